@@ -1,0 +1,35 @@
+"""Turing-pattern art and fabrication: a recipe grows a pattern, and a pattern becomes a picture
+or a solid."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from artkit.errors import ArtkitError
+
+if TYPE_CHECKING:
+    from artkit.pattern import Pattern, grow
+    from artkit.recipe.base import Recipe
+    from artkit.recipe.loading import load
+    from artkit.report import Report
+
+__version__ = "0.1.0"
+__all__ = ["ArtkitError", "Pattern", "Recipe", "Report", "grow", "load"]
+
+# Loaded on first use, so that `artkit --help` need not wait for NumPy.
+_HOMES = {
+    "Pattern": "pattern",
+    "grow": "pattern",
+    "Recipe": "recipe.base",
+    "load": "recipe.loading",
+    "Report": "report",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'artkit' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"artkit.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

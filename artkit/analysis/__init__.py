@@ -1,0 +1,1 @@
+"""Say what kind of pattern has grown."""

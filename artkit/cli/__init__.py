@@ -1,0 +1,71 @@
+"""The command line: the only code that prints. Commands import what they need as they run."""
+
+import signal
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from artkit import __version__
+from artkit.cli import doctor, explore, inspect, mesh, presets, render
+from artkit.cli.console import complain
+from artkit.errors import ArtkitError
+
+app = typer.Typer(
+    name="artkit",
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (
+    render.render,
+    mesh.mesh,
+    inspect.inspect,
+    explore.explore,
+    presets.presets,
+    doctor.doctor,
+):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"artkit {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Grow Turing patterns, and turn them into seamless pictures and printable solids.
+
+    \b
+    Examples:
+      artkit presets
+      artkit render leopard -o leopard.png
+      artkit mesh labyrinth -o labyrinth.stl
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    # Being told to stop tidies up like Ctrl-C.
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(arguments, prog_name="artkit")
+    except ArtkitError as error:
+        complain("error", str(error))
+        sys.exit(2)
+    except MemoryError:
+        complain("error", "size: the memory ran out. Use a smaller size, or close other programs.")
+        sys.exit(2)
+    finally:
+        signal.signal(signal.SIGTERM, before)

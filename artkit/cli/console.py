@@ -1,0 +1,73 @@
+"""Results go to standard output; progress, warnings and errors to standard error."""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from artkit import words
+
+if TYPE_CHECKING:
+    from artkit.models.growth import Progress
+    from artkit.report import Report
+
+
+def _harmless(text: str) -> str:
+    """Without control codes, with which a stranger's recipe could drive the terminal."""
+    return "".join(letter if letter.isprintable() or letter == "\n" else "?" for letter in text)
+
+
+def complain(kind: str, message: str) -> None:
+    label = typer.style(f"{kind}:", fg="red" if kind == "error" else "yellow", bold=True)
+    typer.echo(f"{label} {_harmless(message)}", err=True)
+
+
+def tell(as_json: bool, data: Any, lines: Iterable[str]) -> None:
+    typer.echo(json.dumps(data) if as_json else _harmless("\n".join(lines)))
+
+
+def tell_report(report: "Report", as_json: bool, in_full: bool = False) -> None:
+    lines = [words.summary(report)]
+    if in_full and not as_json:
+        lines += words.run_words(report)
+    if report.solid:
+        lines += words.solid_words(report.solid)
+    if report.cutting:
+        lines += words.cutting_words(report.cutting)
+    tell(as_json, as_json and report.as_dict(), lines)
+    for warning in report.warnings:
+        complain("warning", warning)
+
+
+@contextmanager
+def progress_bar() -> Iterator["Progress"]:
+    """A bar on a terminal, gone when the work is done; nothing anywhere else."""
+    if not sys.stderr.isatty():
+        yield lambda stage, done, total: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.SpinnerColumn(),
+        progress.TextColumn("{task.description}"),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeRemainingColumn(),
+    )
+    # Taichi takes a redirected standard output for a notebook's, and says so.
+    with progress.Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+    ) as bar:
+
+        def show(stage: str, done: int, total: int | None) -> None:
+            if not bar.tasks or bar.tasks[0].description != stage:
+                for old in bar.task_ids:
+                    bar.remove_task(old)
+                bar.add_task(stage, total=total, completed=done)
+            bar.update(bar.task_ids[0], completed=done, total=total)
+
+        yield show

@@ -1,0 +1,32 @@
+from artkit.cli import options as o
+
+
+def render(
+    recipe: o.RecipeName,
+    output: o.Files = None,
+    settings: o.Settings = None,
+    size: o.Size = None,
+    seed: o.Seed = None,
+    device: o.Device = "auto",
+    strict: o.Strict = False,
+    as_json: o.Json = False,
+) -> None:
+    """Grow a pattern and draw it.
+
+    Pixels: .png, .tif. Outlines: .svg, .dxf. Motion: .gif, .webp, or frames as name-####.png.
+    Cells: .npy. Each picture carries its recipe, and can be the RECIPE of another command. Of a
+    volume, the middle layer is drawn.
+
+    \b
+    Examples:
+      artkit render leopard -o leopard.png
+      artkit render leopard.png -s look.pixels=4096 -o larger.png
+      artkit render zebra -s look.width=210mm -s look.dpi=300 -s look.repeat=2x2 -o print.tif
+      artkit render coaster -o coaster.svg -o coaster.dxf
+      artkit render portrait -s balance.image=photo.jpg -o portrait.png
+      artkit render sliding -o loop.gif
+    """
+    from artkit.cli.making import make
+
+    files = output or [o.named_after(recipe, ".png")]
+    make(o.recipe_from(recipe, settings, size, seed), files, False, device, strict, as_json)

@@ -1,0 +1,90 @@
+"""Pick the device and the engine for a rule."""
+
+import os
+import sys
+from dataclasses import dataclass
+from math import prod
+
+import numpy as np
+
+from artkit.engine import cost
+from artkit.engine.devices import GPUS, Gpu, check_device, compiler, might_have_gpu, probe, real_gpu
+from artkit.engine.lanes import pitch
+from artkit.engine.rule import Rule, Stepper
+from artkit.errors import ArtkitError
+from artkit.machine import require_memory
+
+# `auto` leaves smaller grids to the CPU, which is done before a GPU has been probed and started.
+_WORTH_A_GPU = 2**24
+_SMALLER = "Use a smaller size."
+
+
+@dataclass(frozen=True)
+class Engine:
+    stepper: Stepper
+    device: str
+    warnings: tuple[str, ...] = ()
+
+
+def open_engine(rule: Rule, device: str) -> Engine:
+    check_device(device)
+    gpu, warnings = None, ()
+    if device in GPUS:
+        gpu = probe(device)
+        if problem := gpu.problem or _unfit(gpu, rule):
+            raise ArtkitError(
+                f"device: {device} cannot be used, because {problem}. "
+                "Use --device cpu, or see `artkit doctor`."
+            )
+    elif device == "gpu" or (device == "auto" and rule.size >= _WORTH_A_GPU and might_have_gpu()):
+        gpu = real_gpu()
+        if problem := _unfit(gpu, rule) if gpu else "no GPU was found":
+            gpu, warnings = None, (f"This ran on the CPU, because {problem}.",) * (device == "gpu")
+    if gpu is None:
+        return Engine(_cpu_stepper(rule), "cpu", warnings)
+    require_memory(32 * rule.size if gpu.software else 12 * rule.size, "size", _SMALLER)
+    from artkit.engine.gpu import GpuStepper
+
+    try:
+        return Engine(GpuStepper(rule, gpu.backend), gpu.backend)
+    except RuntimeError as error:
+        raise ArtkitError(
+            f"device: {gpu.backend} could not take this grid ({str(error).splitlines()[0]}). "
+            "Use --device cpu, or a smaller size."
+        ) from error
+
+
+def _unfit(gpu: Gpu, rule: Rule) -> str:
+    """Why this GPU cannot run this rule, if it cannot."""
+    if _forked():
+        return "this process was forked after Taichi had started"
+    if rule.dtype == np.int64 and not gpu.has_int64:
+        return "these weights need 64-bit sums, which the GPU lacks"
+    planes = rule.volume[0] + max(len(stencil.weights) for stencil in rule.stencils)
+    cells = planes * prod(rule.volume[1:])
+    if cells >= 2**31 or cells * max(4, rule.dtype.itemsize) > gpu.buffer_bytes:
+        return "the grid is larger than the GPU's largest buffer"
+    return ""
+
+
+def _forked() -> bool:
+    """Kernels hang in a child that was forked after Taichi started."""
+    runtime = sys.modules.get("artkit.engine.runtime")
+    return runtime is not None and runtime.owner != os.getpid()
+
+
+def _cpu_stepper(rule: Rule) -> Stepper:
+    indexable = prod(rule.volume[:2]) * pitch(rule.volume[2]) < 2**31
+    if compiler() and indexable and not _forked():
+        costs = cost.estimate(rule)
+        require_memory(cost.memory(rule, costs.fourier < costs.slide), "size", _SMALLER)
+        try:
+            from artkit.engine.cpu import CpuStepper
+        except ImportError:  # Installed, but a system library that it links to is missing.
+            pass
+        else:
+            return CpuStepper(rule, costs)
+    require_memory(cost.memory(rule, fourier=True), "size", _SMALLER)
+    from artkit.engine.fourier import FourierStepper
+
+    return FourierStepper(rule)

@@ -1,0 +1,97 @@
+"""The cost model: what a step takes by each method, in nanoseconds on one core.
+
+The constants come from the benchmark's machine. Only their ratios matter, and a wrong guess
+costs time, never cells.
+"""
+
+from dataclasses import dataclass
+from math import inf, log2, prod
+
+import numpy as np
+
+from artkit.engine.lanes import BLOCK, INDEX, WIDE, pitch
+from artkit.engine.rule import Rule, Stencil
+
+_VECTOR_ADD = 0.7  # 64 bytes into a running sum.
+_VECTOR_PASS = 50.0  # Gathering, weighing and storing 64 cells.
+_FOURIER_CELL = 1.4  # For each cell and each doubling of the grid.
+_STAMP_BLOCK = 2.2  # One block of 16-bit sums.
+_LAUNCH = 150_000.0  # Calling a kernel.
+
+
+@dataclass(frozen=True)
+class Costs:
+    """What a whole step costs by sliding and by FFT, and what one flip costs to stamp."""
+
+    slide: float
+    fourier: float
+    flip: float
+    launch: float = _LAUNCH
+
+    @property
+    def busy(self) -> float:
+        return min(self.slide, self.fourier)
+
+
+def estimate(rule: Rule) -> Costs:
+    slide = flip = 0.0
+    size = rule.dtype.itemsize
+    for stencil in rule.stencils:
+        slide += _slide_cost(rule, stencil)
+        blocks = np.count_nonzero(stencil.weights.any(axis=2)) * (
+            1 + stencil.weights.shape[2] / BLOCK
+        )
+        flip += 20 + blocks * _STAMP_BLOCK * (1 + size / 2) / 2
+    fourier = len(rule.stencils) * rule.size * log2(rule.size + 1) * _FOURIER_CELL
+    if any(_largest_factor(side) > 50 for side in rule.shape):
+        fourier *= 2.5
+    return Costs(slide, fourier, flip)
+
+
+def _slide_cost(rule: Rule, stencil: Stencil) -> float:
+    planes, rows, _ = rule.volume
+    depth, tall, broad = stencil.weights.shape
+    size = 1 if stencil.gain is None else rule.dtype.itemsize
+    source = source_cells(rule, stencil)
+    if source > INDEX or source * size > max(12 * rule.size, 2**26):
+        return inf
+    rims = np.count_nonzero(np.diff(stencil.weights, axis=0, prepend=0, append=0))
+    offsets = np.count_nonzero(stencil.weights.any(axis=0))
+    # Mirror images share a group: two of them in a tile, and at least eight in a volume.
+    adds = offsets + rims / (2 if tall == 1 else max(8, min(tall, broad)))
+    weights = min(len(np.unique(stencil.weights)), rims) * 2
+    vectors = (planes + depth) * rows * -(-rule.volume[2] // WIDE)
+    each = adds * size * _VECTOR_ADD + weights * rule.dtype.itemsize + _VECTOR_PASS * size
+    return vectors * each
+
+
+def source_cells(rule: Rule, stencil: Stencil) -> int:
+    """The size of the wrapped copy of the grid that the sliding sums read."""
+    planes, rows, width = rule.volume
+    _, tall, broad = stencil.weights.shape
+    return planes * (rows + tall - 1) * (pitch(width) + broad)
+
+
+def memory(rule: Rule, fourier: bool) -> int:
+    """About how many bytes a run holds at its peak."""
+    size = rule.dtype.itemsize
+    padded = prod(rule.volume[:2]) * pitch(rule.volume[2])
+    held = padded * (1 + size * (1 + (rule.limits.size > 1))) + 2 * rule.size
+    if not rule.symmetric:
+        held += 8 * rule.size  # Checkpoints.
+    if fourier:
+        return held + 8 * rule.size * (1 + len(rule.stencils))
+    return held + sum(
+        source_cells(rule, stencil) * (1 if stencil.gain is None else 2 * size)
+        for stencil in rule.stencils
+    )
+
+
+def _largest_factor(number: int) -> int:
+    factor = 2
+    while factor * factor <= number:
+        if number % factor:
+            factor += 1
+        else:
+            number //= factor
+    return number

@@ -1,0 +1,149 @@
+"""The CPU engine: at each step, the cheapest way to bring the sums up to date."""
+
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from artkit.engine import runtime
+from artkit.engine.cost import Costs
+from artkit.engine.decide import decide_slab
+from artkit.engine.lanes import BLOCK, SLAB, TILE, aligned, pitch
+from artkit.engine.rule import CHANGED, REVERSED, Rule
+from artkit.engine.runtime import Array, Blocks, Static, kernel_type, ti
+from artkit.engine.slide import SlidingSums
+from artkit.engine.stamp import sheets, stamp_slab, stamp_tables
+from artkit.machine import threads
+
+_STAMP, _DECIDE, _EVERYWHERE, _LIST = 1, 2, 4, 8
+_UNLISTED = 3  # A fourth column of the tally, kept in this file.
+_MOST_STEPS = 256  # In one call, so that progress shows and Ctrl-C is heard.
+
+
+@ti.kernel
+def _update(
+    state: Blocks,
+    words: Array,
+    sums: Blocks,
+    limits: Blocks,
+    stale: Array,
+    flips: Array,
+    table: Array,
+    values: Array,
+    tally: Array,
+    wide: Static,
+    jobs: int,
+    bands: int,
+    steps: int,
+    most_flips: int,
+    last_changed: int,
+    planes: int,
+    rows: int,
+    width: int,
+    pitch: int,
+    room: int,
+    varies: int,
+    keep: int,
+):
+    # With several bands, a call does one job of one step, since stamps read the neighbors'
+    # flips. With one band it runs step after step, which spares a call for each. Both uses
+    # share a kernel so that it is compiled once.
+    ti.loop_config(block_dim=1)
+    for band in range(bands):
+        slabs = planes * ((rows + SLAB - 1) // SLAB)
+        low, high = band * slabs // bands, (band + 1) * slabs // bands
+        before = last_changed
+        for step in range(steps):
+            if jobs & _STAMP:
+                for slab in range(low, high):
+                    stamp_slab(
+                        sums, stale, flips, table, values, wide, slab, planes, rows, width,
+                        pitch, room,
+                    )  # fmt: skip
+            if jobs & _DECIDE:
+                counts = ti.Vector.zero(int, 4)
+                for slab in range(low, high):
+                    counts = counts + decide_slab(
+                        state, words, sums, limits, stale, flips, wide, slab, rows, width,
+                        pitch, room, jobs & _LIST, varies, keep, jobs & _EVERYWHERE,
+                    )  # fmt: skip
+                for column in range(4):
+                    tally[4 * (band + step) + column] = counts[column]
+                changed = counts[CHANGED]
+                blinks = changed == before and changed == counts[REVERSED]
+                if changed == 0 or blinks or changed > most_flips or counts[_UNLISTED]:
+                    break
+                before = changed
+
+
+class _BusyMethod(Protocol):
+    def fill(self, state: np.ndarray, sums: np.ndarray) -> None: ...
+
+
+class CpuStepper:
+    def __init__(self, rule: Rule, costs: Costs) -> None:
+        runtime.start("cpu")
+        self._rule, self._costs, self._threads = rule, costs, threads()
+        planes, rows, self._width = self._sheets = sheets(rule)
+        padded = (*rule.volume[:2], pitch(self._width))
+        self._state = aligned(padded, np.uint8)
+        self._sums = aligned(padded, rule.dtype)
+        self._varies = rule.limits.size > 1
+        self._limits = aligned(padded if self._varies else (1, 1, BLOCK), rule.dtype)
+        self._limits[..., : self._width if self._varies else BLOCK] = rule.limits
+        slabs = planes * -(-rows // SLAB)
+        self._stale = np.zeros(slabs * (SLAB // TILE) * -(-self._width // BLOCK), np.uint8)
+        self._room = min(rows, SLAB) * self._width // 6 + 16
+        self._flips = np.zeros(slabs * self._room, np.int32)
+        self._tables = stamp_tables(rule)
+        self._bands = min(slabs, 4 * self._threads)
+
+    @cached_property
+    def _busy_method(self) -> _BusyMethod:
+        if self._costs.slide <= self._costs.fourier:
+            return SlidingSums(self._rule)
+        from artkit.engine.fourier import FourierSums
+
+        return FourierSums(self._rule)
+
+    def load(self, cells: np.ndarray) -> None:
+        self._state[..., : self._width] = cells.reshape(self._rule.volume)
+        self._changed = 0
+        self._listed = False  # Whether the sums lack only the flips that are listed.
+
+    def cells(self) -> np.ndarray:
+        return (self._state[..., : self._width] & 1).view(bool).reshape(self._rule.shape)
+
+    def advance(self, most: int) -> np.ndarray:
+        runtime.start("cpu")
+        costs = self._costs
+        stampable = (costs.busy + self._threads * costs.launch) / costs.flip
+        # Below this many flips, two more calls cost more than the other cores save.
+        serial = stampable if self._threads == 1 else min(stampable, 4 * costs.launch / costs.flip)
+        if not self._listed or self._changed > stampable:
+            self._busy_method.fill(self._state, self._sums)
+            calming = 0 < self._changed < 2 * stampable
+            tally = self._in_bands(_DECIDE | _EVERYWHERE | (_LIST if calming else 0))
+        elif self._changed > serial:
+            self._in_bands(_STAMP)
+            tally = self._in_bands(_DECIDE | _LIST)
+        else:
+            jobs = _STAMP | _DECIDE | _LIST
+            tally = self._call(jobs, 1, min(most, _MOST_STEPS), int(min(serial, 2**30)))
+        self._changed, self._listed = int(tally[-1, CHANGED]), not tally[-1, _UNLISTED]
+        return tally[:, :_UNLISTED]
+
+    def _in_bands(self, jobs: int) -> np.ndarray:
+        return self._call(jobs, self._bands, 1, 0).sum(axis=0, keepdims=True)
+
+    def _call(self, jobs: int, bands: int, steps: int, most_flips: int) -> np.ndarray:
+        tally = np.full((max(bands, steps), 4), -1, np.int32)
+        _update(
+            self._state.reshape(-1, BLOCK), self._state.reshape(-1).view(np.uint64),
+            self._sums.reshape(-1, BLOCK), self._limits.reshape(-1, BLOCK),
+            self._stale, self._flips, *self._tables, tally.reshape(-1),
+            kernel_type(self._rule.dtype), jobs, bands, steps, most_flips, self._changed,
+            *self._sheets, self._state.shape[2] // BLOCK, self._room,
+            int(self._varies), int(self._rule.keep_ties),
+        )  # fmt: skip
+        return tally[tally[:, CHANGED] >= 0]

@@ -1,0 +1,74 @@
+"""Which devices this machine has, found without risking this process or importing Taichi."""
+
+import json
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+from artkit.errors import ArtkitError, suggest
+
+GPUS = ("cuda", "metal", "vulkan")
+DEVICES = ("auto", "cpu", "gpu", *GPUS)
+_PROBE_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Gpu:
+    """What a probe found. `problem` is empty where the back end works."""
+
+    backend: str
+    problem: str = ""
+    name: str = ""
+    software: bool = False
+    has_int64: bool = False
+    buffer_bytes: int = 2**33
+
+
+@cache
+def compiler() -> str | None:
+    """The module that compiles our kernels, if one is installed."""
+    return next((name for name in ("taichi", "quadrants") if find_spec(name)), None)
+
+
+def check_device(device: str) -> None:
+    if device not in DEVICES:
+        raise ArtkitError(f"device: '{device}' is unknown. {suggest(str(device), DEVICES)}")
+
+
+@cache
+def probe(backend: str) -> Gpu:
+    """Try a back end in a child process, since a missing or broken driver can crash it."""
+    if compiler() is None:
+        return Gpu(backend, "neither Taichi nor Quadrants is installed")
+    if (backend == "metal") != (sys.platform == "darwin") and backend != "vulkan":
+        return Gpu(backend, "this operating system does not have it")
+    # -P keeps a stray taichi.py or json.py in the artist's folder from being imported.
+    command = [sys.executable, "-P", "-m", "artkit.engine.probe", backend]
+    try:
+        child = subprocess.run(
+            command, capture_output=True, text=True, timeout=_PROBE_SECONDS, check=True,
+            stdin=subprocess.DEVNULL, errors="replace",
+        )  # fmt: skip
+        return Gpu(backend, **json.loads(child.stdout.splitlines()[-1]))
+    except subprocess.TimeoutExpired:
+        return Gpu(backend, "its driver did not answer")
+    except (subprocess.CalledProcessError, OSError, IndexError, ValueError):
+        return Gpu(backend, "no working driver was found")
+
+
+def real_gpu() -> Gpu | None:
+    """The first back end that works and is not an emulation on the CPU."""
+    found = (probe(backend) for backend in GPUS)
+    return next((gpu for gpu in found if not gpu.problem and not gpu.software), None)
+
+
+def might_have_gpu() -> bool:
+    """A quick look that spares machines without any graphics hardware the probes."""
+    if sys.platform != "linux":
+        return True
+    nodes = ("/dev/nvidiactl", "/dev/dxg")
+    return any(map(os.path.exists, nodes)) or any(Path("/dev/dri").glob("renderD*"))

@@ -1,0 +1,120 @@
+"""Neighborhood sums by FFT, in NumPy and SciPy alone, rounded back to exact whole numbers."""
+
+from collections.abc import Iterator
+from math import log2, prod, sqrt
+
+import numpy as np
+from scipy import fft
+
+from artkit.engine.rule import Rule, Stencil
+from artkit.machine import threads
+
+# A convolution of x and k by FFT errs by at most c * epsilon * log2(n) * |x| * |k|, in Euclidean
+# norms, with c near 13 for radix 2 (Percival, Math. Comp. 72, 2003). The rest of this margin is
+# for other radices and for the three longer transforms that a prime length takes.
+_ERROR = 64 * 2.0**-53
+_CHUNK = 2**20
+
+
+def _digits(values: np.ndarray, bits: int) -> list[tuple[int, np.ndarray]]:
+    """(shift, part) pairs that add up to `values`, each part at most 2**bits in size."""
+    parts, shift = [], 0
+    while max(int(values.max()), -int(values.min())) > 1 << bits:
+        parts.append((shift, values & ((1 << bits) - 1)))
+        values, shift = values >> bits, shift + bits
+    return [*parts, (shift, values)]
+
+
+def safe_bits(stencil: Stencil, cells: int) -> tuple[int, int]:
+    """The widest parts of the weights and of the gain that keep the error under a half."""
+    gain = 1 if stencil.gain is None else max(int(stencil.gain.max()), -int(stencil.gain.min()))
+    bits = [int(np.abs(stencil.weights).max()).bit_length() or 1, gain.bit_length() or 1]
+    slack = 0.49 / (_ERROR * log2(cells + 1) * sqrt(cells))
+    while max(bits) > 1:
+        parts = _digits(stencil.weights, bits[0])
+        norm = max(np.linalg.norm(part.astype(float)) for _, part in parts)
+        if norm * min(gain, 1 << bits[1]) < slack:
+            break
+        wider = bits.index(max(bits))
+        bits[wider] = (bits[wider] + 1) // 2
+    return bits[0], bits[1]
+
+
+class FourierSums:
+    """Transforms run in place, a slab at a time, to hold two spectra and little else."""
+
+    def __init__(self, rule: Rule) -> None:
+        self._shape = planes, rows, width = rule.volume
+        self._axes = (0, 1) if rows > 1 else (0,)
+        self._work = np.empty((planes, rows, width // 2 + 1), complex)
+        self._passes = []
+        for stencil in rule.stencils:
+            weight_bits, gain_bits = safe_bits(stencil, rule.size)
+            gains = [(0, None)] if stencil.gain is None else _digits(stencil.gain, gain_bits)
+            for shift, weights in _digits(stencil.weights, weight_bits):
+                spectrum = self._spectrum(weights, stencil.origin)
+                self._passes += [(shift + more, spectrum, gain) for more, gain in gains]
+
+    def _spectrum(self, weights: np.ndarray, origin: tuple[int, ...]) -> np.ndarray:
+        z, y, x = (
+            (np.arange(count) + first) % side
+            for count, first, side in zip(weights.shape, origin, self._shape, strict=True)
+        )
+        spectrum = np.zeros_like(self._work)
+        lines = np.zeros((len(y), self._shape[2]))
+        for plane, sheet in zip(z, weights, strict=True):
+            lines[:, x] = sheet
+            spectrum[plane, y] = fft.rfft(lines)
+        return fft.fftn(spectrum, axes=self._axes, overwrite_x=True, workers=threads())
+
+    def _slabs(self) -> Iterator[slice]:
+        thickness = max(1, _CHUNK // prod(self._shape[1:]))
+        return (slice(z, z + thickness) for z in range(0, self._shape[0], thickness))
+
+    def fill(self, state: np.ndarray, sums: np.ndarray) -> None:
+        """Compute every sum afresh from the low bit of `state`."""
+        width, workers = self._shape[2], threads()
+        for index, (shift, spectrum, gain) in enumerate(self._passes):
+            for slab in self._slabs():
+                sent = (state[slab, :, :width] & 1).astype(float)
+                if gain is not None:
+                    sent *= np.broadcast_to(gain, self._shape)[slab]
+                self._work[slab] = fft.rfft(sent, workers=workers)
+            work = fft.fftn(self._work, axes=self._axes, overwrite_x=True, workers=workers)
+            work *= spectrum
+            work = fft.ifftn(work, axes=self._axes, overwrite_x=True, workers=workers)
+            for slab in self._slabs():
+                found = fft.irfft(work[slab], width, workers=workers)
+                np.rint(found, out=found)
+                out = sums[slab, :, :width]
+                if len(self._passes) == 1:
+                    np.copyto(out, found, casting="unsafe")
+                else:  # Parts may wrap on the way; their total fits.
+                    part = (found.astype(np.int64) << shift).astype(sums.dtype)
+                    out[...] = out + part if index else part
+
+
+class FourierStepper:
+    """Every step by FFT: the engine for a machine that has neither Taichi nor Quadrants."""
+
+    def __init__(self, rule: Rule) -> None:
+        self._rule = rule
+        self._method = FourierSums(rule)
+        self._sums = np.empty(rule.volume, rule.dtype)
+
+    def load(self, cells: np.ndarray) -> None:
+        self._cells = cells.reshape(self._rule.volume).copy()
+        self._flips = np.zeros_like(self._cells)
+
+    def cells(self) -> np.ndarray:
+        return self._cells.reshape(self._rule.shape).copy()
+
+    def advance(self, most: int) -> np.ndarray:
+        self._method.fill(self._cells.view(np.uint8), self._sums)
+        if self._rule.keep_ties:
+            self._sums += self._cells
+        cells = self._sums > self._rule.limits
+        flips = cells ^ self._cells
+        tally = [np.count_nonzero(part) for part in (flips, flips & cells, flips & self._flips)]
+        self._cells, self._flips = cells, flips
+        return np.array([tally])

@@ -1,0 +1,157 @@
+"""The GPU engine: a thread for each cell, and the state stays on the device.
+
+Running totals along the first axis turn each neighborhood sum into a few reads on the kernel's
+rims, where neighboring threads read neighboring memory. Only 32-bit integers are used, unless
+the sums need 64.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from artkit.engine import runtime
+from artkit.engine.rule import BORN, CHANGED, REVERSED, Rule, Stencil
+from artkit.engine.runtime import Array, Static, kernel_type, ti
+from artkit.engine.slide_plan import changes
+
+_BATCH = 8  # Updates queued before the tally is read back.
+# Some drivers silently cut a thread off after 65,535 turns of its loops, and others reset a GPU
+# that stays busy for seconds. So long loops are split over several calls.
+_TURNS = 2**14
+_THREADS = 2**17
+
+
+@ti.kernel
+def _run_totals(
+    state: Array, gain: Array, totals: Array, wide: Static,
+    first: int, last: int, back: int, planes: int, area: int, varies: int,
+):  # fmt: skip
+    for spot in range(area):
+        total = ti.cast(0, wide)
+        if first > 0:
+            total = totals[(first - 1) * area + spot]
+        for z in range(first, last):
+            cell = (z + back) % planes * area + spot
+            total += ti.cast(state[cell] & 1, wide) * gain[cell * varies]
+            totals[z * area + spot] = total
+
+
+@ti.kernel
+def _gather(
+    totals: Array, taps: Array, weights: Array, sums: Array,
+    first: int, last: int, planes: int, rows: int, width: int,
+):  # fmt: skip
+    for cell in range(planes * rows * width):
+        x, y, z = cell % width, cell // width % rows, cell // (width * rows)
+        total = sums[cell]
+        for tap in range(first, last):
+            down, across = y + taps[3 * tap + 1], x + taps[3 * tap + 2]
+            down = ti.select(down < rows, down, down - rows)
+            across = ti.select(across < width, across, across - width)
+            total += weights[tap] * totals[((z + taps[3 * tap]) * rows + down) * width + across]
+        sums[cell] = total
+
+
+@ti.kernel
+def _decide(
+    state: Array, sums: Array, limits: Array, tally: Array, wide: Static,
+    size: int, row: int, varies: int, keep: int,
+):  # fmt: skip
+    # Updates are queued blind, so each checks that the one before it did not end the run.
+    for cell in range(size):
+        changed = tally[3 * (row - 1) + CHANGED]
+        blinks = changed == tally[3 * (row - 1) + REVERSED] == tally[3 * (row - 2) + CHANGED]
+        if row == 2 or (changed > 0 and not blinks):
+            before = state[cell]
+            vote = sums[cell] + ti.cast(before & keep, wide)
+            new = ti.select(vote > limits[cell * varies], 1, 0)
+            flip = new ^ (before & 1)
+            state[cell] = new + 2 * flip
+            if flip:
+                ti.atomic_add(tally[3 * row + CHANGED], 1)
+                ti.atomic_add(tally[3 * row + BORN], new)
+                ti.atomic_add(tally[3 * row + REVERSED], before >> 1)
+        sums[cell] = ti.cast(0, wide)
+
+
+def wide_type(rule: Rule) -> np.dtype:
+    return np.promote_types(rule.dtype, np.int32)
+
+
+def _upload(array: np.ndarray, dtype: np.dtype | type) -> Any:
+    on_device = ti.ndarray(kernel_type(np.dtype(dtype)), max(array.size, 1))
+    if array.size:
+        on_device.from_numpy(np.array(array, dtype, order="C").reshape(-1))
+    return on_device
+
+
+class GpuStepper:
+    def __init__(self, rule: Rule, device: str) -> None:
+        runtime.start(device)
+        self._rule, self._wide = rule, wide_type(rule)
+        planes, rows, width = rule.volume
+        depth = max(len(stencil.weights) for stencil in rule.stencils)
+        self._state = ti.ndarray(ti.i32, rule.size)
+        self._sums = ti.ndarray(kernel_type(self._wide), rule.size)
+        self._sums.fill(0)
+        self._totals = ti.ndarray(kernel_type(self._wide), (planes + depth) * rows * width)
+        self._tally = ti.ndarray(ti.i32, 3 * (_BATCH + 2))
+        self._limits = self._spread(rule.limits)
+        self._terms = [self._term(stencil) for stencil in rule.stencils]
+
+    def _spread(self, values: np.ndarray) -> Any:
+        """One value for all cells, or one for each."""
+        full = np.broadcast_to(values, self._rule.volume) if values.size > 1 else values
+        return _upload(full, self._wide)
+
+    def _term(self, stencil: Stencil) -> tuple[Any, ...]:
+        planes, rows, width = self._rule.volume
+        depth, (z0, y0, x0) = len(stencil.weights), stencil.origin
+        steps = changes(stencil)
+        z, y, x = np.nonzero(steps)
+        taps = np.column_stack([depth - z, -(y + y0) % rows, -(x + x0) % width])
+        gain = self._spread(np.ones(1) if stencil.gain is None else stencil.gain)
+        weights = _upload(steps[z, y, x], self._wide)
+        return depth, -(depth + z0) % planes, gain, len(z), _upload(taps, np.int32), weights
+
+    def load(self, cells: np.ndarray) -> None:
+        self._state.from_numpy(cells.astype(np.int32, order="C").reshape(-1))
+        self._changed = 0
+
+    def cells(self) -> np.ndarray:
+        return (self._state.to_numpy() & 1).astype(bool).reshape(self._rule.shape)
+
+    def advance(self, most: int) -> np.ndarray:
+        steps = min(most, _BATCH)
+        tally = np.zeros((_BATCH + 2, 3), np.int32)  # Two rows of history come first.
+        tally[1, CHANGED] = self._changed
+        self._tally.from_numpy(tally.reshape(-1))
+        for row in range(2, steps + 2):
+            self._add_sums()
+            _decide(
+                self._state, self._sums, self._limits, self._tally, kernel_type(self._wide),
+                self._rule.size, row, int(self._limits.shape[0] > 1), int(self._rule.keep_ties),
+            )  # fmt: skip
+        tally = self._tally.to_numpy().reshape(-1, 3)[1 : steps + 2]
+        before, changed, undone = tally[:-1, CHANGED], tally[1:, CHANGED], tally[1:, REVERSED]
+        ends = (changed == 0) | ((changed == before) & (changed == undone))
+        made = int(ends.argmax()) + 1 if ends.any() else steps
+        self._changed = int(changed[made - 1])
+        return np.asarray(tally[1 : made + 1])
+
+    def _add_sums(self) -> None:
+        planes, rows, width = self._rule.volume
+        for depth, back, gain, count, taps, weights in self._terms:
+            for first, last in _turns(planes + depth, rows * width):
+                _run_totals(
+                    self._state, gain, self._totals, kernel_type(self._wide),
+                    first, last, back, planes, rows * width, int(gain.shape[0] > 1),
+                )  # fmt: skip
+            for first, last in _turns(count, self._rule.size):
+                _gather(self._totals, taps, weights, self._sums, first, last, planes, rows, width)
+
+
+def _turns(count: int, items: int) -> list[tuple[int, int]]:
+    """Split a loop of `count` turns, made for each of `items`, into calls of a safe length."""
+    most = max(1, _TURNS // -(-items // _THREADS))
+    return [(first, min(first + most, count)) for first in range(0, count, most)]

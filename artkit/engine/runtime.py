@@ -1,0 +1,93 @@
+"""The one place that imports and starts Taichi, or its fork Quadrants: quietly, and offline."""
+
+import importlib
+import io
+import os
+import tempfile
+import time
+import warnings
+from contextlib import redirect_stdout, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import platformdirs
+
+from artkit.engine.devices import compiler
+from artkit.engine.lanes import BLOCK, INDEX, WIDE
+from artkit.machine import threads
+
+os.environ["TI_SKIP_VERSION_CHECK"] = "ON"  # Otherwise ti.init posts a machine id to a server.
+os.environ["ENABLE_TAICHI_HEADER_PRINT"] = "0"
+os.environ["ENABLE_QUADRANTS_HEADER_PRINT"] = "0"
+for _override in ("TI_ARCH", "QD_ARCH"):
+    os.environ.pop(_override, None)
+if os.name == "posix":
+    os.environ.setdefault("HOME", tempfile.gettempdir())  # Start-up asserts without one.
+
+with warnings.catch_warnings():
+    warnings.simplefilter("ignore")
+    ti: Any = importlib.import_module(compiler() or "taichi")
+
+# Kernel arguments. Arrays are flat and untyped: a kernel compiles once for each element type,
+# whatever the size of the grid.
+Array: Any = ti.types.ndarray(ndim=1)
+Wides: Any = ti.types.ndarray(dtype=ti.types.vector(WIDE, None), ndim=1)
+Blocks: Any = ti.types.ndarray(dtype=ti.types.vector(BLOCK, None), ndim=1)
+Static: Any = ti.template()
+
+warnings.filterwarnings("ignore", "cannot create weak reference", module="quadrants")
+
+_STALE_LOCK_SECONDS = 30
+_device: str | None = None
+owner = os.getpid()
+
+
+def kernel_type(dtype: np.dtype) -> Any:
+    """Taichi's name for a NumPy type."""
+    return getattr(ti, f"{dtype.kind}{8 * dtype.itemsize}")
+
+
+@ti.func
+def read_lanes(array: Static, start: int, lanes: Static, kind: Static):
+    """The vector that begins at any element of a flat array."""
+    at = start & INDEX
+    vector = ti.Vector.zero(kind, lanes)
+    for lane in range(lanes):
+        vector[lane] = array[at + lane]
+    return vector
+
+
+def start(device: str) -> None:
+    """Make `device` the one that kernels run on. It must have passed its probe."""
+    global _device
+    if device == _device:
+        return
+    _device, cache = None, _cache_folder()  # A start that fails still ends the one before.
+    with warnings.catch_warnings(), redirect_stdout(io.StringIO()):
+        warnings.simplefilter("ignore")
+        ti.init(
+            arch=getattr(ti, device),
+            enable_fallback=False,
+            log_level="error",
+            cpu_max_num_threads=threads(),
+            make_cpu_multithreading_loop=False,  # It gives loops under 512 turns one thread.
+            real_matrix_scalarize=device != "cpu",  # On the CPU, vectors reach LLVM whole.
+            offline_cache=cache is not None,
+            offline_cache_file_path=str(cache or tempfile.gettempdir()),
+        )
+    _device = device
+
+
+def _cache_folder() -> Path | None:
+    """Where compiled kernels are kept, cleared of any lock that a killed process left."""
+    folder = platformdirs.user_cache_path("artkit") / "kernels"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return None
+    for lock in folder.rglob("*.lock"):
+        with suppress(OSError):
+            if time.time() - lock.stat().st_mtime > _STALE_LOCK_SECONDS:
+                lock.unlink()
+    return folder if os.access(folder, os.W_OK) else None

@@ -1,0 +1,27 @@
+"""The one error that artkit raises on purpose, and help with wording it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class ArtkitError(ValueError):
+    """Work that artkit refuses. The message names the key or file, the cause and the fix."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, and lists them all if they are few."""
+    words = list(known)
+    close = get_close_matches(word.lower(), words, n=1, cutoff=0.55)
+    guess = f"Did you mean '{close[0]}'?" if close else ""
+    listing = f"Accepted: {', '.join(words)}." if len(words) <= 20 or not close else ""
+    return f"{guess} {listing}".strip()
+
+
+def dimensions(size: Iterable[float]) -> str:
+    """A size as people write it: 512x256."""
+    return "x".join(f"{side:g}" for side in size)
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    """1 body, 2 bodies."""
+    return f"{count:,} {one if count == 1 else many or one + 's'}"

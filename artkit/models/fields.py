@@ -1,0 +1,87 @@
+"""Continuous fields from cells that are only on or off."""
+
+import numpy as np
+from scipy import ndimage
+
+from artkit.machine import require_memory
+
+_FLOOR = 0.004  # How close to the edge a cell's center may come, in the field's own units.
+_SMALLER = "Use a smaller size."
+
+
+def blur(values: np.ndarray, sigma: float, wraps: tuple[bool, ...]) -> np.ndarray:
+    modes = ["wrap" if wrap else "reflect" for wrap in wraps]
+    return np.asarray(ndimage.gaussian_filter(values, sigma, mode=modes, truncate=3.0))
+
+
+def agreeing(values: np.ndarray, cells: np.ndarray, floor: float) -> np.ndarray:
+    """`values`, moved where needed to lie at least `floor` on their cell's side of zero."""
+    values = values.astype(np.float32, copy=False)
+    return np.where(cells, np.maximum(values, floor), np.minimum(values, -floor))
+
+
+def spread(values: np.ndarray) -> np.ndarray:
+    """The smooth curve that takes the least value to 0, zero to a half, and the greatest to 1."""
+    low, high = float(values.min()), float(values.max())
+    if low >= 0 or high <= 0:
+        return np.full(values.shape, float(high > 0), np.float32)
+    rise = (values - low) * high
+    return np.asarray(rise / (rise + (values - high) * low), np.float32)
+
+
+def feature_width(cells: np.ndarray) -> float:
+    """The mean length of a straight run through the rarer of the two phases, in cells."""
+    edges = sum(np.count_nonzero(cells != np.roll(cells, 1, axis)) for axis in range(cells.ndim))
+    on = int(np.count_nonzero(cells))
+    return 2 * cells.ndim * min(on, cells.size - on) / max(int(edges), 1)
+
+
+def smooth_field(cells: np.ndarray, wraps: tuple[bool, ...]) -> np.ndarray:
+    """A field near 1 and -1 whose zero level runs smoothly between the on and the off cells.
+
+    The blur is as wide as the features allow. Blurring what it lost, and adding that back, keeps
+    curves from shrinking. Cells that still end on the wrong side pull the edge over gently.
+    """
+    require_memory(28 * cells.size, "size", _SMALLER)
+    sigma = float(np.clip(feature_width(cells) / 4.5, 0.5, 3.0))
+    signs = np.where(cells, np.float32(1), np.float32(-1))
+    field = blur(signs, sigma, wraps)
+    field += blur(signs - field, sigma, wraps)
+    for width in (0.9 * sigma, 0.7 * sigma, 0.5 * sigma, 0.4 * sigma, 0.3 * sigma):
+        missing = agreeing(field, cells, 3 * _FLOOR) - field
+        if not missing.any():
+            break
+        field += blur(missing, width, wraps) * np.float32(max(1, 2 * width) ** (cells.ndim - 1))
+    return agreeing(field, cells, _FLOOR)
+
+
+def signed_distance(field: np.ndarray, wraps: tuple[bool, ...]) -> np.ndarray:
+    """The distance to the zero level of `field`, to a fraction of a cell, across the seams."""
+    require_memory(100 * field.size, "size", _SMALLER)
+    cells = field > 0
+    if cells.all() or not cells.any():
+        return np.where(cells, np.float32(max(field.shape)), np.float32(-max(field.shape)))
+    margin = int(2 * feature_width(cells)) + 4
+    while True:
+        margins = [min(margin, side // 2 + 2) * wrap for side, wrap in zip(field.shape, wraps)]
+        wide = np.pad(field, [(each, each) for each in margins], "wrap")
+        inside = tuple(slice(m, m + side) for m, side in zip(margins, field.shape, strict=True))
+        distance = _distance(wide, inside)
+        if distance.max() < margin - 2 or margin > max(field.shape) / 2:
+            return agreeing(blur(np.where(cells, distance, -distance), 0.6, wraps), cells, 1e-3)
+        margin = int(distance.max()) + 4
+
+
+def _distance(field: np.ndarray, inside: tuple[slice, ...]) -> np.ndarray:
+    """Each cell beside the edge finds its foot on it; every other measures to the nearest foot."""
+    cells = field > 0
+    beside = ndimage.binary_dilation(cells) != ndimage.binary_erosion(cells, border_value=1)
+    slopes = [ndimage.correlate1d(field, [-0.5, 0, 0.5], axis) for axis in range(field.ndim)]
+    steepness = np.sqrt(sum(slope**2 for slope in slopes)) + np.float32(1e-12)
+    reach = np.clip(-field / steepness, -1, 1)
+    nearest = ndimage.distance_transform_edt(~beside, return_distances=False, return_indices=True)
+    nearest = tuple(indices[inside] for indices in nearest)
+    total = np.zeros(nearest[0].shape, np.float32)
+    for slope, indices, here in zip(slopes, nearest, np.ogrid[inside], strict=True):
+        total += ((indices - here).astype(np.float32) + (slope / steepness * reach)[nearest]) ** 2
+    return np.sqrt(total)

@@ -1,0 +1,82 @@
+"""What a model grows: all that pictures and solids are allowed to know."""
+
+import dataclasses
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+# Told the stage of the work, how much of it is done, and its total if that is known.
+Progress = Callable[[str, int, int | None], None]
+
+
+def silent(stage: str, done: int, total: int | None) -> None:
+    """Progress that goes nowhere."""
+
+
+@dataclass(frozen=True, eq=False)
+class Growth:
+    """Cells, which of their axes wrap, and the model's own entries for the report.
+
+    A model with continuous values gives them as `values`, positive exactly on the on cells.
+    One that mixes several ingredients gives each one's share as a layer of `hues`.
+    """
+
+    cells: np.ndarray
+    wraps: tuple[bool, ...]
+    values: np.ndarray | None = None
+    hues: np.ndarray | None = None
+    facts: dict[str, Any] = dataclasses.field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def field(self) -> np.ndarray:
+        """Smooth, never zero, and positive exactly on the on cells. Its zero level is the edge."""
+        from artkit.models.fields import agreeing, smooth_field
+
+        if self.values is None:
+            return smooth_field(self.cells, self.wraps)
+        return agreeing(self.values, self.cells, 1e-6 * float(np.abs(self.values).max()) or 1e-6)
+
+    @cached_property
+    def distance(self) -> np.ndarray:
+        """Cells from the edge, with the sign of `field`."""
+        from artkit.models.fields import signed_distance
+
+        return signed_distance(self.field, self.wraps)
+
+    @cached_property
+    def feature(self) -> float:
+        """About how many cells a stripe or a spot is across."""
+        from artkit.models.fields import feature_width
+
+        return max(feature_width(self.cells), 1.0)
+
+    @cached_property
+    def tone(self) -> np.ndarray:
+        """For ramps, bands and heights: 0 deep in the off cells, a half at the edges, 1 deep in
+        the on cells."""
+        from artkit.models.fields import blur, spread
+
+        if self.values is not None:
+            return spread(self.field)
+        return spread(blur(self.distance, self.feature / 7, self.wraps))
+
+    def layer(self, at: float) -> "Growth":
+        """A tile as it is, or the layer of a volume that lies `at` of the way through it."""
+        if self.cells.ndim == 2:
+            return self
+        z = min(int(at * len(self.cells)), len(self.cells) - 1)
+        values = None if self.values is None else self.values[z]
+        return Growth(self.cells[z], self.wraps[1:], values)
+
+
+@dataclass(frozen=True)
+class Film:
+    """Frames to come. A loop runs on into its first frame; growth stops at its last."""
+
+    count: int
+    frames: Iterator[Growth]
+    loops: bool = False

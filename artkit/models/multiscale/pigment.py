@@ -1,0 +1,79 @@
+"""One step of McCabe's rule.
+
+Each scale compares the means of two discs. Their difference is one convolution, so a step takes
+one forward transform and one back for each scale. With radii in the hundreds that is the
+quickest way, so this model runs on SciPy's FFT whatever the device.
+"""
+
+from math import gcd
+
+import numpy as np
+from scipy import fft
+
+from artkit.machine import require_memory, threads
+from artkit.models.multiscale.folds import fold_mean
+from artkit.models.randomness import uniform
+from artkit.recipe.multiscale import MultiscaleRecipe, Scale
+
+_ROWS = 2**16  # Cells compared at once, so that they stay in the cache.
+
+
+def _disc(radius: float, shape: tuple[int, ...]) -> np.ndarray:
+    """Equal weights that add up to 1, wrapped round the torus."""
+    steps = np.arange(-int(radius), int(radius) + 1)
+    y, x = np.nonzero(steps[:, None] ** 2 + steps**2 <= radius**2)
+    spots = steps[y] % shape[0] * shape[1] + steps[x] % shape[1]
+    return np.bincount(spots, minlength=shape[0] * shape[1]).reshape(shape) / len(spots)
+
+
+def _spectrum(scale: Scale, shape: tuple[int, ...]) -> np.ndarray:
+    """Real, since a disc is its own mirror image."""
+    return np.asarray(fft.rfft2(_disc(scale.r1, shape) - _disc(scale.r2, shape)).real, np.float32)
+
+
+class Pigment:
+    """The grid, from -1 to 1, and which scale last moved each cell."""
+
+    def __init__(self, recipe: MultiscaleRecipe) -> None:
+        bytes_each = (
+            60
+            + 8 * len(recipe.scales)
+            + 60 * sum(set(map(recipe.folds, recipe.scales)) - {1, 2, 4})
+        )
+        require_memory(bytes_each * np.prod(recipe.size), "size", "Use a smaller size.")
+        shape = recipe.shape
+        self._spectra = [_spectrum(scale, shape) for scale in recipe.scales]
+        self._steps = np.array([scale.step for scale in recipe.scales], np.float32)
+        folds = [recipe.folds(scale) for scale in recipe.scales]
+        means = {count: fold_mean(shape, count) for count in set(folds)}
+        self._means = [means[count] for count in folds]
+        self.wraps = (all(count in (1, 2, 4) for count in folds),) * 2
+        self.grid = fold_mean(shape, gcd(*folds))(uniform(recipe.seed, shape).astype(np.float32))
+        self.winner = np.zeros(shape, np.uint8)
+
+    def step(self) -> None:
+        workers, (height, width) = threads(), self.grid.shape
+        spectrum = fft.rfft2(self.grid, workers=workers)
+        best = np.empty(0)
+        for index, (response, mean) in enumerate(zip(self._spectra, self._means, strict=True)):
+            half = fft.ifft(spectrum * response, axis=0, overwrite_x=True, workers=workers)
+            difference = mean(fft.irfft(half, width, overwrite_x=True, workers=workers))
+            # The bits of a float, turned so that the sign comes last, sort by size. The scale's
+            # number replaces the four least bits, and one minimum finds size, scale and sign.
+            bits = difference.view(np.uint32)
+            rows = max(1, _ROWS // width)
+            for top in range(0, height, rows):
+                part = bits[top : top + rows]
+                falls = difference[top : top + rows] <= 0
+                part <<= 1
+                part &= np.uint32(0xFFFFFFE0)
+                part |= falls.view(np.uint8) + np.uint8(2 * index)
+                if index:
+                    np.minimum(best[top : top + rows], part, out=best[top : top + rows])
+            best = best if index else bits
+        code = best.astype(np.uint8) & 31
+        self.winner = code >> 1
+        self.grid += np.outer(self._steps, np.float32([1, -1])).ravel().take(code)
+        low, high = self.grid.min(), self.grid.max()
+        self.grid -= (low + high) / 2
+        self.grid *= 2 / (high - low) if high > low else 0

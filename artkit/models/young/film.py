@@ -1,0 +1,57 @@
+"""The frames of Young's automaton: its growth, or one perfect round of its loop."""
+
+from collections.abc import Iterator
+from math import gcd, lcm
+
+import numpy as np
+
+from artkit.engine.choose import open_engine
+from artkit.engine.shifts import moved
+from artkit.machine import require_memory
+from artkit.models.growth import Film, Growth
+from artkit.models.young.setup import set_up, start_cells
+from artkit.recipe.young import YoungRecipe
+
+
+def film(recipe: YoungRecipe, grown: Growth, most: int | None, loop: bool) -> Film:
+    facts = grown.facts
+    shift = tuple(facts.get("shift") or [0] * len(recipe.size))[::-1]
+    if loop:
+        # A slide is home again once it has gone a whole number of times round the torus.
+        laps = lcm(
+            *(side // gcd(side, move) for side, move in zip(recipe.shape, shift, strict=True))
+        )
+        length = facts["period"] * laps
+        count = min(length, most or 600)
+        phase = recipe.steps - facts["onset"]
+        moments = [divmod(phase + i * length // count, facts["period"]) for i in range(count)]
+        moments = [(laps, facts["onset"] + step) for laps, step in moments]
+    else:
+        last = facts["onset"] if facts["outcome"] == "equilibrium" else facts["steps"]
+        moments = [(0, step) for step in _easing(last, min(last + 1, most or 60))]
+    require_memory(len(moments) * grown.cells.size / 8, "look.frames", "Use fewer.")
+
+    def frames() -> Iterator[Growth]:
+        states = _states(recipe, facts["device"], sorted({step for _, step in moments}))
+        for laps, step in moments:
+            cells = np.unpackbits(states[step], count=grown.cells.size).view(bool)
+            yield Growth(moved(cells.reshape(recipe.shape), shift, laps), grown.wraps)
+
+    return Film(len(moments), frames(), loop)
+
+
+def _easing(last: int, count: int) -> list[int]:
+    """Every step at first, when most happens, and then ever longer strides up to the last."""
+    return [i + round((last + 1 - count) * (i / max(count - 1, 1)) ** 4) for i in range(count)]
+
+
+def _states(recipe: YoungRecipe, device: str, steps: list[int]) -> dict[int, np.ndarray]:
+    rule = set_up(recipe).rule
+    stepper = open_engine(rule, device).stepper
+    stepper.load(start_cells(recipe, rule))
+    states, now = {}, 0
+    for step in steps:
+        while now < step:
+            now += len(stepper.advance(step - now))
+        states[step] = np.packbits(stepper.cells())
+    return states

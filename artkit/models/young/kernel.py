@@ -1,0 +1,103 @@
+"""The kernel that a recipe describes, as the parts that `w1` and `w2` multiply."""
+
+import math
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from artkit.models.young.balls import ball, norms, offsets, turn, unturned
+from artkit.recipe.images import WHITE, fit_image
+from artkit.recipe.sources import MID_GRAY, Source
+from artkit.recipe.values import PLACES
+from artkit.recipe.young import GAUSSIAN_REACH, METRICS, YoungRecipe
+
+
+@dataclass(frozen=True, eq=False)
+class Kernel:
+    """Two centered arrays of whole numbers, none negative, in which `one` stands for 1."""
+
+    inner: np.ndarray
+    ring: np.ndarray
+    one: int = 1
+    as_written: bool = False  # With neither `w2` nor `balance`, w2 is -1 rather than balanced.
+
+
+def build_kernel(recipe: YoungRecipe) -> Kernel:
+    kernel = _from_radii(recipe) if recipe.kernel is None else _own(recipe)
+    if recipe.neighborhood == "full":
+        return kernel
+    kept = _neighborhood(recipe, offsets([side // 2 for side in kernel.inner.shape[::-1]]))
+    return Kernel(kernel.inner * kept, kernel.ring * kept, kernel.one, kernel.as_written)
+
+
+def _from_radii(recipe: YoungRecipe) -> Kernel:
+    axes = len(recipe.size)
+    r1, r2 = (r if isinstance(r, tuple) else (r,) * axes for r in (recipe.r1, recipe.r2))
+    p = METRICS[recipe.metric] if isinstance(recipe.metric, str) else recipe.metric
+    reach = np.maximum(r1, r2) * (GAUSSIAN_REACH if recipe.profile == "gaussian" else 1)
+    steps = offsets(_turned_reach(reach, recipe.angle))
+    if recipe.profile == "gaussian":
+        with np.errstate(over="ignore"):
+            bells = (np.exp(-2 * norms(steps, r, p, recipe.angle) ** 2) for r in (r1, r2))
+            inner, ring = (np.rint(np.round(1000 * bell, 6)).astype(np.int64) for bell in bells)
+        return Kernel(inner, ring, 1000)
+    inner = ball(steps, r1, p, recipe.angle, closed=recipe.inner_edge == "inclusive")
+    ring = ball(steps, r2, p, recipe.angle, closed=True) & ~inner
+    return Kernel(inner.astype(np.int64), ring.astype(np.int64))
+
+
+def _turned_reach(reach: np.ndarray, angle: float) -> list[int]:
+    cos, sin = map(abs, turn(angle))
+    x, y, *z = reach
+    return [int(side + 1e-6) for side in (x * cos + y * sin, x * sin + y * cos, *z)]
+
+
+def _own(recipe: YoungRecipe) -> Kernel:
+    given = recipe.kernel
+    if isinstance(given, Source) and given.kind == "image":
+        # An even side has no middle pixel, so it gains one. Both grays beside the middle are 0.
+        gray = fit_image(given.data, tuple(side | 1 for side in given.data.shape), "stretch")
+        level = (gray.astype(np.int64) + 128) // 257
+        middle = MID_GRAY // 257
+        weights = np.maximum(middle - 1 - level, 0) - np.maximum(level - middle, 0)
+        weights, one = weights.reshape((1,) * (len(recipe.size) - 2) + gray.shape), WHITE // 514
+    else:
+        values = np.array(given.data if isinstance(given, Source) else given, float)
+        weights, one = np.rint(values * PLACES).astype(np.int64), PLACES
+    if recipe.angle % 360:
+        weights = _turned(weights, recipe.angle)
+    return Kernel(np.maximum(weights, 0), np.maximum(-weights, 0), one, as_written=one == PLACES)
+
+
+def _turned(weights: np.ndarray, angle: float) -> np.ndarray:
+    """Each offset takes the weight nearest to where it came from."""
+    reach = np.array(weights.shape[::-1]) // 2
+    came_from = unturned(offsets(_turned_reach(reach + 0.5, angle)), *turn(angle))
+    x, y = (
+        np.rint(np.round(step, 9)).astype(int).clip(-n - 1, n + 1) + n + 1
+        for step, n in zip(came_from, reach, strict=True)
+    )
+    return np.asarray(np.pad(weights, 1)[y, x])
+
+
+def _neighborhood(recipe: YoungRecipe, steps: list[np.ndarray]) -> np.ndarray:
+    """A half keeps what lies strictly ahead; a quadrant keeps its own edges too."""
+    axes, given = len(steps), recipe.direction
+    if given is None:
+        given = (1, 0) if recipe.neighborhood == "half" else (1, 1, 1)
+    way = np.array([*(given if isinstance(given, tuple) else turn(given)), 0][:axes], float)
+    way /= np.linalg.norm(way)
+    steps = unturned(steps, *turn(recipe.angle))
+
+    def along(vector: np.ndarray) -> np.ndarray:
+        return reduce(np.add, (step * part for step, part in zip(steps, vector, strict=True)))
+
+    if recipe.neighborhood == "half":
+        return along(way) > 1e-9
+    # Take the grid's quadrant nearest to `way`, and swing its diagonal onto it.
+    signs = np.where(way < 0, -1.0, 1.0)
+    diagonal = signs / math.sqrt(axes)
+    swing = np.outer(way, diagonal) - np.outer(diagonal, way)
+    edges = (np.eye(axes) + swing + swing @ swing / (1 + way @ diagonal)) * signs
+    return reduce(np.logical_and, (along(edge) >= -1e-9 for edge in edges.T))

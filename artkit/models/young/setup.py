@@ -1,0 +1,93 @@
+"""From a recipe's decimals and maps to the engine's whole numbers."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from artkit.engine.rule import Rule, Term
+from artkit.errors import ArtkitError
+from artkit.machine import require_memory
+from artkit.models.randomness import random_cells
+from artkit.models.young.kernel import Kernel, build_kernel
+from artkit.models.young.symmetry import check_kernel, fold
+from artkit.recipe.maps import ArrayMap, Map
+from artkit.recipe.sampling import sample
+from artkit.recipe.values import PLACES, Table
+from artkit.recipe.young import YoungRecipe
+
+_MOST_W2 = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    rule: Rule
+    kernel: Kernel
+    w2: float  # Its mean, where it varies.
+
+
+def set_up(recipe: YoungRecipe) -> Setup:
+    maps = (recipe.w2, recipe.balance, recipe.threshold, recipe.density, recipe.mask, recipe.start)
+    bytes_each = 40 if any(isinstance(value, Table) for value in maps) else 6
+    require_memory(bytes_each * np.prod(recipe.size), "size", "Use a smaller size.")
+    kernel = build_kernel(recipe)
+    check_kernel(recipe, kernel)
+    w2 = fold(_w2(recipe, kernel), recipe)
+    inner = round(recipe.w1 * PLACES) * kernel.inner
+    if w2.min() == w2.max() or not kernel.ring.any():
+        terms: tuple[Term, ...] = (Term(inner + int(w2.flat[0]) * kernel.ring),)
+    else:
+        common = int(np.gcd.reduce(w2, axis=None))
+        terms = (Term(inner), Term(common * kernel.ring, (w2 // common).astype(np.int32)))
+    threshold = _whole(sample(recipe.threshold, recipe.size, "threshold")) * kernel.one
+    allowed = None if recipe.mask is None else _dark(recipe.mask, recipe, "mask")
+    threshold = fold(threshold, recipe)
+    allowed = None if allowed is None else fold(allowed, recipe)
+    rule = Rule(recipe.shape, terms, threshold, recipe.ties == "keep", allowed)
+    return Setup(rule, kernel, round(float(w2.mean()) / PLACES, 4))
+
+
+def start_cells(recipe: YoungRecipe, rule: Rule) -> np.ndarray:
+    if recipe.start is None:
+        density = sample(recipe.density, recipe.size, "density", default=0.15)
+        cells = random_cells(recipe.seed, recipe.shape, density)
+    else:
+        cells = np.broadcast_to(_dark(recipe.start, recipe, "start"), recipe.shape).copy()
+    cells = fold(cells, recipe)
+    return cells if rule.allowed is None else cells & rule.allowed
+
+
+def balanced_w2(recipe: YoungRecipe, kernel: Kernel) -> Fraction:
+    """The `w2`, in ten-thousandths, at which the ring weighs as much as the inner cells."""
+    ring = int(kernel.ring.sum())
+    return (
+        Fraction(-round(recipe.w1 * PLACES) * int(kernel.inner.sum()), ring) if ring else Fraction()
+    )
+
+
+def _whole(values: np.ndarray) -> np.ndarray:
+    return np.asarray(np.rint(values * PLACES), np.int64)
+
+
+def _w2(recipe: YoungRecipe, kernel: Kernel) -> np.ndarray:
+    """In ten-thousandths. Halves round to even."""
+    level = balanced_w2(recipe, kernel)
+    default = -1.0 if kernel.as_written else round(level) / PLACES
+    if recipe.balance is None:
+        given = default if recipe.w2 is None else recipe.w2
+        w2 = _whole(sample(given, recipe.size, "w2", default))
+    elif isinstance(recipe.balance, float):
+        w2 = np.full((1,) * len(recipe.size), float(round(Fraction(repr(recipe.balance)) * level)))
+    else:
+        balance = sample(recipe.balance, recipe.size, "balance", default=1)
+        w2 = np.rint(np.round(balance * level.numerator / level.denominator, 6))
+    if np.abs(w2).max() > _MOST_W2 * PLACES:
+        raise ArtkitError(
+            f"balance: the ring is so thin that w2 would pass {_MOST_W2:,}. Raise r2, or lower w1."
+        )
+    return w2.astype(np.int64)
+
+
+def _dark(picture: Map, recipe: YoungRecipe, key: str) -> np.ndarray:
+    values = sample(picture, recipe.size, key)
+    return np.asarray(values != 0 if isinstance(picture, ArrayMap) else values > 0.5)

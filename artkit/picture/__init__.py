@@ -1,0 +1,1 @@
+"""From a pattern to pixels, outlines and animations."""

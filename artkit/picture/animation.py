@@ -1,0 +1,102 @@
+"""Write a film as a GIF, a WebP or numbered frames."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
+
+import numpy as np
+
+from artkit.errors import ArtkitError, dimensions
+from artkit.machine import require_memory
+from artkit.models.growth import Film, Progress
+from artkit.picture.raster import draw
+from artkit.picture.scene import Canvas, Scene
+from artkit.recipe import carriers
+from artkit.recipe.base import Recipe
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+MOST_PIXELS = 2**29  # Over all the frames of a GIF or a WebP, which are encoded in memory.
+LEAST_SIDE = 512
+_MOST_SIDE = 16383
+_LAST_FRAME_MS = 2000
+_NUMBER = re.compile(r"#{2,}|%0?(\d?)d")
+_CLEAR = 255  # The index of a GIF's transparent color.
+
+
+def is_numbered(path: Path) -> bool:
+    return bool(_NUMBER.search(path.stem))
+
+
+def frame_path(path: Path, number: int) -> Path:
+    """frame-####.png or frame-%04d.png, with the number in."""
+
+    def digits(found: re.Match[str]) -> str:
+        return str(number).zfill(len(found[0]) if found[1] is None else int(found[1] or 1))
+
+    return path.with_stem(_NUMBER.sub(digits, path.stem))
+
+
+def scenes(scene: Scene, film: Film, progress: Progress) -> Iterator[Scene]:
+    """The scene at each frame. Layers hold still."""
+    for number, growth in enumerate(film.frames):
+        progress("Drawing frames", number, film.count)
+        yield [replace(scene[0], growth=growth.layer(scene[0].look.slice)), *scene[1:]]
+
+
+def write_animation(
+    file: IO[bytes],
+    kind: str,
+    scene: Scene,
+    film: Film,
+    canvas: Canvas,
+    recipe: Recipe,
+    progress: Progress,
+) -> None:
+    pixels = film.count * canvas.width * canvas.height
+    if pixels > MOST_PIXELS or max(canvas.width, canvas.height) > _MOST_SIDE:
+        raise ArtkitError(
+            f"look.frames: {film.count:,} frames of {dimensions((canvas.width, canvas.height))} "
+            f"are too much for one file. Accepted: {MOST_PIXELS:,} pixels in all, {_MOST_SIDE:,} a "
+            "side. Lower look.frames or look.pixels, or write frames with -o frame-####.png."
+        )
+    require_memory(5 * pixels, "look.frames", "Lower it, or write frames with -o frame-####.png.")
+    images = (_image(each, canvas) for each in scenes(scene, film, progress))
+    options: dict[str, Any]
+    if kind == ".gif":
+        last = _image(scene, canvas)
+        palette = last.convert("RGB").quantize(_CLEAR)
+        images = (_indexed(image, palette) for image in images)
+        options = {"comment": carriers.token(recipe), "optimize": False}
+        options |= {"transparency": _CLEAR, "disposal": 2} if last.mode == "RGBA" else {}
+    else:
+        packet = (
+            f'<x:xmpmeta xmlns:x="adobe:ns:meta/"><!-- {carriers.token(recipe)} --></x:xmpmeta>'
+        )
+        options = {"xmp": packet.encode(), "lossless": True, "quality": 40, "method": 2}
+    first, *rest = images
+    durations = [10 * round(100 / recipe.look.fps)] * film.count  # GIF counts in hundredths.
+    durations[-1] += 0 if film.loops else _LAST_FRAME_MS
+    options["duration"] = durations if rest else durations[0]
+    first.save(file, kind[1:], save_all=True, append_images=rest, loop=0, **options)
+
+
+def _image(scene: Scene, canvas: Canvas) -> "Image":
+    from PIL import Image
+
+    pixels = draw(scene, canvas, bits=8).whole()
+    return Image.fromarray(np.repeat(pixels, 3, axis=2) if pixels.shape[2] == 1 else pixels)
+
+
+def _indexed(image: "Image", palette: "Image") -> "Image":
+    """Every frame shares one palette, undithered, so that nothing shimmers."""
+    from PIL import Image
+
+    indexed = image.convert("RGB").quantize(palette=palette, dither=Image.Dither.NONE)
+    if image.mode == "RGBA":
+        indexed.putpalette([*(indexed.getpalette() or []), *[0] * 768][:768])
+        indexed.paste(_CLEAR, mask=Image.fromarray(np.asarray(image)[..., 3] < 128))
+    return indexed

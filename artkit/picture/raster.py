@@ -1,0 +1,132 @@
+"""Draw a scene as strips of pixels, so that a wall-sized picture is never whole in memory."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from math import ceil
+
+import numpy as np
+
+from artkit.errors import ArtkitError
+from artkit.picture.palettes import stops, two_tones
+from artkit.picture.sampling import Window, places
+from artkit.picture.scene import Canvas, Coat, Scene
+from artkit.picture.styles import Brush, mix, premultiplied
+
+_STRIP = 2**18  # Pixels.
+_LUMA = np.array([0.299, 0.587, 0.114], np.float32)
+# As in CSS: each takes the color below and the color above.
+_BLENDS: dict[str, Callable[[np.ndarray, np.ndarray], np.ndarray]] = {
+    "normal": lambda below, above: above,
+    "multiply": np.multiply,
+    "screen": lambda below, above: below + above - below * above,
+    "darken": np.minimum,
+    "lighten": np.maximum,
+    "difference": lambda below, above: np.abs(below - above),
+}
+
+
+@dataclass(frozen=True)
+class Raster:
+    """Strips of `rows` rows from the top: (rows, width, channels) of bool, uint8 or uint16."""
+
+    width: int
+    height: int
+    channels: int
+    bits: int
+    rows: int
+    strips: Iterator[np.ndarray]
+    dpi: float | None = None
+
+    def whole(self) -> np.ndarray:
+        return np.concatenate(list(self.strips))
+
+
+def raster_of(pixels: np.ndarray) -> Raster:
+    """A picture that is already drawn, in 8-bit RGB or RGBA."""
+    height, width, channels = pixels.shape
+    return Raster(width, height, channels, 8, height, iter([pixels]))
+
+
+def draw(scene: Scene, canvas: Canvas, bits: int | None = None) -> Raster:
+    look = scene[0].look
+    is_map = look.style in ("height", "normal")
+    bits = bits or look.bits or (16 if is_map else 8)
+    if bits == 1 and look.style == "normal":
+        raise ArtkitError("look.bits: a normal map cannot have 1 bit. Accepted: 8, 16.")
+    channels = 4 if not is_map and (look.clear or stops(look)[:, 3].min() < 255) else 3
+    channels = 1 if bits == 1 or look.style == "height" else channels
+    # With fewer pixels than cells, it is drawn finer and averaged down.
+    fine = 1 if look.edges == "crisp" else ceil(scene[0].growth.cells.shape[1] / canvas.tile[0])
+    finer = replace(canvas, tile=(fine * canvas.tile[0], fine * canvas.tile[1]))
+    rows = max(8 // fine, _STRIP // (finer.width * fine), 1)
+    lone = len(scene) == 1 and look.style == "flat" and not scene[0].outline and fine == 1
+
+    def strips() -> Iterator[np.ndarray]:
+        for top in range(0, canvas.height, rows):
+            count = min(rows, canvas.height - top)
+            brushes = [_brush(coat, finer, fine * top, fine * count) for coat in scene]
+            if lone:  # Two colors and the steps between them: a table is quicker.
+                off, on = premultiplied(two_tones(look))
+                table = mix(off * (not look.clear), on, np.linspace(0, 1, 256, dtype=np.float32))
+                steps = (brushes[0].cover() * 255 + 0.5).astype(np.uint8)
+                yield _stored(table, scene[0], channels, bits).take(steps, axis=0)
+                continue
+            paint = _map(brushes[0], look.style) if is_map else _composite(scene, brushes)
+            if fine > 1:
+                paint = paint.reshape(count, fine, canvas.width, fine, -1).mean(axis=(1, 3))
+            yield _stored(paint, scene[0], channels, bits)
+
+    return Raster(canvas.width, canvas.height, channels, bits, rows, strips(), canvas.dpi)
+
+
+def _brush(coat: Coat, canvas: Canvas, top: int, count: int) -> Brush:
+    wraps = coat.growth.wraps
+    x = places(np.arange(-1, canvas.width + 1), canvas.tile[0], canvas.mirror)
+    y = places(np.arange(top - 1, top + count + 1), canvas.tile[1], canvas.mirror)
+    # Beyond an edge that does not wrap there is nothing to slope toward.
+    if not wraps[1]:
+        x[[0, -1]] = x[[1, -2]]
+    if not wraps[0]:
+        y[[0, -1]] = y[[int(top == 0), -1 - (top + count == canvas.height)]]
+    return Brush(coat, Window(x, y, wraps), canvas.tile[0] / coat.growth.cells.shape[1])
+
+
+def _map(brush: Brush, style: str) -> np.ndarray:
+    return brush.height()[..., None] if style == "height" else brush.normals() / 2 + 0.5
+
+
+def _composite(scene: Scene, brushes: list[Brush]) -> np.ndarray:
+    ground = scene[0].look
+    off, on = premultiplied(two_tones(ground))
+    paint = brushes[0].paint(ground.clear)
+    for coat, brush in zip(scene[1:], brushes[1:], strict=True):
+        if coat.blend == "xor":
+            swapped = (off * (not ground.clear) + on - paint).clip(0, 1)
+            paint = mix(paint, swapped, brush.cover() * np.float32(coat.opacity))
+            continue
+        see_through = coat.look.clear or coat.look.style in ("flat", "outline")
+        above = brush.paint(see_through) * np.float32(coat.opacity)
+        under, over = paint[..., 3:], above[..., 3:]
+        both = _BLENDS[coat.blend](_straight(paint), _straight(above))
+        paint = paint * (1 - over) + above * (1 - under)
+        paint += under * over * np.concatenate([both, np.ones_like(over)], axis=-1)
+    return paint
+
+
+def _straight(paint: np.ndarray) -> np.ndarray:
+    return np.asarray(paint[..., :3] / np.maximum(paint[..., 3:], 1e-6))
+
+
+def _stored(paint: np.ndarray, coat: Coat, channels: int, bits: int) -> np.ndarray:
+    if bits == 1 and paint.shape[-1] == 4:
+        # The darker of the two colors prints as black, and anything clear as white.
+        off, on = premultiplied(two_tones(coat.look))
+        ends = np.array([off * (not coat.look.clear), on])
+        middle = (ends[:, :3] @ _LUMA + 1 - ends[:, 3]).mean()
+        return np.asarray(paint[..., :3] @ _LUMA + 1 - paint[..., 3] > middle)[..., None]
+    if bits == 1:
+        return paint > 0.5
+    if channels == 4:
+        paint = np.concatenate([_straight(paint), paint[..., 3:]], axis=-1)
+    scaled = paint[..., :channels].clip(0, 1) * (2**bits - 1) + 0.5
+    return scaled.astype(np.uint8 if bits == 8 else np.uint16)

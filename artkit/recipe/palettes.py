@@ -1,0 +1,25 @@
+"""The named palettes. Each runs from the color of the off cells to that of the on cells."""
+
+PALETTES = {
+    "ink": ("#f7f3ea", "#16161a"),
+    "mono": ("#ffffff", "#000000"),
+    "gray": ("#000000", "#ffffff"),
+    "leopard": ("#e9b25c", "#d08a35", "#7a4318", "#21140c"),
+    "sand": ("#f6ead2", "#e2c08d", "#a8713c", "#4a2a14"),
+    "indigo": ("#f3efe4", "#a9bfd3", "#3f6394", "#14264f"),
+    "terracotta": ("#f8ecdc", "#f0c29a", "#dd8455", "#b5482a"),
+    "moss": ("#eef0dc", "#b9c98b", "#5d8a52", "#1c4433"),
+    "teal": ("#ebe8e1", "#9fcfc6", "#3b9c9a", "#0f6470"),
+    "coral": ("#12343f", "#2a6f75", "#f2b880", "#ff7a5c"),
+    "ember": ("#150a1e", "#5b1648", "#c2372f", "#f58a24", "#ffe9a8"),
+    "lagoon": ("#071e3d", "#0f5f86", "#21b0ab", "#a5ecd0", "#fbfbe3"),
+    "orchid": ("#221238", "#68307e", "#c5599b", "#f6a8a6", "#fff0d8"),
+    "gold": ("#14161f", "#3a3530", "#9a7434", "#ecc468"),
+    "poppy": ("#fbf3e4", "#f7b267", "#ee6038", "#d7192d"),
+    "glacier": ("#f7fbfd", "#bfe0ee", "#6aa6cf", "#2c5591", "#131c45"),
+    "agate": ("#1d3b46", "#3f8484", "#c6dccb", "#fbf3df", "#e3a25b", "#a9492c", "#4c1a1b"),
+    "carnival": ("#1f4e8c", "#20a39e", "#f6c54b", "#ef6f3c", "#c2306b"),
+    "cone": ("#fbf5e8", "#f1d6a8", "#c9792f", "#6d2f12"),
+    "olive": ("#f8ecdd", "#e8c3a9", "#b4694c", "#5f281c"),
+    "cowrie": ("#f4e6cc", "#dcb57f", "#8b5228", "#351b0e"),
+}

@@ -1,0 +1,15 @@
+"""The recipes that ship with artkit."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent.parent
+# Inside the package in a wheel, and beside it in a checkout.
+_FOLDER = _PACKAGE / "presets" if (_PACKAGE / "presets").is_dir() else _PACKAGE.parent / "presets"
+
+
+def presets() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(_FOLDER.glob("*.toml"), key=lambda path: path.stem)}
+
+
+def find_preset(name: str) -> Path | None:
+    return presets().get(name.strip().lower().replace("_", "-").replace(" ", "-"))

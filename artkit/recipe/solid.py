@@ -1,0 +1,106 @@
+"""The [solid] table: how a pattern becomes an object."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import model_validator
+
+from artkit.recipe.sources import Source, source_of
+from artkit.recipe.values import (
+    IN_MM,
+    Choice,
+    Counts,
+    LengthOrNone,
+    LengthOrZero,
+    Millimeters,
+    Number,
+    Several,
+    Switch,
+    Table,
+    Whole,
+    checked,
+    switch,
+)
+
+VOLUME_SHAPES = ("cube", "sphere", "cylinder", "mesh")
+TILE_SHAPES = ("relief", "screen", "lampshade", "roller")
+PROFILES = {
+    "cylinder": (1.0, 1.0),
+    "cone": (1.0, 0.62),
+    "barrel": (0.78, 1.0, 0.78),
+    "vase": (0.66, 0.97, 0.96, 0.68, 0.56, 0.7),
+}
+OptionalPart = Annotated[float | None, checked(Millimeters(0)), IN_MM]
+
+
+def _profile(value: Any) -> str | tuple[float, ...]:
+    if isinstance(value, str):
+        return Choice(*PROFILES)(value)
+    radii: tuple[float, ...] = Several(Number(0, 10_000, above=True), 2, 100)(value)
+    return radii
+
+
+class Solid(Table):
+    shape: Annotated[str | None, checked(Choice(*VOLUME_SHAPES, *TILE_SHAPES))] = None
+    """By default a volume becomes a cube, and a tile a relief."""
+    mesh: Annotated[Source | None, checked(source_of("mesh"))] = None
+    """Your own watertight STL, OBJ, PLY or 3MF, whose inside the volume fills."""
+    width: LengthOrNone = None
+    """The whole object along x, with its repeats; the diameter of a round one. Each shape has a
+    default, and your own mesh keeps its size."""
+    height: LengthOrNone = None
+    """Of a cylinder, lampshade or roller; or the second side of a relief or screen."""
+    repeat: Annotated[tuple[int, ...], checked(Counts(Whole(1, 100), 1, 3))] = (1,)
+    """Copies of the pattern along each axis, as 2x2x1, or round a lampshade or roller. One number
+    stands for every axis."""
+    phase: Annotated[str | None, checked(Choice("on", "off", "wall", "surface"))] = None
+    """What is solid: the `on` cells, the `off` cells, or a `wall` between them. `surface` is the
+    open, two-colored boundary itself, for OBJ or PLY. By default `on`; a pierced shape takes
+    whichever hangs together better."""
+    wall: LengthOrNone = None
+    """The thickness of that wall, 1.2mm by default. Giving it selects `phase = "wall"`."""
+    smoothing: Annotated[int, checked(Whole(0, 1000))] = 20
+    """Passes of smoothing over a volume's surface. 0 leaves the cells' own facets."""
+    smoother: Annotated[str, checked(Choice("taubin", "laplacian"))] = "taubin"
+    """`taubin` keeps the cells' volume. `laplacian` is the plain form, which shrinks."""
+    base: LengthOrZero = 0.0
+    """The thickness of a plate under a volume."""
+    frame: OptionalPart = None
+    """The width of bars round a volume, of a border round a plate, or of a lampshade's rims.
+    Screens and lampshades have one by default."""
+    thickness: LengthOrNone = None
+    """Of a plate, or of a lampshade's wall, without the relief."""
+    depth: LengthOrNone = None
+    """How far the relief stands out."""
+    pierced: Annotated[bool, checked(switch)] = True
+    """Whether a lampshade is cut through, or embossed."""
+    profile: Annotated[str | tuple[float, ...], checked(_profile)] = "cylinder"
+    """A lampshade's outline: `cylinder`, `cone`, `barrel`, `vase`, or a list of relative radii
+    from the bottom up."""
+    axle: LengthOrNone = None
+    """The diameter of a roller's hole, 8.4mm by default."""
+    keep: Annotated[str, checked(Choice("all", "largest"))] = "all"
+    """With `largest`, loose bodies are dropped."""
+    drop: LengthOrZero = 0.0
+    """Loose bodies whose longest side is under this are dropped."""
+    struts: OptionalPart = None
+    """The thickness of struts that tie loose bodies on. Pierced shapes have them unless this is 0."""
+    fill: Switch = False
+    """Fill sealed cavities."""
+    thicken: LengthOrZero = 0.0
+    """Grow the pattern outward by this much on every side."""
+    two_color: Switch = False
+    """Make both phases, as two parts of a 3MF that fit together."""
+    process: Annotated[str, checked(Choice("filament", "resin", "powder"))] = "filament"
+    """What the print check assumes."""
+    faces: Annotated[int, checked(Whole(100, 200_000_000))] = 1_000_000
+    """A mesh with more triangles is decimated to this many."""
+
+    @classmethod
+    def prepare(cls, data: dict[str, Any]) -> dict[str, Any]:
+        return {"phase": "wall"} | data if "wall" in data else data
+
+    @model_validator(mode="after")
+    def _has_its_mesh(self) -> Self:
+        if self.shape == "mesh" and self.mesh is None:
+            raise ValueError('the shape "mesh" needs a file. Add solid.mesh = "yours.stl".')
+        return self

@@ -1,0 +1,84 @@
+"""Other ways to spell a key or a word, and the way that artkit spells it."""
+
+import re
+
+_SYNONYMS = {
+    "neighbourhood": "neighborhood",
+    "colour": "colors",
+    "colours": "colors",
+    "color": "colors",
+    "outline_colour": "outline_color",
+    "two_colour": "two_color",
+    "centre": "center",
+    "iterations": "steps",
+    "inner_radius": "r1",
+    "outer_radius": "r2",
+    "rotation": "angle",
+    "euclid": "euclidean",
+    "euclidian": "euclidean",
+    "l2": "euclidean",
+    "manhattan": "taxicab",
+    "cityblock": "taxicab",
+    "city_block": "taxicab",
+    "taxi": "taxicab",
+    "l1": "taxicab",
+    "chebyshev": "supremum",
+    "chessboard": "supremum",
+    "maximum": "supremum",
+    "max": "supremum",
+    "sup": "supremum",
+    "linf": "supremum",
+    "inf": "supremum",
+    "infinity": "supremum",
+    "octant": "quadrant",
+    "quarter": "quadrant",
+    "disk": "disc",
+    "circle": "disc",
+    "rect": "rectangle",
+    "annulus": "ring",
+    "chequer": "checker",
+    "chequers": "checker",
+    "checkers": "checker",
+    "checkerboard": "checker",
+    "bands": "band",
+    "p2mm": "pmm",
+    "p2mg": "pmg",
+    "p2gg": "pgg",
+    "c2mm": "cmm",
+    "p4mm": "p4m",
+    "p4gm": "p4g",
+    "grey": "gray",
+    "fdm": "filament",
+    "fff": "filament",
+    "sla": "resin",
+    "sls": "powder",
+    "multi_scale": "multiscale",
+    "mccabe": "multiscale",
+}
+_KEYS = {
+    "neighborhood",
+    "colors",
+    "outline_color",
+    "two_color",
+    "center",
+    "steps",
+    "r1",
+    "r2",
+    "angle",
+}
+
+
+def _plain(word: str) -> str:
+    return re.sub(r"[\s_-]+", "_", word.strip().lower())
+
+
+def key_spelling(key: str) -> str:
+    plain = _plain(key)
+    return _SYNONYMS[plain] if _SYNONYMS.get(plain) in _KEYS else plain
+
+
+def word_spelling(word: str, known: tuple[str, ...]) -> str | None:
+    """The known word that `word` stands for, if any."""
+    by_plain = {_plain(name): name for name in known}
+    plain = _plain(word)
+    return by_plain.get(plain) or by_plain.get(_SYNONYMS.get(plain, ""))

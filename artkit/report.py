@@ -1,0 +1,52 @@
+"""What is known about a pattern: how its run ended, what it looks like, and what was written."""
+
+import dataclasses
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from artkit.models.growth import Growth
+
+if TYPE_CHECKING:
+    from artkit.picture.cutting import CutReport
+    from artkit.solid.check import SolidReport
+
+_ALWAYS = {"period", "shift", "onset", "changed"}  # In JSON these are null rather than missing.
+_MEASURED = ()
+
+
+@dataclass(frozen=True)
+class Report:
+    """A key that does not apply is None. The manual's page on commands explains each."""
+
+    _growth: Growth = field(repr=False, compare=False)
+    model: str
+    size: list[int]
+    steps: int
+    outcome: str
+    active: int
+    device: str
+    period: int | None = None
+    shift: list[int] | None = None
+    onset: int | None = None
+    changed: int | None = None
+    w2: float | None = None
+    pixels: list[int] | None = None
+    frames: int | None = None
+    cutting: "CutReport | None" = None
+    solid: "SolidReport | None" = None
+    files: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    changes: tuple[int, ...] | None = field(default=None, repr=False)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain data, ready for JSON."""
+        names = [each.name for each in dataclasses.fields(self)[1:]]
+        values = {name: getattr(self, name) for name in (*names[:-1], *_MEASURED, names[-1])}
+        return {k: _plain(v) for k, v in values.items() if v is not None or k in _ALWAYS}
+
+
+def _plain(value: Any) -> Any:
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        return {name: _plain(item) for name, item in vars(value).items()}
+    return list(value) if isinstance(value, tuple) else value

@@ -1,0 +1,1 @@
+"""From a pattern to a checked, printable mesh, and to a picture of it."""

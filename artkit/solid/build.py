@@ -1,0 +1,82 @@
+"""The whole way from a pattern to a finished solid."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from artkit.errors import ArtkitError
+from artkit.models.growth import Growth, Progress
+from artkit.recipe.solid import Solid
+from artkit.solid.check import SolidReport, check, size_of
+from artkit.solid.decimate import decimate
+from artkit.solid.draft import Draft
+from artkit.solid.mesh import Mesh
+from artkit.solid.plan import Plan, make_plan
+from artkit.solid.remedies import remedy
+from artkit.solid.sheets import from_tile
+from artkit.solid.verify import settled
+from artkit.solid.volumes import from_volume
+
+
+@dataclass(frozen=True, eq=False)
+class Built:
+    """Verified parts in millimeters, standing on z = 0."""
+
+    parts: tuple[Mesh, ...]
+    closed: bool
+    report: SolidReport
+    paint: Callable[[np.ndarray], np.ndarray] | None = None
+
+
+def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
+    plan = make_plan(solid, growth.cells.ndim)
+    if not growth.cells.any() and solid.phase != "off":
+        raise _empty(growth, plan)
+    progress("Building the surface", 0, None)
+    draft = _draft(growth, plan)
+    parts, notes, outer, paint = list(draft.parts), draft.notes, draft.outer, draft.paint
+    del draft
+    if not all(len(part.faces) for part in parts):
+        raise _empty(growth, plan)
+    closed = solid.phase != "surface"
+    if len(parts) == 1 and closed:
+        parts[0], done = remedy(parts[0], plan, outer)
+        notes += done
+    elif closed and (solid.keep != "all" or solid.drop or solid.fill or solid.struts):
+        notes += ("Each color holds the other, so nothing was dropped, filled or tied.",)
+
+    before = sum(len(part.faces) for part in parts)
+    if before > solid.faces:
+        progress("Decimating", 0, None)
+        parts = [Mesh(part.vertices, part.faces) for part in parts]  # Lets go of their measures.
+        parts = [decimate(part, solid.faces * len(part.faces) // before) for part in parts]
+        after = sum(len(part.faces) for part in parts)
+        short = " Fewer would change its holes or its flat sides." if after > solid.faces else ""
+        notes += (f"Decimated from {before:,} faces to {after:,}.{short}",)
+
+    progress("Checking", 0, None)
+    lift = np.array([0, 0, -min(part.bounds[0, 2] for part in parts)])
+    parts = [settled(part.moved(shift=lift), closed) for part in parts]
+    faces = sum(len(part.faces) for part in parts)
+    if not closed:
+        return Built(
+            tuple(parts), False, SolidReport("surface", size_of(parts[0]), faces, notes=notes)
+        )
+    whole = outer if len(parts) > 1 and outer is not None else parts[0]
+    report = check(whole, plan.shape, solid.process, faces, notes)
+    return Built(tuple(parts), True, report, paint and (lambda points: paint(points - lift)))
+
+
+def _draft(growth: Growth, plan: Plan) -> Draft:
+    return from_volume(growth, plan) if growth.cells.ndim == 3 else from_tile(growth, plan)
+
+
+def _empty(growth: Growth, plan: Plan) -> ArtkitError:
+    blank = [warning for warning in growth.warnings if "blank" in warning]
+    fix = (
+        blank[0]
+        if blank
+        else f"No part of the pattern is solid in this {plan.shape}. Try another seed."
+    )
+    return ArtkitError(f"solid: it would be empty. {fix}")

@@ -1,0 +1,137 @@
+"""A triangle mesh, and its plain measures."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+_CHUNK = 2**16
+
+
+def components(count: int, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+    """A label for each of `count` nodes, shared by those that the links join."""
+    links = sparse.coo_array((np.ones(len(tails), bool), (tails, heads)), shape=(count, count))
+    return np.asarray(connected_components(links, directed=False)[1])
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Faces run counterclockwise, seen from outside. Columns past the third ride along."""
+
+    vertices: np.ndarray
+    faces: np.ndarray
+
+    @cached_property
+    def areas(self) -> np.ndarray:
+        """Each face's normal, as long as the face's area."""
+        x, y, z = np.ascontiguousarray(self.vertices[:, :3].T)
+        areas = np.empty((len(self.faces), 3))
+        for first in range(0, len(areas), _CHUNK):
+            a, b, c = self.faces[first : first + _CHUNK].T.astype(np.intp, order="C")
+            (ux, vx), (uy, vy), (uz, vz) = ((n[b] - n[a], n[c] - n[a]) for n in (x, y, z))
+            normal = (uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx)
+            areas[first : first + _CHUNK] = np.column_stack(normal)
+        areas /= 2
+        return areas
+
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        """Each face's area."""
+        return np.asarray(np.sqrt(np.einsum("ij,ij->i", self.areas, self.areas)))
+
+    @property
+    def normals(self) -> np.ndarray:
+        return np.asarray(self.areas / np.maximum(self.sizes, 1e-300)[:, None])
+
+    @cached_property
+    def cones(self) -> np.ndarray:
+        """Each face's share of the signed volume."""
+        return np.asarray(
+            np.einsum("ij,ij->i", self.vertices[self.faces[:, 0], :3], self.areas) / 3
+        )
+
+    @property
+    def volume(self) -> float:
+        return float(self.cones.sum())
+
+    @cached_property
+    def bounds(self) -> np.ndarray:
+        columns = self.vertices.T[:3]
+        return np.array([[c.min() for c in columns], [c.max() for c in columns]])
+
+    @cached_property
+    def shells(self) -> np.ndarray:
+        """For each vertex, the number of the connected surface that it lies on."""
+        tails, heads = self.faces[:, :2].ravel(), self.faces[:, 1:].ravel()
+        return components(len(self.vertices), tails, heads)
+
+    @cached_property
+    def shell_volumes(self) -> np.ndarray:
+        """Positive for the outside of a body, and negative for the inside of a cavity."""
+        return np.bincount(self.shells[self.faces[:, 0]], self.cones)
+
+    def edges(self) -> tuple[np.ndarray, np.ndarray]:
+        """The tail and the head of each side of each face."""
+        return self.faces.ravel(), self.faces[:, (1, 2, 0)].ravel()
+
+    def border(self) -> np.ndarray:
+        """The (tail, head) edges that have a face on their left only."""
+        tails, heads = (ends.astype(np.int64) for ends in self.edges())
+        keys = np.minimum(tails, heads) * len(self.vertices) + np.maximum(tails, heads)
+        order = np.argsort(keys)
+        differs = np.diff(keys[order], prepend=-1, append=-1) != 0
+        alone = order[differs[:-1] & differs[1:]]
+        return np.column_stack([tails[alone], heads[alone]])
+
+    def vertex_normals(self) -> np.ndarray:
+        sums = np.zeros((len(self.vertices), 3))
+        for axis in range(3):
+            for corner in self.faces.T:
+                sums[:, axis] += np.bincount(corner, self.areas[:, axis], len(sums))
+        return np.asarray(sums / np.maximum(np.linalg.norm(sums, axis=1), 1e-300)[:, None])
+
+    def on_box(self) -> np.ndarray:
+        """Which faces lie flat in a side of the bounding box."""
+        sides = np.column_stack([self.vertices[:, :3] == bound for bound in self.bounds])
+        bits = np.packbits(sides, axis=1)[:, 0][self.faces]
+        return np.asarray(bits[:, 0] & bits[:, 1] & bits[:, 2] != 0)
+
+    def moved(self, scale: float = 1.0, shift: np.ndarray | float = 0.0) -> "Mesh":
+        vertices = self.vertices.copy()
+        vertices[:, :3] = vertices[:, :3] * scale + shift
+        return Mesh(vertices, self.faces)
+
+    def flipped(self) -> "Mesh":
+        return Mesh(self.vertices, self.faces[:, ::-1])
+
+    def select(self, which: np.ndarray | slice = slice(None)) -> "Mesh":
+        """Some of the faces, and only the vertices that they use."""
+        faces = self.faces[which]
+        used = np.zeros(len(self.vertices), bool)
+        used[faces] = True
+        return Mesh(self.vertices[used], (np.cumsum(used, dtype=np.int32) - 1)[faces])
+
+
+def joined(meshes: Iterable[Mesh]) -> Mesh:
+    """Several meshes side by side in one, without any cutting."""
+    parts = list(meshes)
+    starts = np.cumsum([0, *(len(part.vertices) for part in parts)]).tolist()
+    faces = [part.faces + start for part, start in zip(parts, starts, strict=False)]
+    return Mesh(np.concatenate([part.vertices for part in parts]), np.concatenate(faces))
+
+
+def grid_faces(rows: int, columns: int, wraps: tuple[bool, bool] = (False, False)) -> np.ndarray:
+    """Two faces for each square of a grid, facing up when columns run east and rows north."""
+    index = np.arange(rows * columns, dtype=np.int32).reshape(rows, columns)
+    index = np.pad(index, [(0, int(wrap)) for wrap in wraps], "wrap")
+    a, b, c, d = index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]
+    return np.stack([a, b, c, a, c, d], axis=-1).reshape(-1, 3)
+
+
+def walls(edges: np.ndarray, lower: np.ndarray) -> np.ndarray:
+    """Faces from a top surface's border `edges` down to the matching `lower` edges."""
+    (a, b), (c, d) = edges.T, lower.T
+    return np.column_stack([b, a, c, b, c, d]).reshape(-1, 3)

@@ -1,0 +1,1 @@
+"""Many patterns at once, and figures about them."""

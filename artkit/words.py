@@ -1,0 +1,79 @@
+"""A report in plain words."""
+
+from math import prod
+from typing import TYPE_CHECKING
+
+from artkit.errors import counted, dimensions
+
+if TYPE_CHECKING:
+    from artkit.picture.cutting import CutReport
+    from artkit.report import Report
+    from artkit.solid.check import SolidReport
+
+_WAYS = (("left", "right"), ("up", "down"), ("forward", "back"))
+
+
+def outcome_words(report: "Report") -> str:
+    if report.outcome == "equilibrium":
+        return f"Equilibrium at step {report.steps:,}"
+    since = f"from step {report.onset or 0:,}"
+    if report.outcome == "cycle":
+        return f"Cycles every {report.period:,} steps, {since}"
+    if report.outcome == "sliding":
+        moves = zip(report.shift or (), _WAYS, strict=False)
+        way = " and ".join(f"{abs(move)} {names[move > 0]}" for move, names in moves if move)
+        pace = "step" if report.period == 1 else f"{report.period:,} steps"
+        return f"Slides {way} every {pace}, {since}"
+    steps = counted(report.steps, "step")
+    return f"Still changing after {steps}" if report.changed else f"Ran {steps}"
+
+
+def summary(report: "Report") -> str:
+    """One line: what was grown, and what was written."""
+    share = report.active / prod(report.size)
+    line = f"{dimensions(report.size)} cells, {share:.0%} on. {outcome_words(report)}, on {report.device}."
+    files = report.files if len(report.files) <= 4 else [report.files[0], "...", report.files[-1]]
+    return f"{', '.join(files)}: {line}" if files else line
+
+
+def run_words(report: "Report") -> list[str]:
+    """More about how the run ended."""
+    if report.changed is None:
+        return []
+    lines = [f"w2 is {report.w2:g}."]
+    changed = counted(report.changed, "cell")
+    if report.outcome == "equilibrium":
+        lines.append(f"It settles: no cell changes after step {report.onset:,}.")
+    elif report.outcome == "cycle":
+        lines.append(f"It blinks in place for ever. The last step changed {changed}.")
+    elif report.outcome == "sliding":
+        lines.append(f"It slides round the tile for ever. The last step changed {changed}.")
+    elif report.steps:
+        lines.append(
+            f"It has not recurred, and the last step changed {changed}. Raise steps to see more."
+        )
+    return lines
+
+
+def solid_words(solid: "SolidReport") -> list[str]:
+    size = " x ".join(f"{side:.4g}" for side in solid.size_mm)
+    lines = [f"{solid.shape.capitalize()}: {size} mm, {solid.faces:,} faces."]
+    if solid.volume_mm3 is not None:
+        bodies = counted(solid.bodies or 0, "body", "bodies")
+        cavities = counted(solid.cavities or 0, "sealed cavity", "sealed cavities")
+        lines = [
+            f"{lines[0][:-1]}, {solid.volume_mm3 / 1000:.3g} cm3. Watertight; {bodies}, {cavities}.",
+            f"For {solid.process}: {solid.thin_share:.1%} is under {solid.min_wall_mm:g} mm thick "
+            f"(it passes from {solid.passing_width_mm:g} mm wide), {solid.overhang_share:.0%} "
+            f"overhangs, and {solid.bed_contact_mm2:,.0f} mm2 touches the bed.",
+        ]
+    return [*lines, *solid.notes]
+
+
+def cutting_words(cutting: "CutReport") -> list[str]:
+    web = cutting.narrowest_web_mm
+    return [
+        f"If cut: {counted(cutting.cutouts, 'opening')}, and "
+        f"{counted(cutting.loose_pieces, 'piece')} of the sheet would fall out."
+        + ("" if web is None else f" The narrowest web is {web:.2g} mm.")
+    ]

@@ -1,0 +1,107 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+
+import pytest
+
+os.environ["TI_SKIP_VERSION_CHECK"] = "ON"
+
+
+def missing(what):
+    """Skip where something is not installed; but CI installs everything, so there it fails."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def program():
+    return lambda name: shutil.which(name) or missing(name)
+
+
+@pytest.fixture(scope="session")
+def vulkan():
+    from artkit.engine.devices import probe
+
+    if probe("vulkan").problem:
+        missing("a Vulkan driver (mesa-vulkan-drivers)")
+    return "vulkan"
+
+
+@dataclass
+class Result:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.code == 0, self.err
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capfd):
+    """Run a command in this process. A traceback fails the test."""
+    from artkit.cli import main
+
+    def run(*words, code=0):
+        capfd.readouterr()
+        with pytest.raises(SystemExit) as ending:
+            main([str(word) for word in words])
+        result = Result(ending.value.code or 0, *capfd.readouterr())
+        assert code in (None, result.code), result.err
+        return result
+
+    return run
+
+
+@pytest.fixture
+def process():
+    """Run Python in a process of its own. A variable set to None is removed."""
+
+    def run(*words, **variables):
+        environment = {k: str(v) for k, v in (os.environ | variables).items() if v is not None}
+        done = subprocess.run(
+            [sys.executable, *map(str, words)],
+            capture_output=True,
+            text=True,
+            env=environment,
+            timeout=240,
+        )
+        return Result(done.returncode, done.stdout, done.stderr)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def browser(program):
+    from playwright.sync_api import sync_playwright
+
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program("chromium"), args=quiet)
+
+
+@pytest.fixture
+def visit(browser):
+    """Open a file. The page may raise no error, and may load nothing but itself."""
+    page, faults = browser.new_page(), []
+    page.on("pageerror", faults.append)
+    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+
+    def go(path):
+        address = path.resolve().as_uri()
+        page.on("request", lambda r: r.url.startswith((address, "data:")) or faults.append(r.url))
+        page.goto(address)
+        return page
+
+    yield go
+    page.close()
+    assert faults == []

@@ -1,0 +1,113 @@
+"""Choosing a device, and starting up on awkward machines."""
+
+import os
+import time
+
+import numpy as np
+import pytest
+
+import artkit
+from artkit.engine import choose, devices
+from artkit.engine.devices import Gpu
+
+SMALL = {"size": [40, 30], "r1": 2, "r2": 5, "steps": 9}
+COMMAND = ("-m", "artkit", "inspect", "leopard", "--size", "48", "--json")
+NO_DRIVER = {"VK_ICD_FILENAMES": "/nonexistent", "VK_DRIVER_FILES": "/nonexistent", "DISPLAY": None}
+
+
+def test_no_driver_no_display_no_home(process):
+    result = process(*COMMAND, HOME=None, TI_ARCH="opengl", **NO_DRIVER)
+    assert (result.json["device"], result.err) == ("cpu", "")
+
+
+def test_a_missing_back_end_is_an_error_and_no_crash(process):
+    result = process(*COMMAND, "--device", "vulkan", **NO_DRIVER)
+    assert result.code == 2
+    assert "--device cpu" in result.err
+    assert "Traceback" not in result.err
+
+
+def test_vulkan_by_name_prints_only_json(process, vulkan):
+    assert process(*COMMAND, "--device", vulkan).json["device"] == "vulkan"
+
+
+def test_a_software_gpu_is_never_picked(monkeypatch):
+    monkeypatch.setattr(devices, "probe", lambda name: Gpu(name, software=True))
+    monkeypatch.setattr(choose, "might_have_gpu", lambda: True)
+    monkeypatch.setattr(choose, "_WORTH_A_GPU", 0)
+    assert artkit.grow(SMALL, "auto").report.device == "cpu"
+    report = artkit.grow(SMALL, "gpu").report
+    assert report.device == "cpu"
+    assert "no GPU" in report.warnings[0]
+
+
+def test_a_real_gpu_is_picked(monkeypatch, vulkan):
+    monkeypatch.setattr(devices, "probe", lambda name: Gpu(name, "" if name == vulkan else "none"))
+    on_gpu = artkit.grow(SMALL, "gpu")
+    assert on_gpu.report.device == "vulkan"
+    assert np.array_equal(on_gpu.cells, artkit.grow(SMALL, "cpu").cells)
+
+
+def test_the_software_driver_is_recognized(vulkan):
+    found = devices.probe(vulkan)
+    assert found.software == ("llvmpipe" in found.name)
+    assert found.buffer_bytes >= 2**27
+
+
+def test_a_gpu_without_wide_sums_is_refused(monkeypatch):
+    monkeypatch.setattr(choose, "probe", lambda name: Gpu(name, has_int64=False))
+    with pytest.raises(artkit.ArtkitError, match="64-bit"):
+        artkit.grow(SMALL | {"w1": 1000, "w2": -0.0001, "r1": 20, "r2": 25}, "metal")
+
+
+def test_without_taichi_the_fft_gives_the_same_cells(process):
+    script = (
+        "import sys; sys.modules['taichi'] = sys.modules['quadrants'] = None\n"
+        f"import artkit; artkit.grow({SMALL}).save('cells.npy')"
+    )
+    assert process("-c", script).err == ""
+    assert np.array_equal(np.load("cells.npy"), artkit.grow(SMALL).cells)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork here")
+def test_a_forked_child_does_not_hang(process):
+    script = (
+        f"import artkit, os, signal; cells = artkit.grow({SMALL}).cells\n"
+        f"if not os.fork(): signal.alarm(60); os._exit(int((artkit.grow({SMALL}).cells != cells).any()))\n"
+        "print(os.wait()[1])"
+    )
+    assert process("-W", "ignore", "-c", script).out == "0\n"
+
+
+def test_it_opens_no_connection(process, tmp_path):
+    script = (
+        "import sys, threading\n"
+        "def watch(event, details):\n"
+        "    if event in ('socket.connect', 'socket.getaddrinfo', 'urllib.Request'):\n"
+        "        print(event); raise OSError\n"
+        "sys.addaudithook(watch)\n"
+        f"import artkit; artkit.grow({SMALL})\n"
+        "[thread.join(5) for thread in threading.enumerate()[1:]]"
+    )
+    result = process("-c", script, TI_SKIP_VERSION_CHECK=None)
+    assert (result.code, result.out, result.err) == (0, "", "")
+
+
+def test_a_stale_cache_lock_is_cleared(monkeypatch, tmp_path):
+    from artkit.engine import runtime
+
+    monkeypatch.setattr(runtime.platformdirs, "user_cache_path", lambda name: tmp_path)
+    (tmp_path / "kernels").mkdir()
+    stale, fresh = tmp_path / "kernels/old.lock", tmp_path / "kernels/new.lock"
+    stale.touch(), fresh.touch()
+    os.utime(stale, (time.time() - 600,) * 2)
+    runtime._cache_folder()
+    assert (stale.exists(), fresh.exists()) == (False, True)
+
+
+@pytest.mark.parametrize("words", [["--help"], ["presets"], ["render", "--help"], ["--version"]])
+def test_quick_commands_import_nothing_heavy(process, words):
+    result = process("-X", "importtime", "-m", "artkit", *words)
+    assert result.code == 0
+    loaded = {line.rpartition("|")[2].strip() for line in result.err.splitlines()}
+    assert not loaded & {"taichi", "quadrants", "numpy", "scipy", "pymeshlab"}

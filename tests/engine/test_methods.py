@@ -1,0 +1,203 @@
+"""Every method, and every hand-over between two, gives the brute-force cells."""
+
+import itertools
+from math import inf
+
+import numpy as np
+import pytest
+
+from artkit.engine import cost, fourier
+from artkit.engine.cost import Costs
+from artkit.engine.rule import Rule, Term
+from artkit.errors import ArtkitError
+from tests import reference
+
+# Costs that leave the engine no choice.
+METHODS = {
+    "slide": Costs(slide=1, fourier=inf, flip=inf),
+    "fourier": Costs(slide=inf, fourier=1, flip=inf),
+    "stamps in bands": Costs(slide=1e9, fourier=inf, flip=1e-3, launch=0),
+    "stamps in one call": Costs(slide=1e9, fourier=inf, flip=1e-3, launch=1e9),
+}
+SHAPES = [
+    (1, 1),
+    (1, 37),
+    (29, 1),
+    (13, 17),
+    (67, 131),
+    (130, 64),
+    (5, 7, 3),
+    (9, 70, 35),
+    (1, 4, 66),
+]
+
+
+def random_case(seed):
+    """Any weights at all: lopsided, wider than the grid, narrow or wide sums, with maps or not."""
+    random = np.random.default_rng(seed)
+    shape = SHAPES[seed % len(SHAPES)]
+    sides = 2 * random.integers(0, 9 if len(shape) == 2 else 4, len(shape)) + 1
+    scale = [3, 30_000, 10**11][seed // len(SHAPES) % 3]
+    levels = random.integers(-scale, scale + 1, 3)
+    weights = random.choice([0, *levels], sides)
+    weights[tuple(sides // 2)] = random.integers(0, 2) * 0.3 * np.abs(weights).sum()
+    terms = [Term(weights)]
+    threshold = np.full((1,) * len(shape), weights.sum() // 2)
+    allowed = None
+    if seed % 2:
+        varies = [side if random.random() < 0.8 else 1 for side in shape]
+        terms.append(
+            Term(
+                random.integers(0, 2, sides),
+                random.integers(-scale, scale, varies) // 2 % 9999 - 5000 * (scale > 3),
+            )
+        )
+        threshold = threshold + random.integers(-2, 3, shape)
+        allowed = random.random(shape) < 0.95
+    return Rule(shape, tuple(terms), threshold, bool(seed % 5), allowed), random.random(shape) < 0.5
+
+
+def brute_force(rule, cells, steps):
+    sends = [
+        (
+            tuple((spot - np.array(term.weights.shape) // 2)[::-1]),
+            term.weights[tuple(spot)] * (1 if term.gain is None else term.gain),
+        )
+        for term in rule.terms
+        for spot in np.argwhere(term.weights)
+    ]
+    found = [cells]
+    mask = True if rule.allowed is None else rule.allowed
+    for _ in range(steps):
+        found.append(
+            reference.update(
+                found[-1], sends, rule.threshold, "keep" if rule.keep_ties else "off", mask
+            )
+        )
+    return found
+
+
+def check(stepper, rule, cells, steps=7, between=lambda: None):
+    expected = np.array(brute_force(rule, cells, steps))
+    flips = np.concatenate([np.zeros_like(expected[:1]), expected[1:] ^ expected[:-1]])
+    stepper.load(cells)
+    now = 0
+    while now < steps:
+        between()
+        for row in stepper.advance(min(3, steps - now)):
+            now += 1
+            counts = [flips[now], flips[now] & expected[now], flips[now] & flips[now - 1]]
+            assert row.tolist() == [part.sum() for part in counts]
+        assert np.array_equal(stepper.cells(), expected[now])
+
+
+def cpu(rule, costs):
+    from artkit.engine.cpu import CpuStepper
+
+    return CpuStepper(rule, costs)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_each_cpu_method(method):
+    for seed in range(54):
+        rule, cells = random_case(seed)
+        check(cpu(rule, METHODS[method]), rule, cells)
+
+
+def test_the_cases_cover_every_width_of_sum():
+    assert {random_case(seed)[0].dtype.name for seed in range(54)} == {"int16", "int32", "int64"}
+
+
+def test_the_fft_alone():
+    for seed in range(54):
+        rule, cells = random_case(seed)
+        check(fourier.FourierStepper(rule), rule, cells)
+
+
+def test_on_vulkan(vulkan):
+    from artkit.engine.gpu import GpuStepper
+
+    for seed in range(54):
+        rule, cells = random_case(seed)
+        check(GpuStepper(rule, vulkan), rule, cells)
+
+
+def test_long_loops_are_split_on_vulkan(vulkan):
+    from artkit.engine.gpu import GpuStepper
+
+    rule = Rule((65_536, 2), (Term(np.array([[1], [-3], [1], [2], [-1]])),), np.zeros((1, 1), int))
+    check(GpuStepper(rule, vulkan), rule, np.random.default_rng(0).random(rule.shape) < 0.5, 2)
+
+
+def settling(shape, r1, r2):
+    squares = (np.indices((2 * r2 + 1,) * len(shape)) - r2) ** 2
+    inner, outer = squares.sum(axis=0) <= r1 * r1, squares.sum(axis=0) <= r2 * r2
+    weights = np.where(inner, (outer & ~inner).sum(), -inner.sum() * outer)
+    return Rule(shape, (Term(weights),), np.zeros((1,) * len(shape), int))
+
+
+@pytest.mark.parametrize(("first", "second"), list(itertools.permutations(METHODS, 2)))
+@pytest.mark.parametrize(
+    "rule", [settling((139, 97), 4, 9), settling((20, 67, 33), 2, 4)], ids=["2D", "3D"]
+)
+def test_each_hand_over(first, second, rule):
+    stepper = cpu(rule, METHODS[first])
+    turns = itertools.cycle([first, first, second, second, first, second])
+
+    def switch():
+        stepper._costs = METHODS[next(turns)]
+        vars(stepper).pop("_busy_method", None)
+
+    check(stepper, rule, np.random.default_rng(1).random(rule.shape) < 0.5, 16, switch)
+
+
+@pytest.mark.parametrize("method", ["stamps in bands", "stamps in one call"])
+def test_stamps_really_run(method, monkeypatch):
+    rule = settling((139, 97), 4, 9)
+    stepper, fills = cpu(rule, METHODS[method]), []
+    fill = stepper._busy_method.fill
+    monkeypatch.setattr(stepper._busy_method, "fill", lambda *arrays: fills.append(fill(*arrays)))
+    check(stepper, rule, np.random.default_rng(1).random(rule.shape) < 0.5, 20)
+    assert len(fills) <= 4
+
+
+@pytest.mark.parametrize("threads", [1, 3, 7])
+def test_any_number_of_threads(threads, monkeypatch):
+    monkeypatch.setenv("ARTKIT_THREADS", str(threads))
+    rule = settling((700, 70), 3, 6)
+    check(
+        cpu(rule, cost.estimate(rule)), rule, np.random.default_rng(2).random(rule.shape) < 0.5, 12
+    )
+
+
+def test_groups_of_over_255_cells_do_not_overflow_their_bytes():
+    rule = Rule((4, 40, 40), (Term(np.ones((3, 21, 21), int)),), np.full((1, 1, 1), 1190))
+    check(cpu(rule, METHODS["slide"]), rule, np.random.default_rng(3).random(rule.shape) < 0.9, 2)
+
+
+@pytest.mark.parametrize("total", [32_765, 32_766, 32_768, 2**31 - 3, 2**31 - 2, 2**31])
+def test_sums_at_the_edge_of_each_width(total):
+    rule = Rule(
+        (3, 5), (Term(np.array([[1, total - 2, 1]])),), np.array([[total - 1]]), keep_ties=True
+    )
+    cells = np.array([[1, 1, 1, 1, 1], [1, 1, 0, 1, 0], [0, 1, 0, 0, 0]], bool)
+    for costs in METHODS.values():
+        check(cpu(rule, costs), rule, cells, 3)
+
+
+def test_sums_past_64_bits_are_refused():
+    with pytest.raises(ArtkitError, match="overflow"):
+        _ = Rule(
+            (9, 9), (Term(np.full((3, 3), 2**60) + np.eye(3, dtype=int)),), np.array([[0]])
+        ).dtype
+
+
+def test_the_fft_splits_weights_that_doubles_cannot_hold():
+    rule, _ = random_case(22)
+    assert fourier.safe_bits(rule.stencils[0], rule.size)[0] < 30
+    assert fourier.safe_bits(settling((99, 99), 4, 9).stencils[0], 16384**2)[0] == 8
+
+
+def test_the_cost_model_takes_the_fft_for_huge_kernels_only():
+    assert (costs := cost.estimate(settling((128, 128, 128), 8, 10))).slide < costs.fourier
+    assert (costs := cost.estimate(settling((70, 70, 70), 30, 40))).fourier < costs.slide
