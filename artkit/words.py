@@ -31,7 +31,8 @@ def outcome_words(report: "Report") -> str:
 def summary(report: "Report") -> str:
     """One line: what was grown, and what was written."""
     share = report.active / prod(report.size)
-    line = f"{dimensions(report.size)} cells, {share:.0%} on. {outcome_words(report)}, on {report.device}."
+    cells = f"{dimensions(report.size)} cells, {share:.0%} on"
+    line = f"{cells}. {outcome_words(report)}, on {report.device}."
     files = report.files if len(report.files) <= 4 else [report.files[0], "...", report.files[-1]]
     return f"{', '.join(files)}: {line}" if files else line
 
@@ -50,7 +51,7 @@ def run_words(report: "Report") -> list[str]:
         lines.append(f"It slides round the tile for ever. The last step changed {changed}.")
     elif report.steps:
         lines.append(
-            f"It has not recurred, and the last step changed {changed}. Raise steps to see more."
+            f"It has not recurred. The last step changed {changed}; raise steps to see more."
         )
     return lines
 

@@ -28,7 +28,8 @@ class Engine:
 
 def open_engine(rule: Rule, device: str) -> Engine:
     check_device(device)
-    gpu, warnings = None, ()
+    gpu = None
+    warnings: tuple[str, ...] = ()
     if device in GPUS:
         gpu = probe(device)
         if problem := gpu.problem or _unfit(gpu, rule):

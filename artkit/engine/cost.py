@@ -11,6 +11,7 @@ import numpy as np
 
 from artkit.engine.lanes import BLOCK, INDEX, WIDE, pitch
 from artkit.engine.rule import Rule, Stencil
+from artkit.engine.slide_plan import changes
 
 _VECTOR_ADD = 0.7  # 64 bytes into a running sum.
 _VECTOR_PASS = 50.0  # Gathering, weighing and storing 64 cells.
@@ -55,7 +56,7 @@ def _slide_cost(rule: Rule, stencil: Stencil) -> float:
     source = source_cells(rule, stencil)
     if source > INDEX or source * size > max(12 * rule.size, 2**26):
         return inf
-    rims = np.count_nonzero(np.diff(stencil.weights, axis=0, prepend=0, append=0))
+    rims = int(np.count_nonzero(changes(stencil)))
     offsets = np.count_nonzero(stencil.weights.any(axis=0))
     # Mirror images share a group: two of them in a tile, and at least eight in a volume.
     adds = offsets + rims / (2 if tall == 1 else max(8, min(tall, broad)))

@@ -127,7 +127,7 @@ class Rule:
 
     @cached_property
     def limits(self) -> np.ndarray:
-        """The threshold in the stencils' units, on three axes. A forbidden cell's is out of reach."""
+        """The threshold in the stencils' units. That of a forbidden cell is out of reach."""
         beyond = self._reach + 1
         limits = np.clip(self.threshold // self._unit, -beyond - 1, beyond).astype(self.dtype)
         if self.allowed is not None:

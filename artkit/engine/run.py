@@ -83,10 +83,8 @@ def _search(line: Timeline, rule: Rule, steps: int) -> Recurrence | None:
     line.checkpoint()
     while line.now < steps or periods.size:
         goal = (line.now // line.spacing + 1) * line.spacing
-        if line.now < steps:
-            goal = min(goal, steps)
-        else:  # Most false periods fail on the very next count.
-            goal = min(goal, 2 * line.now - steps + 1)
+        # Past the end the strides start small: most false periods fail on the very next count.
+        goal = min(goal, steps if line.now < steps else 2 * line.now - steps + 1)
         line.extend(min(goal, anchor + int(periods[0])) if periods.size else goal)
 
         if short := _short_recurrence(line, rule):

@@ -116,8 +116,8 @@ class _Pass:
         planes, rows, _ = self._rule.volume
         depth = len(self._stencil.weights)
         _slide(
-            self._source.reshape(-1), self._ring, sums.reshape(-1, WIDE), self._table, self._weights,
-            kernel_type(self._source.dtype), kernel_type(sums.dtype),
+            self._source.reshape(-1), self._ring, sums.reshape(-1, WIDE), self._table,
+            self._weights, kernel_type(self._source.dtype), kernel_type(sums.dtype),
             self._workers, planes, rows, self._columns, self._band, depth,
             (1 - depth - self._stencil.origin[0]) % planes,
             self._source[0].size, sums.shape[2] // WIDE, self._source.shape[2],

@@ -22,7 +22,7 @@ class Timeline:
         self.spacing = 16
         self.now = 0
         self.changed = array("i", [0])
-        self.active = array("i", [np.count_nonzero(start)])
+        self.active = array("i", [int(np.count_nonzero(start))])
         self.blinks = False  # The newest state is, cell for cell, the one two steps before it.
         stepper.load(start)
 

@@ -63,7 +63,7 @@ def signed_distance(field: np.ndarray, wraps: tuple[bool, ...]) -> np.ndarray:
         return np.where(cells, np.float32(max(field.shape)), np.float32(-max(field.shape)))
     margin = int(2 * feature_width(cells)) + 4
     while True:
-        margins = [min(margin, side // 2 + 2) * wrap for side, wrap in zip(field.shape, wraps)]
+        margins = np.minimum(margin, np.array(field.shape) // 2 + 2) * wraps
         wide = np.pad(field, [(each, each) for each in margins], "wrap")
         inside = tuple(slice(m, m + side) for m, side in zip(margins, field.shape, strict=True))
         distance = _distance(wide, inside)
@@ -73,15 +73,27 @@ def signed_distance(field: np.ndarray, wraps: tuple[bool, ...]) -> np.ndarray:
 
 
 def _distance(field: np.ndarray, inside: tuple[slice, ...]) -> np.ndarray:
-    """Each cell beside the edge finds its foot on it; every other measures to the nearest foot."""
-    cells = field > 0
-    beside = ndimage.binary_dilation(cells) != ndimage.binary_erosion(cells, border_value=1)
-    slopes = [ndimage.correlate1d(field, [-0.5, 0, 0.5], axis) for axis in range(field.ndim)]
+    """Each cell beside the edge finds a patch of it; every cell measures to the nearest patch."""
+    slopes = [ndimage.correlate1d(field, [-1, 0, 1], axis) for axis in range(field.ndim)]
     steepness = np.sqrt(sum(slope**2 for slope in slopes)) + np.float32(1e-12)
-    reach = np.clip(-field / steepness, -1, 1)
+    # Measure along the axis that crosses the edge most squarely, as marching cubes will.
+    reach, squarest = np.zeros_like(field), np.zeros_like(field)
+    for axis, slope in enumerate(slopes):
+        cosine = np.maximum(np.abs(slope) / steepness, 0.3)
+        for weights in ([1, 0, 0], [0, 0, 1]):
+            neighbor = ndimage.correlate1d(field, weights, axis, mode="nearest")
+            better = np.nonzero(((field > 0) != (neighbor > 0)) & (cosine > squarest))
+            squarest[better] = cosine[better]
+            reach[better] = (
+                -field[better] / np.abs(field[better] - neighbor[better]) * cosine[better]
+            )
+    beside = squarest > 0
     nearest = ndimage.distance_transform_edt(~beside, return_distances=False, return_indices=True)
     nearest = tuple(indices[inside] for indices in nearest)
-    total = np.zeros(nearest[0].shape, np.float32)
+    squared, along = (np.zeros(nearest[0].shape, np.float32) for _ in range(2))
     for slope, indices, here in zip(slopes, nearest, np.ogrid[inside], strict=True):
-        total += ((indices - here).astype(np.float32) + (slope / steepness * reach)[nearest]) ** 2
-    return np.sqrt(total)
+        offset = (indices - here).astype(np.float32)
+        squared += offset**2
+        along += offset * (slope / steepness)[nearest]
+    sideways = np.sqrt(np.maximum(squared - along**2, 0))
+    return np.hypot(along + reach[nearest], np.maximum(sideways - 1, 0))

@@ -16,7 +16,7 @@ _TOLERANCE = 0.02  # Cells.
 
 
 def write_dxf(file: IO[bytes], drawing: Drawing, recipe: Recipe) -> None:
-    document = ezdxf.new("R2010", units=units.MM)  # type: ignore[attr-defined]
+    document = ezdxf.new("R2010", units=units.MM)
     space = document.modelspace()
     tolerance = _TOLERANCE * drawing.cell
 

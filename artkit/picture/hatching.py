@@ -14,8 +14,8 @@ _MOST_METERS = 5000
 def check_length(area: Any, spacing: float) -> None:
     if (meters := area.area / spacing / 1000) > _MOST_METERS:
         raise ArtkitError(
-            f"look.spacing: the pen would draw {meters:,.0f} m. Accepted: up to {_MOST_METERS:,} m. "
-            "Widen the spacing, or lower look.width."
+            f"look.spacing: the pen would draw {meters:,.0f} m. "
+            f"Accepted: up to {_MOST_METERS:,} m. Widen the spacing, or lower look.width."
         )
 
 

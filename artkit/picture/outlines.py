@@ -82,7 +82,8 @@ class _Tracer:
         return window.nearest(values) if self._crisp else window.smooth(values)
 
     def _generator(self, values: np.ndarray) -> Any:
-        return contourpy.contour_generator(*self._axes, values, fill_type="OuterOffset")
+        x, y = self._axes
+        return contourpy.contour_generator(x, y, values, fill_type="OuterOffset")
 
     def between(self, values: np.ndarray, low: float, high: float = np.inf) -> Any:
         points, offsets = self._generator(values).filled(low, high)
@@ -128,7 +129,7 @@ def trace(scene: Scene) -> Drawing:
         inks += _inks(
             _Tracer(coat, tile, first), coat, [] if number else swaps, first, prefix, inside, tile
         )
-    ground = Ink("off", two_tones(look)[0] * np.uint8([1, 1, 1, not look.clear]), piece)
+    ground = Ink("off", two_tones(look)[0] * np.array([1, 1, 1, not look.clear], bool), piece)
     cut = inks[(look.bands - 1) // 2 if look.style == "bands" and not look.clear else 0].area
     return Drawing(size, tile[0] / width, ground, inks, cut, inside is not None)
 
@@ -172,7 +173,7 @@ def _inks(
         line = tracer.between(tracer.read(coat, "distance"), -coat.outline / 2, coat.outline / 2)
         areas.append(("outline", outline_color(look), line))
 
-    inks = []
+    inks: list[Ink] = []
     for name, color, area in areas:
         area = area if inside is None else area.intersection(inside)
         lines: list[np.ndarray] = []

@@ -59,7 +59,7 @@ class Brush:
     def line(self) -> np.ndarray:
         """The share of each pixel that the outline covers."""
         away = np.abs(self._read(self._growth.distance)[_INNER]) * np.float32(self._zoom)
-        half = np.float32(self._coat.outline / 2 * self._zoom)
+        half = self._coat.outline / 2 * self._zoom
         return np.asarray(np.clip(half - away + 0.5, 0, min(1, 2 * half)))
 
     def height(self) -> np.ndarray:
@@ -110,7 +110,8 @@ class Brush:
     def _relief(self) -> np.ndarray:
         turn, tilt = np.radians([self._look.light, 42])
         light = np.array([np.cos(turn) * np.cos(tilt), -np.sin(turn) * np.cos(tilt), np.sin(tilt)])
-        halfway = (light + (0, 0, 1)) / np.linalg.norm(light + (0, 0, 1))
+        halfway = light + np.array([0, 0, 1])
+        halfway /= np.linalg.norm(halfway)
         normals, paint = self.normals(), self._ramp()
         diffuse = 0.42 + 0.58 * (normals @ light.astype(np.float32)).clip(0) / np.float32(light[2])
         gleam = 0.3 * (normals @ halfway.astype(np.float32)).clip(0) ** 60
@@ -122,7 +123,9 @@ class Brush:
         if hues is None:
             raise ArtkitError('look.style: "scales" is for model = "multiscale". Try "ramp".')
         colors = premultiplied(ramp(self._look, len(hues)))
-        paint = np.stack([self._read(share)[_INNER] for share in hues], axis=-1) @ colors
+        # Cubing favors the leading scale, since an even mix of colors is mud.
+        shares = np.stack([self._read(share)[_INNER] for share in hues], axis=-1).clip(1e-3) ** 3
+        paint = shares / shares.sum(axis=-1, keepdims=True) @ colors
         tone = self._tone()[_INNER].clip(0, 1)[..., None]
         lighter = paint[..., :3] + (paint[..., 3:] - paint[..., :3]) * (2 * tone - 1).clip(0) ** 2
         paint[..., :3] = lighter * (0.06 + 1.88 * tone).clip(0, 1)

@@ -41,7 +41,8 @@ def _layer(ink: Ink, drawing: Drawing, spacing: float) -> str:
     color, opacity = hex_color(ink.color), ink.opacity * ink.color[3] / 255
     paint = f'fill="{color}"'
     if spacing:
-        paint = f'fill="none" stroke="{color}" stroke-width="{min(0.35, spacing / 2):g}" stroke-linecap="round"'
+        nib = min(0.35, spacing / 2)
+        paint = f'fill="none" stroke="{color}" stroke-width="{nib:g}" stroke-linecap="round"'
     paint += f' opacity="{opacity:.3g}"' if opacity < 1 else ""
     paint += f' style="mix-blend-mode:{ink.blend}"' if ink.blend != "normal" else ""
     # Holes share a path with their outlines and wind the other way: right under both fill rules.

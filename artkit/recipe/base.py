@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field, PlainSerializer
 
-from artkit.recipe.layers import Layer, flattened, layers
+from artkit.recipe.layers import Layer, as_layers, flattened
 from artkit.recipe.look import Look
 from artkit.recipe.solid import Solid
 from artkit.recipe.sources import Source
@@ -35,7 +35,7 @@ class Recipe(Table):
     """How pictures are drawn."""
     solid: Solid = Field(default_factory=Solid)
     """How solids are built."""
-    layers: Annotated[tuple[Layer, ...], checked(layers), PlainSerializer(flattened)] = ()
+    layers: Annotated[tuple[Layer, ...], checked(as_layers), PlainSerializer(flattened)] = ()
     """Further patterns, drawn over this one in pictures."""
 
     @property

@@ -57,7 +57,7 @@ def extract(path: Path) -> str:
         )
     raise ArtkitError(
         f"{path}: there is no recipe in it; artkit did not write it, or an editor saved it since. "
-        f"To grow a pattern from a picture, try: artkit render portrait -s balance.image={path.name}"
+        f"To grow from a picture, try: artkit render portrait -s threshold.image={path.name}"
     )
 
 

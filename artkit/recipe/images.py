@@ -25,7 +25,8 @@ def read_gray(path: Path, backdrop: int = WHITE) -> np.ndarray:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            with Image.open(path, formats=_FORMATS) as image:
+            # Given a path, Pillow maps the file, and then garbles a TIFF that is on its side.
+            with path.open("rb") as file, Image.open(file, formats=_FORMATS) as image:
                 require_memory(24 * image.width * image.height, str(path), "Scale it down.")
                 tags = getattr(image, "tag_v2", {})
                 inverted = tags.get(_WHITE_IS_ZERO[0]) == _WHITE_IS_ZERO[1]

@@ -20,7 +20,7 @@ class Layer(Table):
     `recipe = "name"` starts from a preset or a file instead."""
 
 
-def layers(value: Any) -> tuple[Layer, ...]:
+def as_layers(value: Any) -> tuple[Layer, ...]:
     if not isinstance(value, list | tuple) or not all(isinstance(each, dict) for each in value):
         raise ValueError(f"{show(value)} does not fit. Begin each layer with a line [[layers]].")
     if len(value) > _MOST or any(each.get("layers") for each in value):

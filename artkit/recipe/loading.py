@@ -11,7 +11,7 @@ import numpy as np
 from artkit.errors import ArtkitError, suggest
 from artkit.recipe import carriers, text
 from artkit.recipe.base import Recipe
-from artkit.recipe.presets import find_preset, presets
+from artkit.recipe.presets import find_picture, find_preset, presets
 from artkit.recipe.schema import check_format, recipe_class, validate
 from artkit.recipe.sources import Source, locate, read_source, unpack
 from artkit.recipe.spelling import key_spelling
@@ -64,7 +64,7 @@ def read(origin: Origin) -> dict[str, Any]:
     if isinstance(origin, Recipe):
         return plain(origin)
     if isinstance(origin, Mapping):
-        return _tidy(origin, Path(), {})  # type: ignore[no-any-return]
+        return _tidy(origin, Path(), {})
     return _read_path(_find(os.fspath(origin)))
 
 
@@ -97,7 +97,7 @@ def _with_files(data: dict[str, Any], folder: Path | None) -> dict[str, Any]:
     if not isinstance(packed, dict):
         raise ArtkitError(f"{FILES}: this key is for the files that artkit packs in. Remove it.")
     files = {file: unpack(file, entry) for file, entry in packed.items()}
-    return _tidy(data, folder, files)  # type: ignore[no-any-return]
+    return _tidy(data, folder, files)
 
 
 def _find(name: str) -> Path:
@@ -163,7 +163,9 @@ def _read_file(name: str, folder: Path | None, key: str) -> Source:
     if folder is None:
         raise ArtkitError(f"{key}: the copy of {name} has been lost from this file. Make it again.")
     try:
-        return read_source(locate(name, folder), key)
+        # A copy of a preset still finds the picture that ships with it.
+        shipped = not os.path.exists(folder / name) and find_picture(name)
+        return read_source(shipped or locate(name, folder), key)
     except ArtkitError as error:
         raise ArtkitError(f"{key}: {error}") from error
 

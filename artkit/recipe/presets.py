@@ -13,3 +13,7 @@ def presets() -> dict[str, Path]:
 
 def find_preset(name: str) -> Path | None:
     return presets().get(name.strip().lower().replace("_", "-").replace(" ", "-"))
+
+
+def find_picture(name: str) -> Path | None:
+    return next((path for path in _FOLDER.glob("*.png") if path.name == name), None)

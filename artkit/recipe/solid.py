@@ -83,7 +83,7 @@ class Solid(Table):
     drop: LengthOrZero = 0.0
     """Loose bodies whose longest side is under this are dropped."""
     struts: OptionalPart = None
-    """The thickness of struts that tie loose bodies on. Pierced shapes have them unless this is 0."""
+    """The thickness of struts that tie loose bodies on. Pierced shapes have them by default."""
     fill: Switch = False
     """Fill sealed cavities."""
     thicken: LengthOrZero = 0.0

@@ -1,15 +1,16 @@
 """The recipe for Young's automaton and its variants."""
 
 import math
+from contextlib import suppress
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import model_validator
 
 from artkit.recipe.base import Recipe
+from artkit.recipe.groups import GROUPS, check_grid
 from artkit.recipe.maps import AS_PLAIN, Map, Varying
 from artkit.recipe.sources import Source, source_of
-from artkit.recipe.groups import GROUPS, check_grid
 from artkit.recipe.values import Angle, Choice, Number, Several, Whole, checked, show
 
 MOST_RADIUS = {2: 2000, 3: 150}
@@ -30,9 +31,8 @@ _COMPASS = {
 _WEIGHT = Number(-1000, 1000, four_places=True)
 _STENCIL = {"black": 1, "white": 0, "fit": "contain"}
 _DARK_IS_ON = Varying(Number(-1e9, 1e9), _STENCIL, {"value": 1})
-Radii = Annotated[
-    float | tuple[float, ...], checked(Several(Number(0, 2000, above=True), 2, 3, alone=True))
-]
+_RADII = Several(Number(0, MOST_RADIUS[2], above=True), 2, 3, alone=True)
+Radii = Annotated[float | tuple[float, ...], checked(_RADII)]
 
 
 def _metric(value: Any) -> str | float:
@@ -124,7 +124,7 @@ class YoungRecipe(Recipe):
     """Where a half or a quadrant points: a vector, degrees clockwise from the right, or a word
     such as `up` or `down-left`. By default a half points right, and a quadrant down and right."""
     profile: Annotated[str, checked(Choice("flat", "gaussian"))] = "flat"
-    """With `gaussian`, `w1` and `w2` weigh two overlapping bells whose sigmas are half the radii."""
+    """With `gaussian`, `w1` and `w2` weigh overlapping bells whose sigmas are half the radii."""
     kernel: Annotated[Any, checked(_kernel)] = None
     """Your own weights in place of the radii: a matrix, a `.npy`, or an image (black is 1, mid
     gray or clear is 0, white is -1). `w1` scales the positive ones and `-w2` the negative ones.
@@ -138,12 +138,9 @@ class YoungRecipe(Recipe):
         if "w2" in data and "balance" in data:
             raise ValueError("w2, balance: they say the same thing in two ways. Keep one.")
         for given, other, factor in (("r1", "r2", 2), ("r2", "r1", 0.5)):
-            if other not in data and isinstance(data.get(given), int | float | list | tuple):
-                radii = data[given]
-                if isinstance(radii, int | float):
-                    data[other] = radii * factor
-                elif all(isinstance(radius, int | float) for radius in radii):
-                    data[other] = [radius * factor for radius in radii]
+            if other not in data and given in data:
+                with suppress(ValueError):  # The key that was given will be refused by name.
+                    data[other] = np.multiply(_RADII(data[given]), factor).tolist()
         return super().prepare(data)
 
     @model_validator(mode="after")

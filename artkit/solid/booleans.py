@@ -1,8 +1,7 @@
 """To and from manifold3d, which cuts and joins solids."""
 
-from manifold3d import Error, Manifold, Mesh64
-
 import numpy as np
+from manifold3d import Error, Manifold, Mesh64
 
 from artkit.errors import ArtkitError
 from artkit.solid.mesh import Mesh

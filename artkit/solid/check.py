@@ -83,11 +83,11 @@ def check(mesh: Mesh, shape: str, process: str, faces: int, notes: tuple[str, ..
         )
     if process == "filament" and contact < min(0.02 * size[0] * size[1], 100):
         warnings.append(
-            f"Only {contact:.3g} mm2 of it touches the bed. Print it with a brim, or add solid.base."
+            f"Only {contact:.3g} mm2 of it touches the bed. Use a brim, or add solid.base."
         )
     if faces > _SERVICE_FACES:
         warnings.append(
-            f"Its {faces:,} faces are more than print services take. Lower solid.faces to a million."
+            f"Its {faces:,} faces are over the million that print services take. Lower solid.faces."
         )
     return SolidReport(
         shape, size, faces, process, round(mesh.volume, 3), bodies, cavities, least,

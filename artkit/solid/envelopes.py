@@ -32,7 +32,7 @@ def extent(solid: Manifold) -> np.ndarray:
 
 
 def _disc(radius: float, height: float) -> Manifold:
-    return Manifold.cylinder(height, radius, circular_segments=_SEGMENTS)
+    return Manifold.cylinder(height, radius, quality=_SEGMENTS)
 
 
 def _own_mesh(source: Source) -> Mesh:

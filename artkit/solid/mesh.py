@@ -123,9 +123,9 @@ def joined(meshes: Iterable[Mesh]) -> Mesh:
     return Mesh(np.concatenate([part.vertices for part in parts]), np.concatenate(faces))
 
 
-def grid_faces(rows: int, columns: int, wraps: tuple[bool, bool] = (False, False)) -> np.ndarray:
+def grid_faces(shape: tuple[int, ...], wraps: tuple[bool, bool] = (False, False)) -> np.ndarray:
     """Two faces for each square of a grid, facing up when columns run east and rows north."""
-    index = np.arange(rows * columns, dtype=np.int32).reshape(rows, columns)
+    index = np.arange(shape[0] * shape[1], dtype=np.int32).reshape(shape[:2])
     index = np.pad(index, [(0, int(wrap)) for wrap in wraps], "wrap")
     a, b, c, d = index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]
     return np.stack([a, b, c, a, c, d], axis=-1).reshape(-1, 3)

@@ -6,7 +6,7 @@ from artkit.errors import ArtkitError
 from artkit.recipe.solid import TILE_SHAPES, VOLUME_SHAPES, Solid
 
 # Millimeters: width, frame, thickness, depth.
-_DEFAULTS = {
+_DEFAULTS: dict[str, tuple[float, float, float, float]] = {
     "cube": (60, 0, 0, 0),
     "sphere": (60, 0, 0, 0),
     "cylinder": (60, 0, 0, 0),

@@ -74,7 +74,7 @@ def shaded_view(built: Built, look: Look, pixels: int | None = None) -> np.ndarr
     color[:] = _BACKDROP
     normals[solid], color[solid] = _surface(built, mesh, look, faces[solid], points[solid], camera)
 
-    key = _way(azimuth - 50, 38 if lying else 52)
+    key = _way(azimuth - 50, 27 if lying else 52)
     lit = _daylight(mesh, built.closed, key, points, normals, solid)
     openness = _openness(points, normals, float(np.linalg.norm(back[0])))
     fill = np.clip(normals @ _way(azimuth + 55, 15), 0, 1)

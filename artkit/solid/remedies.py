@@ -17,7 +17,7 @@ def remedy(mesh: Mesh, plan: Plan, outer: Mesh | None) -> tuple[Mesh, tuple[str,
         before = mesh.volume
         mesh = _without(mesh, cavities)
         what = counted(int(cavities.sum()), "sealed cavity", "sealed cavities")
-        notes += (f"Filled {what}, adding {mesh.volume - before:,.4g} mm3.",)
+        notes += (f"Filled {what}, adding {(mesh.volume - before) / 1000:.3g} cm3.",)
     if asked.drop:
         low, high = _boxes(mesh)
         mesh, note = _drop(mesh, (high - low).max(axis=1) < asked.drop)
@@ -48,8 +48,9 @@ def _drop(mesh: Mesh, candidates: np.ndarray) -> tuple[Mesh, tuple[str, ...]]:
     kept = _without(mesh, dropped)
     count = int((mesh.shell_volumes > 0).sum() - (kept.shell_volumes > 0).sum())
     what = counted(count, "loose body", "loose bodies")
-    share = 100 * (1 - kept.volume / mesh.volume)
-    return kept, (f"Dropped {what}, {share:.2g}% of the volume.",)
+    share = 1 - kept.volume / mesh.volume
+    part = f"{share:.2%}" if share >= 1e-4 else "under 0.01%"
+    return kept, (f"Dropped {what}, {part} of the volume.",)
 
 
 def _without(mesh: Mesh, shells: np.ndarray) -> Mesh:
@@ -85,13 +86,17 @@ def _encloses(corners: np.ndarray) -> bool:
 def _tie(mesh: Mesh, thickness: float, outer: Mesh) -> tuple[Mesh, int]:
     count = int((mesh.shell_volumes > 0).sum()) - 1
     ball = from_manifold(Manifold.sphere(thickness / 2, 20)).vertices
-    for _ in range(3):  # A body inside a cavity, or a strut cut by the shape, takes another round.
+    # Struts stay inside the shape if they can. Those that it cuts in two are tried again.
+    box = from_manifold(Manifold.cube(tuple(np.ptp(outer.bounds, axis=0)))).moved(
+        1, outer.bounds[0]
+    )
+    for limit in (outer, outer, box, box):
         outside = np.flatnonzero(mesh.shell_volumes[mesh.shells] > 0)
         ends = mesh.vertices[outside[shortest_ties(mesh.vertices[outside], mesh.shells[outside])]]
         if not len(ends):
             break
         struts = [Manifold.hull_points(np.concatenate([ball + a, ball + b])) for a, b in ends]
-        ties = Manifold.batch_boolean(struts, OpType.Add) ^ to_manifold(_shrunk(outer))
+        ties = Manifold.batch_boolean(struts, OpType.Add) ^ to_manifold(_shrunk(limit))
         mesh = from_manifold(to_manifold(mesh) + ties)
     return mesh, count - int((mesh.shell_volumes > 0).sum()) + 1
 

@@ -63,7 +63,7 @@ def _framed(inside: np.ndarray, form: Form, plan: Plan) -> np.ndarray:
 
 
 def _faces(form: Form) -> np.ndarray:
-    return grid_faces(*form.front.shape[:2], wraps=(False, form.round))
+    return grid_faces(form.front.shape, wraps=(False, form.round))
 
 
 def _pieces(inside: np.ndarray, form: Form) -> np.ndarray:
@@ -105,12 +105,12 @@ def _tube(front: np.ndarray, back: np.ndarray) -> Mesh:
     rows = np.unique(np.linspace(0, len(back) - 1, _BACK_ROWS).round().astype(int))
     straight = np.allclose(back[..., :2], back[0, :, :2])
     rings = np.concatenate([front, back[[-1, 0] if straight else rows[::-1]]])
-    return Mesh(rings.reshape(-1, 3), grid_faces(*rings.shape[:2], wraps=(True, True)))
+    return Mesh(rings.reshape(-1, 3), grid_faces(rings.shape, wraps=(True, True)))
 
 
 def _slab(front: np.ndarray, back: np.ndarray) -> Mesh:
     """The top, four walls, and a fan for the flat bottom."""
-    top = Mesh(front.reshape(-1, 3), grid_faces(*front.shape[:2]))
+    top = Mesh(front.reshape(-1, 3), grid_faces(front.shape))
     border, count = top.border(), len(top.vertices)
     fan = np.column_stack([border[:, ::-1] + count, np.full(len(border), 2 * count)])
     vertices = np.concatenate(

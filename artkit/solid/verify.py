@@ -9,7 +9,11 @@ import numpy as np
 from artkit.errors import ArtkitError
 from artkit.solid.mesh import Mesh
 
-_ROUNDS = 24
+_ROUNDS = 36
+_BATCH = 2**16
+# Readers work out a normal from a face's first corner, in 32-bit floats. Under these sines of
+# that corner's angle they get it wrong; a face square to an axis needs only the right sign.
+_LEAST_SINE, _LEAST_SINE_IF_SQUARE = 2e-4, 1e-6
 
 
 def settled(mesh: Mesh, closed: bool = True) -> Mesh:
@@ -19,19 +23,25 @@ def settled(mesh: Mesh, closed: bool = True) -> Mesh:
     points = vertices[:, :3]
     points[:] = np.rint(points / step) * step
     low, high = Mesh(vertices, mesh.faces).bounds
-    random = np.random.default_rng(0)
+    random, faces = np.random.default_rng(0), mesh.faces.copy()
+    suspects = np.arange(len(faces))
     for attempt in range(_ROUNDS):
-        mesh = Mesh(vertices, mesh.faces)
-        crowded = np.union1d(_welded(points, step), mesh.faces[_flat(mesh, step)])
+        batches = np.array_split(suspects, len(suspects) // _BATCH + 1)
+        flat = np.concatenate([_flat(points, faces, batch, step) for batch in batches])
+        crowded = np.union1d(_welded(points, step), faces[flat])
         if not crowded.size:
             break
         # A nudge of some millionths of the size, within any side of the box that they lie in.
-        near = points[crowded]
-        free = ((near > low) & (near < high)) | (attempt >= _ROUNDS // 2)
-        nudge = random.integers(-4 - 2 * attempt, 5 + 2 * attempt, near.shape) * step
+        near, most = points[crowded], int(4 * 1.2**attempt)
+        free = ((near > low) & (near < high)) | (attempt >= 2 * _ROUNDS // 3)
+        nudge = random.integers(-most, most + 1, near.shape) * step
         points[crowded] = np.clip(near + nudge * free, low, high)
+        moved = np.zeros(len(points), bool)
+        moved[crowded] = True
+        suspects = np.flatnonzero(moved[faces[:, 0]] | moved[faces[:, 1]] | moved[faces[:, 2]])
     else:
         raise _broken("has corners too close to tell apart")
+    mesh = Mesh(vertices, faces)
     if closed and not is_closed(mesh):
         raise _broken("is not watertight")
     if closed and mesh.volume <= 0:
@@ -66,10 +76,15 @@ def _welded(points: np.ndarray, step: float) -> np.ndarray:
     return np.flatnonzero(np.isin(keys, twice)) if twice.size else np.empty(0, int)
 
 
-def _flat(mesh: Mesh, step: float) -> np.ndarray:
-    """The faces whose height is under a quarter of the lattice's step."""
-    diagonal = np.linalg.norm(np.diff(mesh.bounds, axis=0))
-    suspects = np.flatnonzero(mesh.sizes <= step * diagonal / 8)
-    corners = mesh.vertices[mesh.faces[suspects], :3]
-    longest = np.linalg.norm(corners - corners[:, (1, 2, 0)], axis=2).max(axis=1, initial=0)
-    return np.asarray(suspects[mesh.sizes[suspects] <= step * longest / 8])
+def _flat(points: np.ndarray, faces: np.ndarray, which: np.ndarray, step: float) -> np.ndarray:
+    """Those of the faces that are too flat. Each is turned to begin at its widest corner."""
+    corners = faces[which]
+    a, b, c = (points[corner] for corner in corners.T)
+    lengths = np.sqrt([np.einsum("ij,ij->i", side, side) for side in (b - c, c - a, a - b)])
+    first = lengths.argmax(axis=0)
+    faces[which] = np.take_along_axis(corners, (first[:, None] + np.arange(3)) % 3, axis=1)
+    normal = np.cross(b - a, c - a)
+    height = np.sqrt(np.einsum("ij,ij->i", normal, normal)) / (lengths.max(axis=0) + 1e-300)
+    sine = height * lengths.max(axis=0) ** 2 / (lengths.prod(axis=0) + 1e-300)
+    least = np.where(np.count_nonzero(normal, axis=1) == 1, _LEAST_SINE_IF_SQUARE, _LEAST_SINE)
+    return np.asarray(which[(height <= step / 4) | (sine < least)])

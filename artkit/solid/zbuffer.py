@@ -22,7 +22,7 @@ def rasterize(points: np.ndarray, faces: np.ndarray, side: int) -> tuple[np.ndar
 
     `points` are (column, row, depth) in pixels, with depths from 0 to 4 * side.
     """
-    nearest = np.full(side * side, _NOTHING)
+    nearest: np.ndarray = np.full(side * side, _NOTHING)
     unit = 2**28 / side
     rows = points[:, 1][faces]
     top = np.ceil(rows.min(axis=1).clip(0, side)).astype(int)

@@ -15,7 +15,7 @@ from artkit.pattern import grow
 from artkit.recipe.loading import load
 from artkit.solid.decimate import load_pymeshlab
 
-_TRIALS = {
+_TRIALS: dict[str, dict[str, Any]] = {
     "settling": {"size": 1024, "r1": 8, "r2": 16, "steps": 60},
     "sliding": {"size": 1024, "r1": 5, "r2": 10, "neighborhood": "half", "steps": 60},
 }

@@ -36,7 +36,7 @@ def parse_settings(texts: Iterable[str]) -> list[dict[str, Any]]:
 
 
 def parse_axes(texts: Iterable[str]) -> list[Axis]:
-    axes = []
+    axes: list[Axis] = []
     for text in texts:
         key, values = split_setting(text, "--vary")
         if any(axis.key == key for axis in axes):

@@ -25,7 +25,7 @@ MOST_TILES = 400
 
 @dataclass(frozen=True, eq=False)
 class Tile:
-    """`picture` is the flat tile; `view`, if any, is its solid. `blank` is "all on" or "all off"."""
+    """`picture` is the tile, and `view` its solid, if any. `blank` is "all on" or "all off"."""
 
     values: dict[str, Any]
     picture: np.ndarray
@@ -37,7 +37,7 @@ class Tile:
 
     @property
     def label(self) -> str:
-        return "  ".join(f"{key} = {as_text(value)}" for key, value in self.values.items())
+        return ", ".join(f"{key} = {as_text(value)}" for key, value in self.values.items())
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def make_sheet(
     points = [dict(zip(keys, values, strict=True)) for values in product(*(a.values for a in axes))]
     recipes = [resolve(data, *changes, point) for point in points]
     side = 384 if count <= 36 else 256
-    tiles = []
+    tiles: list[Tile] = []
     for point, recipe in zip(points, recipes, strict=True):
         progress("Growing tiles", len(tiles), count)
         as_solid = len(recipe.size) == 3 or any(key.startswith("solid") for key in keys)

@@ -73,7 +73,8 @@ def test_without_taichi_the_fft_gives_the_same_cells(process):
 def test_a_forked_child_does_not_hang(process):
     script = (
         f"import artkit, os, signal; cells = artkit.grow({SMALL}).cells\n"
-        f"if not os.fork(): signal.alarm(60); os._exit(int((artkit.grow({SMALL}).cells != cells).any()))\n"
+        "if not os.fork(): signal.alarm(60); "
+        f"os._exit(int((artkit.grow({SMALL}).cells != cells).any()))\n"
         "print(os.wait()[1])"
     )
     assert process("-W", "ignore", "-c", script).out == "0\n"

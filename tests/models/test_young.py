@@ -95,7 +95,9 @@ def test_one_seed_cell_after_piasecki():
     assert (report.outcome, report.steps, report.active) == ("equilibrium", 115, 4157)
 
 
-@pytest.mark.parametrize(("letter", "share"), [("a", 0.31), ("b", 0.385), ("c", 0.465), ("d", 0.59)])
+@pytest.mark.parametrize(
+    ("letter", "share"), [("a", 0.31), ("b", 0.385), ("c", 0.465), ("d", 0.59)]
+)
 def test_youngs_figure_2(letter, share):
     assert artkit.grow(f"young-{letter}").cells.mean() == pytest.approx(share, abs=0.02)
 

@@ -1,27 +1,32 @@
 """Cyclic symmetry: the mean of a grid over its turns about the center."""
 
-from collections.abc import Callable
 from math import gcd
 
 import numpy as np
 from scipy import sparse
 
 
-def fold_mean(shape: tuple[int, ...], folds: int) -> Callable[[np.ndarray], np.ndarray]:
-    """Half and quarter turns are exact, to the last bit. Other turns interpolate."""
-    exact = gcd(folds, 4)
-    turns = _turns(shape, folds, folds // exact) if folds > exact else None
+class Folds:
+    """The mean is `exact` of `rough`. Half and quarter turns are exact, to the last bit; the
+    other turns interpolate."""
 
-    def mean(values: np.ndarray) -> np.ndarray:
-        if turns is not None:
-            values = (turns @ values.ravel()).reshape(shape)
-        if exact > 1:
-            values = values + values[::-1, ::-1]
-        if exact > 2:
-            values = values + np.rot90(values)
-        return np.ascontiguousarray(values / np.float32(folds)) if folds > 1 else values
+    def __init__(self, shape: tuple[int, ...], count: int) -> None:
+        self._quarters = gcd(count, 4)
+        others = count // self._quarters
+        self._turns = _turns(shape, count, others) / others if others > 1 else None
+        self.tiles = self._turns is None
 
-    return mean
+    def rough(self, values: np.ndarray) -> np.ndarray:
+        if self._turns is None:
+            return values
+        return np.asarray(self._turns @ values.ravel(), np.float32).reshape(values.shape)
+
+    def exact(self, values: np.ndarray) -> np.ndarray:
+        if self._quarters > 1:
+            values = (values + values[::-1, ::-1]) / 2
+        if self._quarters > 2:
+            values = (values + np.rot90(values)) / 2
+        return np.ascontiguousarray(values)
 
 
 def _turns(shape: tuple[int, ...], folds: int, count: int) -> sparse.csr_array:

@@ -5,13 +5,13 @@ one forward transform and one back for each scale. With radii in the hundreds th
 quickest way, so this model runs on SciPy's FFT whatever the device.
 """
 
-from math import gcd
+from math import gcd, prod
 
 import numpy as np
 from scipy import fft
 
 from artkit.machine import require_memory, threads
-from artkit.models.multiscale.folds import fold_mean
+from artkit.models.multiscale.folds import Folds
 from artkit.models.randomness import uniform
 from artkit.recipe.multiscale import MultiscaleRecipe, Scale
 
@@ -40,24 +40,30 @@ class Pigment:
             + 8 * len(recipe.scales)
             + 60 * sum(set(map(recipe.folds, recipe.scales)) - {1, 2, 4})
         )
-        require_memory(bytes_each * np.prod(recipe.size), "size", "Use a smaller size.")
+        require_memory(bytes_each * prod(recipe.size), "size", "Use a smaller size.")
         shape = recipe.shape
         self._spectra = [_spectrum(scale, shape) for scale in recipe.scales]
         self._steps = np.array([scale.step for scale in recipe.scales], np.float32)
-        folds = [recipe.folds(scale) for scale in recipe.scales]
-        means = {count: fold_mean(shape, count) for count in set(folds)}
-        self._means = [means[count] for count in folds]
-        self.wraps = (all(count in (1, 2, 4) for count in folds),) * 2
-        self.grid = fold_mean(shape, gcd(*folds))(uniform(recipe.seed, shape).astype(np.float32))
-        self.winner = np.zeros(shape, np.uint8)
+        counts = [recipe.folds(scale) for scale in recipe.scales]
+        folds = {count: Folds(shape, count) for count in {*counts, gcd(*counts)}}
+        self._folds = [folds[count] for count in counts]
+        self.wraps = (all(each.tiles for each in self._folds),) * 2
+        shared = folds[gcd(*counts)]
+        self.grid: np.ndarray = shared.exact(
+            shared.rough(uniform(recipe.seed, shape).astype(np.float32))
+        )
+        self.winner: np.ndarray = np.zeros(shape, np.uint8)
 
     def step(self) -> None:
         workers, (height, width) = threads(), self.grid.shape
-        spectrum = fft.rfft2(self.grid, workers=workers)
-        best = np.empty(0)
-        for index, (response, mean) in enumerate(zip(self._spectra, self._means, strict=True)):
-            half = fft.ifft(spectrum * response, axis=0, overwrite_x=True, workers=workers)
-            difference = mean(fft.irfft(half, width, overwrite_x=True, workers=workers))
+        # Turning commutes with a disc's mean, so the slow turns are made once, before it.
+        spectra = {
+            each: fft.rfft2(each.rough(self.grid), workers=workers) for each in {*self._folds}
+        }
+        best: np.ndarray = np.empty(0)
+        for index, (response, folds) in enumerate(zip(self._spectra, self._folds, strict=True)):
+            half = fft.ifft(spectra[folds] * response, axis=0, overwrite_x=True, workers=workers)
+            difference = folds.exact(fft.irfft(half, width, overwrite_x=True, workers=workers))
             # The bits of a float, turned so that the sign comes last, sort by size. The scale's
             # number replaces the four least bits, and one minimum finds size, scale and sign.
             bits = difference.view(np.uint32)
@@ -73,7 +79,7 @@ class Pigment:
             best = best if index else bits
         code = best.astype(np.uint8) & 31
         self.winner = code >> 1
-        self.grid += np.outer(self._steps, np.float32([1, -1])).ravel().take(code)
+        self.grid += np.outer(self._steps, np.array([1, -1], np.float32)).ravel().take(code)
         low, high = self.grid.min(), self.grid.max()
         self.grid -= (low + high) / 2
         self.grid *= 2 / (high - low) if high > low else 0

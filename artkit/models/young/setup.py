@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from math import prod
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class Setup:
 def set_up(recipe: YoungRecipe) -> Setup:
     maps = (recipe.w2, recipe.balance, recipe.threshold, recipe.density, recipe.mask, recipe.start)
     bytes_each = 40 if any(isinstance(value, Table) for value in maps) else 6
-    require_memory(bytes_each * np.prod(recipe.size), "size", "Use a smaller size.")
+    require_memory(bytes_each * prod(recipe.size), "size", "Use a smaller size.")
     kernel = build_kernel(recipe)
     check_kernel(recipe, kernel)
     w2 = fold(_w2(recipe, kernel), recipe)

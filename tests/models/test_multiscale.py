@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+from scipy import ndimage
+
+import artkit
+from artkit.models.multiscale.pigment import Pigment
+
+SMALL = {
+    "model": "multiscale",
+    "size": 64,
+    "steps": 25,
+    "scales": [[8, 16, 0.05], [3, 6, 0.03], [1, 2, 0.01]],
+}
+
+
+def disc_mean(grid, radius):
+    reach = range(-int(radius), int(radius) + 1)
+    offsets = [(y, x) for y in reach for x in reach if x * x + y * y <= radius * radius]
+    return sum(np.roll(grid, offset, (0, 1)) for offset in offsets) / len(offsets)
+
+
+@pytest.mark.parametrize(("size", "folds"), [([31, 23], 1), ([31, 24], 2), ([29, 29], 4)])
+def test_a_step_is_mccabes_rule(size, folds):
+    pigment = Pigment(artkit.load(SMALL, size=size, symmetry=folds))
+    for _ in range(5):
+        grid = pigment.grid.astype(float)
+        differences = np.array(
+            [disc_mean(grid, a) - disc_mean(grid, b) for a, b, _ in SMALL["scales"]]
+        )
+        winner, sizes = abs(differences).argmin(axis=0), np.sort(abs(differences), axis=0)
+        grid += np.array([0.05, 0.03, 0.01])[winner] * np.sign(np.choose(winner, differences))
+        clear_cut = (sizes[0] > 1e-6) & (sizes[1] - sizes[0] > 1e-6)
+        pigment.step()
+        assert clear_cut.mean() > 0.98
+        expected = 2 * (grid - grid.min()) / np.ptp(grid) - 1
+        assert pigment.grid[clear_cut] == pytest.approx(expected[clear_cut], abs=1e-5)
+
+
+def test_it_repeats_and_tiles():
+    first, second = artkit.grow(SMALL), artkit.grow(SMALL)
+    assert np.array_equal(first.field, second.field)
+    assert first.wraps == (True, True)
+    steps = np.abs(first.field - np.roll(first.field, 1, axis=1)).mean(axis=0)
+    assert steps[0] < steps[1:].max() * 1.2
+
+
+def test_quarter_turns_are_exact():
+    pattern = artkit.grow(SMALL | {"symmetry": 4})
+    assert np.array_equal(pattern.field, np.rot90(pattern.field))
+    assert pattern.wraps == (True, True)
+
+
+def test_five_folds_hold_in_the_disc_and_do_not_tile():
+    pattern = artkit.grow(SMALL | {"symmetry": 5, "size": 128, "steps": 40})
+    smooth = ndimage.gaussian_filter(pattern.field, 1.5)
+    inside = np.hypot(*(np.indices((128, 128)) - 63.5)) < 55
+    likeness = {
+        turn: np.corrcoef(smooth[inside], ndimage.rotate(smooth, turn, reshape=False)[inside])[0, 1]
+        for turn in (72, 36)
+    }
+    assert likeness[72] > 0.9 > 0.6 > likeness[36]
+    assert pattern.wraps == (False, False)
+
+
+def test_every_output_works():
+    artkit.grow(artkit.load(SMALL, look={"style": "scales", "pixels": 128, "frames": 3})).save(
+        "a.png", "a.gif", "a.3mf"
+    )
+    report = artkit.grow(artkit.load("a.png", look={"style": "bands"})).save("a.svg")
+    assert report.cutting.cutouts > 0
+    assert artkit.load("a.3mf") == artkit.load("a.gif") == artkit.load("a.png")
