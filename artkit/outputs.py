@@ -9,7 +9,7 @@ import numpy as np
 
 from artkit.errors import ArtkitError
 from artkit.files import Staging, check_target
-from artkit.models import model_of
+from artkit.models import model_named
 from artkit.models.growth import Film, Growth, Progress
 from artkit.picture import animation
 from artkit.picture.bitmaps import write_png, write_tiff
@@ -111,7 +111,7 @@ class Outputs:
         for number, (layer, keys) in enumerate(
             zip(recipe.layers, layer_recipes(recipe), strict=True), 1
         ):
-            growth = model_of(keys).grow(keys, device, self._progress)
+            growth = model_named(keys.model).grow(keys, device, self._progress)
             self.learned["warnings"] += [f"Layer {number}: {text}" for text in growth.warnings]
             coats.append(Coat(growth.layer(keys.look.slice), keys.look, layer.opacity, layer.blend))
         return coats
@@ -147,7 +147,7 @@ class Outputs:
                 f"look.motion: this pattern has not begun to cycle or slide, so it has no loop. "
                 f"{fix}, or use look.motion=growth."
             )
-        film = model_of(self._recipe).film(self._recipe, self._growth, look.frames, loop)
+        film = model_named(self._recipe.model).film(self._recipe, self._growth, look.frames, loop)
         self.learned["frames"] = film.count
         return film
 

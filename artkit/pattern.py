@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from artkit.models import model_of
+from artkit.models import model_named
 from artkit.models.growth import Growth, Progress, silent
 from artkit.outputs import Outputs, check_outputs
 from artkit.recipe.base import Recipe
@@ -80,4 +80,4 @@ def grow(recipe: Origin, device: str = "auto", progress: Progress = silent) -> P
     stage of the work, how much of it is done, and its total or None.
     """
     recipe = recipe if isinstance(recipe, Recipe) else load(recipe)
-    return Pattern(recipe, model_of(recipe).grow(recipe, device, progress))
+    return Pattern(recipe, model_named(recipe.model).grow(recipe, device, progress))

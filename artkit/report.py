@@ -2,16 +2,18 @@
 
 import dataclasses
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from artkit.models.growth import Growth
 
 if TYPE_CHECKING:
+    from artkit.analysis.structure import Evidence
     from artkit.picture.cutting import CutReport
     from artkit.solid.check import SolidReport
 
 _ALWAYS = {"period", "shift", "onset", "changed"}  # In JSON these are null rather than missing.
-_MEASURED = ()
+_MEASURED = ("structure", "evidence", "motif", "wavelength")
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,40 @@ class Report:
     files: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     changes: tuple[int, ...] | None = field(default=None, repr=False)
+
+    # These take a moment on a large grid, so they are measured when they are first asked for.
+
+    @property
+    def structure(self) -> str | None:
+        return self._volume[0]
+
+    @property
+    def evidence(self) -> "Evidence | None":
+        return self._volume[1]
+
+    @property
+    def motif(self) -> str | None:
+        return self._tile[0]
+
+    @property
+    def wavelength(self) -> float | None:
+        return self._tile[1]
+
+    @cached_property
+    def _volume(self) -> "tuple[str | None, Evidence | None]":
+        if len(self.size) != 3:
+            return None, None
+        from artkit.analysis.structure import classify
+
+        return classify(self._growth.cells)
+
+    @cached_property
+    def _tile(self) -> tuple[str | None, float | None]:
+        if len(self.size) != 2:
+            return None, None
+        from artkit.analysis.motif import describe
+
+        return describe(self._growth.cells, self._growth.wraps)
 
     def as_dict(self) -> dict[str, Any]:
         """Plain data, ready for JSON."""

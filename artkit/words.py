@@ -50,10 +50,28 @@ def run_words(report: "Report") -> list[str]:
     elif report.outcome == "sliding":
         lines.append(f"It slides round the tile for ever. The last step changed {changed}.")
     elif report.steps:
-        lines.append(
-            f"It has not recurred. The last step changed {changed}; raise steps to see more."
-        )
+        lines.append(f"It has not recurred. The last step changed {changed}; try more steps.")
     return lines
+
+
+def shape_words(report: "Report") -> list[str]:
+    """What kind of pattern it is."""
+    found = report.evidence
+    if found is None:
+        scale = f", at a wavelength of {report.wavelength:.3g} cells" if report.wavelength else ""
+        return [f"Motif: {report.motif}{scale}."]
+    flags = [flag for flag in ("mixed", "borderline") if getattr(found, flag)]
+    line = f"Structure: {report.structure}" + (f" ({', '.join(flags)})." if flags else ".")
+    if not found.area:
+        return [line]
+    return [
+        f"{line} By volume it is {found.spheres:.0%} spheres, {found.pipes:.0%} pipes "
+        f"and {found.areas:.0%} areas.",
+        f"On: {counted(found.on_pieces, 'piece')}, winding rank {found.on_rank}. "
+        f"Off: {counted(found.off_pieces, 'piece')}, winding rank {found.off_rank}. "
+        f"Area {found.area:,.0f}, Euler characteristic {found.euler:g}, "
+        f"curvedness {found.curvedness:.2f}.",
+    ]
 
 
 def solid_words(solid: "SolidReport") -> list[str]:

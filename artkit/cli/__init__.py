@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from artkit import __version__
-from artkit.cli import doctor, explore, inspect, mesh, presets, render
+from artkit.cli import atlas, doctor, explore, find, inspect, mesh, presets, render, sweep
 from artkit.cli.console import complain
 from artkit.errors import ArtkitError
 
@@ -24,6 +24,9 @@ for command in (
     mesh.mesh,
     inspect.inspect,
     explore.explore,
+    sweep.sweep,
+    atlas.atlas,
+    find.find,
     presets.presets,
     doctor.doctor,
 ):

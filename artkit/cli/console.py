@@ -32,7 +32,7 @@ def tell(as_json: bool, data: Any, lines: Iterable[str]) -> None:
 def tell_report(report: "Report", as_json: bool, in_full: bool = False) -> None:
     lines = [words.summary(report)]
     if in_full and not as_json:
-        lines += words.run_words(report)
+        lines += words.run_words(report) + words.shape_words(report)
     if report.solid:
         lines += words.solid_words(report.solid)
     if report.cutting:

@@ -9,7 +9,7 @@ from artkit.engine import runtime
 from artkit.engine.cost import Costs
 from artkit.engine.decide import decide_slab
 from artkit.engine.lanes import BLOCK, SLAB, TILE, aligned, pitch
-from artkit.engine.rule import CHANGED, REVERSED, Rule
+from artkit.engine.rule import BORN, CHANGED, REVERSED, Rule
 from artkit.engine.runtime import Array, Blocks, Static, kernel_type, ti
 from artkit.engine.slide import SlidingSums
 from artkit.engine.stamp import sheets, stamp_slab, stamp_tables
@@ -108,7 +108,7 @@ class CpuStepper:
 
     def load(self, cells: np.ndarray) -> None:
         self._state[..., : self._width] = cells.reshape(self._rule.volume)
-        self._changed = 0
+        self._changed, self._active = 0, int(np.count_nonzero(cells))
         self._listed = False  # Whether the sums lack only the flips that are listed.
 
     def cells(self) -> np.ndarray:
@@ -121,7 +121,10 @@ class CpuStepper:
         # Below this many flips, two more calls cost more than the other cores save.
         serial = stampable if self._threads == 1 else min(stampable, 4 * costs.launch / costs.flip)
         if not self._listed or self._changed > stampable:
-            self._busy_method.fill(self._state, self._sums)
+            if self._active:
+                self._busy_method.fill(self._state, self._sums)
+            else:
+                self._sums.fill(0)
             calming = 0 < self._changed < 2 * stampable
             tally = self._in_bands(_DECIDE | _EVERYWHERE | (_LIST if calming else 0))
         elif self._changed > serial:
@@ -131,6 +134,7 @@ class CpuStepper:
             jobs = _STAMP | _DECIDE | _LIST
             tally = self._call(jobs, 1, min(most, _MOST_STEPS), int(min(serial, 2**30)))
         self._changed, self._listed = int(tally[-1, CHANGED]), not tally[-1, _UNLISTED]
+        self._active += int(2 * tally[:, BORN].sum() - tally[:, CHANGED].sum())
         return tally[:, :_UNLISTED]
 
     def _in_bands(self, jobs: int) -> np.ndarray:

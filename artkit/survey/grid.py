@@ -104,3 +104,8 @@ def command(verb: str, recipe: str, changes: Iterable[dict[str, Any]]) -> str:
     pairs = (pair for change in changes for pair in change.items())
     words = (word for key, value in pairs for word in ("-s", f"{key}={as_text(value)}"))
     return shlex.join(["artkit", verb, f"./{recipe}" if recipe.startswith("-") else recipe, *words])
+
+
+def short_text(value: Any) -> str:
+    """A value as a label."""
+    return f"{value:.4g}" if isinstance(value, float) else as_text(value)[:24]

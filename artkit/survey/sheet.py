@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from artkit.errors import ArtkitError
-from artkit.models import model_of
+from artkit.models import model_named
 from artkit.models.growth import Progress, silent
 from artkit.outputs import Outputs
 from artkit.pattern import Pattern
@@ -75,7 +75,7 @@ def make_sheet(
 def _tile(
     recipe: Recipe, point: dict[str, Any], line: str, as_solid: bool, side: int, device: str
 ) -> Tile:
-    growth = model_of(recipe).grow(recipe, device, silent)
+    growth = model_named(recipe.model).grow(recipe, device, silent)
     report: Report = Pattern(recipe, growth).report
     blank = "all off" if not report.active else "all on" if growth.cells.all() else ""
     outputs = Outputs(recipe, growth, silent)

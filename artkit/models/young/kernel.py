@@ -2,7 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache, reduce
+from typing import Any
 
 import numpy as np
 
@@ -34,17 +35,41 @@ def build_kernel(recipe: YoungRecipe) -> Kernel:
 def _from_radii(recipe: YoungRecipe) -> Kernel:
     axes = len(recipe.size)
     r1, r2 = (r if isinstance(r, tuple) else (r,) * axes for r in (recipe.r1, recipe.r2))
-    p = METRICS[recipe.metric] if isinstance(recipe.metric, str) else recipe.metric
-    reach = np.maximum(r1, r2) * (GAUSSIAN_REACH if recipe.profile == "gaussian" else 1)
-    steps = offsets(_turned_reach(reach, recipe.angle))
     if recipe.profile == "gaussian":
+        steps = offsets(_turned_reach(np.maximum(r1, r2) * GAUSSIAN_REACH, recipe.angle))
         with np.errstate(over="ignore"):
-            bells = (np.exp(-2 * norms(steps, r, p, recipe.angle) ** 2) for r in (r1, r2))
+            spans = (norms(steps, r, _power(recipe.metric), recipe.angle) for r in (r1, r2))
+            bells = (np.exp(-2 * span**2) for span in spans)
             inner, ring = (np.rint(np.round(1000 * bell, 6)).astype(np.int64) for bell in bells)
         return Kernel(inner, ring, 1000)
-    inner = ball(steps, r1, p, recipe.angle, closed=recipe.inner_edge == "inclusive")
-    ring = ball(steps, r2, p, recipe.angle, closed=True) & ~inner
-    return Kernel(inner.astype(np.int64), ring.astype(np.int64))
+    balls = [
+        flat_ball(r1, recipe.metric, recipe.angle, recipe.inner_edge == "inclusive"),
+        flat_ball(r2, recipe.metric, recipe.angle, True),
+    ]
+    shape = np.maximum(*(each.shape for each in balls))
+    inner, outer = (np.pad(each, ((shape - each.shape) // 2)[:, None]) for each in balls)
+    return Kernel(inner.astype(np.int64), (outer & ~inner).astype(np.int64))
+
+
+def _power(metric: str | float) -> float:
+    return METRICS[metric] if isinstance(metric, str) else metric
+
+
+def flat_ball(
+    radii: tuple[Any, ...], metric: str | float, angle: float, closed: bool
+) -> np.ndarray:
+    """Small balls are kept, since a sweep asks for each of them thousands of times."""
+    small = math.prod(radii) < 2**17
+    return (_kept_ball if small else _ball)(radii, metric, angle, closed)
+
+
+def _ball(radii: tuple[float, ...], metric: str | float, angle: float, closed: bool) -> np.ndarray:
+    return ball(
+        offsets(_turned_reach(np.array(radii), angle)), radii, _power(metric), angle, closed
+    )
+
+
+_kept_ball = lru_cache(maxsize=128)(_ball)
 
 
 def _turned_reach(reach: np.ndarray, angle: float) -> list[int]:

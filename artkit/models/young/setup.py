@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from math import prod
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,7 @@ class Setup:
     rule: Rule
     kernel: Kernel
     w2: float  # Its mean, where it varies.
+    level: float  # The w2 that would balance the kernel.
 
 
 def set_up(recipe: YoungRecipe) -> Setup:
@@ -33,7 +35,8 @@ def set_up(recipe: YoungRecipe) -> Setup:
     require_memory(bytes_each * prod(recipe.size), "size", "Use a smaller size.")
     kernel = build_kernel(recipe)
     check_kernel(recipe, kernel)
-    w2 = fold(_w2(recipe, kernel), recipe)
+    level = level_w2(recipe, int(kernel.inner.sum()), int(kernel.ring.sum()))
+    w2 = fold(_w2(recipe, kernel, level), recipe)
     inner = round(recipe.w1 * PLACES) * kernel.inner
     if w2.min() == w2.max() or not kernel.ring.any():
         terms: tuple[Term, ...] = (Term(inner + int(w2.flat[0]) * kernel.ring),)
@@ -45,7 +48,7 @@ def set_up(recipe: YoungRecipe) -> Setup:
     threshold = fold(threshold, recipe)
     allowed = None if allowed is None else fold(allowed, recipe)
     rule = Rule(recipe.shape, terms, threshold, recipe.ties == "keep", allowed)
-    return Setup(rule, kernel, round(float(w2.mean()) / PLACES, 4))
+    return Setup(rule, kernel, round(float(w2.mean()) / PLACES, 4), round(level) / PLACES)
 
 
 def start_cells(recipe: YoungRecipe, rule: Rule) -> np.ndarray:
@@ -58,35 +61,40 @@ def start_cells(recipe: YoungRecipe, rule: Rule) -> np.ndarray:
     return cells if rule.allowed is None else cells & rule.allowed
 
 
-def balanced_w2(recipe: YoungRecipe, kernel: Kernel) -> Fraction:
+def level_w2(recipe: YoungRecipe, inner: int, ring: int) -> Fraction:
     """The `w2`, in ten-thousandths, at which the ring weighs as much as the inner cells."""
-    ring = int(kernel.ring.sum())
-    return (
-        Fraction(-round(recipe.w1 * PLACES) * int(kernel.inner.sum()), ring) if ring else Fraction()
-    )
+    return Fraction(-round(recipe.w1 * PLACES) * inner, ring) if ring else Fraction()
+
+
+def uniform_w2(recipe: YoungRecipe, level: Fraction) -> int:
+    """In ten-thousandths, for a recipe without a map of it. Halves round to even."""
+    if isinstance(recipe.w2, float):
+        return round(recipe.w2 * PLACES)
+    return _in_range(round(Fraction(repr(1 if recipe.balance is None else recipe.balance)) * level))
+
+
+def _in_range(w2: Any) -> Any:
+    if np.max(np.abs(w2)) > _MOST_W2 * PLACES:
+        raise ArtkitError(
+            f"balance: the ring is so thin that w2 would pass {_MOST_W2:,}. Raise r2, or lower w1."
+        )
+    return w2
 
 
 def _whole(values: np.ndarray) -> np.ndarray:
     return np.asarray(np.rint(values * PLACES), np.int64)
 
 
-def _w2(recipe: YoungRecipe, kernel: Kernel) -> np.ndarray:
-    """In ten-thousandths. Halves round to even."""
-    level = balanced_w2(recipe, kernel)
-    default = -1.0 if kernel.as_written else round(level) / PLACES
-    if recipe.balance is None:
-        given = default if recipe.w2 is None else recipe.w2
-        w2 = _whole(sample(given, recipe.size, "w2", default))
-    elif isinstance(recipe.balance, float):
-        w2 = np.full((1,) * len(recipe.size), float(round(Fraction(repr(recipe.balance)) * level)))
-    else:
+def _w2(recipe: YoungRecipe, kernel: Kernel, level: Fraction) -> np.ndarray:
+    if isinstance(recipe.balance, Table):
         balance = sample(recipe.balance, recipe.size, "balance", default=1)
         w2 = np.rint(np.round(balance * level.numerator / level.denominator, 6))
-    if np.abs(w2).max() > _MOST_W2 * PLACES:
-        raise ArtkitError(
-            f"balance: the ring is so thin that w2 would pass {_MOST_W2:,}. Raise r2, or lower w1."
-        )
-    return w2.astype(np.int64)
+        return np.asarray(_in_range(w2), np.int64)
+    if isinstance(recipe.w2, Table):
+        default = -1.0 if kernel.as_written else round(level) / PLACES
+        return np.asarray(_in_range(_whole(sample(recipe.w2, recipe.size, "w2", default))))
+    as_written = kernel.as_written and recipe.w2 is None and recipe.balance is None
+    return np.full((1,) * len(recipe.size), -PLACES if as_written else uniform_w2(recipe, level))
 
 
 def _dark(picture: Map, recipe: YoungRecipe, key: str) -> np.ndarray:

@@ -1,0 +1,123 @@
+"""For sweeps: settle the many runs that go blank in their first step, without an engine.
+
+That step needs only the start's sums over two balls, and runs that differ in their radii or
+weights share the start. So each ball is summed once, and most runs take a few comparisons.
+"""
+
+from collections import OrderedDict
+from dataclasses import dataclass
+from math import prod
+
+import numpy as np
+
+from artkit.engine.fourier import FourierSums
+from artkit.engine.rule import Rule, Term
+from artkit.engine.run import Ending, Recurrence
+from artkit.models.randomness import random_cells
+from artkit.models.young.kernel import flat_ball
+from artkit.models.young.setup import level_w2, uniform_w2
+from artkit.recipe.values import PLACES
+from artkit.recipe.young import YoungRecipe
+
+_MOST_BYTES = 2**28
+
+
+@dataclass(frozen=True, eq=False)
+class _BallSums:
+    cells: int
+    sums: np.ndarray
+    least: int
+    most: int
+
+
+@dataclass(frozen=True)
+class Blank:
+    """How such a run ends, with its `w2` and the one that would balance it."""
+
+    ending: Ending
+    w2: float
+    level: float | None
+
+
+def _is_plain(recipe: YoungRecipe) -> bool:
+    numbers = (recipe.r1, recipe.r2, recipe.density, recipe.threshold, recipe.w2 or 0.0)
+    return (
+        all(isinstance(number, float) for number in (*numbers, recipe.balance or 0.0))
+        and (recipe.start, recipe.mask, recipe.kernel) == (None, None, None)
+        and (recipe.profile, recipe.neighborhood, recipe.symmetry) == ("flat", "full", "p1")
+        and np.max(recipe.r1) < np.min(recipe.r2)
+        and recipe.steps >= 3
+        and 64 * prod(recipe.size) <= _MOST_BYTES
+    )
+
+
+class SharedStart:
+    """Remembers the latest start, and its sums over as many balls as fit."""
+
+    def __init__(self) -> None:
+        self._key: object = None
+        self._start: np.ndarray | None = None
+        self._balls: OrderedDict[object, _BallSums] = OrderedDict()
+
+    def blank(self, recipe: YoungRecipe) -> Blank | None:
+        if not _is_plain(recipe):
+            return None
+        key = (recipe.size, recipe.seed, recipe.density, recipe.metric, recipe.angle)
+        if key != self._key:  # Worth the trouble only once a second run shows that it is shared.
+            self._key, self._start = key, None
+            self._balls.clear()
+            return None
+        if self._start is None:
+            self._start = random_cells(recipe.seed, recipe.shape, np.array(recipe.density))
+        start = self._start
+        inner = self._sums(recipe, start, recipe.r1, recipe.inner_edge == "inclusive")
+        outer = self._sums(recipe, start, recipe.r2, True)
+        level = level_w2(recipe, inner.cells, outer.cells - inner.cells)
+        w1, w2 = round(recipe.w1 * PLACES), uniform_w2(recipe, level)
+        threshold = round(float(np.array(recipe.threshold)) * PLACES)
+        keep = recipe.ties == "keep"
+
+        corners = [
+            (w1 - w2) * near + w2 * far
+            for near in (inner.least, inner.most)
+            for far in (outer.least, outer.most)
+        ]
+        if min(corners) > threshold or max(corners) < threshold:
+            full = min(corners) > threshold
+        else:
+            votes = inner.sums * np.int64(w1 - w2) + outer.sums * np.int64(w2) + (start & keep)
+            full = bool(votes.flat[0] > threshold)
+            if (votes.min() <= threshold) if full else (votes.max() > threshold):
+                return None
+        # A blank grid sends the same to every cell. It may turn over once more, or for ever.
+        after = [threshold < 0, (w1 - w2) * inner.cells + w2 * outer.cells + keep > threshold]
+        active = int(np.count_nonzero(start))
+        changes = [start.size - active if full else active]
+        if after[full] != full:
+            full = not full
+            changes.append(start.size)
+        if after[full] != full or not changes[0]:
+            return None
+        found = Recurrence(len(changes), 1, (0,) * start.ndim)
+        ending = Ending(np.full(start.shape, full), found, (*changes, 0), 0)
+        return Blank(
+            ending, w2 / PLACES, round(level) / PLACES if outer.cells > inner.cells else None
+        )
+
+    def _sums(
+        self, recipe: YoungRecipe, start: np.ndarray, radius: object, closed: bool
+    ) -> _BallSums:
+        key = (radius, closed)
+        if key not in self._balls:
+            ball = flat_ball((radius,) * start.ndim, recipe.metric, recipe.angle, closed)
+            rule = Rule(
+                start.shape, (Term(ball.astype(np.int64)),), np.zeros((1,) * start.ndim, int)
+            )
+            sums = np.empty(rule.volume, rule.dtype)
+            FourierSums(rule).fill(start.view(np.uint8).reshape(rule.volume), sums)
+            extremes = int(sums.min()), int(sums.max())
+            self._balls[key] = _BallSums(int(ball.sum()), sums.reshape(start.shape), *extremes)
+            while sum(each.sums.nbytes for each in self._balls.values()) > _MOST_BYTES:
+                self._balls.popitem(last=False)
+        self._balls.move_to_end(key)
+        return self._balls[key]

@@ -1,0 +1,135 @@
+"""Where a sweep's points are grown: in processes of our own, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from functools import cache
+from typing import Any, Protocol
+
+from artkit.errors import ArtkitError
+from artkit.models import model_named, series
+from artkit.models.growth import Growth
+from artkit.pattern import Pattern
+from artkit.recipe.base import Recipe
+from artkit.recipe.loading import resolve
+from artkit.survey.store import Row
+
+Batch = list[tuple[int, dict[str, Any]]]
+_LEFT_OUT = ("changes", "files", "warnings")
+_ONE_THREAD = ("ARTKIT_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS")
+
+
+@cache
+def _grower(model: str) -> Callable[[Recipe], Growth]:
+    return series(model_named(model))
+
+
+def grow_batch(data: dict[str, Any], batch: Batch) -> list[Row]:
+    rows: list[Row] = []
+    for number, point in batch:
+        try:
+            recipe = resolve(data, point)
+            report = Pattern(recipe, _grower(recipe.model)(recipe)).report.as_dict()
+            rows.append(
+                (number, point, {k: v for k, v in report.items() if k not in _LEFT_OUT}, None)
+            )
+        except (ArtkitError, MemoryError) as error:
+            rows.append((number, point, None, str(error) or "the memory ran out"))
+    return rows
+
+
+class Workers(Protocol):
+    count: int
+
+    def submit(self, data: dict[str, Any], batch: Batch) -> Future[list[Row]]:
+        """The future raises if the batch could not be finished, as when its worker died."""
+
+    def close(self) -> None: ...
+
+
+def _serve_parent() -> None:
+    """Leave Ctrl-C to the parent, and end with it, however it ends."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    parent = multiprocessing.parent_process()
+    if parent is not None:
+        threading.Thread(target=lambda: (parent.join(), os._exit(1)), daemon=True).start()  # type: ignore[func-returns-value]
+
+
+class LocalWorkers:
+    """One single-threaded process a core. They are spawned, since kernels hang after a fork."""
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self._before = {name: os.environ.get(name) for name in _ONE_THREAD}
+        os.environ.update(dict.fromkeys(_ONE_THREAD, "1"))
+        self._pool = self._new_pool()
+
+    def _new_pool(self) -> ProcessPoolExecutor:
+        return ProcessPoolExecutor(self.count, multiprocessing.get_context("spawn"), _serve_parent)
+
+    def submit(self, data: dict[str, Any], batch: Batch) -> Future[list[Row]]:
+        try:
+            return self._pool.submit(grow_batch, data, batch)
+        except BrokenProcessPool:
+            self._pool = self._new_pool()
+            return self._pool.submit(grow_batch, data, batch)
+
+    def close(self) -> None:
+        for process in list((self._pool._processes or {}).values()):
+            process.kill()  # An interrupted sweep should not wait for its points.
+        self._pool.shutdown(cancel_futures=True)
+        for name, value in self._before.items():
+            os.environ.pop(name)
+            os.environ.update({} if value is None else {name: value})
+
+
+@cache
+def _kernel_thread() -> ThreadPoolExecutor:
+    os.environ.setdefault("ARTKIT_THREADS", "1")
+    return ThreadPoolExecutor(1)
+
+
+_first_call = threading.Lock()
+
+
+def _grow_on_cluster(data: dict[str, Any], batch: Batch) -> list[Row]:
+    """A Dask worker may have many threads, but Taichi must always be called from the same one."""
+    with _first_call:
+        thread = _kernel_thread()
+    return thread.submit(grow_batch, data, batch).result()
+
+
+class ClusterWorkers:
+    """Dask itself hands a dead worker's batches to the others."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise ArtkitError(
+                "--scheduler: this needs Dask. Install artkit with its extra, as '.[cluster]'."
+            ) from None
+        self._address = address
+        try:
+            self._client = Client(address, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise ArtkitError(
+                f"--scheduler: nothing answers at {address}. Start one with `dask scheduler`."
+            ) from error
+        self._executor = self._client.get_executor(pure=False)
+        self.count = max(len(self._client.nthreads()), 2)
+
+    def submit(self, data: dict[str, Any], batch: Batch) -> Future[list[Row]]:
+        if self._client.status != "running":
+            raise ArtkitError(
+                f"--scheduler: the one at {self._address} has gone. The same command resumes."
+            )
+        future: Future[list[Row]] = self._executor.submit(_grow_on_cluster, data, batch)
+        return future
+
+    def close(self) -> None:
+        self._client.close()
