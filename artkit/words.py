@@ -81,7 +81,8 @@ def solid_words(solid: "SolidReport") -> list[str]:
         bodies = counted(solid.bodies or 0, "body", "bodies")
         cavities = counted(solid.cavities or 0, "sealed cavity", "sealed cavities")
         lines = [
-            f"{lines[0][:-1]}, {solid.volume_mm3 / 1000:.3g} cm3. Watertight; {bodies}, {cavities}.",
+            f"{lines[0][:-1]}, {solid.volume_mm3 / 1000:.3g} cm3. "
+            f"Watertight; {bodies}, {cavities}.",
             f"For {solid.process}: {solid.thin_share:.1%} is under {solid.min_wall_mm:g} mm thick "
             f"(it passes from {solid.passing_width_mm:g} mm wide), {solid.overhang_share:.0%} "
             f"overhangs, and {solid.bed_contact_mm2:,.0f} mm2 touches the bed.",

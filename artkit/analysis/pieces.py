@@ -7,8 +7,8 @@ import numpy as np
 from scipy import ndimage
 
 _CHUNK = 2**22
-# Under this roundness a piece is no blob: about that of a capsule four times as long as wide.
-ROUND = {2: 0.58, 3: 0.75}
+# Under this roundness a piece is no blob: about that of a capsule 3.5 times as long as wide.
+ROUND = {2: 0.58, 3: 0.82}
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """The command line: the only code that prints. Commands import what they need as they run."""
 
+import gc
 import signal
 import sys
 from collections.abc import Sequence
@@ -57,6 +58,7 @@ def _about(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    gc.set_threshold(200_000)  # Imports make many objects and no garbage.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

@@ -1,17 +1,34 @@
 """Continuous fields from cells that are only on or off."""
 
 import numpy as np
-from scipy import ndimage
 
 from artkit.machine import require_memory
 
 _FLOOR = 0.004  # How close to the edge a cell's center may come, in the field's own units.
+_SMALL = 2**22
 _SMALLER = "Use a smaller size."
 
 
 def blur(values: np.ndarray, sigma: float, wraps: tuple[bool, ...]) -> np.ndarray:
-    modes = ["wrap" if wrap else "reflect" for wrap in wraps]
-    return np.asarray(ndimage.gaussian_filter(values, sigma, mode=modes, truncate=3.0))
+    """A Gaussian blur. On a small grid NumPy is done before SciPy has been imported."""
+    reach = int(3 * sigma + 0.5)
+    if values.size * reach > _SMALL:
+        from scipy import ndimage
+
+        modes = ["wrap" if wrap else "reflect" for wrap in wraps]
+        return np.asarray(ndimage.gaussian_filter(values, sigma, mode=modes, radius=reach))
+    weights = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2)
+    weights = (weights / weights.sum()).astype(np.float32)
+    for axis, wrap in enumerate(wraps):
+        lines = np.moveaxis(values, axis, 0)
+        wide = np.pad(
+            lines, [(reach, reach)] + [(0, 0)] * (lines.ndim - 1), "wrap" if wrap else "symmetric"
+        )
+        total = np.zeros_like(wide[: len(lines)])
+        for first, weight in enumerate(weights):
+            total += weight * wide[first : first + len(lines)]
+        values = np.moveaxis(total, 0, axis)
+    return np.ascontiguousarray(values)
 
 
 def agreeing(values: np.ndarray, cells: np.ndarray, floor: float) -> np.ndarray:
@@ -74,6 +91,8 @@ def signed_distance(field: np.ndarray, wraps: tuple[bool, ...]) -> np.ndarray:
 
 def _distance(field: np.ndarray, inside: tuple[slice, ...]) -> np.ndarray:
     """Each cell beside the edge finds a patch of it; every cell measures to the nearest patch."""
+    from scipy import ndimage
+
     slopes = [ndimage.correlate1d(field, [-1, 0, 1], axis) for axis in range(field.ndim)]
     steepness = np.sqrt(sum(slope**2 for slope in slopes)) + np.float32(1e-12)
     # Measure along the axis that crosses the edge most squarely, as marching cubes will.
