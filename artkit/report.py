@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 from artkit.models.growth import Growth
 
 if TYPE_CHECKING:
+    from artkit.analysis.stripes import Stripes
     from artkit.analysis.structure import Evidence
     from artkit.picture.cutting import CutReport
     from artkit.solid.check import SolidReport
 
 _ALWAYS = {"period", "shift", "onset", "changed"}  # In JSON these are null rather than missing.
-_MEASURED = ("structure", "evidence", "motif", "wavelength")
+_MEASURED = ("structure", "evidence", "motif", "wavelength", "stripes")
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,12 @@ class Report:
     @property
     def wavelength(self) -> float | None:
         return self._tile[1]
+
+    @cached_property
+    def stripes(self) -> "Stripes | None":
+        from artkit.analysis.stripes import find_stripes
+
+        return find_stripes(self._growth.history) if self._growth.history else None
 
     @cached_property
     def _volume(self) -> "tuple[str | None, Evidence | None]":

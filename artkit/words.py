@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from artkit.errors import counted, dimensions
 
 if TYPE_CHECKING:
+    from artkit.analysis.stripes import Stripes
     from artkit.picture.cutting import CutReport
     from artkit.report import Report
     from artkit.solid.check import SolidReport
@@ -56,6 +57,8 @@ def run_words(report: "Report") -> list[str]:
 
 def shape_words(report: "Report") -> list[str]:
     """What kind of pattern it is."""
+    if stripes := report.stripes:
+        return [_stripe_words(stripes)]
     found = report.evidence
     if found is None:
         scale = f", at a wavelength of {report.wavelength:.3g} cells" if report.wavelength else ""
@@ -72,6 +75,20 @@ def shape_words(report: "Report") -> list[str]:
         f"Area {found.area:,.0f}, Euler characteristic {found.euler:g}, "
         f"curvedness {found.curvedness:.2f}.",
     ]
+
+
+def _stripe_words(stripes: "Stripes") -> str:
+    if stripes.orientation == "none":
+        return "No stripes, in space or in time."
+    parts = [f"Stripes in {stripes.orientation.replace('both', 'both space and time')}"]
+    if stripes.orientation != "time" and stripes.frequency:
+        parts.append(f"{stripes.frequency:.3g} cycles a cell")
+    if stripes.time_frequency:
+        parts.append(f"one beat every {1 / stripes.time_frequency:.4g} units of time")
+    parts.append(f"amplitude {stripes.amplitude:.3g}")
+    return ", ".join(parts) + (
+        "." if stripes.onset is None else f", set from time {stripes.onset:g}."
+    )
 
 
 def solid_words(solid: "SolidReport") -> list[str]:

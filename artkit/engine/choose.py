@@ -3,6 +3,7 @@
 import os
 import sys
 from dataclasses import dataclass
+from importlib import import_module
 from math import prod
 
 import numpy as np
@@ -74,17 +75,24 @@ def _forked() -> bool:
     return runtime is not None and runtime.owner != os.getpid()
 
 
+def can_compile() -> bool:
+    """Whether kernels can run in this process."""
+    if not compiler() or _forked():
+        return False
+    try:
+        import_module("artkit.engine.runtime")
+    except ImportError:  # Installed, but a system library that it links to is missing.
+        return False
+    return True
+
+
 def _cpu_stepper(rule: Rule) -> Stepper:
-    indexable = prod(rule.volume[:2]) * pitch(rule.volume[2]) < 2**31
-    if compiler() and indexable and not _forked():
-        costs = cost.estimate(rule)
-        require_memory(cost.memory(rule, costs.fourier < costs.slide), "size", _SMALLER)
-        try:
-            from artkit.engine.cpu import CpuStepper
-        except ImportError:  # Installed, but a system library that it links to is missing.
-            pass
-        else:
-            return CpuStepper(rule, costs)
+    costs = cost.estimate(rule)
+    require_memory(cost.memory(rule, costs.fourier < costs.slide), "size", _SMALLER)
+    if prod(rule.volume[:2]) * pitch(rule.volume[2]) < 2**31 and can_compile():
+        from artkit.engine.cpu import CpuStepper
+
+        return CpuStepper(rule, costs)
     require_memory(cost.memory(rule, fourier=True), "size", _SMALLER)
     from artkit.engine.fourier import FourierStepper
 

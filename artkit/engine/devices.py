@@ -39,6 +39,12 @@ def check_device(device: str) -> None:
         raise ArtkitError(f"device: '{device}' is unknown. {suggest(str(device), DEVICES)}")
 
 
+def cpu_only(device: str, what: str) -> tuple[str, ...]:
+    """For a model that has no GPU path: a warning, if a GPU was asked for."""
+    check_device(device)
+    return (f"{what} run on the CPU.",) if device in ("gpu", *GPUS) else ()
+
+
 @cache
 def probe(backend: str) -> Gpu:
     """Try a back end in a child process, since a missing or broken driver can crash it."""

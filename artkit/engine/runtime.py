@@ -69,6 +69,8 @@ def start(device: str) -> None:
         ti.init(
             arch=getattr(ti, device),
             enable_fallback=False,
+            fast_math=False,  # It would let a NaN slip past the checks for one.
+            default_fp=ti.f64 if device == "cpu" else ti.f32,
             log_level="error",
             cpu_max_num_threads=threads(),
             make_cpu_multithreading_loop=False,  # It gives loops under 512 turns one thread.

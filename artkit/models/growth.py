@@ -17,6 +17,19 @@ def silent(stage: str, done: int, total: int | None) -> None:
 
 
 @dataclass(frozen=True, eq=False)
+class History:
+    """A line of cells over time: at `times` all through the run, and every `tail_step` near its
+    end. `sheet` is the whole grid at the end, if the line is only one row of it."""
+
+    times: np.ndarray
+    rows: np.ndarray
+    tail_step: float
+    tail: np.ndarray
+    sheet: np.ndarray | None
+    tolerance: float
+
+
+@dataclass(frozen=True, eq=False)
 class Growth:
     """Cells, which of their axes wrap, and the model's own entries for the report.
 
@@ -28,6 +41,7 @@ class Growth:
     wraps: tuple[bool, ...]
     values: np.ndarray | None = None
     hues: np.ndarray | None = None
+    history: History | None = None
     facts: dict[str, Any] = dataclasses.field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 

@@ -11,13 +11,13 @@ import numpy as np
 _CHUNK = 2**20
 
 
-def _words(seed: int, stream: int, count: int) -> Iterator[tuple[slice, np.ndarray]]:
-    """32 random bits for each of `count` cells, a chunk at a time."""
-    bits = np.random.PCG64(seed).jumped(stream)
+def _words(seed: int, stream: int, count: int, skip: int = 0) -> Iterator[tuple[slice, np.ndarray]]:
+    """32 random bits for each of `count` cells, a chunk at a time, after the first `skip`."""
     for first in range(0, count, _CHUNK):
-        length = min(_CHUNK, count - first)
-        words = bits.random_raw((length + 1) // 2).astype("<u8", copy=False).view("<u4")
-        yield slice(first, first + length), words[:length]
+        length, (pairs, odd) = min(_CHUNK, count - first), divmod(skip + first, 2)
+        bits = np.random.PCG64(seed).jumped(stream).advance(pairs)
+        words = bits.random_raw(length // 2 + 1).astype("<u8", copy=False).view("<u4")
+        yield slice(first, first + length), words[odd : odd + length]
 
 
 def random_cells(seed: int, shape: tuple[int, ...], density: np.ndarray) -> np.ndarray:
@@ -29,9 +29,9 @@ def random_cells(seed: int, shape: tuple[int, ...], density: np.ndarray) -> np.n
     return cells.reshape(shape)
 
 
-def uniform(seed: int, shape: tuple[int, ...], stream: int = 0) -> np.ndarray:
+def uniform(seed: int, shape: tuple[int, ...], stream: int = 0, skip: int = 0) -> np.ndarray:
     """Noise spread evenly over -1 to 1. Each stream of a seed is independent of the others."""
     noise = np.empty(prod(shape))
-    for part, words in _words(seed, stream, noise.size):
+    for part, words in _words(seed, stream, noise.size, skip):
         noise[part] = (words + 0.5) / 2**31 - 1
     return noise.reshape(shape)

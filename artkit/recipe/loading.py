@@ -21,7 +21,8 @@ from artkit.recipe.values import Table
 Origin = str | os.PathLike[str] | Recipe | Mapping[str, Any]
 
 _FILE_KEYS = {"image", "array", "mesh", "start", "mask", "kernel"}
-_MAP_KEYS = {"w2", "balance", "density", "threshold"}
+_MAP_KEYS = {"w2", "balance", "density", "threshold", "a", "h", "da", "dh"}
+_MAP_KEYS |= {"rho", "rho0", "mu", "nu", "sigma", "kappa"}
 _MAP_KINDS = {"image", "array", "gradient", "regions"}
 _OUTPUTS = {".png", ".tif", ".tiff", ".svg", ".dxf", ".gif", ".webp", ".3mf", ".obj", ".ply"}
 _NOT_TEXT = _OUTPUTS | {".stl", ".npy", ".jpg", ".jpeg", ".bmp", ".heic"}
@@ -44,19 +45,36 @@ def resolve(data: dict[str, Any], *changes: Mapping[str, Any]) -> Recipe:
     """Check keys from `read`, with each set of changes laid over them in turn."""
     recipe = validate(reduce(override, changes, data))
     layer_recipes(recipe)
+    earlier_recipe(recipe)
     return recipe
 
 
 def layer_recipes(recipe: Recipe) -> list[Recipe]:
-    """A layer that names a model stands alone. Any other is a change to the recipe under it."""
-    found = []
-    for number, layer in enumerate(recipe.layers, 1):
-        under = plain(recipe) | {"layers": [], "seed": (recipe.seed + number) % 2**63}
-        try:
-            found.append(validate(override({} if "model" in layer.keys else under, layer.keys)))
-        except ArtkitError as error:
-            raise ArtkitError(f"layers[{number}].{error}") from error
-    return found
+    return [
+        _derived(recipe, {"seed": (recipe.seed + number) % 2**63}, layer.keys, f"layers[{number}]")
+        for number, layer in enumerate(recipe.layers, 1)
+    ]
+
+
+def earlier_recipe(recipe: Recipe) -> Recipe | None:
+    """The run whose end a shell recipe starts from, on the grid that it starts with."""
+    keys = plain(recipe) if getattr(recipe, "after", None) is not None else {}
+    if not keys:
+        return None
+    if keys["after"].get("model", recipe.model) != recipe.model:
+        raise ArtkitError(f"after: it must be a {recipe.model} recipe too. Name another.")
+    size = (keys.get("first_width") or recipe.size[0], recipe.size[1])
+    grid = {"size": size, "domain": keys["domain"], "first_width": None, "skip": 0}
+    return _derived(recipe, {"after": None}, keys["after"] | grid, "after")
+
+
+def _derived(recipe: Recipe, defaults: dict[str, Any], keys: dict[str, Any], name: str) -> Recipe:
+    """Keys that name a model stand alone. Any others are changes to the recipe that holds them."""
+    under: dict[str, Any] = {} if "model" in keys else plain(recipe) | {"layers": []} | defaults
+    try:
+        return validate(override(under, keys))
+    except ArtkitError as error:
+        raise ArtkitError(f"{name}.{error}") from error
 
 
 def read(origin: Origin) -> dict[str, Any]:
@@ -68,7 +86,7 @@ def read(origin: Origin) -> dict[str, Any]:
     return _read_path(_find(os.fspath(origin)))
 
 
-def _read_path(path: Path, in_layer: bool = False) -> dict[str, Any]:
+def _read_path(path: Path, nested: bool = False) -> dict[str, Any]:
     try:
         with path.open("rb") as file:
             is_output = path.suffix.lower() in _NOT_TEXT or file.read(8).startswith(_BINARY_HEADS)
@@ -80,8 +98,8 @@ def _read_path(path: Path, in_layer: bool = False) -> dict[str, Any]:
             f"{path}: cannot be read ({error.strerror}). Check its rights."
         ) from error
     data = text.parse(content, str(path))
-    if in_layer and "layers" in map(key_spelling, data) and data.get("layers") != []:
-        raise ArtkitError(f"{path} has layers of its own. List them here instead.")
+    if nested and any(key_spelling(key) in ("layers", "after") and data[key] for key in data):
+        raise ArtkitError(f"{path} builds on other recipes itself. Name one that stands alone.")
     return _with_files(data, None if is_output else path.parent)
 
 
@@ -133,7 +151,9 @@ def _tidy(value: Any, folder: Path | None, files: dict[str, Source], key: str = 
             elif name in table:
                 raise ArtkitError(f"{name}: this key is set twice, once as {given}. Remove one.")
             table[name] = item
-        return _layer_from_recipe(table, folder) if key == "layers." else table
+        return _spelled_out(table, folder, key) if key in ("layers.", "after") else table
+    if key == "after" and isinstance(value, str | os.PathLike):
+        return _spelled_out({"recipe": value}, folder, key)
     if isinstance(value, list | tuple):
         return [_tidy(item, folder, files, f"{key}.") for item in value]
     last = key.rpartition(".")[2]
@@ -146,17 +166,17 @@ def _tidy(value: Any, folder: Path | None, files: dict[str, Source], key: str = 
     return value
 
 
-def _layer_from_recipe(layer: dict[str, Any], folder: Path | None) -> dict[str, Any]:
-    """Spell out the recipe that a layer names, so that the layer no longer depends on it."""
-    if "recipe" not in layer or folder is None:
-        return layer
-    name = str(layer.pop("recipe"))
+def _spelled_out(table: dict[str, Any], folder: Path | None, key: str) -> dict[str, Any]:
+    """Put the keys of the recipe that a table names in its place, so as not to depend on it."""
+    if "recipe" not in table or folder is None:
+        return table
+    name = str(table.pop("recipe"))
     try:
-        named = _read_path(find_preset(name) or locate(name, folder), in_layer=True)
-        own = {key: layer.pop(key) for key in ("opacity", "blend") if key in layer}
-        return plain(validate(override(named, layer))) | own
+        named = _read_path(find_preset(name) or locate(name, folder), nested=True)
+        own = {each: table.pop(each) for each in ("opacity", "blend") if each in table}
+        return plain(validate(override(named, table))) | own
     except ArtkitError as error:
-        raise ArtkitError(f"layers.recipe: {error}") from error
+        raise ArtkitError(f"{key.rstrip('.')}: {error}") from error
 
 
 def _read_file(name: str, folder: Path | None, key: str) -> Source:

@@ -11,7 +11,7 @@ from artkit.recipe.look import Look
 from artkit.recipe.solid import Solid
 from artkit.recipe.values import Choice, UnknownKey
 
-MODELS = {"young": "YoungRecipe", "multiscale": "MultiscaleRecipe"}
+MODELS = {"young": "YoungRecipe", "multiscale": "MultiscaleRecipe", "shell": "ShellRecipe"}
 
 
 def recipe_class(model: Any) -> type[Recipe]:

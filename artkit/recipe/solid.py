@@ -22,7 +22,7 @@ from artkit.recipe.values import (
 )
 
 VOLUME_SHAPES = ("cube", "sphere", "cylinder", "mesh")
-TILE_SHAPES = ("relief", "screen", "lampshade", "roller")
+TILE_SHAPES = ("relief", "screen", "lampshade", "roller", "seashell")
 PROFILES = {
     "cylinder": (1.0, 1.0),
     "cone": (1.0, 0.62),
@@ -68,7 +68,7 @@ class Solid(Table):
     """The width of bars round a volume, of a border round a plate, or of a lampshade's rims.
     Screens and lampshades have one by default."""
     thickness: LengthOrNone = None
-    """Of a plate, or of a lampshade's wall, without the relief."""
+    """Of a plate, a lampshade's wall or a seashell's lip, without the relief."""
     depth: LengthOrNone = None
     """How far the relief stands out."""
     pierced: Annotated[bool, checked(switch)] = True
@@ -76,6 +76,8 @@ class Solid(Table):
     profile: Annotated[str | tuple[float, ...], checked(_profile)] = "cylinder"
     """A lampshade's outline: `cylinder`, `cone`, `barrel`, `vase`, or a list of relative radii
     from the bottom up."""
+    form: Annotated[str, checked(Choice("cone", "olive", "snail"))] = "cone"
+    """A seashell's kind. Its `width` is its length."""
     axle: LengthOrNone = None
     """The diameter of a roller's hole, 8.4mm by default."""
     keep: Annotated[str, checked(Choice("all", "largest"))] = "all"
@@ -90,8 +92,8 @@ class Solid(Table):
     """Grow the pattern outward by this much on every side."""
     two_color: Switch = False
     """Make both phases, as two parts of a 3MF that fit together."""
-    process: Annotated[str, checked(Choice("filament", "resin", "powder"))] = "filament"
-    """What the print check assumes."""
+    process: Annotated[str | None, checked(Choice("filament", "resin", "powder"))] = None
+    """What the print check assumes: by default filament, and resin for a seashell."""
     faces: Annotated[int, checked(Whole(100, 200_000_000))] = 1_000_000
     """A mesh with more triangles is decimated to this many."""
 

@@ -2,7 +2,7 @@
 
 import re
 
-_SYNONYMS = {
+_KEYS = {
     "neighbourhood": "neighborhood",
     "colour": "colors",
     "colours": "colors",
@@ -14,6 +14,21 @@ _SYNONYMS = {
     "inner_radius": "r1",
     "outer_radius": "r2",
     "rotation": "angle",
+    "equation": "equations",
+    "boundary": "ends",
+    "s": "h",
+    "ds": "dh",
+    "stop_ds": "stop_dh",
+}
+_WORDS = {
+    "activator_inhibitor": "inhibitor",
+    "activator_substrate": "substrate",
+    "forward_euler": "euler",
+    "ftcd": "euler",
+    "cn": "crank_nicolson",
+    "strang": "splitting",
+    "operator_splitting": "splitting",
+    "periodic": "wrap",
     "euclid": "euclidean",
     "euclidian": "euclidean",
     "l2": "euclidean",
@@ -55,17 +70,6 @@ _SYNONYMS = {
     "multi_scale": "multiscale",
     "mccabe": "multiscale",
 }
-_KEYS = {
-    "neighborhood",
-    "colors",
-    "outline_color",
-    "two_color",
-    "center",
-    "steps",
-    "r1",
-    "r2",
-    "angle",
-}
 
 
 def _plain(word: str) -> str:
@@ -73,12 +77,11 @@ def _plain(word: str) -> str:
 
 
 def key_spelling(key: str) -> str:
-    plain = _plain(key)
-    return _SYNONYMS[plain] if _SYNONYMS.get(plain) in _KEYS else plain
+    return _KEYS.get(_plain(key), _plain(key))
 
 
 def word_spelling(word: str, known: tuple[str, ...]) -> str | None:
     """The known word that `word` stands for, if any."""
     by_plain = {_plain(name): name for name in known}
     plain = _plain(word)
-    return by_plain.get(plain) or by_plain.get(_SYNONYMS.get(plain, ""))
+    return by_plain.get(plain) or by_plain.get(_WORDS.get(plain, ""))

@@ -30,7 +30,12 @@ def to_toml(recipe: Recipe) -> tuple[str, str]:
         if not isinstance(value, Source):
             return value
         # A photograph need be no finer than the grid, unless a layer has a grid of its own.
-        if fit and not recipe.layers and value.data.size > tile[0] * tile[1]:
+        if (
+            fit
+            and recipe.model == "young"
+            and not recipe.layers
+            and value.data.size > tile[0] * tile[1]
+        ):
             value = Source(value.name, "image", fit_image(value.data, tile, fit))
         name = value.name.encode(errors="replace").decode()
         while files.setdefault(name, value) != value:

@@ -64,11 +64,15 @@ def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
             tuple(parts), False, SolidReport("surface", size_of(parts[0]), faces, notes=notes)
         )
     whole = outer if len(parts) > 1 and outer is not None else parts[0]
-    report = check(whole, plan.shape, solid.process, faces, notes)
+    report = check(whole, plan.shape, plan.process, faces, notes)
     return Built(tuple(parts), True, report, paint and (lambda points: paint(points - lift)))
 
 
 def _draft(growth: Growth, plan: Plan) -> Draft:
+    if plan.shape == "seashell":
+        from artkit.solid.seashell import seashell
+
+        return seashell(growth, plan)
     return from_volume(growth, plan) if growth.cells.ndim == 3 else from_tile(growth, plan)
 
 

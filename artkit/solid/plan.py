@@ -15,6 +15,7 @@ _DEFAULTS: dict[str, tuple[float, float, float, float]] = {
     "screen": (160, 6, 3, 0),
     "lampshade": (110, 6, 2, 1.2),
     "roller": (40, 0, 0, 1.2),
+    "seashell": (80, 0, 2, 0.35),
 }
 
 
@@ -32,6 +33,7 @@ class Plan:
     axle: float
     struts: float
     pierced: bool
+    process: str
     repeat: tuple[int, ...]
 
 
@@ -54,6 +56,9 @@ def make_plan(solid: Solid, axes: int) -> Plan:
     if solid.mesh is not None and shape == "mesh":
         width = float(solid.mesh.data[..., 0].max() - solid.mesh.data[..., 0].min())
     pierced = shape == "screen" or (shape == "lampshade" and solid.pierced)
+    if shape == "seashell":  # It keeps its proportions at any length.
+        zoom = (solid.width or width) / width
+        thickness, depth = thickness * zoom, 0 if solid.two_color else depth * zoom
     width = solid.width or width
     ties = 1.6 if pierced and solid.keep == "all" else 0
     plan = Plan(
@@ -67,6 +72,7 @@ def make_plan(solid: Solid, axes: int) -> Plan:
         axle=solid.axle or 8.4,
         struts=ties if solid.struts is None else solid.struts,
         pierced=pierced,
+        process=solid.process or ("resin" if shape == "seashell" else "filament"),
         repeat=(*solid.repeat, 1)[:axes] if len(solid.repeat) > 1 else solid.repeat * axes,
     )
     narrowest = min(width, solid.height or width) if plan.width else float("inf")

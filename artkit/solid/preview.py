@@ -57,7 +57,9 @@ def shaded_view(built: Built, look: Look, pixels: int | None = None) -> np.ndarr
     mesh = joined(built.parts)
     size = np.ptp(mesh.bounds, axis=0)
     lying = size[2] < 0.2 * size[:2].max()
-    azimuth, elevation = (18, 52) if lying else (32, 24)
+    azimuth, elevation = (
+        (18, 52) if lying else (-16, 32) if built.report.shape == "seashell" else (32, 24)
+    )
     camera = _camera(mesh.vertices, _way(azimuth, elevation), fine * pixels, 0.84)
     faces, depth = _draw(mesh, camera, built.closed)
     solid = faces >= 0

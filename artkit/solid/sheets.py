@@ -22,7 +22,9 @@ def from_tile(growth: Growth, plan: Plan) -> Draft:
         form = plate(plan, size, feature)
     else:
         form = revolved(plan, size, feature, growth.wraps[1])
-    inside = _sampled(growth, form) * form.scale  # Millimeters into the solid phase.
+    inside = (
+        distance_at(growth, form.y[:, None], form.x) * form.scale
+    )  # Millimeters into the solid phase.
     notes: tuple[str, ...] = ()
     if plan.wall:
         inside = plan.wall / 2 - np.abs(inside)
@@ -41,21 +43,28 @@ def from_tile(growth: Growth, plan: Plan) -> Draft:
 
     # Shoulders are as gentle as the features allow, up to a slope that prints without support.
     bevel = max(min(1.6 * plan.depth, 0.7 * feature * float(form.scale.min())), 2 * form.spacing)
-    rise = np.clip(0.5 + inside / bevel, 0, 1)
-    front = form.front + (plan.depth * rise**2 * (3 - 2 * rise))[..., None] * form.outward
+    front = form.front + plan.depth * shoulder(inside / bevel)[..., None] * form.outward
     whole = _tube(front, form.back) if form.round else _slab(front, form.back)
     if asked.two_color:
         return Draft((_cut(front, form, inside), _cut(front, form, -inside)), whole, notes)
     return Draft((_cut(front, form, inside) if plan.pierced else whole,), None, notes)
 
 
-def _sampled(growth: Growth, form: Form) -> np.ndarray:
-    """The signed distance at each node. An axis that does not wrap repeats in a mirror."""
-    distance = growth.distance
-    for axis, wraps in enumerate(growth.wraps):
-        distance = distance if wraps else np.concatenate([distance, np.flip(distance, axis)], axis)
-    spots = np.meshgrid(form.y - 0.5, form.x - 0.5, indexing="ij")
-    return np.asarray(ndimage.map_coordinates(distance, spots, float, order=3, mode="grid-wrap"))
+def distance_at(growth: Growth, y: np.ndarray, x: np.ndarray, order: int = 3) -> np.ndarray:
+    """The signed distance at places, in cells. An axis that does not wrap repeats in a mirror."""
+    spots = np.array(np.broadcast_arrays(y, x)) - 0.5
+    for along, side, wraps in zip(spots, growth.cells.shape, growth.wraps, strict=True):
+        if not wraps:
+            along[...] = (side - np.abs((along + 0.5) % (2 * side) - side) - 0.5).clip(0, side - 1)
+    return np.asarray(
+        ndimage.map_coordinates(growth.distance, spots, float, order=order, mode="grid-wrap")
+    )
+
+
+def shoulder(inside: np.ndarray) -> np.ndarray:
+    """A smooth rise from 0 to 1, as `inside` goes from -1/2 to 1/2."""
+    rise = np.clip(0.5 + inside, 0, 1)
+    return np.asarray(rise**2 * (3 - 2 * rise))
 
 
 def _framed(inside: np.ndarray, form: Form, plan: Plan) -> np.ndarray:

@@ -2,11 +2,12 @@
 
 import platform
 import time
-from importlib import import_module, metadata
+from importlib import metadata
 from typing import Any
 
 import numpy as np
 
+from artkit.engine.choose import can_compile
 from artkit.engine.devices import GPUS, Gpu, compiler, probe
 from artkit.errors import ArtkitError
 from artkit.machine import free_memory, threads
@@ -62,9 +63,7 @@ def checkup(time_software: bool, progress: Progress) -> dict[str, Any]:
 def _compiler() -> str:
     if (name := compiler()) is None:
         return "none installed, so the slower FFT runs instead"
-    try:
-        import_module("artkit.engine.runtime")
-    except ImportError:
+    if not can_compile():
         return f"{name} did not load (on Linux it needs libx11-6), so the slower FFT runs instead"
     return f"{name} {metadata.version(name)}"
 

@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from artkit.engine.devices import GPUS, check_device
+from artkit.engine.devices import cpu_only
 from artkit.models.growth import Film, Growth, Progress, silent
 from artkit.models.multiscale.pigment import Pigment
 from artkit.recipe.multiscale import MultiscaleRecipe
@@ -25,16 +25,16 @@ def _growths(recipe: MultiscaleRecipe, wanted: list[int], progress: Progress) ->
                 hue += (pigment.winner == index) * np.float32(_HUE_RATE)
         if step in wanted:
             facts = {"steps": step, "outcome": "limit", "device": "cpu"}
-            yield Growth(pigment.grid > 0, pigment.wraps, pigment.grid.copy(), hues.copy(), facts)
+            yield Growth(
+                pigment.grid > 0, pigment.wraps, pigment.grid.copy(), hues.copy(), facts=facts
+            )
         progress("Growing", step, recipe.steps)
         pigment.step()
 
 
 def grow(recipe: MultiscaleRecipe, device: str, progress: Progress) -> Growth:
-    check_device(device)
-    growth = next(_growths(recipe, [recipe.steps], progress))
-    warnings = ("Multi-scale patterns run on the CPU.",) if device in ("gpu", *GPUS) else ()
-    return replace(growth, warnings=warnings)
+    warnings = cpu_only(device, "Multi-scale patterns")
+    return replace(next(_growths(recipe, [recipe.steps], progress)), warnings=warnings)
 
 
 def film(recipe: MultiscaleRecipe, grown: Growth, most: int | None, loop: bool) -> Film:
