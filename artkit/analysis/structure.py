@@ -60,20 +60,23 @@ def classify(cells: np.ndarray) -> tuple[str, Evidence]:
     curvedness = max(4 * convexity**2 - 2 * gauss, 0)
 
     sheets = (figure.ranks == 2) & (ground.main_rank <= 2)
-    networks = figure.share(~figure.blobs & (figure.ranks != 1) & ~sheets)
+    networks = figure.share((figure.ranks >= 2) & ~sheets)
+    lumps = figure.share((figure.ranks == 0) & ~figure.blobs)  # Worms, rings, or hollow balls.
     votes = {
         "spheres": figure.share(figure.blobs),
         "pipes": figure.share(figure.ranks == 1),
         "areas": figure.share(sheets),
     }
     votes["pipes" if curvedness >= _CURVED else "areas"] += networks
+    votes["pipes" if curvedness >= _CURVED else "spheres"] += lumps
     if not lean:  # The phases cannot be told apart, so neither can be the figure.
         votes = {"spheres": 0.0, "pipes": 0.0, "areas": 1.0}
     kind = max(votes, key=lambda name: votes[name])
     nearly_round = (figure.ranks == 0) & (np.abs(figure.roundness - ROUND[3]) < 0.04)
     doubts = (
         votes[kind] - figure.share(nearly_round) < 0.6,
-        networks > 0.4 and 2 / 3 < curvedness / _CURVED < 3 / 2,
+        lumps > 0.4 and curvedness < _CURVED,
+        networks + lumps > 0.4 and 2 / 3 < curvedness / _CURVED < 3 / 2,
         not by_rank and abs(convexity) < _LEVEL and (kind != "areas" or curvedness >= _CURVED),
     )
     evidence = Evidence(

@@ -15,8 +15,8 @@ from artkit.engine.slide_plan import changes
 
 _VECTOR_ADD = 0.7  # 64 bytes into a running sum.
 _VECTOR_PASS = 50.0  # Gathering, weighing and storing 64 cells.
-_FOURIER_CELL = 1.4  # For each cell and each doubling of the grid.
-_STAMP_BLOCK = 2.2  # One block of 16-bit sums.
+_FOURIER_CELL = 1.1  # For each cell and each doubling of the grid.
+_STAMP_BLOCK = 2.7  # One block of 16-bit sums.
 _LAUNCH = 150_000.0  # Calling a kernel.
 
 

@@ -71,6 +71,11 @@ BUILT = {
         (0.08, 0.25, 0.45),
     ),
     "ring": ("pipes", np.hypot(np.hypot(away(X), away(Y)) - 0.35, away(Z)), (0.03, 0.06)),
+    "hollow balls": (
+        "spheres",
+        abs(np.sqrt(away(X) ** 2 + away(Y) ** 2 + away(Z) ** 2) - 0.3),
+        (0.1, 0.2),
+    ),
     "sheets": ("areas", away(2 * Z), (0.1, 0.3, 0.5, 0.85)),
     "slanted sheets": ("areas", away(X + 2 * Y + Z), (0.2, 0.5, 0.8)),
     "wavy sheets": ("areas", away(2 * Z + wave(X) / 4 + wave(2 * Y) / 8), (0.2, 0.5, 0.8)),
