@@ -20,7 +20,7 @@ from artkit.recipe.loading import layer_recipes
 from artkit.solid.plan import make_plan
 
 if TYPE_CHECKING:
-    from artkit.picture.outlines import Drawing
+    from artkit.picture.drawing import Drawing
     from artkit.solid.build import Built
 
 _BITMAPS = {".png": write_png, ".tif": write_tiff, ".tiff": write_tiff}

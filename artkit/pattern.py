@@ -10,7 +10,8 @@ from artkit.models import model_named
 from artkit.models.growth import Growth, Progress, silent
 from artkit.outputs import Outputs, check_outputs
 from artkit.recipe.base import Recipe
-from artkit.recipe.loading import Origin, load
+from artkit.recipe.loading import load
+from artkit.recipe.reading import Origin
 from artkit.report import Report
 
 

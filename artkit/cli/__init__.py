@@ -9,7 +9,19 @@ from typing import Annotated
 import typer
 
 from artkit import __version__
-from artkit.cli import atlas, doctor, explore, find, inspect, mesh, presets, render, sweep
+from artkit.cli import (
+    atlas,
+    doctor,
+    explore,
+    find,
+    gallery,
+    inspect,
+    keys,
+    mesh,
+    presets,
+    render,
+    sweep,
+)
 from artkit.cli.console import complain
 from artkit.errors import ArtkitError
 
@@ -29,6 +41,8 @@ for command in (
     atlas.atlas,
     find.find,
     presets.presets,
+    keys.keys,
+    gallery.gallery,
     doctor.doctor,
 ):
     app.command()(command)

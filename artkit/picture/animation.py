@@ -73,15 +73,18 @@ def write_animation(
         options = {"comment": carriers.token(recipe), "optimize": False}
         options |= {"transparency": _CLEAR, "disposal": 2} if last.mode == "RGBA" else {}
     else:
-        packet = (
-            f'<x:xmpmeta xmlns:x="adobe:ns:meta/"><!-- {carriers.token(recipe)} --></x:xmpmeta>'
-        )
-        options = {"xmp": packet.encode(), "lossless": True, "quality": 40, "method": 2}
+        options = {"xmp": xmp_packet(recipe), "lossless": True, "quality": 40, "method": 2}
     first, *rest = images
     durations = [10 * round(100 / recipe.look.fps)] * film.count  # GIF counts in hundredths.
     durations[-1] += 0 if film.loops else _LAST_FRAME_MS
     options["duration"] = durations if rest else durations[0]
     first.save(file, kind[1:], save_all=True, append_images=rest, loop=0, **options)
+
+
+def xmp_packet(recipe: Recipe) -> bytes:
+    """Where a WebP carries its recipe."""
+    note = f"<!-- {carriers.token(recipe)} -->"
+    return f'<x:xmpmeta xmlns:x="adobe:ns:meta/">{note}</x:xmpmeta>'.encode()
 
 
 def _image(scene: Scene, canvas: Canvas) -> "Image":

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from artkit.picture.outlines import Drawing, rings
+from artkit.picture.drawing import Drawing, rings
 
 _FACING = 0.9  # Two edges bound a web if each lies within this cosine of straight across it.
 

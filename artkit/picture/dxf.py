@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from ezdxf import units
 
-from artkit.picture.outlines import Drawing, rings
+from artkit.picture.drawing import Drawing, rings
 from artkit.recipe import carriers
 from artkit.recipe.base import Recipe
 

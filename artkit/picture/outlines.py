@@ -1,99 +1,21 @@
-"""Trace a scene into closed outlines and pen lines, in millimeters, with y running down."""
+"""Turn a scene into a drawing: an ink for each color, as areas or as pen lines."""
 
-from dataclasses import dataclass, field
-from functools import reduce
-from math import ceil
+from collections.abc import Iterator
 from typing import Any
 
-import contourpy
 import numpy as np
 import shapely
 
 from artkit.errors import ArtkitError
-from artkit.machine import require_memory
+from artkit.picture.drawing import Drawing, Ink
 from artkit.picture.hatching import check_length, hatch
 from artkit.picture.palettes import outline_color, ramp, two_tones
-from artkit.picture.sampling import Window
 from artkit.picture.scene import Coat, Scene
+from artkit.picture.tracer import Tracer
+from artkit.recipe.look import Look
 
 _STYLES = ("flat", "outline", "bands")
 _DEFAULT_WIDTH = 200.0
-_HAIR = 1e-4  # Cells.
-
-
-@dataclass(frozen=True, eq=False)
-class Ink:
-    """One layer of a drawing: an area in one color, and any lines that a pen fills it with."""
-
-    name: str
-    color: np.ndarray
-    area: Any
-    opacity: float = 1.0
-    blend: str = "normal"
-    lines: list[np.ndarray] = field(default_factory=list)
-
-
-@dataclass(frozen=True, eq=False)
-class Drawing:
-    """`ground` covers the whole piece. `cut` is what a cutter takes out of it."""
-
-    size: tuple[float, float]
-    cell: float
-    ground: Ink
-    inks: list[Ink]
-    cut: Any
-    has_border: bool
-
-
-def rings(area: Any) -> list[np.ndarray]:
-    """Each ring once, not closed by a repeated point. Holes wind against their outlines."""
-    polygons = shapely.get_parts(area)
-    polygons = shapely.orient_polygons(polygons[shapely.get_type_id(polygons) == 3])
-    return [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(polygons)]
-
-
-class _Tracer:
-    """Samples one coat's arrays finely over the whole drawing, and follows their levels."""
-
-    def __init__(self, coat: Coat, tile: tuple[float, float], ground: Coat) -> None:
-        look, sides = ground.look, ground.growth.cells.shape[::-1]
-        self.cell = tile[0] / coat.growth.cells.shape[1]
-        self._crisp = look.edges == "crisp"
-        fine = int(np.clip(ceil(20 / coat.growth.feature), 2, 5))
-        count = (2 if self._crisp else fine) ** 2 * np.prod(sides) * np.prod(look.repeat)
-        require_memory(90 * int(count), "look.repeat", "Use fewer, or a smaller size.")
-        self._axes, spots = [], []
-        for side, copies, length in zip(sides, look.repeat, tile, strict=True):
-            if self._crisp:  # Two samples a cell, just inside its borders.
-                along = (np.arange(side * copies)[:, None] + (_HAIR, 1 - _HAIR)).ravel() / side
-            else:
-                along = np.arange(fine * side * copies + 1) / (fine * side)
-            mirrored = 1 - np.abs(along % 2 - 1)
-            spots.append(mirrored if look.mirror else along - np.ceil(along - 1).clip(0))
-            along[[0, -1]] = 0, copies
-            self._axes.append(along * length)
-        self._spots = spots
-
-    def read(self, coat: Coat, name: str) -> np.ndarray:
-        window = Window(self._spots[0], self._spots[1], coat.growth.wraps)
-        if self._crisp and name == "field":
-            return window.nearest(coat.growth.cells) - np.float32(0.5)
-        values = getattr(coat.growth, name)
-        return window.nearest(values) if self._crisp else window.smooth(values)
-
-    def _generator(self, values: np.ndarray) -> Any:
-        x, y = self._axes
-        return contourpy.contour_generator(x, y, values, fill_type="OuterOffset")
-
-    def between(self, values: np.ndarray, low: float, high: float = np.inf) -> Any:
-        points, offsets = self._generator(values).filled(low, high)
-        loops = (np.split(part, ends[1:-1]) for part, ends in zip(points, offsets, strict=True))
-        area = shapely.MultiPolygon([(outer, holes) for outer, *holes in loops])
-        return area if area.is_valid else shapely.make_valid(area, method="structure")
-
-    def levels(self, values: np.ndarray, step: float) -> list[np.ndarray]:
-        generator = self._generator(values)
-        return [line for at in np.arange(step, values.max(), step) for line in generator.lines(at)]
 
 
 def trace(scene: Scene) -> Drawing:
@@ -110,84 +32,78 @@ def trace(scene: Scene) -> Drawing:
     if inside is not None and inside.is_empty:
         raise ArtkitError("look.border: it covers the whole piece. Make it thinner.")
 
-    swaps = [coat for coat in scene[1:] if coat.blend == "xor"]
-    if scene[1 : 1 + len(swaps)] != swaps or any(
-        c.opacity < 1 or look.style != "flat" for c in swaps
-    ):
-        raise ArtkitError(
-            "layers: in a vector file, xor layers must be opaque and lie directly on a flat "
-            "pattern. Reorder them, or write a PNG."
-        )
-    inks = []
-    for number, coat in enumerate([first, *scene[1 + len(swaps) :]]):
-        if coat.look.style not in _STYLES:
-            raise ArtkitError(
-                f"look.style: a vector file cannot show {coat.look.style}. "
-                f"Accepted: {', '.join(_STYLES)}."
+    swaps, coats = _swaps_and_coats(scene)
+    inks: list[Ink] = []
+    for number, coat in enumerate(coats):
+        tracer = Tracer(coat, [] if number else swaps, tile, first)
+        for name, color, area in _areas(tracer, coat, look, over=number > 0):
+            area = area if inside is None else area.intersection(inside)
+            lines = _pen_lines(
+                tracer, area, look, tile, len(inks), name == "on", inside is not None
             )
-        prefix = f"layer{number}-" if number else ""
-        inks += _inks(
-            _Tracer(coat, tile, first), coat, [] if number else swaps, first, prefix, inside, tile
-        )
+            label = f"layer{number}-{name}" if number else name
+            inks.append(Ink(label, color, area, coat.opacity, coat.blend, lines))
     ground = Ink("off", two_tones(look)[0] * np.array([1, 1, 1, not look.clear], bool), piece)
     cut = inks[(look.bands - 1) // 2 if look.style == "bands" and not look.clear else 0].area
     return Drawing(size, tile[0] / width, ground, inks, cut, inside is not None)
 
 
-def _inks(
-    tracer: _Tracer,
-    coat: Coat,
-    swaps: list[Coat],
-    ground: Coat,
-    prefix: str,
-    inside: Any,
-    tile: tuple[float, float],
-) -> list[Ink]:
-    look, pen = coat.look, ground.look
-
-    def swapped(name: str) -> np.ndarray:
-        """Exclusive or, of signed fields: as near to zero as the nearer of the two."""
-        fields = (tracer.read(each, name) for each in (coat, *swaps))
-        return reduce(
-            lambda a, b: np.minimum(abs(a), abs(b)) * np.where((a > 0) ^ (b > 0), 1, -1), fields
+def _swaps_and_coats(scene: Scene) -> tuple[list[Coat], list[Coat]]:
+    """The xor layers, which become part of the first coat's outlines, and the coats to draw."""
+    swaps = [coat for coat in scene[1:] if coat.blend == "xor"]
+    coats = [scene[0], *scene[1 + len(swaps) :]]
+    opaque = all(coat.opacity == 1 for coat in swaps)
+    if swaps and not (opaque and scene[0].look.style == "flat" and swaps[-1] is scene[len(swaps)]):
+        raise ArtkitError(
+            "layers: in a vector file, xor layers must be opaque and lie directly on a flat "
+            "pattern. Reorder them, or write a PNG."
         )
+    for style in (coat.look.style for coat in coats):
+        if style not in _STYLES:
+            raise ArtkitError(
+                f"look.style: a vector file cannot show {style}. Accepted: {', '.join(_STYLES)}."
+            )
+    return swaps, coats
 
-    areas = []
+
+def _areas(
+    tracer: Tracer, coat: Coat, ground: Look, over: bool
+) -> Iterator[tuple[str, np.ndarray, Any]]:
+    """The name, color and area of each of a coat's inks, from the bottom up."""
+    look = coat.look
     if look.style == "flat":
-        areas.append(("on", two_tones(look)[1], tracer.between(swapped("field"), 0)))
+        yield "on", two_tones(look)[1], tracer.between(tracer.read("field"), 0)
     elif look.style == "bands":
-        tone, colors = (
-            tracer.read(coat, "tone"),
-            np.rint(255 * ramp(look, look.bands)).astype(np.uint8),
-        )
-        lowest = look.bands // 2 if look.clear else 0 if prefix else 1
-        for band in range(lowest, look.bands):
-            # Bands are stacked, so that no gap shows between them, unless a pen has to fill them.
-            apart = band < look.bands - 1 and (
-                pen.pen != "none" or coat.opacity < 1 or coat.blend != "normal"
-            )
+        tone = tracer.read("tone")
+        colors = np.rint(255 * ramp(look, look.bands)).astype(np.uint8)
+        # Bands are stacked, so that no gap shows between them, unless the lower ones would show.
+        stacked = ground.pen == "none" and coat.opacity == 1 and coat.blend == "normal"
+        for band in range(look.bands // 2 if look.clear else int(not over), look.bands):
             low = max(band / look.bands, 0.5 * look.clear) if band else -np.inf
-            area = tracer.between(tone, low, (band + 1) / look.bands if apart else np.inf)
-            areas.append((f"band{band + 1}", colors[band], area))
-    if coat.outline:
-        line = tracer.between(tracer.read(coat, "distance"), -coat.outline / 2, coat.outline / 2)
-        areas.append(("outline", outline_color(look), line))
+            high = np.inf if stacked or band + 1 == look.bands else (band + 1) / look.bands
+            yield f"band{band + 1}", colors[band], tracer.between(tone, low, high)
+    if half := coat.outline / 2:
+        yield "outline", outline_color(look), tracer.between(tracer.read("distance"), -half, half)
 
-    inks: list[Ink] = []
-    for name, color, area in areas:
-        area = area if inside is None else area.intersection(inside)
-        lines: list[np.ndarray] = []
-        if pen.pen != "none":
-            check_length(area, pen.spacing)
-        if pen.pen == "hatch":
-            lines = hatch(
-                area, tile, pen.spacing, pen.hatch_angle + 60 * len(inks) + 90 * bool(prefix)
-            )
-        elif pen.pen == "concentric":
-            depth = swapped("distance") * tracer.cell
-            lines = tracer.levels(depth if name == "on" else np.abs(depth), pen.spacing)
-            if inside is not None or name != "on":
-                kept = shapely.line_merge(shapely.MultiLineString(lines).intersection(area))
-                lines = [shapely.get_coordinates(part) for part in shapely.get_parts(kept)]
-        inks.append(Ink(prefix + name, color, area, coat.opacity, coat.blend, lines))
-    return inks
+
+def _pen_lines(
+    tracer: Tracer,
+    area: Any,
+    look: Look,
+    tile: tuple[float, float],
+    number: int,
+    is_on: bool,
+    is_trimmed: bool,
+) -> list[np.ndarray]:
+    """Each ink's hatching has an angle of its own."""
+    if look.pen == "none":
+        return []
+    check_length(area, look.spacing)
+    if look.pen == "hatch":
+        return hatch(area, tile, look.spacing, look.hatch_angle + 60 * number)
+    depth = tracer.read("distance") * tracer.cell
+    lines = tracer.levels(depth if is_on else np.abs(depth), look.spacing)
+    if is_on and not is_trimmed:
+        return lines
+    parts = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(lines).intersection(area)))
+    return [shapely.get_coordinates(part) for part in parts]

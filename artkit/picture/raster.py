@@ -79,6 +79,14 @@ def draw(scene: Scene, canvas: Canvas, bits: int | None = None) -> Raster:
     return Raster(canvas.width, canvas.height, channels, bits, rows, strips(), canvas.dpi)
 
 
+def thumbnail(scene: Scene, side: int) -> Raster:
+    """The scene with its repeats, in 8 bits, about `side` pixels along its longer side."""
+    look, (height, width) = scene[0].look, scene[0].growth.cells.shape
+    zoom = side / max(width * look.repeat[0], height * look.repeat[1])
+    tile = max(1, round(width * zoom)), max(1, round(height * zoom))
+    return draw(scene, Canvas(tile, look.repeat, look.mirror), bits=8)
+
+
 def _brush(coat: Coat, canvas: Canvas, top: int, count: int) -> Brush:
     wraps = coat.growth.wraps
     x = places(np.arange(-1, canvas.width + 1), canvas.tile[0], canvas.mirror)

@@ -7,7 +7,7 @@ from xml.sax.saxutils import escape
 import numpy as np
 
 from artkit.picture.curves import fit_curves
-from artkit.picture.outlines import Drawing, Ink, rings
+from artkit.picture.drawing import Drawing, Ink, rings
 from artkit.picture.palettes import hex_color
 from artkit.recipe import carriers
 from artkit.recipe.base import Recipe

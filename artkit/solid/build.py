@@ -50,10 +50,15 @@ def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
     if before > solid.faces:
         progress("Decimating", 0, None)
         parts = [Mesh(part.vertices, part.faces) for part in parts]  # Lets go of their measures.
-        parts = [decimate(part, solid.faces * len(part.faces) // before) for part in parts]
+        keep_sides = plan.shape != "screen"  # Nearly all of a screen lies in its two faces.
+        parts = [decimate(p, solid.faces * len(p.faces) // before, keep_sides) for p in parts]
         after = sum(len(part.faces) for part in parts)
-        short = " Fewer would change its holes or its flat sides." if after > solid.faces else ""
-        notes += (f"Decimated from {before:,} faces to {after:,}.{short}",)
+        if after > solid.faces:
+            raise ArtkitError(
+                f"solid.faces: this shape cannot keep its holes and flat sides in {solid.faces:,} "
+                f"faces. Raise it to {after:,} or more."
+            )
+        notes += (f"Decimated from {before:,} faces to {after:,}.",)
 
     progress("Checking", 0, None)
     lift = np.array([0, 0, -min(part.bounds[0, 2] for part in parts)])

@@ -25,10 +25,10 @@ def load_pymeshlab() -> Any:
     return pymeshlab
 
 
-def decimate(mesh: Mesh, budget: int) -> Mesh:
-    """Faces in the sides of the bounding box stay as they are, so opposite caps still match."""
+def decimate(mesh: Mesh, budget: int, keep_sides: bool) -> Mesh:
+    """With `keep_sides`, faces in the sides of the bounding box stay, so opposite caps match."""
     pymeshlab = load_pymeshlab()
-    free = ~mesh.on_box()
+    free = ~(mesh.on_box() & keep_sides)
     meshes = pymeshlab.MeshSet()
     meshes.add_mesh(
         pymeshlab.Mesh(

@@ -14,7 +14,7 @@ from artkit.recipe.text import parse_value
 
 _FOUR_PLACES = ("w1", "w2", "threshold")
 _MOST_VALUES = 100_000
-_FORMS = "Write a,b,c; or whole numbers as 4:13; or from:to:count; or sigmoid:0:120."
+_FORMS = "Write a,b,c; or whole numbers as 4:13; from:to:count; log:from:to:count; sigmoid:0:120."
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def _values(key: str, text: str) -> list[Any]:
             items[-1] += token
     values = []
     for item in filter(None, map(str.strip, items)):
-        if re.match(r"(?i)(sigmoid|[-+.\d][^\"'\[{]*):", item):
+        if re.match(r"(?i)(sigmoid|log|[-+.\d][^\"'\[{]*):", item):
             values += _range(key, item)
         else:
             values.append(parse_value(item))
@@ -66,22 +66,27 @@ def _values(key: str, text: str) -> list[Any]:
 
 
 def _range(key: str, text: str) -> list[Any]:
-    sigmoid = text.lower().startswith("sigmoid")
+    parts = text.lower().split(":")
+    scale = parts.pop(0) if parts[0] in ("sigmoid", "log") else ""
     try:
-        first, last, *rest = (float(part) for part in text.split(":")[sigmoid:])
+        first, last, *rest = map(float, parts)
         count = rest.pop() if rest else abs(last - first) + 1
-        whole = count.is_integer() and (len(text.split(":")) - sigmoid == 3 or first.is_integer())
+        whole = count.is_integer() and (len(parts) == 3 or (first.is_integer() and scale != "log"))
         if rest or not whole or count < 1 or not math.isfinite(last - first):
             raise ValueError(text)
+        first, last = (math.log(first), math.log(last)) if scale == "log" else (first, last)
     except ValueError:
         raise ArtkitError(f"--vary {key}: {text} is not a range. {_FORMS}") from None
     if count > _MOST_VALUES:
         raise ArtkitError(f"--vary {key}: {text} is too long. Use at most {_MOST_VALUES:,} values.")
     values = [first + (last - first) * i / max(count - 1, 1) for i in range(int(count))]
-    if sigmoid:  # The scale of Skrodzki, Reitebuch and Zimmermann (2020).
+    if scale == "sigmoid":  # The densities of Skrodzki, Reitebuch and Zimmermann (2020).
         return [float(f"{1 / (1 + math.exp(min(12 - x / 5, 700))):.12g}") for x in values]
+    if scale == "log":
+        values = [float(f"{math.exp(value):.3g}") for value in values]
     places = 4 if key.partition(".")[0] in _FOUR_PLACES else 10
-    return [int(n) if n.is_integer() else n for n in (round(value, places) for value in values)]
+    rounded = (round(value, places) for value in values)
+    return [int(n) if n.is_integer() and abs(n) < 2**53 else n for n in rounded]
 
 
 def as_text(value: Any) -> str:

@@ -71,8 +71,10 @@ def changes_figure(report: Report) -> Figure:
     )
     if report.onset is not None:
         panel.axvline(report.onset, color="#b5482a", lw=1, ls="--")
-    panel.set_yscale("symlog", linthresh=10)
-    panel.set(xlabel="step", ylabel="cells changed", ylim=(0, None), title=outcome_words(report))
+    if max(report.changes, default=0) > 20 * min(report.changes, default=0):
+        panel.set_yscale("symlog", linthresh=10)
+        panel.set_ylim(bottom=0)
+    panel.set(xlabel="step", ylabel="cells changed", title=outcome_words(report))
     panel.xaxis.set_major_locator(MaxNLocator(integer=True))
     panel.grid(alpha=0.25)
     return figure

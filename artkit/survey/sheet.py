@@ -12,10 +12,10 @@ from artkit.models import model_named
 from artkit.models.growth import Progress, silent
 from artkit.outputs import Outputs
 from artkit.pattern import Pattern
-from artkit.picture.raster import draw
-from artkit.picture.scene import Canvas
+from artkit.picture.raster import thumbnail
 from artkit.recipe.base import Recipe
-from artkit.recipe.loading import read, resolve
+from artkit.recipe.loading import resolve
+from artkit.recipe.reading import read
 from artkit.report import Report
 from artkit.survey.grid import Axis, as_text, command
 from artkit.words import outcome_words
@@ -79,10 +79,7 @@ def _tile(
     report: Report = Pattern(recipe, growth).report
     blank = "all off" if not report.active else "all on" if growth.cells.all() else ""
     outputs = Outputs(recipe, growth, silent)
-    sides = np.array(report.size[:2]) * recipe.look.repeat
-    tile = np.maximum(np.rint(np.array(report.size[:2]) * side / sides.max()), 1).astype(int)
-    canvas = Canvas((int(tile[0]), int(tile[1])), recipe.look.repeat, recipe.look.mirror)
-    picture = draw(outputs.scene, canvas, bits=8).whole()
+    picture = thumbnail(outputs.scene, side).whole()
     view = outputs.view(side).whole() if as_solid and not blank else None
     report = replace(report, **outputs.learned, changes=None)
     return Tile(point, picture, view, blank, outcome_words(report), report.as_dict(), line)

@@ -8,7 +8,8 @@ import pytest
 from PIL import Image
 
 import artkit
-from artkit.recipe.loading import read, resolve
+from artkit.recipe.loading import resolve
+from artkit.recipe.reading import read
 from artkit.survey.grid import parse_settings
 
 CLEAN = """description = "Caf\u00e9"

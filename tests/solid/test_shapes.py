@@ -204,6 +204,13 @@ def test_decimation_keeps_topology_and_loads_pymeshlab_only_when_needed(monkeypa
         solid(cells, faces=8000)
 
 
+@pytest.mark.parametrize("shape", [shape for shape in SHAPES if shape != "mesh"])
+def test_every_shape_meets_its_budget(shape):
+    cells = maze([20, 20, 20] if shape in VOLUME_SHAPES else [40, 40])
+    budget = 2500 if shape == "screen" else 8000
+    assert solid(cells, shape=shape, faces=budget).faces == len(sound("solid.stl").faces) <= budget
+
+
 @pytest.mark.parametrize(
     ("axes", "keys", "words"),
     [

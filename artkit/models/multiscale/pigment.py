@@ -5,6 +5,7 @@ one forward transform and one back for each scale. With radii in the hundreds th
 quickest way, so this model runs on SciPy's FFT whatever the device.
 """
 
+from collections.abc import Iterator
 from math import gcd, prod
 
 import numpy as np
@@ -15,7 +16,7 @@ from artkit.models.multiscale.folds import Folds
 from artkit.models.randomness import uniform
 from artkit.recipe.multiscale import MultiscaleRecipe, Scale
 
-_ROWS = 2**16  # Cells compared at once, so that they stay in the cache.
+_CHUNK = 2**16  # Cells compared at once, so that they stay in the cache.
 
 
 def _disc(radius: float, shape: tuple[int, ...]) -> np.ndarray:
@@ -54,30 +55,26 @@ class Pigment:
         )
         self.winner: np.ndarray = np.zeros(shape, np.uint8)
 
-    def step(self) -> None:
-        workers, (height, width) = threads(), self.grid.shape
+    def _differences(self) -> Iterator[np.ndarray]:
+        """For each scale, its activator's mean less its inhibitor's."""
+        options = {"workers": threads(), "overwrite_x": True}
         # Turning commutes with a disc's mean, so the slow turns are made once, before it.
-        spectra = {
-            each: fft.rfft2(each.rough(self.grid), workers=workers) for each in {*self._folds}
-        }
-        best: np.ndarray = np.empty(0)
-        for index, (response, folds) in enumerate(zip(self._spectra, self._folds, strict=True)):
-            half = fft.ifft(spectra[folds] * response, axis=0, overwrite_x=True, workers=workers)
-            difference = folds.exact(fft.irfft(half, width, overwrite_x=True, workers=workers))
-            # The bits of a float, turned so that the sign comes last, sort by size. The scale's
-            # number replaces the four least bits, and one minimum finds size, scale and sign.
-            bits = difference.view(np.uint32)
-            rows = max(1, _ROWS // width)
-            for top in range(0, height, rows):
-                part = bits[top : top + rows]
-                falls = difference[top : top + rows] <= 0
-                part <<= 1
-                part &= np.uint32(0xFFFFFFE0)
-                part |= falls.view(np.uint8) + np.uint8(2 * index)
-                if index:
-                    np.minimum(best[top : top + rows], part, out=best[top : top + rows])
-            best = best if index else bits
-        code = best.astype(np.uint8) & 31
+        spectra = {f: fft.rfft2(f.rough(self.grid), workers=threads()) for f in {*self._folds}}
+        for response, folds in zip(self._spectra, self._folds, strict=True):
+            half = fft.ifft(spectra[folds] * response, axis=0, **options)
+            yield folds.exact(fft.irfft(half, self.grid.shape[1], **options))
+
+    def step(self) -> None:
+        # Without its sign, a float's bits sort by size. The scale's number and the sign take the
+        # place of the least bits, so one running minimum finds all three.
+        best = np.full(self.grid.size, 2**32 - 1, np.uint32)
+        for index, difference in enumerate(self._differences()):
+            for first in range(0, best.size, _CHUNK):
+                part, least = (each.ravel()[first : first + _CHUNK] for each in (difference, best))
+                keys = part.view(np.uint32) << 1 & np.uint32(2**32 - 32)
+                keys |= (part <= 0).view(np.uint8) + np.uint8(2 * index)
+                np.minimum(least, keys, out=least)
+        code = best.astype(np.uint8).reshape(self.grid.shape) & 31
         self.winner = code >> 1
         self.grid += np.outer(self._steps, np.array([1, -1], np.float32)).ravel().take(code)
         low, high = self.grid.min(), self.grid.max()

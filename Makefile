@@ -1,0 +1,40 @@
+# Each target makes the virtual environment that it needs, so Python is the only prerequisite.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench gallery wheel-check
+
+demo: .venv/has-core
+	mkdir -p demo
+	$(BIN)/artkit render leopard -o demo/leopard.png
+	$(BIN)/artkit mesh labyrinth -o demo/labyrinth.stl -o demo/labyrinth.png
+
+test: .venv/has-test
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
+
+lint: .venv/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/has-bench
+	$(BIN)/python -m benchmarks $(ONLY)
+
+gallery: .venv/has-core
+	$(BIN)/artkit gallery
+	$(BIN)/artkit keys --markdown > docs/keys.md
+
+wheel-check: .venv/has-core
+	bash .ci/check-wheel $(BIN)/python
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/has-core: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	touch $@ .venv/has-core

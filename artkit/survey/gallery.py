@@ -1,0 +1,179 @@
+"""A gallery of recipes: a folder with a README to browse, or one web page."""
+
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from html import escape
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from artkit.errors import ArtkitError
+from artkit.files import Staging, check_target
+from artkit.models import model_named
+from artkit.models.growth import Progress, silent
+from artkit.outputs import Outputs
+from artkit.pattern import Pattern, grow
+from artkit.picture.animation import xmp_packet
+from artkit.picture.raster import thumbnail
+from artkit.recipe.base import Recipe
+from artkit.recipe.loading import load
+from artkit.recipe.presets import presets
+from artkit.recipe.stored import to_toml
+from artkit.survey.grid import command
+from artkit.survey.pages import cards_page, data_url
+from artkit.survey.sheet_png import image_of
+
+_SIDE = 720
+_MARK = "<!-- Written by `artkit gallery`. -->"
+_ROOMS = ("Tiles", "Op-art", "From pictures", "Multi-scale", "Solids", "Shells")
+# Files to open in a slicer, a cutter or a browser without installing anything.
+_SAMPLES: dict[str, tuple[str, str, dict[str, Any]]] = {
+    "knot.stl": ("mesh", "knot", {"solid.faces": 20_000}),
+    "coaster.svg": ("render", "coaster", {}),
+    "sliding.gif": ("render", "sliding", {"look.pixels": 320}),
+}
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    name: str
+    room: str
+    description: str
+    command: str
+    webp: bytes
+    tiles: bool
+    report: dict[str, Any]
+
+
+def recipes_in(folder: Path | None) -> dict[str, str]:
+    """Names, and what to call each on the command line. With no folder, the presets."""
+    if folder is None:
+        return {name: name for name in presets()}
+    paths = sorted(path for path in folder.glob("*") if path.suffix.lower() == ".toml")
+    if not paths:
+        raise ArtkitError(f"{folder}: it holds no .toml recipes. Name a folder that does.")
+    return {path.stem: str(path) for path in paths}
+
+
+def exhibits(
+    recipes: dict[str, str], device: str, progress: Progress
+) -> tuple[list[Exhibit], list[str]]:
+    """A recipe that fails is left out, with its error in the second list."""
+    shown, errors = [], []
+    for index, (name, origin) in enumerate(recipes.items()):
+        progress("Hanging the gallery", index, len(recipes))
+        try:
+            shown += _exhibits_of(name, origin, device)
+        except ArtkitError as error:
+            errors.append(f"{origin} is left out. {error}")
+    if not shown:
+        raise ArtkitError(errors[0])
+    return sorted(shown, key=lambda exhibit: _ROOMS.index(exhibit.room)), errors
+
+
+def _exhibits_of(name: str, origin: str, device: str) -> Iterator[Exhibit]:
+    """Its tile or its solid, whichever the recipe is meant for; a shell shows both."""
+    recipe = load(origin)
+    growth = model_named(recipe.model).grow(recipe, device, silent)
+    outputs, report = Outputs(recipe, growth, silent), Pattern(recipe, growth).report
+    as_solid = len(recipe.size) == 3 or recipe.solid.shape is not None
+    for verb in ["render"] * (not as_solid or recipe.model == "shell") + ["mesh"] * as_solid:
+        raster = outputs.view(_SIDE) if verb == "mesh" else thumbnail(outputs.scene, _SIDE)
+        picture = io.BytesIO()
+        image_of(raster.whole()).save(picture, "webp", quality=85, xmp=xmp_packet(recipe))
+        yield Exhibit(
+            f"{name}-solid" if verb == "mesh" and recipe.model == "shell" else name,
+            _room(recipe, as_solid),
+            recipe.description,
+            command(verb, origin, []),
+            picture.getvalue(),
+            verb == "render" and all(growth.wraps),
+            replace(report, **outputs.learned, changes=None).as_dict(),
+        )
+
+
+def _room(recipe: Recipe, as_solid: bool) -> str:
+    if recipe.model != "young":
+        return "Shells" if recipe.model == "shell" else "Multi-scale"
+    if as_solid:
+        return "Solids"
+    return (
+        "From pictures"
+        if to_toml(recipe)[1]
+        else "Op-art"
+        if recipe.look.palette == "mono"
+        else "Tiles"
+    )
+
+
+def write_page(path: Path, title: str, shown: list[Exhibit]) -> list[Path]:
+    cards = [
+        {
+            "picture": data_url(each.webp, "image/webp"),
+            "label": each.name,
+            "caption": each.description,
+            "command": each.command,
+            "report": each.report,
+            "single": not each.tiles,
+        }
+        for each in shown
+    ]
+    with Staging() as staging:
+        staging.write(path, cards_page(title, "Click a picture for its command.", None, cards))
+    return staging.files
+
+
+def prepare_folder(folder: Path) -> None:
+    readme = folder / "README.md"
+    try:
+        folder.mkdir(exist_ok=True)
+        foreign = readme.exists() and _MARK.encode() not in readme.read_bytes()
+    except OSError as error:
+        raise ArtkitError(
+            f"{folder}: it cannot hold a gallery ({error.strerror}). Choose another."
+        ) from error
+    if foreign:
+        raise ArtkitError(
+            f"{readme}: it is not a gallery's, and would be lost. Choose another folder."
+        )
+    check_target(readme)
+
+
+def write_folder(folder: Path, shown: list[Exhibit], with_samples: bool) -> list[Path]:
+    lines = [
+        _MARK,
+        "# Gallery",
+        "",
+        "Each picture here is also a recipe: `artkit render FILE.webp`.",
+    ]
+    with Staging() as staging:
+        for room in _ROOMS:
+            here = [each for each in shown if each.room == room]
+            lines += ["", f"## {room}", "", "<table>"] * bool(here)
+            for first in range(0, len(here), 3):
+                lines += ["<tr>", *map(_cell, here[first : first + 3]), "</tr>"]
+            lines += ["</table>"] * bool(here)
+        for each in shown:
+            staging.write(folder / f"{each.name}.webp", each.webp)
+        lines += ["", "## Samples", ""] * with_samples
+        for file, (verb, preset, keys) in _SAMPLES.items() if with_samples else ():
+            staging.files += map(Path, grow(load(preset, **keys)).save(folder / file).files)
+            lines.append(f"- [{file}]({file}): `{command(verb, preset, [keys])} -o {file}`")
+        lines += ["", _CREDITS] * with_samples
+        staging.write(folder / "README.md", ("\n".join(lines) + "\n").encode(errors="replace"))
+    return staging.files
+
+
+_CREDITS = (
+    "The portrait is from NASA's photograph of Eileen Collins (public domain). The cat is by "
+    "Stefan van der Walt and the horse by Andreas Preuss (both CC0)."
+)
+
+
+def _cell(exhibit: Exhibit) -> str:
+    words, line = (
+        escape(" ".join(text.split())) for text in (exhibit.description, exhibit.command)
+    )
+    picture = f'<img src="{quote(exhibit.name)}.webp" alt="{escape(exhibit.name)}">'
+    return f'<td width="33%" valign="top">{picture}<br><code>{line}</code><br>{words}</td>'

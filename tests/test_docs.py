@@ -1,0 +1,94 @@
+"""The commands, recipes and programs that the manual and the help show all run."""
+
+import re
+import shlex
+import textwrap
+from pathlib import Path
+
+import pytest
+import trimesh
+from PIL import Image, ImageDraw
+
+import artkit
+from artkit.cli import app
+from artkit.recipe.presets import presets
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+COMMANDS = {each.callback.__name__: each.callback.__doc__ for each in app.registered_commands}
+
+
+@pytest.fixture(autouse=True)
+def _an_artists_files(_in_an_empty_folder, monkeypatch):
+    Image.radial_gradient("L").resize((300, 200)).save("photo.jpg")
+    logo = Image.new("L", (200, 200), 255)
+    ImageDraw.Draw(logo).ellipse((20, 20, 180, 180), 0)
+    logo.save("logo.png")
+    trimesh.creation.torus(20, 9).export("torus.stl")
+    Path("recipes").mkdir()
+    Path("recipes/mine.toml").write_text("size = 64")
+    monkeypatch.setattr("artkit.survey.checkup._TRIALS", {"small": {"size": 40, "steps": 3}})
+
+
+def run_lines(cli, text):
+    """A command that takes minutes ends in a comment that says so, and is only parsed."""
+    count = 0
+    for line in text.replace("\\\n", " ").splitlines():
+        if line.strip().startswith("artkit "):
+            words, target = shlex.split(line, comments=True)[1:], None
+            if ">" in words:
+                *words, _, target = words
+            result = cli(*words, *["--help"] * ("minutes" in line.partition(" # ")[2]))
+            if target:
+                Path(target).write_text(result.out)
+            count += 1
+    return count
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_what_each_page_shows(page, cli):
+    text = page.read_text("utf-8")
+    for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
+        if language == "toml":
+            name = re.match(r"# (\S+\.toml)", block)
+            Path(name[1] if name else "shown.toml").write_text(block)
+            assert artkit.grow(name[1] if name else "shown.toml").report.warnings == []
+        elif language == "python":
+            exec(block, {})
+        elif language == "sh":
+            run_lines(cli, block)
+    for link in re.findall(r'(?:\]\(|src=")([^)"#]+)', text):
+        assert "://" in link or (page.parent / link).exists(), link
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_each_commands_help_has_examples_that_run(name, cli):
+    assert f"artkit {name}" in cli(name, "--help").out
+    assert run_lines(cli, textwrap.dedent(COMMANDS[name].partition("Example")[2]))
+
+
+def test_the_page_of_keys_is_up_to_date(cli):
+    assert cli("keys", "--markdown").out == (ROOT / "docs/keys.md").read_text("utf-8")
+
+
+def test_every_key_is_explained(cli):
+    explained = {entry["key"] for entry in cli("keys", "--json").json}
+    for model in ("young", "multiscale", "shell"):
+        recipe = artkit.load({"model": model})
+        names = [*recipe.key_names()]
+        names += [
+            f"{part}.{key}"
+            for part in ("look", "solid")
+            for key in getattr(recipe, part).key_names()
+        ]
+        assert set(names) <= explained
+
+
+def test_the_gallery_is_complete_and_small():
+    readme = (ROOT / "gallery/README.md").read_text("utf-8")
+    for name in presets():
+        assert f" {name}</code>" in readme
+        assert (
+            artkit.load(ROOT / f"gallery/{name}.webp").description == artkit.load(name).description
+        )
+    assert sum(path.stat().st_size for path in (ROOT / "gallery").iterdir()) < 15e6

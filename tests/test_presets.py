@@ -1,0 +1,78 @@
+"""The promises about stored work: presets keep their cells, and old files keep opening."""
+
+import hashlib
+import json
+import shutil
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import artkit
+from artkit.recipe.presets import presets
+
+DATA = Path(__file__).parent / "data"
+PINS = json.loads((DATA / "cells.json").read_text())
+KEYS = {name: tomllib.loads(path.read_text("utf-8")) for name, path in presets().items()}
+YOUNG = [name for name, keys in KEYS.items() if "model" not in keys]
+# These are to be looked at and not printed, as their descriptions say.
+PRINTED = [
+    name
+    for name, keys in KEYS.items()
+    if ("solid" in keys or np.size(keys["size"]) == 3) and "not to print" not in keys["description"]
+]
+
+
+def digest(cells):
+    return hashlib.sha256(str(cells.shape).encode() + np.packbits(cells).tobytes()).hexdigest()[:20]
+
+
+@pytest.mark.parametrize("name", YOUNG)
+def test_the_cells_of_each_young_preset_are_pinned(name):
+    pattern = artkit.grow(name)
+    assert pattern.report.warnings == []
+    assert digest(pattern.cells) == PINS[name]
+
+
+@pytest.mark.parametrize("name", sorted(KEYS.keys() - YOUNG))
+def test_the_other_presets_grow_something(name):
+    quick = {"size": 128, "steps": 20} if KEYS[name]["model"] == "multiscale" else {}
+    pattern = artkit.grow(artkit.load(name, **quick))
+    assert pattern.report.warnings == []
+    assert 0.03 < pattern.cells.mean() < 0.9
+
+
+@pytest.mark.parametrize("name", PRINTED)
+def test_each_preset_for_printing_is_one_body_and_passes_its_check(name):
+    assert artkit.grow(name).save("solid.stl", strict=True).solid.bodies == 1
+
+
+@pytest.mark.parametrize("name", ["dc-spheres", "dc-pipes", "areas", "uc-pipes", "uc-spheres"])
+def test_each_class_has_its_preset(name):
+    report = artkit.grow(name).report
+    assert (report.structure, report.evidence.mixed, report.evidence.borderline) == (
+        name,
+        False,
+        False,
+    )
+
+
+@pytest.mark.parametrize("file", sorted(path.name for path in (DATA / "format-1").glob("young.*")))
+def test_young_files_in_format_1_give_the_same_cells(file):
+    assert digest(artkit.grow(DATA / "format-1" / file).cells) == PINS["format-1"]
+
+
+@pytest.mark.parametrize("model", ["shell", "multiscale"])
+def test_other_files_in_format_1_open_whole(model):
+    stored = tomllib.loads((DATA / "format-1" / f"{model}.toml").read_text())
+    recipe = artkit.load(DATA / "format-1" / f"{model}.png")
+    assert recipe == artkit.load(stored)
+    assert artkit.grow(recipe).report.steps == stored["steps"]
+
+
+def test_a_sweep_in_format_1_draws_and_resumes(cli):
+    shutil.copy(DATA / "format-1/sweep.sqlite", ".")
+    assert cli("atlas", "sweep.sqlite", "-o", "a.npz", "--json").json["points"] == 3
+    words = ("--size", 12, "--vary", "r1=2,3", "--vary", "r2=3,4", "--where", "r1<r2")
+    assert cli("sweep", "census", *words, "-o", "sweep.sqlite", "--json").json["grown"] == 0
