@@ -46,7 +46,7 @@ def check_outputs(
             )
         check_target(path)
         if kind in SOLIDS or (view and kind in _BITMAPS):
-            make_plan(recipe.solid, len(recipe.size))
+            make_plan(recipe.solid, recipe.size)
         elif kind in (*_BITMAPS, *_FILMS):
             canvas_for(recipe.look, recipe.size)
         if recipe.solid.phase == "surface" and kind in (".stl", ".3mf"):
@@ -154,9 +154,10 @@ class Outputs:
     @cached_property
     def _drawing(self) -> "Drawing":
         from artkit.picture.cutting import cut_report
-        from artkit.picture.outlines import trace
+        from artkit.picture.outlines import trace, traceable
 
-        scene = self.scene
+        scene, warnings = traceable(self.scene)
+        self.learned["warnings"] += warnings
         self._progress("Tracing outlines", 0, None)
         drawing = trace(scene)
         self.learned["cutting"] = cut_report(drawing)

@@ -1,6 +1,7 @@
 """Turn a scene into a drawing: an ink for each color, as areas or as pen lines."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,21 @@ from artkit.recipe.look import Look
 
 _STYLES = ("flat", "outline", "bands")
 _DEFAULT_WIDTH = 200.0
+
+
+def traceable(scene: Scene) -> tuple[Scene, list[str]]:
+    """The scene with any shaded style made flat, and a warning for each."""
+    shaded = sorted({coat.look.style for coat in scene} - set(_STYLES))
+    flat = [
+        replace(coat, look=coat.look.model_copy(update={"style": "flat"}))
+        if coat.look.style in shaded
+        else coat
+        for coat in scene
+    ]
+    fix = "For more colors, use look.style=bands."
+    return flat, [
+        f"Vector files cannot show the {s} style, so it is flat there. {fix}" for s in shaded
+    ]
 
 
 def trace(scene: Scene) -> Drawing:
@@ -58,11 +74,6 @@ def _swaps_and_coats(scene: Scene) -> tuple[list[Coat], list[Coat]]:
             "layers: in a vector file, xor layers must be opaque and lie directly on a flat "
             "pattern. Reorder them, or write a PNG."
         )
-    for style in (coat.look.style for coat in coats):
-        if style not in _STYLES:
-            raise ArtkitError(
-                f"look.style: a vector file cannot show {style}. Accepted: {', '.join(_STYLES)}."
-            )
     return swaps, coats
 
 

@@ -30,7 +30,7 @@ class Built:
 
 
 def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
-    plan = make_plan(solid, growth.cells.ndim)
+    plan = make_plan(solid, growth.cells.shape[::-1])
     if not growth.cells.any() and solid.phase != "off":
         raise _empty(growth, plan)
     progress("Building the surface", 0, None)

@@ -37,7 +37,8 @@ class Plan:
     repeat: tuple[int, ...]
 
 
-def make_plan(solid: Solid, axes: int) -> Plan:
+def make_plan(solid: Solid, size: tuple[int, ...]) -> Plan:
+    axes = len(size)
     shape = solid.shape or ("mesh" if solid.mesh else "cube" if axes == 3 else "relief")
     fitting = VOLUME_SHAPES if axes == 3 else TILE_SHAPES
     if shape not in fitting:
@@ -60,12 +61,15 @@ def make_plan(solid: Solid, axes: int) -> Plan:
         zoom = (solid.width or width) / width
         thickness, depth = thickness * zoom, 0 if solid.two_color else depth * zoom
     width = solid.width or width
+    repeat = (*solid.repeat, 1)[:axes] if len(solid.repeat) > 1 else solid.repeat * axes
+    aspect = size[1] * repeat[1] / (size[0] * repeat[0]) if shape == "screen" else 1
+    frame = min(frame, width / 16, (solid.height or width * aspect) / 8)
     ties = 1.6 if pierced and solid.keep == "all" else 0
     plan = Plan(
         asked=solid,
         shape=shape,
         width=width,
-        frame=min(frame, width / 16) if solid.frame is None else solid.frame,
+        frame=frame if solid.frame is None else solid.frame,
         thickness=solid.thickness or thickness,
         depth=0 if pierced else solid.depth or depth,
         wall=(solid.wall or 1.2) if solid.phase == "wall" else 0,
@@ -73,7 +77,7 @@ def make_plan(solid: Solid, axes: int) -> Plan:
         struts=ties if solid.struts is None else solid.struts,
         pierced=pierced,
         process=solid.process or ("resin" if shape == "seashell" else "filament"),
-        repeat=(*solid.repeat, 1)[:axes] if len(solid.repeat) > 1 else solid.repeat * axes,
+        repeat=repeat,
     )
     narrowest = min(width, solid.height or width) if plan.width else float("inf")
     for key in ("wall", "frame", "struts", "thicken"):

@@ -60,7 +60,8 @@ def exhibits(
     recipes: dict[str, str], device: str, progress: Progress
 ) -> tuple[list[Exhibit], list[str]]:
     """A recipe that fails is left out, with its error in the second list."""
-    shown, errors = [], []
+    shown: list[Exhibit] = []
+    errors = []
     for index, (name, origin) in enumerate(recipes.items()):
         progress("Hanging the gallery", index, len(recipes))
         try:

@@ -135,7 +135,9 @@ def test_a_folder_that_cannot_be_written(name, cli, monkeypatch):
     Path("r.toml").write_text(RECIPES["markup"] + SMALL)
     *words, file = WRITERS[name]
     assert "no folder" in cli(*words, f"r.toml/{file}", code=2).err
-    monkeypatch.setattr(os, "access", lambda path, mode: False)  # Rights do not stop root.
+    monkeypatch.setattr(
+        os, "access", lambda path, mode: mode != os.W_OK
+    )  # Rights do not stop root.
     assert "read-only" in cli(*words, file, code=2).err
     assert os.listdir() == ["r.toml"]
 

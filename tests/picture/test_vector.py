@@ -130,6 +130,10 @@ def test_a_round_piece_has_its_border():
     assert report.cutting.narrowest_web_mm <= 1.51
 
 
-def test_a_style_that_outlines_cannot_show():
-    with pytest.raises(artkit.ArtkitError, match="Accepted: flat, outline, bands"):
-        grown(style="ramp").save("a.svg")
+def test_a_shaded_style_is_drawn_flat_and_says_so():
+    [warning] = grown(style="ramp").save("a.dxf").warnings
+    grown().save("flat.dxf")
+    assert "look.style=bands" in warning
+    assert np.array_equal(
+        *(np.concatenate(polylines("on", name)) for name in ("a.dxf", "flat.dxf"))
+    )
