@@ -4,6 +4,7 @@ The constants come from the benchmark's machine. Only their ratios matter, and a
 costs time, never cells.
 """
 
+from bisect import bisect_left
 from dataclasses import dataclass
 from math import inf, log2, prod
 
@@ -12,26 +13,43 @@ import numpy as np
 from artkit.engine.lanes import BLOCK, INDEX, WIDE, pitch
 from artkit.engine.rule import Rule, Stencil
 from artkit.engine.slide_plan import changes
+from artkit.machine import threads
 
 _VECTOR_ADD = 0.7  # 64 bytes into a running sum.
 _VECTOR_PASS = 50.0  # Gathering, weighing and storing 64 cells.
 _FOURIER_CELL = 1.1  # For each cell and each doubling of the grid.
 _STAMP_BLOCK = 2.7  # One block of 16-bit sums.
+_RIM_CELL = 0.7  # Adding to one cell of a sheet.
+_SHEET_CELL = 0.3  # Adding a sheet to the sums, and deciding.
 _LAUNCH = 150_000.0  # Calling a kernel.
 
 
 @dataclass(frozen=True)
 class Costs:
-    """What a whole step costs by sliding and by FFT, and what one flip costs to stamp."""
+    """A whole step by sliding and by FFT; one flip by stamps and by rims; and the pass over all
+    the planes that rims need besides."""
 
     slide: float
     fourier: float
     flip: float
     launch: float = _LAUNCH
+    rim: float = inf
+    planes: float = 0.0
 
-    @property
-    def busy(self) -> float:
-        return min(self.slide, self.fourier)
+    def cheapest(self, flips: int, threads: int) -> str:
+        """For sums that lack only this many flips: `busy`, `rims`, `stamps`, or `serial` stamps."""
+        calls = 2 * threads * self.launch
+        costs = {
+            "serial": max(flips, 1) * self.flip * min(threads, 1.6),
+            "stamps": max(flips, 1) * self.flip + calls,
+            "rims": max(flips, 1) * self.rim + self.planes + calls,
+            "busy": min(self.slide, self.fourier) + calls,
+        }
+        return min(costs, key=lambda method: costs[method])
+
+    def most_serial(self, threads: int) -> int:
+        """Past this many flips, another method takes over from serial stamps."""
+        return bisect_left(range(2**30), True, key=lambda n: self.cheapest(n, threads) != "serial")
 
 
 def estimate(rule: Rule) -> Costs:
@@ -46,7 +64,14 @@ def estimate(rule: Rule) -> Costs:
     fourier = len(rule.stencils) * rule.size * log2(rule.size + 1) * _FOURIER_CELL
     if any(_largest_factor(side) > 50 for side in rule.shape):
         fourier *= 2.5
-    return Costs(slide, fourier, flip)
+    stencil, *others = rule.stencils
+    if others or stencil.gain is not None or len(rule.shape) == 2:
+        return Costs(slide, fourier, flip)
+    # Each thread's first plane takes whole layers of the kernel.
+    cells = (
+        np.count_nonzero(changes(stencil)) + threads() * stencil.weights.size / 2 / rule.shape[0]
+    )
+    return Costs(slide, fourier, flip, rim=cells * _RIM_CELL, planes=rule.size * _SHEET_CELL)
 
 
 def _slide_cost(rule: Rule, stencil: Stencil) -> float:

@@ -9,6 +9,7 @@ from artkit.engine import runtime
 from artkit.engine.cost import Costs
 from artkit.engine.decide import decide_slab
 from artkit.engine.lanes import BLOCK, SLAB, TILE, aligned, pitch
+from artkit.engine.rims import Rims
 from artkit.engine.rule import BORN, CHANGED, REVERSED, Rule
 from artkit.engine.runtime import Array, Blocks, Static, kernel_type, ti
 from artkit.engine.slide import SlidingSums
@@ -106,6 +107,10 @@ class CpuStepper:
 
         return FourierSums(self._rule)
 
+    @cached_property
+    def _rims(self) -> Rims:
+        return Rims(self._rule)
+
     def load(self, cells: np.ndarray) -> None:
         self._state[..., : self._width] = cells.reshape(self._rule.volume)
         self._changed, self._active = 0, int(np.count_nonzero(cells))
@@ -116,23 +121,26 @@ class CpuStepper:
 
     def advance(self, most: int) -> np.ndarray:
         runtime.start("cpu")
-        costs = self._costs
-        stampable = (costs.busy + self._threads * costs.launch) / costs.flip
-        # Below this many flips, two more calls cost more than the other cores save.
-        serial = stampable if self._threads == 1 else min(stampable, 4 * costs.launch / costs.flip)
-        if not self._listed or self._changed > stampable:
+        method = self._costs.cheapest(self._changed, self._threads) if self._listed else "busy"
+        if method == "busy":
             if self._active:
                 self._busy_method.fill(self._state, self._sums)
             else:
                 self._sums.fill(0)
-            calming = 0 < self._changed < 2 * stampable
+            # Listing flips takes time, so it waits until half as many would be worth a list.
+            calming = (
+                self._changed and self._costs.cheapest(self._changed // 2, self._threads) != "busy"
+            )
             tally = self._in_bands(_DECIDE | _EVERYWHERE | (_LIST if calming else 0))
-        elif self._changed > serial:
+        elif method == "rims":
+            self._rims.add(self._sums, self._flips, self._room)
+            tally = self._in_bands(_DECIDE | _EVERYWHERE | _LIST)
+        elif method == "stamps":
             self._in_bands(_STAMP)
             tally = self._in_bands(_DECIDE | _LIST)
         else:
-            jobs = _STAMP | _DECIDE | _LIST
-            tally = self._call(jobs, 1, min(most, _MOST_STEPS), int(min(serial, 2**30)))
+            most_flips = self._costs.most_serial(self._threads)
+            tally = self._call(_STAMP | _DECIDE | _LIST, 1, min(most, _MOST_STEPS), most_flips)
         self._changed, self._listed = int(tally[-1, CHANGED]), not tally[-1, _UNLISTED]
         self._active += int(2 * tally[:, BORN].sum() - tally[:, CHANGED].sum())
         return tally[:, :_UNLISTED]

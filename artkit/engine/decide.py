@@ -4,6 +4,7 @@ from artkit.engine.lanes import BLOCK, SLAB, TILE
 from artkit.engine.runtime import Static, ti
 
 _FLIP_BITS = 0x0202020202020202
+_WORDS = BLOCK // 8
 
 
 @ti.func
@@ -71,9 +72,9 @@ def decide_slab(
                 # A tile with flips stays stale, so that the next update clears bit 1.
                 stale[tile] = ti.u8(counts != 0)
                 if counts and listing and changed < room:
-                    for part in range(first * 4, last * 4):
-                        y, x = part >> 2, column * BLOCK + (part & 3) * 8
-                        word = words[((top + y) * pitch + column) * 4 + (part & 3)]
+                    for part in range(first * _WORDS, last * _WORDS):
+                        y, x = part // _WORDS, column * BLOCK + part % _WORDS * 8
+                        word = words[((top + y) * pitch + column) * _WORDS + part % _WORDS]
                         while word & ti.u64(_FLIP_BITS):
                             flips[slab * room + 1 + listed] = x << 7 | y << 1 | ti.i32(word) & 1
                             listed += ti.i32(word) >> 1 & 1

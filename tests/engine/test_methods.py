@@ -1,6 +1,7 @@
 """Every method, and every hand-over between two, gives the brute-force cells."""
 
 import itertools
+from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -18,6 +19,7 @@ METHODS = {
     "fourier": Costs(slide=inf, fourier=1, flip=inf),
     "stamps in bands": Costs(slide=1e9, fourier=inf, flip=1e-3, launch=0),
     "stamps in one call": Costs(slide=1e9, fourier=inf, flip=1e-3, launch=1e9),
+    "rims": Costs(slide=1e9, fourier=inf, flip=inf, launch=0, rim=1e-3),
 }
 SHAPES = [
     (1, 1),
@@ -94,7 +96,12 @@ def check(stepper, rule, cells, steps=7, between=lambda: None):
 def cpu(rule, costs):
     from artkit.engine.cpu import CpuStepper
 
-    return CpuStepper(rule, costs)
+    return CpuStepper(rule, usable(costs, rule))
+
+
+def usable(costs, rule):
+    """Rims are for volumes with one uniform kernel."""
+    return costs if cost.estimate(rule).rim < inf else replace(costs, rim=inf)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -145,15 +152,17 @@ def test_each_hand_over(first, second, rule):
     turns = itertools.cycle([first, first, second, second, first, second])
 
     def switch():
-        stepper._costs = METHODS[next(turns)]
+        stepper._costs = usable(METHODS[next(turns)], rule)
         vars(stepper).pop("_busy_method", None)
 
     check(stepper, rule, np.random.default_rng(1).random(rule.shape) < 0.5, 16, switch)
 
 
-@pytest.mark.parametrize("method", ["stamps in bands", "stamps in one call"])
-def test_stamps_really_run(method, monkeypatch):
-    rule = settling((139, 97), 4, 9)
+@pytest.mark.parametrize("method", ["stamps in bands", "stamps in one call", "rims"])
+@pytest.mark.parametrize("shape", [(9, 70, 37), (5, 7, 131)])
+def test_the_methods_for_few_flips_really_run(method, shape, monkeypatch):
+    monkeypatch.setenv("ARTKIT_THREADS", "3")
+    rule = settling(shape, 2, 4)
     stepper, fills = cpu(rule, METHODS[method]), []
     fill = stepper._busy_method.fill
     monkeypatch.setattr(stepper._busy_method, "fill", lambda *arrays: fills.append(fill(*arrays)))
