@@ -85,7 +85,7 @@ def _slide_cost(rule: Rule, stencil: Stencil) -> float:
     offsets = np.count_nonzero(stencil.weights.any(axis=0))
     # Mirror images share a group: two of them in a tile, and at least eight in a volume.
     adds = offsets + rims / (2 if tall == 1 else max(8, min(tall, broad)))
-    weights = min(len(np.unique(stencil.weights)), rims) * 2
+    weights = min(len(np.unique(stencil.weights[depth // 2 if tall > 1 else ...])), rims) * 2
     vectors = (planes + depth) * rows * -(-rule.volume[2] // WIDE)
     each = adds * size * _VECTOR_ADD + weights * rule.dtype.itemsize + _VECTOR_PASS * size
     return vectors * each

@@ -40,6 +40,21 @@ def safe_bits(stencil: Stencil, cells: int) -> tuple[int, int]:
     return bits[0], bits[1]
 
 
+def spectrum_of(weights: np.ndarray, origin: tuple[int, ...], shape: tuple[int, ...]) -> np.ndarray:
+    """Each axis is laid out at full length only as its turn comes, which spares the empty lines."""
+    values = weights
+    for axis in (2, 1, 0):
+        laid = np.zeros(
+            (*values.shape[:axis], shape[axis], *values.shape[axis + 1 :]),
+            float if axis == 2 else complex,
+        )
+        places = (np.arange(values.shape[axis]) + origin[axis]) % shape[axis]
+        np.moveaxis(laid, axis, 0)[places] = np.moveaxis(values, axis, 0)
+        transform = fft.rfft if axis == 2 else fft.fft
+        values = transform(laid, axis=axis, overwrite_x=True, workers=threads())
+    return values
+
+
 class FourierSums:
     """Transforms run in place, a slab at a time, to hold two spectra and little else."""
 
@@ -52,20 +67,8 @@ class FourierSums:
             weight_bits, gain_bits = safe_bits(stencil, rule.size)
             gains = [(0, None)] if stencil.gain is None else _digits(stencil.gain, gain_bits)
             for shift, weights in _digits(stencil.weights, weight_bits):
-                spectrum = self._spectrum(weights, stencil.origin)
+                spectrum = spectrum_of(weights, stencil.origin, self._shape)
                 self._passes += [(shift + more, spectrum, gain) for more, gain in gains]
-
-    def _spectrum(self, weights: np.ndarray, origin: tuple[int, ...]) -> np.ndarray:
-        z, y, x = (
-            (np.arange(count) + first) % side
-            for count, first, side in zip(weights.shape, origin, self._shape, strict=True)
-        )
-        spectrum = np.zeros_like(self._work)
-        lines = np.zeros((len(y), self._shape[2]))
-        for plane, sheet in zip(z, weights, strict=True):
-            lines[:, x] = sheet
-            spectrum[plane, y] = fft.rfft(lines)
-        return fft.fftn(spectrum, axes=self._axes, overwrite_x=True, workers=threads())
 
     def _slabs(self) -> Iterator[slice]:
         thickness = max(1, _CHUNK // prod(self._shape[1:]))

@@ -49,8 +49,8 @@ class Term:
         total = np.abs(self.weights).sum(dtype=np.float64)
         if total >= 2.0**62:
             return int(total)
-        plus = int(self.weights[self.weights > 0].sum())
-        minus = -int(self.weights[self.weights < 0].sum())
+        plus = int(np.maximum(self.weights, 0).sum())
+        minus = plus - int(self.weights.sum())
         return max(plus, minus) if self.gain is None else (plus + minus) * self.loudest
 
 
@@ -66,6 +66,23 @@ class Stencil:
 def as_volume(array: np.ndarray) -> np.ndarray:
     """View a tile as a volume one cell deep, so that one set of kernels serves both."""
     return array if array.ndim == 3 else array[:, None, :]
+
+
+def lay_out(weights: np.ndarray, volume: tuple[int, ...]) -> tuple[np.ndarray, tuple[int, ...]]:
+    """Trim centered weights, wrap those wider than the grid, and give the offset of their corner."""
+    origin = []
+    for axis, side in enumerate(volume):
+        weights = np.moveaxis(weights, axis, 0)
+        used = np.flatnonzero(weights.any(axis=(1, 2)))
+        first, last = (int(used[0]), int(used[-1])) if used.size else (0, 0)
+        origin.append(first - len(weights) // 2)
+        weights = weights[first : last + 1]
+        if len(weights) > side:
+            laps, weights = weights, weights[:side].copy()
+            for lap in range(side, len(laps), side):
+                weights[: len(laps) - lap] += laps[lap : lap + side]
+        weights = np.moveaxis(weights, 0, axis)
+    return np.ascontiguousarray(weights), tuple(origin)
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,17 +156,6 @@ class Rule:
         return tuple(self._stencil(term) for term in self.terms)
 
     def _stencil(self, term: Term) -> Stencil:
-        """Trim the weights, and wrap those that are wider than the grid."""
-        weights = as_volume(term.weights // self._unit)
-        origin = []
-        for axis, side in enumerate(self.volume):
-            weights = np.moveaxis(weights, axis, 0)
-            used = np.flatnonzero(weights.any(axis=(1, 2)))
-            first, last = (int(used[0]), int(used[-1])) if used.size else (0, 0)
-            origin.append(first - len(weights) // 2)
-            weights = weights[first : last + 1]
-            if len(weights) > side:
-                weights = np.stack([weights[i::side].sum(axis=0) for i in range(side)])
-            weights = np.moveaxis(weights, 0, axis)
+        weights, origin = lay_out(as_volume(term.weights // self._unit), self.volume)
         gain = None if term.gain is None else as_volume(term.gain)
-        return Stencil(np.ascontiguousarray(weights), tuple(origin), gain)
+        return Stencil(weights, origin, gain)

@@ -43,8 +43,8 @@ def ball(
     inside = norm <= 1 if closed else norm < 1
     if p == math.inf and angle % 90 == 0:
         return inside  # One division each, which is never rounded to the wrong side of 1.
-    rim = np.abs(norm - 1) < _DOUBT
-    doubtful = np.column_stack([np.broadcast_to(step, rim.shape)[rim] for step in steps])
+    rim = (norm > 1 - _DOUBT) & (norm < 1 + _DOUBT)
+    doubtful = np.argwhere(rim)[:, ::-1] - np.array(rim.shape[::-1]) // 2
     distinct, which = np.unique(
         doubtful if angle % 90 else np.abs(doubtful), axis=0, return_inverse=True
     )

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from math import prod
 
 import numpy as np
+from scipy import fft
 
-from artkit.engine.fourier import FourierSums
-from artkit.engine.rule import Rule, Term
+from artkit.engine.fourier import spectrum_of
+from artkit.engine.rule import as_volume, lay_out
 from artkit.engine.run import Ending, Recurrence
 from artkit.models.randomness import random_cells
 from artkit.models.young.kernel import flat_ball
@@ -56,6 +57,7 @@ class SharedStart:
 
     def __init__(self) -> None:
         self._key: object = None
+        self._runs = 0
         self._start: np.ndarray | None = None
         self._balls: OrderedDict[object, _BallSums] = OrderedDict()
 
@@ -63,12 +65,18 @@ class SharedStart:
         if not _is_plain(recipe):
             return None
         key = (recipe.size, recipe.seed, recipe.density, recipe.metric, recipe.angle)
-        if key != self._key:  # Worth the trouble only once a second run shows that it is shared.
-            self._key, self._start = key, None
+        if key != self._key:
+            # If the last start served only one run, wait for a second before trusting this one.
+            wasted, self._key, self._runs = self._runs == 1, key, 1
+            self._start = None
             self._balls.clear()
-            return None
+            if wasted:
+                return None
+        else:
+            self._runs += 1
         if self._start is None:
             self._start = random_cells(recipe.seed, recipe.shape, np.array(recipe.density))
+            self._spectrum = fft.rfftn(as_volume(self._start).astype(float))
         start = self._start
         inner = self._sums(recipe, start, recipe.r1, recipe.inner_edge == "inclusive")
         outer = self._sums(recipe, start, recipe.r2, True)
@@ -110,11 +118,10 @@ class SharedStart:
         key = (radius, closed)
         if key not in self._balls:
             ball = flat_ball((radius,) * start.ndim, recipe.metric, recipe.angle, closed)
-            rule = Rule(
-                start.shape, (Term(ball.astype(np.int64)),), np.zeros((1,) * start.ndim, int)
-            )
-            sums = np.empty(rule.volume, rule.dtype)
-            FourierSums(rule).fill(start.view(np.uint8).reshape(rule.volume), sums)
+            volume = as_volume(start).shape
+            laid = spectrum_of(*lay_out(as_volume(ball).astype(np.int32), volume), volume)
+            # Exact: with at most 2^22 cells and 2^25 offsets, the engine's bound is under 1e-3.
+            sums = np.rint(fft.irfftn(laid * self._spectrum, volume)).astype(np.int32)
             extremes = int(sums.min()), int(sums.max())
             self._balls[key] = _BallSums(int(ball.sum()), sums.reshape(start.shape), *extremes)
             while sum(each.sums.nbytes for each in self._balls.values()) > _MOST_BYTES:
