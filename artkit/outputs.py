@@ -94,11 +94,11 @@ class Outputs:
             elif kind == ".svg":
                 from artkit.picture.svg import write_svg
 
-                write_svg(file, self._drawing, recipe)
+                write_svg(file, self.drawing, recipe)
             elif kind == ".dxf":
                 from artkit.picture.dxf import write_dxf
 
-                write_dxf(file, self._drawing, recipe)
+                write_dxf(file, self.drawing, recipe)
             else:
                 from artkit.solid.formats import WRITERS
 
@@ -152,7 +152,7 @@ class Outputs:
         return film
 
     @cached_property
-    def _drawing(self) -> "Drawing":
+    def drawing(self) -> "Drawing":
         from artkit.picture.cutting import cut_report
         from artkit.picture.outlines import trace, traceable
 

@@ -87,8 +87,9 @@ def test_every_key_is_explained(cli):
 def test_the_gallery_is_complete_and_small():
     readme = (ROOT / "gallery/README.md").read_text("utf-8")
     for name in presets():
-        assert f" {name}</code>" in readme
-        assert (
-            artkit.load(ROOT / f"gallery/{name}.webp").description == artkit.load(name).description
-        )
+        [picture] = [
+            p for p in (ROOT / "gallery").glob(f"{name}.*") if p.suffix in (".webp", ".svg")
+        ]
+        assert f'src="{picture.name}"' in readme
+        assert artkit.load(picture).description == artkit.load(name).description
     assert sum(path.stat().st_size for path in (ROOT / "gallery").iterdir()) < 15e6

@@ -15,7 +15,7 @@ Count = Annotated[int, typer.Option("--count", "-n", min=1, metavar="N", help="H
 def find(
     structure: Structure, among: Among = "census", count: Count = 8, as_json: o.Json = False
 ) -> None:
-    """List commands that grow a class of 3D structure, from fine to coarse.
+    """List commands that grow a class of 3D structure.
 
     \b
     Example:

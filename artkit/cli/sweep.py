@@ -36,7 +36,7 @@ def sweep(
     scheduler: Scheduler = None,
     as_json: o.Json = False,
 ) -> None:
-    """Grow a recipe at every point of a grid of keys, and store each report in SQLite.
+    """Grow a recipe over a grid of keys, into SQLite.
 
     If it is stopped, the same command resumes. VALUES may also be sigmoid:0:120, the density scale
     of the 2020 paper.

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import threading
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
@@ -13,6 +14,8 @@ from artkit.errors import ArtkitError, suggest
 
 GPUS = ("cuda", "metal", "vulkan")
 DEVICES = ("auto", "cpu", "gpu", *GPUS)
+# Taichi serves one thread at a time, and one device. Hold this for as long as a run uses it.
+TURN = threading.RLock()
 _PROBE_SECONDS = 60
 
 

@@ -69,7 +69,7 @@ def as_volume(array: np.ndarray) -> np.ndarray:
 
 
 def lay_out(weights: np.ndarray, volume: tuple[int, ...]) -> tuple[np.ndarray, tuple[int, ...]]:
-    """Trim centered weights, wrap those wider than the grid, and give the offset of their corner."""
+    """Trim centered weights, wrap those wider than the grid, and give their corner's offset."""
     origin = []
     for axis, side in enumerate(volume):
         weights = np.moveaxis(weights, axis, 0)

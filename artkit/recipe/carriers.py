@@ -6,6 +6,7 @@ PNG has chunks for it. The other formats hold one token, wherever each allows a 
 import base64
 import mmap
 import re
+import shlex
 import struct
 import zipfile
 import zlib
@@ -55,9 +56,10 @@ def extract(path: Path) -> str:
         raise ArtkitError(
             f"{path}: this format has no room for a recipe. Use the recipe, a picture or a 3MF."
         )
+    setting = shlex.quote(f"threshold.image={path}")
     raise ArtkitError(
         f"{path}: there is no recipe in it; artkit did not write it, or an editor saved it since. "
-        f"To grow from a picture, try: artkit render portrait -s threshold.image={path.name}"
+        f"To grow from a picture, try: artkit render portrait -s {setting}"
     )
 
 

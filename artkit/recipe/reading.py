@@ -45,7 +45,7 @@ def _read_path(path: Path, nested: bool = False) -> dict[str, Any]:
             is_output = path.suffix.lower() in _NOT_TEXT or file.read(8).startswith(_BINARY_HEADS)
         if not is_output and path.stat().st_size > _MOST_BYTES:
             raise ArtkitError(f"{path}: it is too large to be a recipe. Name a TOML file.")
-        content = carriers.extract(path) if is_output else text.decode(path.read_bytes())
+        content = carriers.extract(path) if is_output else text.decode(path.read_bytes(), str(path))
     except OSError as error:
         raise ArtkitError(
             f"{path}: cannot be read ({error.strerror}). Check its rights."

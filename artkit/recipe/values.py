@@ -78,6 +78,8 @@ class Number:
     def __call__(self, value: Any) -> float:
         if isinstance(value, str) and re.fullmatch(r"\s*[-+]?\d+,\d+\s*", value):
             raise ValueError(f"{show(value)} has a decimal comma. Write {value.replace(',', '.')}.")
+        if isinstance(value, str) and re.fullmatch(r"\s*[-+]?\d*\.?\d+\s*", value):
+            raise ValueError(f"{show(value)} is in quotes, which makes it text. Remove them.")
         if isinstance(value, bool) or not isinstance(value, Real) or value != value:
             raise ValueError(f"{show(value)} is not a number. Give {self}.")
         number: Any = value

@@ -76,6 +76,7 @@ def fittings(plan: Plan, outer: Manifold) -> Manifold:
         frame = Manifold.cube(tuple(size))
         for through in np.eye(3):
             inset = np.where(through, -1.0, bar)
-            frame -= Manifold.cube(tuple(size - 2 * inset)).translate(tuple(inset))
+            if (size > 2 * inset).all():  # A thin block has no room for windows in its sides.
+                frame -= Manifold.cube(tuple(size - 2 * inset)).translate(tuple(inset))
         parts.append(frame)
     return Manifold.batch_boolean(parts, OpType.Add)

@@ -1,6 +1,7 @@
 """A gallery of recipes: a folder with a README to browse, or one web page."""
 
 import io
+import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from html import escape
@@ -16,6 +17,7 @@ from artkit.outputs import Outputs
 from artkit.pattern import Pattern, grow
 from artkit.picture.animation import xmp_packet
 from artkit.picture.raster import thumbnail
+from artkit.picture.svg import write_svg
 from artkit.recipe.base import Recipe
 from artkit.recipe.loading import load
 from artkit.recipe.presets import presets
@@ -26,11 +28,11 @@ from artkit.survey.sheet_png import image_of
 
 _SIDE = 720
 _MARK = "<!-- Written by `artkit gallery`. -->"
+_TYPES = {".webp": "image/webp", ".svg": "image/svg+xml"}
 _ROOMS = ("Tiles", "Op-art", "From pictures", "Multi-scale", "Solids", "Shells")
-# Files to open in a slicer, a cutter or a browser without installing anything.
+# Files to open in a slicer or a browser without installing anything.
 _SAMPLES: dict[str, tuple[str, str, dict[str, Any]]] = {
     "knot.stl": ("mesh", "knot", {"solid.faces": 20_000}),
-    "coaster.svg": ("render", "coaster", {}),
     "sliding.gif": ("render", "sliding", {"look.pixels": 320}),
 }
 
@@ -41,7 +43,8 @@ class Exhibit:
     room: str
     description: str
     command: str
-    webp: bytes
+    file: str
+    picture: bytes
     tiles: bool
     report: dict[str, Any]
 
@@ -74,20 +77,27 @@ def exhibits(
 
 
 def _exhibits_of(name: str, origin: str, device: str) -> Iterator[Exhibit]:
-    """Its tile or its solid, whichever the recipe is meant for; a shell shows both."""
+    """Its tile, outlines or solid, as the recipe is meant; a shell shows its tile and solid."""
     recipe = load(origin)
     growth = model_named(recipe.model).grow(recipe, device, silent)
     outputs, report = Outputs(recipe, growth, silent), Pattern(recipe, growth).report
     as_solid = len(recipe.size) == 3 or recipe.solid.shape is not None
     for verb in ["render"] * (not as_solid or recipe.model == "shell") + ["mesh"] * as_solid:
-        raster = outputs.view(_SIDE) if verb == "mesh" else thumbnail(outputs.scene, _SIDE)
-        picture = io.BytesIO()
-        image_of(raster.whole()).save(picture, "webp", quality=85, xmp=xmp_packet(recipe))
+        look, picture = recipe.look, io.BytesIO()
+        label = f"{name}-solid" if verb == "mesh" and recipe.model == "shell" else name
+        line, file = command(verb, origin, []), f"{label}.webp"
+        if verb == "render" and (look.pen != "none" or look.border or look.piece == "disc"):
+            line, file = f"{line} -o {shlex.quote(f'{label}.svg')}", f"{label}.svg"
+            write_svg(picture, outputs.drawing, recipe)
+        else:
+            raster = outputs.view(_SIDE) if verb == "mesh" else thumbnail(outputs.scene, _SIDE)
+            image_of(raster.whole()).save(picture, "webp", quality=85, xmp=xmp_packet(recipe))
         yield Exhibit(
-            f"{name}-solid" if verb == "mesh" and recipe.model == "shell" else name,
+            label,
             _room(recipe, as_solid),
             recipe.description,
-            command(verb, origin, []),
+            line,
+            file,
             picture.getvalue(),
             verb == "render" and all(growth.wraps),
             replace(report, **outputs.learned, changes=None).as_dict(),
@@ -111,7 +121,7 @@ def _room(recipe: Recipe, as_solid: bool) -> str:
 def write_page(path: Path, title: str, shown: list[Exhibit]) -> list[Path]:
     cards = [
         {
-            "picture": data_url(each.webp, "image/webp"),
+            "picture": data_url(each.picture, _TYPES[Path(each.file).suffix]),
             "label": each.name,
             "caption": each.description,
             "command": each.command,
@@ -146,7 +156,7 @@ def write_folder(folder: Path, shown: list[Exhibit], with_samples: bool) -> list
         _MARK,
         "# Gallery",
         "",
-        "Each picture here is also a recipe: `artkit render FILE.webp`.",
+        "Each picture here is also a recipe: `artkit render FILE`.",
     ]
     with Staging() as staging:
         for room in _ROOMS:
@@ -156,7 +166,7 @@ def write_folder(folder: Path, shown: list[Exhibit], with_samples: bool) -> list
                 lines += ["<tr>", *map(_cell, here[first : first + 3]), "</tr>"]
             lines += ["</table>"] * bool(here)
         for each in shown:
-            staging.write(folder / f"{each.name}.webp", each.webp)
+            staging.write(folder / each.file, each.picture)
         lines += ["", "## Samples", ""] * with_samples
         for file, (verb, preset, keys) in _SAMPLES.items() if with_samples else ():
             staging.files += map(Path, grow(load(preset, **keys)).save(folder / file).files)
@@ -176,5 +186,5 @@ def _cell(exhibit: Exhibit) -> str:
     words, line = (
         escape(" ".join(text.split())) for text in (exhibit.description, exhibit.command)
     )
-    picture = f'<img src="{quote(exhibit.name)}.webp" alt="{escape(exhibit.name)}">'
+    picture = f'<img src="{quote(exhibit.file)}" alt="{escape(exhibit.name)}">'
     return f'<td width="33%" valign="top">{picture}<br><code>{line}</code><br>{words}</td>'

@@ -5,11 +5,12 @@ import os
 import signal
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from functools import cache
 from typing import Any, Protocol
 
+from artkit.engine.devices import TURN
 from artkit.errors import ArtkitError
 from artkit.models import model_named, series
 from artkit.models.growth import Growth
@@ -54,9 +55,13 @@ class Workers(Protocol):
 def _serve_parent() -> None:
     """Leave Ctrl-C to the parent, and end with it, however it ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    parent = multiprocessing.parent_process()
-    if parent is not None:
-        threading.Thread(target=lambda: (parent.join(), os._exit(1)), daemon=True).start()  # type: ignore[func-returns-value]
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 class LocalWorkers:
@@ -87,20 +92,11 @@ class LocalWorkers:
             os.environ.update({} if value is None else {name: value})
 
 
-@cache
-def _kernel_thread() -> ThreadPoolExecutor:
-    os.environ.setdefault("ARTKIT_THREADS", "1")
-    return ThreadPoolExecutor(1)
-
-
-_first_call = threading.Lock()
-
-
 def _grow_on_cluster(data: dict[str, Any], batch: Batch) -> list[Row]:
-    """A Dask worker may have many threads, but Taichi must always be called from the same one."""
-    with _first_call:
-        thread = _kernel_thread()
-    return thread.submit(grow_batch, data, batch).result()
+    """A Dask worker's threads take turns, so a cluster wants one worker process for each core."""
+    os.environ.setdefault("ARTKIT_THREADS", "1")
+    with TURN:
+        return grow_batch(data, batch)
 
 
 class ClusterWorkers:

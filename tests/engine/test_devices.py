@@ -2,6 +2,7 @@
 
 import os
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -78,6 +79,13 @@ def test_a_forked_child_does_not_hang(process):
         "print(os.wait()[1])"
     )
     assert process("-W", "ignore", "-c", script).out == "0\n"
+
+
+def test_threads_take_turns():
+    recipes = [SMALL | {"w2": w2} for w2 in (-0.2, -0.2113, -0.25)] * 3
+    with ThreadPoolExecutor(3) as pool:
+        together = list(pool.map(lambda recipe: artkit.grow(recipe).report.active, recipes))
+    assert together == [artkit.grow(recipe).report.active for recipe in recipes]
 
 
 def test_it_opens_no_connection(process, tmp_path):

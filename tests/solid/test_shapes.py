@@ -98,6 +98,12 @@ def test_the_artists_mesh_keeps_its_size_and_travels_in_the_3mf(name):
     assert sound("again.stl").volume == pytest.approx(torus.volume, rel=1e-4)
 
 
+def test_a_frame_round_a_thin_block():
+    cells = np.zeros((1, 20, 20), bool)
+    cells[0, 0, 5] = True
+    assert solid(cells, width=20, frame=2).volume_mm3 == pytest.approx(20**2 - 16**2, rel=0.01)
+
+
 def test_phases_walls_and_repeats():
     cells = maze([24, 24, 24])
     on, off = (solid(cells, phase=phase).volume_mm3 for phase in ("on", "off"))

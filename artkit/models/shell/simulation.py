@@ -6,6 +6,7 @@ from math import ceil, prod
 import numpy as np
 
 from artkit.engine.choose import can_compile
+from artkit.engine.devices import TURN
 from artkit.errors import ArtkitError
 from artkit.machine import require_memory
 from artkit.models.growth import Progress
@@ -86,7 +87,9 @@ class Simulation:
                 recipe.eta, steps, tissue.frames(first, count, stopped), min(hold or steps, 2**30),
                 phase, marks, np.empty((len(marks) + 1, tissue.shape[1]), np.float32),
             )  # fmt: skip
-            if (made := self._advance(tissue.state, stretch)) < steps:
+            with TURN:
+                made = self._advance(tissue.state, stretch)
+            if made < steps:
                 raise self._blown_up(self.now + made + 1)
             self._keep(which, stretch.record[:-1])
             self.now += steps

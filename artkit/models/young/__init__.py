@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from artkit.engine.choose import open_engine
+from artkit.engine.devices import TURN
 from artkit.engine.run import Ending, run
 from artkit.models.growth import Growth, Progress, silent
 from artkit.models.young.film import film
@@ -16,14 +17,14 @@ __all__ = ["film", "grow", "series"]
 def grow(recipe: YoungRecipe, device: str, progress: Progress) -> Growth:
     setup = set_up(recipe)
     progress("Compiling kernels", 0, None)
-    engine = open_engine(setup.rule, device)
-    ending = run(
-        setup.rule,
-        engine.stepper,
-        start_cells(recipe, setup.rule),
-        recipe.steps,
-        lambda step: progress("Growing", min(step, recipe.steps), recipe.steps),
-    )
+
+    def watch(step: int) -> None:
+        progress("Growing", min(step, recipe.steps), recipe.steps)
+
+    with TURN:
+        engine = open_engine(setup.rule, device)
+        start = start_cells(recipe, setup.rule)
+        ending = run(setup.rule, engine.stepper, start, recipe.steps, watch)
     level = setup.level if setup.kernel.ring.any() else None
     return _growth(ending, engine.device, setup.w2, level, engine.warnings)
 

@@ -6,6 +6,7 @@ from math import gcd, lcm
 import numpy as np
 
 from artkit.engine.choose import open_engine
+from artkit.engine.devices import TURN
 from artkit.engine.shifts import moved
 from artkit.machine import require_memory
 from artkit.models.growth import Film, Growth
@@ -32,7 +33,8 @@ def film(recipe: YoungRecipe, grown: Growth, most: int | None, loop: bool) -> Fi
     require_memory(len(moments) * grown.cells.size / 8, "look.frames", "Use fewer.")
 
     def frames() -> Iterator[Growth]:
-        states = _states(recipe, facts["device"], sorted({step for _, step in moments}))
+        with TURN:
+            states = _states(recipe, facts["device"], sorted({step for _, step in moments}))
         for laps, step in moments:
             cells = np.unpackbits(states[step], count=grown.cells.size).view(bool)
             yield Growth(moved(cells.reshape(recipe.shape), shift, laps), grown.wraps)
