@@ -7,12 +7,27 @@ from dataclasses import dataclass
 
 import pytest
 
+from artkit.engine.choose import can_compile
+
 os.environ["TI_SKIP_VERSION_CHECK"] = "ON"
 
 
 def missing(what):
     """Skip where something is not installed; but CI installs everything, so there it fails."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """pymeshlab and Taichi link to system libraries, which many tests reach only indirectly."""
+    try:
+        return (yield)
+    except Exception as error:
+        if "libgl1 and libopengl0" in str(error) and "did not load" in str(error):
+            missing("OpenGL (libgl1 and libopengl0)")
+        if isinstance(error, ImportError) and not can_compile():
+            missing("Taichi, or libx11-6,")
+        raise
 
 
 @pytest.fixture(autouse=True)

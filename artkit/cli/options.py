@@ -69,9 +69,7 @@ def changes_from(
     flags = [
         f"{key}={value}" for key, value in (("size", size), ("seed", seed)) if value is not None
     ]
-    changes = parse_settings([*(settings or ()), *flags])
-    # The size goes last, so that a start from a .npy file cannot quietly undo it.
-    return sorted(changes, key=lambda change: "size" in change)
+    return [parse_settings([*(settings or ()), *flags])]
 
 
 def recipe_from(

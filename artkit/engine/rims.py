@@ -43,36 +43,23 @@ def _carry(
             lists = ti.select(z == low, 0, depth + 1)
             for layer in range(depth + 1):
                 first, last = table[lists + layer], table[lists + layer + 1]
-                corners, signs, held = (
-                    ti.Vector.zero(int, _AT_ONCE),
-                    ti.Vector.zero(wide, _AT_ONCE),
-                    0,
-                )
+                corners = ti.Vector.zero(int, _AT_ONCE)
+                signs, held = ti.Vector.zero(wide, _AT_ONCE), 0
                 for slab in range(across):
                     listed = ((z - z0 - layer) % planes * across + slab) * room
                     for entry in range(listed + 1, listed + 1 + flips[listed]):
                         flip = flips[entry]
                         x, y = (flip >> 7) + x0, slab * SLAB + (flip >> 1 & 63) + y0
                         y, x = ti.select(y < rows, y, y - rows), ti.select(x < width, x, x - width)
-                        corners[held], signs[held] = (
-                            home + y * line + x,
-                            ti.cast(2 * (flip & 1) - 1, wide),
-                        )
+                        corners[held] = home + y * line + x
+                        signs[held] = ti.cast(2 * (flip & 1) - 1, wide)
                         held += 1
                         if held == _AT_ONCE:
                             _spray(sheet, table, weights, corners, signs, first, last, _AT_ONCE)
                             held = 0
                 for each in range(held):
-                    _spray(
-                        sheet,
-                        table,
-                        weights,
-                        ti.Vector([corners[each]]),
-                        ti.Vector([signs[each]]),
-                        first,
-                        last,
-                        1,
-                    )
+                    corner, sign = ti.Vector([corners[each]]), ti.Vector([signs[each]])
+                    _spray(sheet, table, weights, corner, sign, first, last, 1)
             for y in range(rows + tall - 1):
                 block = (z * rows + ti.select(y < rows, y, y - rows)) * pitch
                 for column in range((width + BLOCK - 1) // BLOCK):

@@ -99,11 +99,9 @@ def _tidy(value: Any, folder: Path | None, files: dict[str, Source], key: str = 
             head, dot, rest = str(given).partition(".")
             name = key_spelling(head)
             item = _tidy({rest: item} if dot else item, folder, files, f"{key}.{name}".lstrip("."))
-            if isinstance(item, dict) and isinstance(table.get(name), dict):
-                item = merge(table[name], item)
-            elif name in table:
+            if name in table and not (dot or isinstance(item, dict)):
                 raise ArtkitError(f"{name}: this key is set twice, once as {given}. Remove one.")
-            table[name] = item
+            table[name] = merge(table, {name: item})[name] if name in table else item
         return _spelled_out(table, folder, key) if key in ("layers.", "after") else table
     if key == "after" and isinstance(value, str | os.PathLike):
         return _spelled_out({"recipe": value}, folder, key)

@@ -30,9 +30,9 @@ def split_setting(text: str, flag: str) -> tuple[str, str]:
     return ".".join(map(key_spelling, key.split("."))), value.strip()
 
 
-def parse_settings(texts: Iterable[str]) -> list[dict[str, Any]]:
-    """One change for each KEY=VALUE, so that a later one wins."""
-    return [{key: parse_value(value)} for key, value in (split_setting(t, "-s") for t in texts)]
+def parse_settings(texts: Iterable[str]) -> dict[str, Any]:
+    """Of two settings of one key, the later wins."""
+    return {key: parse_value(value) for key, value in (split_setting(t, "-s") for t in texts)}
 
 
 def parse_axes(texts: Iterable[str]) -> list[Axis]:

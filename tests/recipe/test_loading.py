@@ -44,7 +44,7 @@ def written(content, name="recipe.toml"):
 
 
 def with_settings(recipe, *settings):
-    return resolve(read(recipe), *parse_settings(settings))
+    return resolve(read(recipe), parse_settings(settings))
 
 
 @pytest.mark.parametrize("way", SAVED)
@@ -150,6 +150,16 @@ def test_settings_forgive_what_a_shell_does_to_them():
     assert recipe.description == "no. #1, 2026-01-01"
     with pytest.raises(artkit.ArtkitError, match=r"r1.*decimal comma.*2\.5"):
         with_settings("leopard", "r1=2,5")
+
+
+def test_settings_given_together_do_not_undo_each_other():
+    look = with_settings("leopard", "look.pixels=100", "look.width=2in").look
+    assert (look.pixels, look.width) == (100, 50.8)
+    Image.new("L", (4, 4)).save("photo.png")
+    assert with_settings("maze", "balance=photo.png", "balance.black=0.7").balance.black == 0.7
+    assert with_settings("maze", "start=photo.png", "density=0.3").start is not None
+    with pytest.raises(artkit.ArtkitError, match="Keep one"):
+        with_settings("leopard", "w2=-0.3", "balance=1")
 
 
 def test_paths_start_from_the_recipe_and_from_here_for_overrides():
