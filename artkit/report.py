@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from artkit.analysis.stripes import Stripes
     from artkit.analysis.structure import Evidence
     from artkit.picture.cutting import CutReport
-    from artkit.solid.check import SolidReport
+    from artkit.solid.printing.check import SolidReport
 
 _ALWAYS = {"period", "shift", "onset", "changed"}  # In JSON these are null rather than missing.
 _MEASURED = ("structure", "evidence", "motif", "wavelength", "stripes")

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from artkit.analysis.stripes import Stripes
     from artkit.picture.cutting import CutReport
     from artkit.report import Report
-    from artkit.solid.check import SolidReport
+    from artkit.solid.printing.check import SolidReport
 
 _WAYS = (("left", "right"), ("up", "down"), ("forward", "back"))
 

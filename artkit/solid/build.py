@@ -8,12 +8,12 @@ import numpy as np
 from artkit.errors import ArtkitError
 from artkit.models.growth import Growth, Progress
 from artkit.recipe.solid import Solid
-from artkit.solid.check import SolidReport, check, size_of
+from artkit.solid.printing.check import SolidReport, check, size_of
 from artkit.solid.decimate import decimate
 from artkit.solid.draft import Draft
 from artkit.solid.mesh import Mesh
 from artkit.solid.plan import Plan, make_plan
-from artkit.solid.remedies import remedy
+from artkit.solid.printing.remedies import remedy
 from artkit.solid.sheets import from_tile
 from artkit.solid.verify import settled
 from artkit.solid.volumes import from_volume

@@ -17,6 +17,12 @@ def components(count: int, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
     return np.asarray(connected_components(links, directed=False)[1])
 
 
+def spread(first: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For runs of whole numbers: which run each number belongs to, and the numbers."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) + (first - np.cumsum(counts) + counts)[owner]
+
+
 @dataclass(frozen=True, eq=False)
 class Mesh:
     """Faces run counterclockwise, seen from outside. Columns past the third ride along."""
@@ -68,10 +74,24 @@ class Mesh:
         tails, heads = self.faces[:, :2].ravel(), self.faces[:, 1:].ravel()
         return components(len(self.vertices), tails, heads)
 
+    @property
+    def face_shells(self) -> np.ndarray:
+        return np.asarray(self.shells[self.faces[:, 0]])
+
     @cached_property
     def shell_volumes(self) -> np.ndarray:
         """Positive for the outside of a body, and negative for the inside of a cavity."""
-        return np.bincount(self.shells[self.faces[:, 0]], self.cones)
+        return np.bincount(self.face_shells, self.cones)
+
+    @cached_property
+    def neighbors(self) -> np.ndarray:
+        """For each side of each face of a closed mesh, the face across it."""
+        tails, heads = self.edges()
+        keys = np.minimum(tails, heads) * np.int64(len(self.vertices)) + np.maximum(tails, heads)
+        one, other = np.argsort(keys).astype(np.int32).reshape(-1, 2).T
+        across = np.empty(len(keys), np.int32)
+        across[one], across[other] = other // 3, one // 3
+        return across.reshape(-1, 3)
 
     def edges(self) -> tuple[np.ndarray, np.ndarray]:
         """The tail and the head of each side of each face."""
@@ -113,6 +133,16 @@ class Mesh:
         used = np.zeros(len(self.vertices), bool)
         used[faces] = True
         return Mesh(self.vertices[used], (np.cumsum(used, dtype=np.int32) - 1)[faces])
+
+
+def encloses(mesh: Mesh, point: np.ndarray) -> bool:
+    """Whether a closed surface surrounds a point, by its solid angle."""
+    if (point < mesh.bounds[0]).any() or (point > mesh.bounds[1]).any():
+        return False
+    ways = mesh.vertices[:, :3] - point
+    a, b, c = (ways / np.linalg.norm(ways, axis=1, keepdims=True))[mesh.faces.T]
+    apart = 1 + (a * b + b * c + c * a).sum(axis=1)
+    return bool(abs(np.arctan2((a * np.cross(b, c)).sum(axis=1), apart).sum()) > np.pi)
 
 
 def joined(meshes: Iterable[Mesh]) -> Mesh:

@@ -10,7 +10,7 @@ from artkit.solid.draft import Draft
 from artkit.solid.forms import Form, plate, revolved
 from artkit.solid.mesh import Mesh, components, grid_faces, walls
 from artkit.solid.plan import Plan
-from artkit.solid.struts import shortest_ties, tie_note
+from artkit.solid.printing.struts import shortest_ties, tie_note
 
 _BACK_ROWS = 64  # The plain inside of a tube needs few.
 

@@ -5,9 +5,9 @@ from manifold3d import Manifold, OpType
 
 from artkit.errors import counted
 from artkit.solid.booleans import from_manifold, to_manifold
-from artkit.solid.mesh import Mesh
+from artkit.solid.mesh import Mesh, encloses
 from artkit.solid.plan import Plan
-from artkit.solid.struts import shortest_ties, tie_note
+from artkit.solid.printing.struts import shortest_ties, tie_note
 
 
 def remedy(mesh: Mesh, plan: Plan, outer: Mesh | None) -> tuple[Mesh, tuple[str, ...]]:
@@ -56,7 +56,7 @@ def _drop(mesh: Mesh, candidates: np.ndarray) -> tuple[Mesh, tuple[str, ...]]:
 def _without(mesh: Mesh, shells: np.ndarray) -> Mesh:
     """Remove shells, and with each the ones directly inside it: a dropped body's cavities, or
     the bodies that rattled in a filled cavity."""
-    volumes, face_shells = mesh.shell_volumes, mesh.shells[mesh.faces[:, 0]]
+    volumes, face_shells = mesh.shell_volumes, mesh.face_shells
     gone = shells.copy()
     others = np.flatnonzero(np.sign(volumes) != np.sign(volumes[shells][0]))
     if others.size:
@@ -70,17 +70,10 @@ def _without(mesh: Mesh, shells: np.ndarray) -> Mesh:
             if not shells[around].any():
                 continue
             for outer in around[np.argsort(np.abs(volumes[around]))]:  # The smallest first.
-                if _encloses(mesh.vertices[mesh.faces[groups[outer]]] - spots[inner]):
+                if encloses(mesh.select(groups[outer]), spots[inner]):
                     gone[inner] = shells[outer]
                     break
     return mesh.select(~gone[face_shells])
-
-
-def _encloses(corners: np.ndarray) -> bool:
-    """Whether closed triangles surround the origin, by their solid angle."""
-    a, b, c = (corners / np.linalg.norm(corners, axis=2, keepdims=True)).transpose(1, 0, 2)
-    spread = 1 + (a * b + b * c + c * a).sum(axis=1)
-    return bool(abs(np.arctan2((a * np.cross(b, c)).sum(axis=1), spread).sum()) > np.pi)
 
 
 def _tie(mesh: Mesh, thickness: float, outer: Mesh) -> tuple[Mesh, int]:
