@@ -20,6 +20,7 @@ from artkit.recipe.loading import layer_recipes
 from artkit.solid.plan import make_plan
 
 if TYPE_CHECKING:
+    from artkit.picture.cutting import CutSheet
     from artkit.picture.drawing import Drawing
     from artkit.solid.build import Built
 
@@ -80,6 +81,7 @@ class Outputs:
             for number, scene in enumerate(frames, 1):
                 with staging.open(animation.frame_path(path, number)) as file:
                     _BITMAPS[kind](file, draw(scene, self._canvas()), recipe)
+            self.learned["warnings"] += animation.stale_frames(path, self.learned["frames"])
             return
         with staging.open(path) as file:
             if kind == ".npy":
@@ -94,11 +96,11 @@ class Outputs:
             elif kind == ".svg":
                 from artkit.picture.svg import write_svg
 
-                write_svg(file, self.drawing, recipe)
+                write_svg(file, self._cut_or_drawn(kind), recipe)
             elif kind == ".dxf":
                 from artkit.picture.dxf import write_dxf
 
-                write_dxf(file, self.drawing, recipe)
+                write_dxf(file, self._cut_or_drawn(kind), recipe)
             else:
                 from artkit.solid.formats import WRITERS
 
@@ -153,15 +155,32 @@ class Outputs:
 
     @cached_property
     def drawing(self) -> "Drawing":
-        from artkit.picture.cutting import cut_report
         from artkit.picture.outlines import trace, traceable
 
         scene, warnings = traceable(self.scene)
         self.learned["warnings"] += warnings
         self._progress("Tracing outlines", 0, None)
-        drawing = trace(scene)
-        self.learned["cutting"] = cut_report(drawing)
-        return drawing
+        return trace(scene)
+
+    @cached_property
+    def cut_sheet(self) -> "CutSheet":
+        from artkit.picture.cutting import cut_sheet
+
+        return cut_sheet(self.drawing, self.scene[0])
+
+    def _cut_or_drawn(self, kind: str) -> "Drawing":
+        """What a vector file holds. The report tells of it, or of the worse of an SVG and a DXF."""
+        from artkit.picture.cut_report import cut_warnings, drawing_report, sheet_report
+
+        look = self._recipe.look
+        if look.cut:
+            self.learned["cutting"] = sheet_report(self.cut_sheet)
+            self.learned["warnings"] += cut_warnings(self.learned["cutting"])
+            return self.cut_sheet.lines()
+        shows_ground = kind == ".svg" and look.pen == "none" and self.drawing.ground.color[3]
+        if shows_ground or "cutting" not in self.learned:
+            self.learned["cutting"] = drawing_report(self.drawing, bool(shows_ground))
+        return self.drawing
 
     @cached_property
     def _built(self) -> "Built":

@@ -10,7 +10,7 @@ from artkit.models.growth import Growth
 if TYPE_CHECKING:
     from artkit.analysis.stripes import Stripes
     from artkit.analysis.structure import Evidence
-    from artkit.picture.cutting import CutReport
+    from artkit.picture.cut_report import CutReport
     from artkit.solid.printing.check import SolidReport
 
 _ALWAYS = {"period", "shift", "onset", "changed"}  # In JSON these are null rather than missing.

@@ -7,7 +7,7 @@ from artkit.errors import counted, dimensions
 
 if TYPE_CHECKING:
     from artkit.analysis.stripes import Stripes
-    from artkit.picture.cutting import CutReport
+    from artkit.picture.cut_report import CutReport
     from artkit.report import Report
     from artkit.solid.printing.check import SolidReport
 
@@ -102,15 +102,30 @@ def solid_words(solid: "SolidReport") -> list[str]:
             f"Watertight; {bodies}, {cavities}.",
             f"For {solid.process}: {solid.thin_share:.1%} is under {solid.min_wall_mm:g} mm thick "
             f"(it passes from {solid.passing_width_mm:g} mm wide), {solid.overhang_share:.0%} "
-            f"overhangs, and {solid.bed_contact_mm2:,.0f} mm2 touches the bed.",
+            f"overhangs, and {solid.bed_contact_mm2:,.0f} mm2 touches the bed. "
+            f"{counted(solid.islands or 0, 'island')}, {counted(solid.necks or 0, 'weak neck')}.",
         ]
     return [*lines, *solid.notes]
 
 
 def cutting_words(cutting: "CutReport") -> list[str]:
     web = cutting.narrowest_web_mm
-    return [
-        f"If cut: {counted(cutting.cutouts, 'opening')}, and "
+    line = (
+        f"{counted(cutting.cutouts, 'opening')}, and "
         f"{counted(cutting.loose_pieces, 'piece')} of the sheet would fall out."
         + ("" if web is None else f" The narrowest web is {web:.2g} mm.")
+    )
+    if cutting.for_cutting:
+        dropped = counted(cutting.dropped_openings, "opening")
+        return [
+            f"To cut: {line}"
+            + f" Tied on with {counted(cutting.bridges, 'bridge')}." * bool(cutting.bridges)
+            + f" Left out {dropped} too narrow to cut." * bool(cutting.dropped_openings)
+        ]
+    narrow = counted(cutting.narrow_openings, "opening is", "openings are")
+    return [
+        f"If cut as it is: {line}"
+        + f" {cutting.doubled_mm:,.0f} mm would be cut twice." * bool(cutting.doubled_mm)
+        + f" {narrow} too narrow to cut." * bool(cutting.narrow_openings)
+        + " For a laser, set look.cut=true."
     ]

@@ -8,6 +8,10 @@ import trimesh
 from skimage.measure import marching_cubes
 
 import artkit
+from artkit.models.growth import silent
+from artkit.solid.build import build
+from artkit.solid.mesh import Mesh
+from artkit.solid.printing.check import check
 from benchmarks.engine import CUBE
 from benchmarks.timing import apart, peak_bytes, row, timed
 
@@ -33,6 +37,25 @@ def measure(side, budget, ours):
         return (*timed(lambda: work(cells), 2 if side <= 128 else 1), peak_bytes())
 
 
+def check_beside_building(preset):
+    """Building is all the way from the cells to the finished mesh, less the check."""
+
+    def built():
+        pattern = artkit.grow(preset, "cpu")
+        return timed(lambda: build(pattern._growth, pattern.recipe.solid, silent))
+
+    whole, solid = min((built() for _ in range(3)), key=lambda each: each[0])
+    [part], report = solid.parts, solid.report
+
+    def checked():
+        mesh = Mesh(part.vertices, part.faces)
+        assert mesh.volume > 0  # Building has measured its faces already.
+        return timed(lambda: check(mesh, report.shape, report.process, report.faces, ()))[0]
+
+    seconds = min(checked() for _ in range(3))
+    return report.faces, whole - seconds, seconds, seconds / (whole - seconds)
+
+
 def main():
     row("Work", "Faces", "s", "µs a face", "Peak, GB")
     for name, *how in (
@@ -43,3 +66,6 @@ def main():
     ):
         seconds, faces, peak = apart(measure, *how)
         row(name, faces, seconds, 1e6 * seconds / max(faces, 1), peak / 1e9)
+    row("Preset", "Faces", "Building, s", "Check, s", "Ratio")
+    for preset in ("labyrinth", "sponge", "coral-ball", "lampshade", "vase", "scallops", "roller"):
+        row(preset, *check_beside_building(preset))

@@ -45,7 +45,13 @@ def test_the_other_presets_grow_something(name):
 
 @pytest.mark.parametrize("name", PRINTED)
 def test_each_preset_for_printing_is_one_body_and_passes_its_check(name):
-    assert artkit.grow(name).save("solid.stl", strict=True).solid.bodies == 1
+    report = artkit.grow(name).save("solid.stl")
+    assert report.solid.bodies == 1
+    if report.solid.process == "resin":
+        assert "needs supports" in KEYS[name]["description"]
+        assert [warning[:17] for warning in report.warnings] == ["It needs supports"]
+    else:
+        assert (report.warnings, report.solid.islands) == ([], 0)
 
 
 @pytest.mark.parametrize("name", ["dc-spheres", "dc-pipes", "areas", "uc-pipes", "uc-spheres"])

@@ -44,6 +44,7 @@ class Growth:
     history: History | None = None
     facts: dict[str, Any] = dataclasses.field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    blank: str = ""  # If all cells are alike: the warning that says why.
 
     @cached_property
     def field(self) -> np.ndarray:
@@ -77,6 +78,24 @@ class Growth:
         if self.values is not None:
             return spread(self.field)
         return spread(blur(self.distance, self.feature / 7, self.wraps))
+
+    @cached_property
+    def symmetries(self) -> np.ndarray:
+        """The mirrors, turns and slides that leave it as it is; in a volume, every layer alike."""
+        from artkit.models.symmetries import find_symmetries
+
+        return find_symmetries(self.cells, self.wraps)
+
+    def images(self, ends: np.ndarray, extent: np.ndarray, mirror: bool = False) -> np.ndarray:
+        """Every place where a line between two (x, y) recurs, among copies that cover `extent`.
+        With `mirror`, every second copy is flipped."""
+        from artkit.models.symmetries import images_of
+
+        tile, wraps = (
+            np.array(self.cells.shape[:-3:-1]),
+            np.array(self.wraps[:-3:-1]) & (not mirror),
+        )
+        return images_of(ends, self.symmetries, tile, wraps, extent)
 
     def layer(self, at: float) -> "Growth":
         """A tile as it is, or the layer of a volume that lies `at` of the way through it."""

@@ -23,7 +23,8 @@ MOST_PIXELS = 2**29  # Over all the frames of a GIF or a WebP, which are encoded
 LEAST_SIDE = 512
 _MOST_SIDE = 16383
 _LAST_FRAME_MS = 2000
-_NUMBER = re.compile(r"#{2,}|%0?(\d?)d")
+# A bare %d that runs on into a word, as in 50%dark, is only part of a name.
+_NUMBER = re.compile(r"#{2,}|%(?:0(\d?)d|(\d?)d(?![^\W\d_]))")
 _CLEAR = 255  # The index of a GIF's transparent color.
 
 
@@ -35,9 +36,26 @@ def frame_path(path: Path, number: int) -> Path:
     """frame-####.png or frame-%04d.png, with the number in."""
 
     def digits(found: re.Match[str]) -> str:
-        return str(number).zfill(len(found[0]) if found[1] is None else int(found[1] or 1))
+        return str(number).zfill(
+            len(found[0]) if "#" in found[0] else int(found[1] or found[2] or 1)
+        )
 
     return path.with_stem(_NUMBER.sub(digits, path.stem))
+
+
+def stale_frames(path: Path, count: int) -> tuple[str, ...]:
+    """A warning, if frames of an earlier and longer film follow on from the `count` written."""
+    last = count
+    while frame_path(path, last + 1).exists():
+        last += 1
+    if last == count:
+        return ()
+    first, final = frame_path(path, count + 1), frame_path(path, last)
+    names = f"{first} is" if last == count + 1 else f"{first} to {final.name} are"
+    return (
+        f"{names} left over from an earlier film, and would play on after frame {count}. "
+        "Delete them, or choose another name.",
+    )
 
 
 def scenes(scene: Scene, film: Film, progress: Progress) -> Iterator[Scene]:
@@ -75,7 +93,10 @@ def write_animation(
     else:
         options = {"xmp": xmp_packet(recipe), "lossless": True, "quality": 40, "method": 2}
     first, *rest = images
-    durations = [10 * round(100 / recipe.look.fps)] * film.count  # GIF counts in hundredths.
+    # Each frame ends on the tick nearest to its true time, so that the mean rate is right.
+    tick = 10 if kind == ".gif" else 1  # Milliseconds.
+    ends = np.rint(np.arange(film.count + 1) * 1000 / tick / recipe.look.fps).astype(int)
+    durations = (tick * np.diff(ends)).tolist()
     durations[-1] += 0 if film.loops else _LAST_FRAME_MS
     options["duration"] = durations if rest else durations[0]
     first.save(file, kind[1:], save_all=True, append_images=rest, loop=0, **options)

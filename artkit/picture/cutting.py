@@ -1,55 +1,107 @@
-"""What happens to a sheet when the on areas are cut out of it."""
+"""Turn a drawing into the lines that a laser cuts, in the order that it should cut them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import shapely
 
-from artkit.picture.drawing import Drawing, rings
+from artkit.picture.drawing import Drawing, Ink, loops, polygons
+from artkit.picture.palettes import rgba
+from artkit.picture.routes import routed
+from artkit.picture.scene import Coat
+from artkit.picture.ties import symmetric_ties
 
-_FACING = 0.9  # Two edges bound a web if each lies within this cosine of straight across it.
-
-
-@dataclass(frozen=True)
-class CutReport:
-    cutouts: int
-    loose_pieces: int
-    narrowest_web_mm: float | None
-
-
-def cut_report(drawing: Drawing) -> CutReport:
-    """Without a border, the drawing is cut from the middle of a larger sheet."""
-    sheet = drawing.ground.area
-    if not drawing.has_border:
-        sheet = sheet.buffer(max(drawing.size), join_style="mitre")
-    pieces = shapely.get_parts(sheet.difference(drawing.cut))
-    held = pieces[shapely.area(shapely.envelope(pieces)).argmax()]
-    web = _narrowest_web(held, drawing.cell / 2, min(drawing.size))
-    cutouts = int((~shapely.is_empty(shapely.get_parts(drawing.cut))).sum())
-    return CutReport(cutouts, len(pieces) - 1, None if web is None else round(web, 3))
+LEAST_OPENING = 0.3  # Millimeters. In a narrower one the two cuts run together and only scorch.
+_TOLERANCE = 0.005  # How far a written line may stray from the true one.
+HAIRLINE = 0.02  # Drivers cut, and do not engrave, a stroke of a thousandth of an inch or less.
+_NOTHING = shapely.Polygon()
 
 
-def _narrowest_web(material: Any, reach: float, most: float) -> float | None:
-    """Look for facing edges ever further apart, through ever fewer points."""
-    from scipy.spatial import KDTree
+@dataclass(frozen=True, eq=False)
+class CutSheet:
+    """Shapes as the beam's center follows them. The first of `pieces` is the one to keep."""
 
-    loops = [np.concatenate([ring, ring[:1]]) for ring in rings(material)]
-    travelled = [np.append(0, np.cumsum(np.hypot(*np.diff(loop, axis=0).T))) for loop in loops]
-    while reach < 2 * most:
-        spots, ways = [], []
-        for loop, lengths in zip(loops, travelled, strict=True):
-            at = np.linspace(0, lengths[-1], int(6 * lengths[-1] / reach) + 8, endpoint=False)
-            spots.append(np.column_stack([np.interp(at, lengths, side) for side in loop.T]))
-            ways.append(np.roll(spots[-1], -1, axis=0) - np.roll(spots[-1], 1, axis=0))
-        points, inward = np.concatenate(spots), np.concatenate(ways)[:, ::-1] * (-1, 1)
-        inward /= np.maximum(np.hypot(*inward.T), 1e-12)[:, None]
-        one, other = KDTree(points).query_pairs(reach, output_type="ndarray").T
-        gap = points[other] - points[one]
-        width = np.hypot(*gap.T)
-        ahead, back = (gap * inward[one]).sum(axis=1), -(gap * inward[other]).sum(axis=1)
-        facing = np.minimum(ahead, back) > _FACING * width
-        if facing.any():
-            return float(((ahead + back) / 2)[facing][width[facing].argmin()])
-        reach *= 2
-    return None
+    drawing: Drawing
+    outline: Any
+    openings: Any
+    pieces: list[Any]
+    kerf: float
+    bridges: int
+    dropped: int
+
+    def lines(self) -> Drawing:
+        """Nothing is cut free before what lies inside it, since a free piece may shift or drop."""
+        held, *loose = self.pieces
+        inmost_first = sorted(
+            (loop for piece in loose for loop in loops(piece)),
+            key=lambda loop: shapely.Polygon(loop).area,
+        )
+        shift, layers = self.kerf / 2, []
+        for name, color, lines in (
+            ("loose", "#00c000", inmost_first),
+            ("on", "#ff0000", routed(loops(held)[1:])),
+            ("border", "#0000ff", loops(self.outline)),
+        ):
+            if lines:
+                layers.append(Ink(name, rgba(color), _NOTHING, lines=[n + shift for n in lines]))
+        width, height = self.drawing.size
+        size = (width + self.kerf, height + self.kerf)
+        return replace(self.drawing, size=size, inks=layers, has_border=False, stroke=HAIRLINE)
+
+    def filled(self) -> Drawing:
+        """The piece as it will look."""
+        kept = replace(self.drawing.ground, area=self.pieces[0])
+        return replace(self.drawing, ground=kept, inks=[], has_border=False)
+
+
+def too_narrow(openings: np.ndarray, width: float) -> np.ndarray:
+    """Which polygons have no room anywhere for a disc that wide."""
+    narrow = shapely.area(openings) < width * shapely.length(openings) / 2  # Else it is plain.
+    narrow[narrow] = shapely.is_empty(shapely.buffer(openings[narrow], -width / 2))
+    return np.asarray(narrow)
+
+
+def cut_sheet(drawing: Drawing, coat: Coat) -> CutSheet:
+    look = coat.look
+    outline = drawing.ground.area.buffer(look.kerf / 2, join_style="mitre")
+    drawn = polygons(shapely.simplify(drawing.cut, _TOLERANCE / 5))
+    openings = _cuttable(drawn, look.kerf)
+    dropped = int(too_narrow(drawn, LEAST_OPENING + 4 * _TOLERANCE + look.kerf).sum())
+    pieces, bridges = _pieces(outline, openings), 0
+    if look.bridges and len(pieces) > 1:
+        ties = shapely.linestrings(_bridges(pieces, drawing, coat))
+        bands = shapely.union_all(shapely.buffer(ties, (look.bridges + look.kerf) / 2))
+        openings = _cuttable(polygons(openings.difference(bands)), 0)
+        pieces, bridges = _pieces(outline, openings), len(polygons(bands))
+    return CutSheet(drawing, outline, openings, pieces, look.kerf, bridges, dropped)
+
+
+def _cuttable(openings: np.ndarray, kerf: float) -> Any:
+    """Half the kerf smaller, and without whatever part is too narrow. Corners stay sharp, but for
+    the tips of thin spikes."""
+    radius = LEAST_OPENING / 2 + 2 * _TOLERANCE
+    cores = shapely.buffer(openings, -radius - kerf / 2, quad_segs=16)
+    regrown = shapely.buffer(cores, radius + _TOLERANCE / 5, join_style="mitre", mitre_limit=1.5)
+    inside = shapely.buffer(openings, -kerf / 2, quad_segs=16) if kerf else openings
+    parts = polygons(shapely.intersection(regrown, inside))
+    # Openings that touch in a point would make a line cross itself, so each gives way a hair.
+    parts = polygons(shapely.buffer(parts, -1e-4, join_style="mitre"))
+    parts = parts[~too_narrow(parts, LEAST_OPENING + _TOLERANCE)]
+    return shapely.simplify(shapely.multipolygons(parts), _TOLERANCE / 2)
+
+
+def _pieces(outline: Any, openings: Any) -> list[Any]:
+    pieces = polygons(outline.difference(openings) if not shapely.is_empty(openings) else outline)
+    return list(pieces[np.argsort(-shapely.area(shapely.envelope(pieces)), kind="stable")])
+
+
+def _bridges(pieces: list[Any], drawing: Drawing, coat: Coat) -> np.ndarray:
+    step = drawing.cell / 2
+    points, labels = shapely.get_coordinates(shapely.segmentize(pieces, step), return_index=True)
+    extent = np.array(drawing.size) / drawing.cell
+
+    def images(ends: np.ndarray) -> np.ndarray:
+        return coat.growth.images(ends / drawing.cell, extent, coat.look.mirror) * drawing.cell
+
+    return symmetric_ties(points, labels, images, min(step, coat.look.bridges / 3))

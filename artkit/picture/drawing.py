@@ -9,7 +9,8 @@ import shapely
 
 @dataclass(frozen=True, eq=False)
 class Ink:
-    """One layer of a drawing: an area in one color, and any lines that a pen fills it with."""
+    """One layer of a drawing, in one color: an area, and any lines that a pen fills it with. A
+    laser's layer has only lines. A line is closed if it ends where it began."""
 
     name: str
     color: np.ndarray
@@ -21,7 +22,8 @@ class Ink:
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    """`ground` covers the whole piece. `cut` is what a cutter takes out of it."""
+    """`ground` covers the whole piece. `cut` is what a cutter takes out of it. With a `stroke`,
+    the width of its lines, nothing is filled."""
 
     size: tuple[float, float]
     cell: float
@@ -29,10 +31,20 @@ class Drawing:
     inks: list[Ink]
     cut: Any
     has_border: bool
+    stroke: float = 0.0
+
+
+def polygons(area: Any) -> np.ndarray:
+    parts = shapely.get_parts(shapely.get_parts(area))
+    return np.asarray(parts[(shapely.get_type_id(parts) == 3) & ~shapely.is_empty(parts)])
+
+
+def loops(area: Any) -> list[np.ndarray]:
+    """Each ring as a closed line."""
+    return [np.concatenate([ring, ring[:1]]) for ring in rings(area)]
 
 
 def rings(area: Any) -> list[np.ndarray]:
     """Each ring once, not closed by a repeated point. Holes wind against their outlines."""
-    polygons = shapely.get_parts(area)
-    polygons = shapely.orient_polygons(polygons[shapely.get_type_id(polygons) == 3])
-    return [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(polygons)]
+    parts = shapely.orient_polygons(polygons(area))
+    return [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(parts)]

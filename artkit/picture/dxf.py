@@ -1,4 +1,4 @@
-"""Write a drawing as DXF: closed polylines in millimeters, with y running up."""
+"""Write a drawing as DXF: polylines in millimeters, with y running up."""
 
 import io
 from typing import IO, Any
@@ -6,9 +6,11 @@ from typing import IO, Any
 import ezdxf
 import numpy as np
 import shapely
-from ezdxf import units
+from ezdxf import colors, units
 
-from artkit.picture.drawing import Drawing, rings
+from artkit.picture.cutting import HAIRLINE
+from artkit.picture.drawing import Drawing, loops
+from artkit.picture.routes import is_closed, routed
 from artkit.recipe import carriers
 from artkit.recipe.base import Recipe
 
@@ -17,31 +19,34 @@ _TOLERANCE = 0.02  # Cells.
 
 def write_dxf(file: IO[bytes], drawing: Drawing, recipe: Recipe) -> None:
     document = ezdxf.new("R2010", units=units.MM)
-    space = document.modelspace()
-    tolerance = _TOLERANCE * drawing.cell
+    space, to_cut = document.modelspace(), drawing.stroke == HAIRLINE
+    tolerance = 0 if to_cut else _TOLERANCE * drawing.cell
+    indexes = {n: colors.aci2rgb(n) for n in range(1, 256) if n != 7}  # 7 is black or white.
 
-    def add(layer: str, color: np.ndarray, lines: list[np.ndarray], closed: bool) -> None:
-        document.layers.add(layer).rgb = tuple(color[:3].tolist())
-        for line in lines:
-            polyline: Any = space.add_lwpolyline([], close=closed, dxfattribs={"layer": layer})
+    def add(layer: str, color: np.ndarray, lines: list[np.ndarray]) -> None:
+        """Cutters tell layers apart by the color index, so each gets the nearest unused one."""
+        if not lines:
+            return
+        index = min(indexes, key=lambda n: np.abs(indexes[n] - color[:3].astype(int)).sum())
+        del indexes[index]
+        document.layers.add(layer, color=index).rgb = tuple(color[:3].tolist())
+        simple = shapely.simplify([shapely.LineString(line) for line in lines], tolerance)
+        lines = [shapely.get_coordinates(each) for each in simple]
+        for line in routed(lines, join=True) if drawing.stroke and not to_cut else lines:
+            closed, style = is_closed(line), {"layer": layer}
+            polyline: Any = space.add_lwpolyline([], close=closed, dxfattribs=style)
+            points = (0, drawing.size[1]) + line[: len(line) - closed] * (1, -1)
             # All at once: ezdxf copies the whole array for each point that is appended.
-            polyline.lwpoints.set(
-                np.pad((0, drawing.size[1]) + line * (1, -1), ((0, 0), (0, 3))).round(5)
-            )
+            polyline.lwpoints.set(np.pad(points, ((0, 0), (0, 3))).round(5))
 
     for ink in drawing.inks:
-        add(ink.name, ink.color, rings(shapely.simplify(ink.area, tolerance)), True)
-        if ink.lines:
-            lines = shapely.simplify([shapely.LineString(line) for line in ink.lines], tolerance)
-            add(
-                f"{ink.name}-fill",
-                ink.color,
-                [shapely.get_coordinates(each) for each in lines],
-                False,
-            )
+        add(ink.name, ink.color, loops(shapely.simplify(ink.area, tolerance / 2)))
+        add(ink.name if to_cut else f"{ink.name}-fill", ink.color, ink.lines)
     if drawing.has_border:
-        add("border", np.array([255, 0, 0]), rings(drawing.ground.area), True)
+        add("border", np.array([255, 0, 0]), loops(drawing.ground.area))
     space.reset_extents((0, 0, 0), (*drawing.size, 0))
+    # ezdxf copies the extents to the header only where they do not start at the origin.
+    document.header["$EXTMIN"], document.header["$EXTMAX"] = (0, 0, 0), (*drawing.size, 0)
     record = document.rootdict.add_xrecord("ARTKIT")
     record.reset([(1, line) for line in carriers.token(recipe).split("\n")])
     text = io.StringIO()

@@ -20,7 +20,7 @@ def check_length(area: Any, spacing: float) -> None:
 
 
 def hatch(area: Any, tile: tuple[float, float], spacing: float, angle: float) -> list[np.ndarray]:
-    """Strokes inside `area`, to and fro. A whole number of lines crosses each side of the tile,
+    """Strokes inside `area`. A whole number of lines crosses each side of the tile,
     so that they run on into the next one."""
     if area.is_empty:
         return []
@@ -35,8 +35,4 @@ def hatch(area: Any, tile: tuple[float, float], spacing: float, angle: float) ->
     parts = shapely.get_parts(shapely.multilinestrings(lines).intersection(area))
     parts = parts[shapely.length(parts) > 1e-3]
     ends = [shapely.get_coordinates(shapely.get_point(parts, index)) for index in (0, -1)]
-    strokes = np.stack(ends, axis=1)
-    line = np.floor(strokes[:, 0] @ wave)
-    travel = (strokes @ along) * np.where(line % 2, -1, 1)[:, None]
-    strokes = np.where((travel[:, 0] > travel[:, 1])[:, None, None], strokes[:, ::-1], strokes)
-    return list(strokes[np.lexsort((travel.min(axis=1), line))])
+    return list(np.stack(ends, axis=1))

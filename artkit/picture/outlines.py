@@ -42,8 +42,8 @@ def trace(scene: Scene) -> Drawing:
     piece = shapely.box(0, 0, *size)
     if look.piece == "disc":
         piece = piece.centroid.buffer(min(size) / 2, quad_segs=180)
-    # A round piece needs some margin, or the outlines would run along its edge and be cut twice.
-    margin = look.border or (min(size) / 25 if look.piece == "disc" else 0)
+    # Without some margin, the outlines would run along the edge and cut the piece apart.
+    margin = look.border or (min(size) / 25 if look.piece == "disc" or look.cut else 0)
     inside = piece.buffer(-margin, join_style="mitre") if margin else None
     if inside is not None and inside.is_empty:
         raise ArtkitError("look.border: it covers the whole piece. Make it thinner.")
@@ -61,7 +61,8 @@ def trace(scene: Scene) -> Drawing:
             inks.append(Ink(label, color, area, coat.opacity, coat.blend, lines))
     ground = Ink("off", two_tones(look)[0] * np.array([1, 1, 1, not look.clear], bool), piece)
     cut = inks[(look.bands - 1) // 2 if look.style == "bands" and not look.clear else 0].area
-    return Drawing(size, tile[0] / width, ground, inks, cut, inside is not None)
+    nib = 0 if look.pen == "none" else min(0.35, look.spacing / 2)
+    return Drawing(size, tile[0] / width, ground, inks, cut, inside is not None, nib)
 
 
 def _swaps_and_coats(scene: Scene) -> tuple[list[Coat], list[Coat]]:

@@ -1,7 +1,9 @@
 """The [look] table: how a pattern becomes a picture."""
 
 import re
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
+
+from pydantic import model_validator
 
 from artkit.errors import suggest
 from artkit.recipe.palettes import PALETTES
@@ -99,12 +101,21 @@ class Look(Table):
     """In vector files: an uncut margin, and a line to cut round the whole piece."""
     piece: Annotated[str, checked(Choice("rectangle", "disc"))] = "rectangle"
     """In vector files: the outline of that piece."""
+    cut: Switch = False
+    """Vector files hold lines for a laser to cut the on areas out along, in place of fills. The
+    piece then has a border."""
+    kerf: Annotated[float, checked(Millimeters(0, 10)), IN_MM] = 0.0
+    """The width that the cut burns away. The lines move half of it into the waste."""
+    bridges: LengthOrZero = 0.0
+    """The width of bridges that hold the pieces which would fall out of a cut sheet."""
     pen: Annotated[str, checked(Choice("none", "hatch", "concentric"))] = "none"
     """In vector files: lines for a pen plotter, in place of solid color."""
     spacing: Annotated[float, checked(Millimeters(0.05)), IN_MM] = 0.8
     """Between those lines."""
     hatch_angle: Angle = 45.0
     """In degrees. It and the spacing are rounded so that the lines meet across the seams."""
+    faults: Switch = False
+    """In the shaded view of a solid: mark islands in red, necks in yellow and hollows in blue."""
     motion: Annotated[str, checked(Choice("auto", "growth", "loop"))] = "auto"
     """What an animation shows. `auto` is the loop of a pattern that cycles or slides, and
     otherwise its growth."""
@@ -112,3 +123,9 @@ class Look(Table):
     """The most frames: by default 60 of growth, or 600 of a loop."""
     fps: Annotated[float, checked(Number(0.1, 50))] = 20.0
     """Frames a second."""
+
+    @model_validator(mode="after")
+    def _one_machine(self) -> Self:
+        if self.cut and self.pen != "none":
+            raise ValueError("`cut` is for a laser and `pen` for a plotter. Keep one.")
+        return self

@@ -20,6 +20,8 @@ def overlay(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     if isinstance(look, dict):  # What is asked for now beats what it would contradict.
         beaten = {"pixels": None} if look.get("width") else {}
         beaten |= {"colors": None} if look.get("palette") else {}
+        beaten |= {"cut": None} if look.get("pen") not in (None, "none") else {}
+        beaten |= {"pen": None} if look.get("cut") else {}
         changes["look"] = beaten | look
     size, start = changes.get("size"), changes.get("start")
     if isinstance(size, int) and np.size(_sides(data.get("size"))) == 3:

@@ -29,6 +29,8 @@ PROFILES = {
     "barrel": (0.78, 1.0, 0.78),
     "vase": (0.66, 0.97, 0.96, 0.68, 0.56, 0.7),
 }
+# A holder's thread is 40 or 28 mm across, and a printed hole comes out a little small.
+_FITTERS = {"none": 0.0, "e27": 41.0, "e14": 29.0}
 OptionalPart = Annotated[float | None, checked(Millimeters(0)), IN_MM]
 
 
@@ -37,6 +39,17 @@ def _profile(value: Any) -> str | tuple[float, ...]:
         return Choice(*PROFILES)(value)
     radii: tuple[float, ...] = Several(Number(0, 10_000, above=True), 2, 100)(value)
     return radii
+
+
+def _fitter(value: Any) -> str:
+    if isinstance(value, str) and value.strip()[:1].isalpha():
+        return Choice(*_FITTERS)(value)
+    return f"{Millimeters(5, 1000)(value):g}mm"
+
+
+def fitter_hole(fitter: str) -> float:
+    """The diameter of the hole in millimeters, or 0 for no fitter."""
+    return _FITTERS[fitter] if fitter in _FITTERS else Millimeters()(fitter)
 
 
 class Solid(Table):
@@ -63,7 +76,10 @@ class Solid(Table):
     smoother: Annotated[str, checked(Choice("taubin", "laplacian"))] = "taubin"
     """`taubin` keeps the cells' volume. `laplacian` is the plain form, which shrinks."""
     base: LengthOrZero = 0.0
-    """The thickness of a plate under a volume."""
+    """The thickness of a plate under a volume, or of a floor that makes a lampshade a vase."""
+    fitter: Annotated[str, checked(_fitter)] = "none"
+    """A ring on spokes at the foot of a lampshade, for its lamp holder: `e27`, `e14`, the diameter
+    of the hole, or `none`."""
     frame: OptionalPart = None
     """The width of bars round a volume, of a border round a plate, or of a lampshade's rims.
     Screens and lampshades have one by default."""
@@ -85,13 +101,16 @@ class Solid(Table):
     drop: LengthOrZero = 0.0
     """Loose bodies whose longest side is under this are dropped."""
     struts: OptionalPart = None
-    """The thickness of struts that tie loose bodies on. Pierced shapes have them by default."""
+    """The thickness of struts that tie loose bodies on, and that tie islands to what lies below
+    them. Pierced shapes have them by default."""
     fill: Switch = False
     """Fill sealed cavities."""
     thicken: LengthOrZero = 0.0
     """Grow the pattern outward by this much on every side."""
     two_color: Switch = False
     """Make both phases, as two parts of a 3MF that fit together."""
+    slicer: Annotated[str, checked(Choice("prusa", "bambu", "cura"))] = "prusa"
+    """Whose way of keeping those two parts together the 3MF follows."""
     process: Annotated[str | None, checked(Choice("filament", "resin", "powder"))] = None
     """What the print check assumes: by default filament, and resin for a seashell."""
     faces: Annotated[int, checked(Whole(100, 200_000_000))] = 1_000_000

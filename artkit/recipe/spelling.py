@@ -67,6 +67,9 @@ _WORDS = {
     "fff": "filament",
     "sla": "resin",
     "sls": "powder",
+    "e26": "e27",
+    "prusaslicer": "prusa",
+    "orca": "bambu",
     "multi_scale": "multiscale",
     "mccabe": "multiscale",
 }

@@ -5,6 +5,7 @@ import numpy as np
 from artkit.machine import require_memory
 from artkit.solid.caps import cap_box
 from artkit.solid.clip import clip_to_box
+from artkit.solid.films import without_films
 from artkit.solid.mesh import Mesh, joined
 from artkit.solid.smoothing import MOST_MOVE, smooth, uncrushed
 from artkit.solid.surface import TorusSurface, torus_surface
@@ -14,9 +15,16 @@ _MOST_OFFSET = 0.3  # Cells.
 
 
 def open_surface(
-    field: np.ndarray, passes: int, smoother: str, volume: float | None = None
+    field: np.ndarray,
+    passes: int,
+    smoother: str,
+    volume: float | None = None,
+    sides: np.ndarray | None = None,
 ) -> Mesh:
-    """The smoothed zero level inside the box, offset if need be to enclose `volume` cells."""
+    """The smoothed zero level inside the box, offset if need be to enclose `volume` cells.
+
+    `sides` are points through which the solid will be cut, square to each axis.
+    """
     cells = field > 0
     vertices = sum(np.count_nonzero(cells != np.roll(cells, 1, axis)) for axis in range(3))
     require_memory(_BYTES_A_VERTEX * int(vertices), "size", "Use a smaller size, or larger radii.")
@@ -33,6 +41,8 @@ def open_surface(
         offset = np.clip(missing / max(clipped.sizes.sum(), 1e-9), -_MOST_OFFSET, _MOST_OFFSET)
         moves = _inflated(surface, moves, float(offset))
         clipped = clip_to_box(surface.displaced(moves), size)
+    if sides is not None and (flush := without_films(surface, moves, sides)) is not None:
+        clipped = clip_to_box(surface.displaced(flush), size)
     return clipped
 
 
@@ -41,9 +51,11 @@ def _inflated(surface: TorusSurface, moves: np.ndarray, offset: float) -> np.nda
     return uncrushed(surface, np.clip(moves + offset * normals, -MOST_MOVE, MOST_MOVE), moves)
 
 
-def wall_surface(distance: np.ndarray, thickness: float, passes: int, smoother: str) -> Mesh:
+def wall_surface(
+    distance: np.ndarray, thickness: float, passes: int, smoother: str, sides: np.ndarray
+) -> Mesh:
     """Both sides of a wall along the zero level. Each is a level of its own, so the wall may be
     thinner than marching cubes could resolve."""
-    outer = open_surface(distance + thickness / 2, passes, smoother)
+    outer = open_surface(distance + thickness / 2, passes, smoother, sides=sides)
     inner = open_surface(distance - thickness / 2, passes, smoother)
     return joined([outer, inner.flipped()])

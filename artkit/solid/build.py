@@ -8,11 +8,11 @@ import numpy as np
 from artkit.errors import ArtkitError
 from artkit.models.growth import Growth, Progress
 from artkit.recipe.solid import Solid
-from artkit.solid.printing.check import SolidReport, check, size_of
 from artkit.solid.decimate import decimate
 from artkit.solid.draft import Draft
 from artkit.solid.mesh import Mesh
 from artkit.solid.plan import Plan, make_plan
+from artkit.solid.printing.check import SolidReport, check, size_of
 from artkit.solid.printing.remedies import remedy
 from artkit.solid.sheets import from_tile
 from artkit.solid.verify import settled
@@ -31,20 +31,21 @@ class Built:
 
 def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
     plan = make_plan(solid, growth.cells.shape[::-1])
-    if not growth.cells.any() and solid.phase != "off":
+    full, empty = bool(growth.cells.all()), not growth.cells.any()
+    if (empty and solid.phase != "off") or (full and solid.phase == "wall"):
         raise _empty(growth, plan)
     progress("Building the surface", 0, None)
     draft = _draft(growth, plan)
     parts, notes, outer, paint = list(draft.parts), draft.notes, draft.outer, draft.paint
-    del draft
     if not all(len(part.faces) for part in parts):
         raise _empty(growth, plan)
     closed = solid.phase != "surface"
     if len(parts) == 1 and closed:
-        parts[0], done = remedy(parts[0], plan, outer)
+        parts[0], done = remedy(draft, plan)
         notes += done
     elif closed and (solid.keep != "all" or solid.drop or solid.fill or solid.struts):
         notes += ("Each color holds the other, so nothing was dropped, filled or tied.",)
+    del draft
 
     before = sum(len(part.faces) for part in parts)
     if before > solid.faces:
@@ -68,7 +69,7 @@ def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
         return Built(
             tuple(parts), False, SolidReport("surface", size_of(parts[0]), faces, notes=notes)
         )
-    whole = outer if len(parts) > 1 and outer is not None else parts[0]
+    whole = outer.moved(shift=lift) if len(parts) > 1 and outer is not None else parts[0]
     report = check(whole, plan.shape, plan.process, faces, notes)
     return Built(tuple(parts), True, report, paint and (lambda points: paint(points - lift)))
 
@@ -82,10 +83,9 @@ def _draft(growth: Growth, plan: Plan) -> Draft:
 
 
 def _empty(growth: Growth, plan: Plan) -> ArtkitError:
-    blank = [warning for warning in growth.warnings if "blank" in warning]
-    fix = (
-        blank[0]
-        if blank
-        else f"No part of the pattern is solid in this {plan.shape}. Try another seed."
-    )
+    if growth.cells.all() or not growth.cells.any():
+        state = "on" if growth.cells.any() else "off"
+        fix = growth.blank or f"The pattern is blank: all {state}."
+    else:
+        fix = f"No part of the pattern is solid in this {plan.shape}. Try another seed."
     return ArtkitError(f"solid: it would be empty. {fix}")

@@ -26,7 +26,7 @@ def fill(points: np.ndarray, edges: np.ndarray) -> np.ndarray:
 def cap_box(surface: Mesh, size: tuple[int, ...], corner_is_solid: bool) -> Mesh:
     """Close a periodic surface that has been clipped to its box.
 
-    `corner_is_solid` is a last resort, for a surface that touches no side at all.
+    `corner_is_solid` settles it where there is no surface at all.
     """
     corners = np.array(list(np.ndindex(2, 2, 2))) * size
     vertices = np.concatenate([surface.vertices, corners])
@@ -45,7 +45,10 @@ def cap_box(surface: Mesh, size: tuple[int, ...], corner_is_solid: bool) -> Mesh
     # On a torus the eight corners are one point, so any side that knows about it speaks for all.
     votes = [passed for *_, passed in sides if passed is not None]
     areas = [_area(vertices[edges][..., across]) for across, edges, *_ in sides if len(edges)]
-    solid = votes[0] if votes else areas[0] < 0 if areas else corner_is_solid
+    if votes or areas:
+        solid = votes[0] if votes else areas[0] < 0
+    else:  # A surface that touches no side is closed, and faces inward if the corners are solid.
+        solid = surface.volume < 0 if len(surface.faces) else corner_is_solid
     faces = [surface.faces]
     for across, edges, rim, passed in sides:
         used = edges if passed is None and not solid else np.concatenate([edges, rim])

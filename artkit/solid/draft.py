@@ -1,10 +1,12 @@
 """A solid as its shape makes it, before remedies, decimation and checks."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from manifold3d import Manifold
 
+from artkit.solid.booleans import from_manifold, to_manifold
 from artkit.solid.mesh import Mesh
 
 
@@ -14,9 +16,18 @@ class Draft:
 
     `outer` is the shape with no pattern cut from it: what two parts make together, and what
     struts stay within. `paint` tells a preview how much of the on color points take, 0 to 1.
+    `images` gives every place where a pair of points recurs, by the pattern's symmetry.
     """
 
     parts: tuple[Mesh, ...]
     outer: Mesh | None = None
     notes: tuple[str, ...] = ()
     paint: Callable[[np.ndarray], np.ndarray] | None = None
+    images: Callable[[np.ndarray], np.ndarray] = lambda ends: ends[None]
+
+    def with_fitting(self, fitting: Manifold) -> "Draft":
+        """With a base, a frame or the like, in the first color."""
+        first, *second = map(to_manifold, self.parts)
+        parts = (first + fitting, *(part - fitting for part in second))
+        outer = self.outer and from_manifold(to_manifold(self.outer) + fitting)
+        return replace(self, parts=tuple(map(from_manifold, parts)), outer=outer)

@@ -1,6 +1,7 @@
 """The sheets that a tile is laid on: a plate, or a surface of revolution."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from math import ceil, pi, sqrt
 
 import numpy as np
@@ -8,8 +9,10 @@ import numpy as np
 from artkit.errors import ArtkitError
 from artkit.machine import require_memory
 from artkit.recipe.solid import PROFILES
+from artkit.solid.mesh import grid_faces
 from artkit.solid.plan import Plan
 
+CUT_MARGIN = 0.02  # An opening's edge keeps this share of a step away from every node.
 _NODES_A_FEATURE = 12
 _HEIGHTS = {"lampshade": 1.2, "roller": 2.0}  # In widths.
 
@@ -32,6 +35,10 @@ class Form:
     inset: np.ndarray
     spacing: float
     round: bool
+
+    @cached_property
+    def faces(self) -> np.ndarray:
+        return grid_faces(self.front.shape, wraps=(False, self.round))
 
 
 def _spacing(plan: Plan, area: float, feature: float) -> float:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from artkit.errors import ArtkitError
-from artkit.recipe.solid import TILE_SHAPES, VOLUME_SHAPES, Solid
+from artkit.recipe.solid import TILE_SHAPES, VOLUME_SHAPES, Solid, fitter_hole
 
 # Millimeters: width, frame, thickness, depth.
 _DEFAULTS: dict[str, tuple[float, float, float, float]] = {
@@ -32,6 +32,7 @@ class Plan:
     wall: float
     axle: float
     struts: float
+    fitter: float
     pierced: bool
     process: str
     repeat: tuple[int, ...]
@@ -49,7 +50,7 @@ def make_plan(solid: Solid, size: tuple[int, ...]) -> Plan:
         )
     if solid.phase == "surface" and shape != "cube":
         raise ArtkitError("solid.phase: only a volume's cube has an open surface. Use on or off.")
-    if axes == 2 and solid.base:
+    if axes == 2 and solid.base and shape != "lampshade":
         raise ArtkitError(f"solid.base: a {shape} has no base plate. Use solid.thickness.")
     if any(count > 1 for count in solid.repeat[axes:]):
         raise ArtkitError("solid.repeat: a tile has two axes. Give it as 2x2.")
@@ -75,6 +76,7 @@ def make_plan(solid: Solid, size: tuple[int, ...]) -> Plan:
         wall=(solid.wall or 1.2) if solid.phase == "wall" else 0,
         axle=solid.axle or 8.4,
         struts=ties if solid.struts is None else solid.struts,
+        fitter=fitter_hole(solid.fitter) if shape == "lampshade" else 0,
         pierced=pierced,
         process=solid.process or ("resin" if shape == "seashell" else "filament"),
         repeat=repeat,

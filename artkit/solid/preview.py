@@ -12,6 +12,7 @@ from scipy import ndimage
 from artkit.picture.palettes import from_linear, to_linear, two_tones
 from artkit.recipe.look import Look
 from artkit.solid.build import Built
+from artkit.solid.marks import mark_faults
 from artkit.solid.mesh import Mesh, joined
 from artkit.solid.zbuffer import rasterize
 
@@ -87,6 +88,10 @@ def shaded_view(built: Built, look: Look, pixels: int | None = None) -> np.ndarr
     halfway = (key + camera.toward) / np.linalg.norm(key + camera.toward)
     gleam = 0.16 * np.clip(normals @ halfway, 0, 1) ** 40 * lit * openness * solid
     picture = color * light[..., None] + gleam[..., None]
+    if look.faults:
+        faults = built.report.faults.items()
+        spots = {kind: camera.project(np.reshape(places, (-1, 3))) for kind, places in faults}
+        mark_faults(picture, depth, spots)
     return from_linear(picture.reshape(pixels, fine, pixels, fine, 3).mean(axis=(1, 3)))
 
 

@@ -7,10 +7,11 @@ from artkit.models.growth import Growth
 from artkit.solid.caps import fill
 from artkit.solid.clip import clip
 from artkit.solid.draft import Draft
-from artkit.solid.forms import Form, plate, revolved
-from artkit.solid.mesh import Mesh, components, grid_faces, walls
+from artkit.solid.feet import foot, foot_height
+from artkit.solid.forms import CUT_MARGIN, Form, plate, revolved
+from artkit.solid.mesh import Mesh, grid_faces, walls
 from artkit.solid.plan import Plan
-from artkit.solid.printing.struts import shortest_ties, tie_note
+from artkit.solid.printing.sheet_struts import piece_count, with_struts
 
 _BACK_ROWS = 64  # The plain inside of a tube needs few.
 
@@ -33,21 +34,25 @@ def from_tile(growth: Growth, plan: Plan) -> Draft:
     elif (
         asked.phase is None
         and plan.pierced
-        and _loose(-inside, form, plan) < _loose(inside, form, plan)
+        and piece_count(_framed(-inside, form, plan), form)
+        < piece_count(_framed(inside, form, plan), form)
     ):
         inside = -inside
         notes += ("The off cells are solid, since they hang together better (see solid.phase).",)
     inside = _framed(inside + asked.thicken, form, plan)
     if plan.pierced and plan.struts and not asked.two_color:
-        notes += tie_note(_tie(inside, form, plan.struts), plan.struts)
+        inside, done = with_struts(inside, form, growth, plan)
+        notes += done
 
     # Shoulders are as gentle as the features allow, up to a slope that prints without support.
     bevel = max(min(1.6 * plan.depth, 0.7 * feature * float(form.scale.min())), 2 * form.spacing)
     front = form.front + plan.depth * shoulder(inside / bevel)[..., None] * form.outward
     whole = _tube(front, form.back) if form.round else _slab(front, form.back)
     if asked.two_color:
-        return Draft((_cut(front, form, inside), _cut(front, form, -inside)), whole, notes)
-    return Draft((_cut(front, form, inside) if plan.pierced else whole,), None, notes)
+        draft = Draft((_cut(front, form, inside), _cut(front, form, -inside)), whole, notes)
+    else:
+        draft = Draft((_cut(front, form, inside) if plan.pierced else whole,), None, notes)
+    return draft.with_fitting(foot(form, plan)) if asked.base or plan.fitter else draft
 
 
 def distance_at(growth: Growth, y: np.ndarray, x: np.ndarray, order: int = 3) -> np.ndarray:
@@ -68,45 +73,10 @@ def shoulder(inside: np.ndarray) -> np.ndarray:
 
 
 def _framed(inside: np.ndarray, form: Form, plan: Plan) -> np.ndarray:
-    return np.maximum(inside, plan.frame - form.inset) if plan.frame else inside
-
-
-def _faces(form: Form) -> np.ndarray:
-    return grid_faces(form.front.shape, wraps=(False, form.round))
-
-
-def _pieces(inside: np.ndarray, form: Form) -> np.ndarray:
-    """A label for each solid node, shared as the cut mesh will share them; -1 for the rest."""
-    solid = inside.ravel() > 0
-    tails, heads = Mesh(form.front, _faces(form)).edges()
-    both = solid[tails] & solid[heads]
-    return np.where(solid, components(len(solid), tails[both], heads[both]), -1)
-
-
-def _loose(inside: np.ndarray, form: Form, plan: Plan) -> int:
-    return len(np.unique(_pieces(_framed(inside, form, plan), form)))
-
-
-def _tie(inside: np.ndarray, form: Form, thickness: float) -> int:
-    """Draw struts into `inside`, each flat in the sheet, and count them."""
-    pieces = _pieces(inside, form)
-    nodes = np.flatnonzero(pieces >= 0)
-    ties = nodes[shortest_ties(form.front.reshape(-1, 3)[nodes], pieces[nodes])]
-    rows, columns = inside.shape
-    for (row, column), (to_row, to_column) in np.stack(np.divmod(ties, columns), axis=-1):
-        down, across = to_row - row, to_column - column
-        across = (across + columns // 2) % columns - columns // 2 if form.round else across
-        step = form.spacing * np.broadcast_to(form.scale, inside.shape)[row, 0] / form.scale.max()
-        radius = max(thickness / 2 / step, 1.0)
-        pad = int(2 * radius) + 2
-        y = np.arange(max(min(0, down) - pad, -row), min(max(0, down) + pad, rows - row))[:, None]
-        x = np.arange(min(0, across) - pad, max(0, across) + pad)
-        x = x if form.round else x[(x >= -column) & (x < columns - column)]
-        along = np.clip((y * down + x * across) / (down**2 + across**2), 0, 1)
-        strut = (radius - np.hypot(y - along * down, x - along * across)) * step
-        window = row + y, (column + x) % columns
-        inside[window] = np.maximum(inside[window], strut)
-    return len(ties)
+    """Solid in the frame, and in a pierced shade wherever its floor or its spokes meet it."""
+    inside = np.maximum(inside, plan.frame - form.inset) if plan.frame else inside
+    rim = foot_height(plan) * plan.pierced
+    return np.maximum(inside, rim + 1 - form.front[..., 2]) if rim else inside
 
 
 def _tube(front: np.ndarray, back: np.ndarray) -> Mesh:
@@ -131,7 +101,7 @@ def _slab(front: np.ndarray, back: np.ndarray) -> Mesh:
 def _cut(front: np.ndarray, form: Form, inside: np.ndarray) -> Mesh:
     """The sheet where `inside` is positive, with walls from its front to its back."""
     both = np.concatenate([front, form.back], axis=-1).reshape(-1, 6)
-    kept, _ = clip(Mesh(both, _faces(form)), inside.ravel(), margin=0.02)
+    kept, _ = clip(Mesh(both, form.faces), inside.ravel(), CUT_MARGIN)
     border, count = kept.border(), len(kept.vertices)
     top = bottom = kept.faces
     if not form.round:  # A flat face needs no vertices but its outline's.

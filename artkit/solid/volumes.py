@@ -24,17 +24,18 @@ def from_volume(growth: Growth, plan: Plan) -> Draft:
     counts = np.array(growth.cells.shape[::-1]) * plan.repeat
     cell = plan.width / counts[0]
     outer = envelope(plan, counts * cell)
-    shift = np.zeros(3)
+    shift, spare = np.zeros(3), 0 if plan.shape == "cube" else _SPARE
     if plan.shape != "cube":
         counts = np.ceil(extent(outer) / cell - 1e-6).astype(int) + 2 * _SPARE
         shift = (extent(outer) - counts * cell) / 2
     require_memory(16 * prod(counts.tolist()), "solid.repeat", "Use fewer, or a smaller size.")
 
     def laid_out(values: np.ndarray) -> np.ndarray:
-        spare = 0 if plan.shape == "cube" else _SPARE
-        sides = zip(counts[::-1], values.shape, strict=True)
-        return values[np.ix_(*((np.arange(count) - spare) % side for count, side in sides))]
+        axes = zip(counts[::-1], values.shape, strict=True)
+        return values[np.ix_(*((np.arange(count) - spare) % side for count, side in axes))]
 
+    # The corners of the shape's box, in cells. A cube's far sides are its near ones again.
+    sides = np.array([-shift, extent(outer) - shift][: 1 + bool(spare)]) / cell
     sign = -1 if asked.phase == "off" else 1
     zoom = 1
     if plan.wall:
@@ -43,7 +44,9 @@ def from_volume(growth: Growth, plan: Plan) -> Draft:
         field = laid_out(growth.distance)
         if zoom > 1:
             field = zoom * ndimage.zoom(field, zoom, order=1, mode="grid-wrap", grid_mode=True)
-        surface = wall_surface(field, zoom * thickness, max(asked.smoothing, 2), asked.smoother)
+        surface = wall_surface(
+            field, zoom * thickness, max(asked.smoothing, 2), asked.smoother, zoom * sides
+        )
         corner = bool(abs(field.flat[0]) < zoom * thickness / 2)
         if not len(surface.faces):
             raise ArtkitError(
@@ -57,7 +60,7 @@ def from_volume(growth: Growth, plan: Plan) -> Draft:
             field = sign * laid_out(growth.field)
         keeps_volume = asked.smoother == "taubin" and not asked.thicken
         volume = float(np.count_nonzero(field > 0)) if keeps_volume else None
-        surface = open_surface(field, asked.smoothing, asked.smoother, volume)
+        surface = open_surface(field, asked.smoothing, asked.smoother, volume, sides)
         corner = bool(field.flat[0] > 0)
     if asked.phase == "surface":
         return Draft((surface.moved(cell),))
@@ -71,12 +74,14 @@ def from_volume(growth: Growth, plan: Plan) -> Draft:
     parts = [closed(surface, corner)]
     if asked.two_color:
         parts.append(closed(surface.flipped(), not corner))
-    if asked.base or plan.frame:
-        extra = fittings(plan, outer)
-        first, *second = map(to_manifold, parts)
-        parts = [from_manifold(part) for part in (first + extra, *(s - extra for s in second))]
-        outer += extra
-    return Draft(tuple(parts), from_manifold(outer))
+    origin = shift[:2] + spare * cell
+
+    def images(ends: np.ndarray) -> np.ndarray:
+        flat = growth.images((ends[:, :2] - origin) / cell, counts[:2] - 2 * spare) * cell + origin
+        return np.concatenate([flat, np.broadcast_to(ends[:, 2:], (len(flat), 2, 1))], axis=2)
+
+    draft = Draft(tuple(parts), from_manifold(outer), images=images)
+    return draft.with_fitting(fittings(plan, outer)) if asked.base or plan.frame else draft
 
 
 def _zoom_for(thickness: float, cell: float, counts: np.ndarray) -> int:

@@ -22,6 +22,7 @@ from artkit.recipe.base import Recipe
 from artkit.recipe.loading import load
 from artkit.recipe.presets import presets
 from artkit.recipe.stored import to_toml
+from artkit.solid.printing.check import SolidReport
 from artkit.survey.grid import command
 from artkit.survey.pages import cards_page, data_url
 from artkit.survey.sheet_png import image_of
@@ -86,22 +87,34 @@ def _exhibits_of(name: str, origin: str, device: str) -> Iterator[Exhibit]:
         look, picture = recipe.look, io.BytesIO()
         label = f"{name}-solid" if verb == "mesh" and recipe.model == "shell" else name
         line, file = command(verb, origin, []), f"{label}.webp"
-        if verb == "render" and (look.pen != "none" or look.border or look.piece == "disc"):
+        if verb == "render" and (
+            look.cut or look.pen != "none" or look.border or look.piece == "disc"
+        ):
             line, file = f"{line} -o {shlex.quote(f'{label}.svg')}", f"{label}.svg"
-            write_svg(picture, outputs.drawing, recipe)
+            write_svg(picture, outputs.cut_sheet.filled() if look.cut else outputs.drawing, recipe)
         else:
             raster = outputs.view(_SIDE) if verb == "mesh" else thumbnail(outputs.scene, _SIDE)
             image_of(raster.whole()).save(picture, "webp", quality=85, xmp=xmp_packet(recipe))
         yield Exhibit(
             label,
             _room(recipe, as_solid),
-            recipe.description,
+            (recipe.description + _printing(outputs.learned.get("solid"))).strip(),
             line,
             file,
             picture.getvalue(),
             verb == "render" and all(growth.wraps),
             replace(report, **outputs.learned, changes=None).as_dict(),
         )
+
+
+def _printing(solid: SolidReport | None) -> str:
+    """What the print check says that a solid is for."""
+    if solid is None:
+        return ""
+    supports = bool(solid.islands)
+    if solid.process is None or len(solid.warnings) > supports:
+        return " (only for looking at)"
+    return f" (prints in {solid.process}{', with supports' * supports})"
 
 
 def _room(recipe: Recipe, as_solid: bool) -> str:

@@ -71,3 +71,34 @@ def test_what_cannot_be_filmed_is_refused(look, words):
     with pytest.raises(artkit.ArtkitError, match=words):
         grown(**look).save("a.gif")
     assert list(Path().iterdir()) == []
+
+
+@pytest.mark.parametrize("name", ["a.gif", "a.webp"])
+@pytest.mark.parametrize("fps", [7, 24, 30, 40])
+def test_the_mean_rate_is_the_one_asked_for(name, fps):
+    pattern = grown(RULE | {"size": [24, 20], "steps": 10**9}, pixels=24, fps=fps)
+    count = pattern.save(name).frames
+    with Image.open(name) as film:
+        times = [(each.load(), each.info["duration"])[1] for each in ImageSequence.Iterator(film)]
+    assert sum(times) == pytest.approx(1000 * count / fps, abs=5)
+
+
+def test_frames_left_from_a_longer_film_are_named():
+    assert grown(pixels=60, frames=11).save("f-%02d.png").warnings == []
+    [warning] = grown(pixels=60, frames=5).save("f-%02d.png").warnings
+    assert warning.startswith("f-06.png to f-11.png are left over")
+
+
+@pytest.mark.parametrize(
+    ("name", "first"),
+    [
+        ("grey-50%dark.png", "grey-50%dark.png"),
+        ("my%20dog.png", "my%20dog.png"),
+        ("100%3dprint.png", "100%3dprint.png"),
+        ("f%d.png", "f1.png"),
+        ("f%3d_a.png", "f001_a.png"),
+        ("50%dark%04dx.png", "50%dark0001x.png"),
+    ],
+)
+def test_a_percent_sign_in_a_name(name, first):
+    assert grown(pixels=60, frames=2).save(name).files[0] == first

@@ -2,11 +2,15 @@
 
 import re
 import subprocess
+from pathlib import Path
 
 import numpy as np
+import shapely
 import trimesh
+from manifold3d import Manifold, Mesh64
 
 import artkit
+from artkit.solid.mesh import Mesh
 
 
 def solid(cells, *files, **keys):
@@ -68,3 +72,46 @@ def centered(shape):
 def maze(size, seed=0):
     radii = {"r1": 4, "r2": 6} if len(size) == 3 else {"r1": 3, "r2": 6}
     return artkit.grow({"size": size, "seed": seed, "density": 0.5, "steps": 15} | radii).cells
+
+
+def as_mesh(manifold):
+    made = manifold.to_mesh64()
+    return Mesh(np.array(made.vert_properties)[:, :3], np.array(made.tri_verts, np.int32))
+
+
+def as_manifold(path):
+    mesh = trimesh.load_mesh(path)
+    return Manifold(Mesh64(np.array(mesh.vertices), np.array(mesh.faces, np.uint64)))
+
+
+def sections(path, layer):
+    """The area of each layer, cut at its middle by manifold3d."""
+    body = as_manifold(path)
+    areas = []
+    for z in np.arange(layer / 2, body.bounding_box()[5], layer):
+        parts = [part.to_polygons() for part in body.slice(z).decompose()]
+        loops = [sorted(part, key=lambda loop: -shapely.Polygon(loop).area) for part in parts]
+        areas.append(shapely.MultiPolygon([(outer, holes) for outer, *holes in loops]).buffer(0))
+    return areas
+
+
+def toolpaths(program, path, *options):
+    """What PrusaSlicer extrudes, without skirt or supports: {height: {extruder: lines}}."""
+    plain = ["--layer-height", "0.2", "--first-layer-height", "0.2", "--skirts", "0"]
+    slicer = [program("prusa-slicer"), "--datadir", "settings", *plain, *options]
+    subprocess.run([*slicer, "-g", path, "-o", "s.gcode"], capture_output=True, check=True)
+    layers, tool, z, here = {}, 0, None, (0.0, 0.0)
+    for line in Path("s.gcode").read_text().splitlines():
+        if line.startswith(";Z:"):
+            z = float(line[3:])
+        elif re.fullmatch(r"T\d", line):
+            tool = int(line[1])
+        elif move := re.match(r"G1 X([-\d.]+) Y([-\d.]+)( E)?", line):
+            there = float(move[1]), float(move[2])
+            if move[3]:
+                layers.setdefault(z, {}).setdefault(tool, []).append((here, there))
+            here = there
+    return {
+        z: {tool: shapely.line_merge(shapely.multilinestrings(each)) for tool, each in by.items()}
+        for z, by in layers.items()
+    }

@@ -8,8 +8,8 @@ import trimesh
 from PIL import Image
 
 import artkit
-from artkit.solid.printing.check import check
 from artkit.solid.mesh import Mesh
+from artkit.solid.printing.check import check
 from artkit.solid.zbuffer import rasterize
 from tests.solid.helpers import centered, solid, sound
 
@@ -62,6 +62,7 @@ def test_a_sealed_cavity(process, warnings):
     hollow.invert()
     report = checked(box(20, 20, 20), hollow, process=process)
     assert (report.bodies, report.cavities, report.volume_mm3) == (1, 1, 7936)
+    assert (report.islands, report.hollows) == (0, 0)
     assert len(report.warnings) == warnings
 
 

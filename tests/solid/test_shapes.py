@@ -165,16 +165,15 @@ def test_a_roller_has_its_axle_hole():
 @pytest.mark.parametrize("shape", TILE_SHAPES)
 @pytest.mark.parametrize("preset", ["leopard", "maze"])
 def test_the_defaults_of_tile_shapes_print(shape, preset):
-    assert (
-        artkit.grow(artkit.load(preset, size=200, solid={"shape": shape})).save("s.stl").warnings
-        == []
-    )
+    report = artkit.grow(artkit.load(preset, size=200, solid={"shape": shape})).save("s.stl")
+    supports = ["It needs supports"] * (shape == "seashell")  # As resin prints do.
+    assert [warning[:17] for warning in report.warnings] == supports
 
 
 @pytest.mark.parametrize("shape", ["cube", "sphere", "relief", "lampshade"])
 def test_two_colors_fit_together(shape):
     cells = maze([20, 20, 20] if shape in VOLUME_SHAPES else [40, 40])
-    report = solid(cells, "two.3mf", shape=shape, two_color=True)
+    report = solid(cells, "two.3mf", shape=shape, two_color=True, slicer="cura")
     parts = list(trimesh.load_scene("two.3mf").geometry.values())
     assert [part.is_volume for part in parts] == [True, True]
     assert sum(part.volume for part in parts) == pytest.approx(report.volume_mm3, rel=2e-3)

@@ -33,7 +33,10 @@ def test_another_readme_is_not_replaced(cli):
 def test_a_page(cli, visit):
     cli("gallery", "mine", "-o", "mine.html")
     page = visit(Path("mine.html"))
-    assert page.locator(".card small").all_inner_texts() == ["<b>bold</b> & | odd", ""]
+    assert page.locator(".card small").all_inner_texts() == [
+        "<b>bold</b> & | odd",
+        "(only for looking at)",
+    ]
     assert page.evaluate("[...document.images].map(image => image.naturalWidth)") == [96, 96]
     page.locator(".card").first.click()
     assert page.inner_text("#command") == "artkit render 'mine/a tile.toml'"

@@ -31,8 +31,10 @@ def grow(recipe: ShellRecipe, device: str, progress: Progress) -> Growth:
     growth = _pigmented(picture if sheet is None else sheet, recipe, recipe.pigment)
     history = History(spread * recipe.dt, early, stride * recipe.dt, late, sheet, recipe.tolerance)
     facts = {"steps": steps, "outcome": "limit", "device": "cpu"}
-    warnings += _dull_warning(recipe, picture if sheet is None else sheet, growth.cells)
-    return replace(growth, history=history, facts=facts, warnings=warnings)
+    dull = _dull_warning(recipe, picture if sheet is None else sheet, growth.cells)
+    return replace(
+        growth, history=history, facts=facts, warnings=warnings + dull, blank="".join(dull)
+    )
 
 
 def _level(activator: np.ndarray) -> float:

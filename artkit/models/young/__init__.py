@@ -57,8 +57,9 @@ def _growth(
         facts["outcome"] = "cycle" if found.period > 1 else "equilibrium"
         if any(found.shift):
             facts |= {"outcome": "sliding", "shift": list(found.shift[::-1])}
-    warnings += _blank_warning(ending, w2, level)
-    return Growth(ending.cells, (True,) * ending.cells.ndim, facts=facts, warnings=warnings)
+    blank = _blank_warning(ending, w2, level)
+    wraps = (True,) * ending.cells.ndim
+    return Growth(ending.cells, wraps, facts=facts, warnings=warnings + blank, blank="".join(blank))
 
 
 def _blank_warning(ending: Ending, w2: float, level: float | None) -> tuple[str, ...]:

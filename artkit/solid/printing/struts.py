@@ -1,39 +1,134 @@
-"""Where to tie loose pieces on."""
+"""Round struts in a volume: between loose bodies, and from islands down to what lies below."""
+
+from collections.abc import Callable
 
 import numpy as np
+from manifold3d import CrossSection, Manifold, OpType
+from scipy.spatial import KDTree
 
 from artkit.errors import counted
+from artkit.picture.ties import distinct, symmetric_ties
+from artkit.solid.booleans import from_manifold, to_manifold
+from artkit.solid.mesh import Mesh
+from artkit.solid.plan import Plan
+from artkit.solid.printing.islands import find_islands
+from artkit.solid.printing.processes import PROCESSES
+
+Images = Callable[[np.ndarray], np.ndarray]
+
+ROUNDS = 8  # A strut can bring an island of its own, which the next round ties.
+_MOST_LEAN = np.tan(np.radians(33))  # From upright. With its flare, a strut stays within 45.
 
 
-def shortest_ties(points: np.ndarray, pieces: np.ndarray) -> np.ndarray:
-    """Pairs of indices into `points` that join every piece to the largest, by short ways.
-
-    Each round ties on the pieces that lie nearest to what is joined so far, so a far piece waits
-    for its neighbor and is not tied straight across it.
-    """
-    from scipy.spatial import KDTree
-
-    ties = [np.empty((0, 2), int)]
-    if not len(points):
-        return ties[0]
-    newest = pieces == np.bincount(pieces).argmax()
-    loose = np.flatnonzero(~newest)
-    gaps, partners = np.full(len(points), np.inf), np.zeros(len(points), int)
-    anchors = np.flatnonzero(newest)
-    while loose.size:
-        tree = KDTree(points[anchors], balanced_tree=False, compact_nodes=False)
-        gap, partner = tree.query(points[loose], eps=0.1)
-        closer = gap < gaps[loose]
-        gaps[loose[closer]], partners[loose[closer]] = gap[closer], anchors[partner[closer]]
-        by_gap = loose[np.argsort(gaps[loose])]
-        best = by_gap[np.unique(pieces[by_gap], return_index=True)[1]]
-        best = best[gaps[best] <= max(1.5 * gaps[best].min(), np.quantile(gaps[best], 0.1))]
-        ties.append(np.column_stack([best, partners[best]]))
-        tied = np.isin(pieces[loose], pieces[best])
-        anchors, loose = loose[tied], loose[~tied]
-    return np.concatenate(ties)
+def struts_note(bodies: int, islands: int, thickness: float, ceilings: int = 0) -> tuple[str, ...]:
+    done = [f"tied on {counted(bodies, 'loose body', 'loose bodies')}"] * bool(bodies)
+    done += [f"tied down {counted(islands, 'island')}"] * bool(islands)
+    done += [f"propped up {counted(ceilings, 'long ceiling')}"] * bool(ceilings)
+    return (f"{' and '.join(done).capitalize()} with {thickness:g} mm struts.",) if done else ()
 
 
-def tie_note(count: int, thickness: float) -> tuple[str, ...]:
-    bodies = counted(count, "loose body", "loose bodies")
-    return (f"Tied on {bodies} with {thickness:g} mm struts.",) if count else ()
+def footing(offsets: np.ndarray) -> int | None:
+    """Which of some places is best to stand a strut on, given each as (sideways..., drop) from an
+    island: the nearest at a printable slope, with some liking for upright."""
+    sideways, drop = np.linalg.norm(offsets[:, :-1], axis=1), offsets[:, -1]
+    reachable = np.flatnonzero((drop > 0) & (sideways <= _MOST_LEAN * drop))
+    if not reachable.size:
+        return None
+    return int(reachable[(drop + 0.5 * sideways)[reachable].argmin()])
+
+
+def tie_bodies(
+    mesh: Mesh, thickness: float, outer: Mesh, images: Images
+) -> tuple[Mesh, tuple[str, ...]]:
+    before = int((mesh.shell_volumes > 0).sum())
+    ball = from_manifold(Manifold.sphere(thickness / 2, 20)).vertices
+    slack = max(thickness / 3, _facet(mesh))  # A mesh is only so true to its symmetry.
+    # Struts stay inside the shape if they can. Those that it cuts in two are tried again.
+    for limit in (outer, outer, _box(outer), _box(outer)):
+        outside = mesh.shell_volumes[mesh.shells] > 0
+        points = mesh.vertices[outside]
+        ties = symmetric_ties(points, mesh.shells[outside], images, slack)
+        if not len(ties):
+            break
+        struts = [Manifold.hull_points(np.concatenate([ball + a, ball + b])) for a, b in ties]
+        added = Manifold.batch_boolean(struts, OpType.Add) ^ to_manifold(_shrunk(limit))
+        mesh = from_manifold(to_manifold(mesh) + added)
+    return mesh, struts_note(before - int((mesh.shell_volumes > 0).sum()), 0, thickness)
+
+
+def tie_islands(mesh: Mesh, plan: Plan, images: Images) -> tuple[Mesh, tuple[str, ...]]:
+    """Each strut swells toward both ends, as the pattern's own branches do."""
+    layer, radius, first = PROCESSES[plan.process].layer, plan.struts / 2, 0
+    for _ in range(ROUNDS if layer else 0):
+        islands = find_islands(mesh, layer)
+        if not len(islands):
+            break
+        first = first or len(islands)
+        tree = KDTree(mesh.vertices, balanced_tree=False, compact_nodes=False)
+        upward = mesh.vertex_normals()[:, 2] > 0.35
+        ties, slack = [], _facet(mesh)
+        for tip in islands:
+            ends = np.array([tip, _foot(tip, mesh, tree, upward, radius)])
+            copies = images(ends)
+            gaps = tree.query(copies)[0]
+            gaps[:, 1] *= ends[1, 2] > mesh.bounds[0, 2]  # The bed is everywhere.
+            near = gaps < max(radius, slack)
+            ties.append(np.concatenate([ends[None], copies[near.all(axis=1)]]))
+        struts = [_flared(a, b, radius) for a, b in distinct(np.concatenate(ties), radius / 50)]
+        added = Manifold.batch_boolean(struts, OpType.Add) ^ to_manifold(_shrunk(_box(mesh)))
+        before, mesh = mesh, from_manifold(to_manifold(mesh) + added)
+        if (mesh.shell_volumes < 0).sum() > (before.shell_volumes < 0).sum():
+            bubbles = (mesh.shell_volumes < 0) & (mesh.shell_volumes > -(radius**3))
+            mesh = mesh.select(~bubbles[mesh.face_shells])
+    return mesh, struts_note(0, first, plan.struts)
+
+
+def _foot(
+    tip: np.ndarray, mesh: Mesh, tree: KDTree, upward: np.ndarray, radius: float
+) -> np.ndarray:
+    """Where an island's strut stands: on the nearest surface that faces up, or on the bed."""
+    height, reach = tip[2] - mesh.bounds[0, 2], 4 * radius
+    while reach < 4 * height:
+        near = np.array(tree.query_ball_point(tip - (0, 0, reach / 2), reach * 0.7), int)
+        near = near[upward[near] & (mesh.vertices[near, 2] < tip[2] - radius / 2)]
+        if (best := footing(tip - mesh.vertices[near])) is not None:
+            return np.asarray(mesh.vertices[near[best]])
+        reach *= 2
+    return np.asarray(tip - (0, 0, height))
+
+
+def _flared(top: np.ndarray, bottom: np.ndarray, radius: float) -> Manifold:
+    """A turned column between two points, with a blunt end that sinks a little into each."""
+    length = float(np.linalg.norm(top - bottom))
+    along = np.linspace(0, length, 9)
+    flare = min(0.7 * radius, length / 14)
+    radii = radius + flare * (2 * along / length - 1) ** 2
+    dome = np.radians([30, 60])
+    cap = radii[0] * np.column_stack([np.cos(dome), 0.6 * np.sin(dome)])
+    outline = [
+        (0, -0.6 * radii[0]),
+        *(cap[::-1] * (1, -1)),
+        *zip(radii, along, strict=True),
+        *(cap + np.array([0, length])),
+        (0, length + 0.6 * radii[0]),
+    ]
+    x, y, z = (top - bottom) / length
+    turn = (0.0, float(np.degrees(np.arccos(z.clip(-1, 1)))), float(np.degrees(np.arctan2(y, x))))
+    column = Manifold.revolve(CrossSection([np.array(outline)]), 20)
+    return column.rotate(turn).translate(tuple(bottom))
+
+
+def _facet(mesh: Mesh) -> float:
+    """About how long the side of a face is."""
+    return float(np.sqrt(2 * np.median(mesh.sizes)))
+
+
+def _box(mesh: Mesh) -> Mesh:
+    box = Manifold.cube(tuple(np.ptp(mesh.bounds, axis=0)))
+    return from_manifold(box.translate(tuple(mesh.bounds[0])))
+
+
+def _shrunk(outer: Mesh) -> Mesh:
+    """A hair smaller, so that struts do not graze the cut faces of the pattern."""
+    hair = 1e-5 * float(np.diff(outer.bounds, axis=0).max())
+    return Mesh(outer.vertices - hair * outer.vertex_normals(), outer.faces)
