@@ -8,8 +8,8 @@ from artkit.errors import ArtkitError
 
 if TYPE_CHECKING:
     from artkit.pattern import Pattern, grow
-    from artkit.recipe.base import Recipe
-    from artkit.recipe.loading import load
+    from artkit.recipe.loading.load import load
+    from artkit.recipe.schema.base import Recipe
     from artkit.report import Report
 
 __version__ = "0.1.0"
@@ -19,8 +19,8 @@ __all__ = ["ArtkitError", "Pattern", "Recipe", "Report", "grow", "load"]
 _HOMES = {
     "Pattern": "pattern",
     "grow": "pattern",
-    "Recipe": "recipe.base",
-    "load": "recipe.loading",
+    "Recipe": "recipe.schema.base",
+    "load": "recipe.loading.load",
     "Report": "report",
 }
 

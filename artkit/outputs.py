@@ -15,8 +15,8 @@ from artkit.picture import animation
 from artkit.picture.bitmaps import write_png, write_tiff
 from artkit.picture.raster import Raster, draw, raster_of
 from artkit.picture.scene import Canvas, Coat, Scene, canvas_for
-from artkit.recipe.base import Recipe
-from artkit.recipe.loading import layer_recipes
+from artkit.recipe.loading.load import layer_recipes
+from artkit.recipe.schema.base import Recipe
 from artkit.solid.plan import make_plan
 
 if TYPE_CHECKING:
@@ -102,7 +102,7 @@ class Outputs:
 
                 write_dxf(file, self._cut_or_drawn(kind), recipe)
             else:
-                from artkit.solid.formats import WRITERS
+                from artkit.solid.files.plain import WRITERS
 
                 WRITERS[kind](file, self._built, recipe)
 
@@ -134,7 +134,7 @@ class Outputs:
         return replace(raster, strips=strips())
 
     def view(self, pixels: int | None = None) -> Raster:
-        from artkit.solid.preview import shaded_view
+        from artkit.solid.view.shading import shaded_view
 
         built = self._built
         self._progress("Shading", 0, None)

@@ -9,9 +9,9 @@ import numpy as np
 from artkit.models import model_named
 from artkit.models.growth import Growth, Progress, silent
 from artkit.outputs import Outputs, check_outputs
-from artkit.recipe.base import Recipe
-from artkit.recipe.loading import load
-from artkit.recipe.reading import Origin
+from artkit.recipe.loading.load import load
+from artkit.recipe.loading.reading import Origin
+from artkit.recipe.schema.base import Recipe
 from artkit.report import Report
 
 

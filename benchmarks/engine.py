@@ -8,7 +8,7 @@ timed as it is, and the cells are compared with a float64 run of it.
 import numpy as np
 
 import artkit
-from artkit.recipe.sampling import sample
+from artkit.recipe.schema.maps.sampling import sample
 from benchmarks import baseline
 from benchmarks.timing import row, timed
 

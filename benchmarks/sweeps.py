@@ -13,7 +13,7 @@ from pathlib import Path
 
 import artkit
 from artkit.machine import threads
-from artkit.survey.grid import parse_axes
+from artkit.survey.axes import parse_axes
 from benchmarks import baseline
 from benchmarks.engine import start_of
 from benchmarks.timing import python, row, timed

@@ -11,7 +11,7 @@ from PIL import Image, ImageDraw
 
 import artkit
 from artkit.cli import app
-from artkit.recipe.presets import presets
+from artkit.recipe.loading.presets import presets
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -27,7 +27,7 @@ def _an_artists_files(_in_an_empty_folder, monkeypatch):
     trimesh.creation.torus(20, 9).export("torus.stl")
     Path("recipes").mkdir()
     Path("recipes/mine.toml").write_text("size = 64")
-    monkeypatch.setattr("artkit.survey.checkup._TRIALS", {"small": {"size": 40, "steps": 3}})
+    monkeypatch.setattr("artkit.showcase.diagnosis._TRIALS", {"small": {"size": 40, "steps": 3}})
 
 
 def run_lines(cli, text):

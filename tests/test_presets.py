@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import artkit
-from artkit.recipe.presets import presets
+from artkit.recipe.loading.presets import presets
 
 DATA = Path(__file__).parent / "data"
 PINS = json.loads((DATA / "cells.json").read_text())

@@ -28,10 +28,10 @@ def atlas(
       artkit atlas census -o atlas.html
       artkit atlas census --figure evidence.share -o share.png
     """
+    from artkit.pages.figures import save_figure
     from artkit.survey.atlas import make_atlas
     from artkit.survey.atlas_html import write_atlas_html
     from artkit.survey.atlas_png import atlas_figure
-    from artkit.survey.plots import save_figure
     from artkit.survey.results import read_results, write_compact
 
     paths = output or [o.named_after(results, "-atlas.html")]

@@ -17,7 +17,7 @@ def doctor(time: Time = False, as_json: o.Json = False) -> None:
     Example:
       artkit doctor
     """
-    from artkit.survey.checkup import checkup
+    from artkit.showcase.diagnosis import checkup
 
     with progress_bar() as progress:
         found = checkup(time, progress)

@@ -24,10 +24,10 @@ def explore(
       artkit explore leopard --size 256 --vary balance=0.6:1.6:6 -o sheet.png
       artkit explore maze --size 256 --vary metric=euclidean,taxicab --vary r1=4:7 -o sheet.html
     """
-    from artkit.survey.grid import parse_axes
-    from artkit.survey.sheet import make_sheet
-    from artkit.survey.sheet_html import write_sheet_html
-    from artkit.survey.sheet_png import write_sheet_png
+    from artkit.showcase.sheet import make_sheet
+    from artkit.showcase.sheet_html import write_sheet_html
+    from artkit.showcase.sheet_png import write_sheet_png
+    from artkit.survey.axes import parse_axes
 
     writers = {".png": write_sheet_png, ".html": write_sheet_html}
     files = [

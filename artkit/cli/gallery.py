@@ -31,7 +31,7 @@ def gallery(
     Example:
       artkit gallery recipes -o recipes.html
     """
-    from artkit.survey import gallery as hanging
+    from artkit.showcase import gallery as hanging
 
     recipes, output = hanging.recipes_in(folder), output.expanduser()
     if output.suffix and not output.is_dir():

@@ -36,13 +36,14 @@ def inspect(
 
     loaded = o.recipe_from(recipe, settings, size, seed)
     if plot or kernel:
-        from artkit.survey import plots
+        from artkit.pages.figures import save_figure
+        from artkit.showcase import plots
 
         plot, kernel = (path and o.checked_file(path, plots.FORMATS) for path in (plot, kernel))
     with progress_bar() as progress, Staging() as staging:
         if kernel:
-            plots.save_figure(staging, kernel, plots.kernel_figure(loaded))
+            save_figure(staging, kernel, plots.kernel_figure(loaded))
         report = grow(loaded, device, progress).report
         if plot:
-            plots.save_figure(staging, plot, plots.changes_figure(report))
+            save_figure(staging, plot, plots.changes_figure(report))
     tell_report(replace(report, files=list(map(str, staging.files))), as_json, in_full=True)

@@ -5,7 +5,7 @@ from pathlib import Path
 from artkit.cli.console import progress_bar, tell_report
 from artkit.outputs import PICTURES, SOLIDS, check_outputs
 from artkit.pattern import grow
-from artkit.recipe.base import Recipe
+from artkit.recipe.schema.base import Recipe
 
 
 def make(

@@ -7,10 +7,10 @@ import typer
 
 from artkit.errors import ArtkitError
 from artkit.files import check_target, unused_name
-from artkit.recipe.presets import presets
+from artkit.recipe.loading.presets import presets
 
 if TYPE_CHECKING:
-    from artkit.recipe.base import Recipe
+    from artkit.recipe.schema.base import Recipe
 
 
 def preset_names(incomplete: str) -> list[str]:
@@ -64,7 +64,7 @@ Vary = Annotated[
 def changes_from(
     settings: list[str] | None, size: str | None, seed: str | None
 ) -> list[dict[str, Any]]:
-    from artkit.survey.grid import parse_settings
+    from artkit.survey.axes import parse_settings
 
     flags = [
         f"{key}={value}" for key, value in (("size", size), ("seed", seed)) if value is not None
@@ -75,7 +75,7 @@ def changes_from(
 def recipe_from(
     name: str, settings: list[str] | None, size: str | None, seed: str | None
 ) -> "Recipe":
-    from artkit.recipe.loading import read, resolve
+    from artkit.recipe.loading.load import read, resolve
 
     return resolve(read(name), *changes_from(settings, size, seed))
 

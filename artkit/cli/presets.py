@@ -6,7 +6,7 @@ import typer
 from artkit.cli import options as o
 from artkit.cli.console import tell
 from artkit.errors import ArtkitError, dimensions, suggest
-from artkit.recipe import presets as shipped
+from artkit.recipe.loading import presets as shipped
 
 Name = Annotated[
     str | None,

@@ -47,7 +47,7 @@ def sweep(
       artkit sweep census --vary r1=4:7 --vary r2=5:9 --where 'r1<r2' -o part.sqlite
     """
     from artkit.survey import sweep as sweeping
-    from artkit.survey.grid import parse_axes
+    from artkit.survey.axes import parse_axes
     from artkit.survey.space import Space, parse_condition
     from artkit.survey.store import open_store
     from artkit.survey.table import write_csv

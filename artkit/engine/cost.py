@@ -12,7 +12,7 @@ import numpy as np
 
 from artkit.engine.lanes import BLOCK, INDEX, WIDE, pitch
 from artkit.engine.rule import Rule, Stencil
-from artkit.engine.slide_plan import changes
+from artkit.engine.running_plan import changes
 from artkit.machine import threads
 
 _VECTOR_ADD = 0.7  # 64 bytes into a running sum.

@@ -11,8 +11,8 @@ from artkit.engine.decide import decide_slab
 from artkit.engine.lanes import BLOCK, SLAB, TILE, aligned, pitch
 from artkit.engine.rims import Rims
 from artkit.engine.rule import BORN, CHANGED, REVERSED, Rule
+from artkit.engine.running_sums import SlidingSums
 from artkit.engine.runtime import Array, Blocks, Static, kernel_type, ti
-from artkit.engine.slide import SlidingSums
 from artkit.engine.stamp import sheets, stamp_slab, stamp_tables
 from artkit.machine import threads
 

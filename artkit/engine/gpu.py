@@ -11,8 +11,8 @@ import numpy as np
 
 from artkit.engine import runtime
 from artkit.engine.rule import BORN, CHANGED, REVERSED, Rule, Stencil
+from artkit.engine.running_plan import changes
 from artkit.engine.runtime import Array, Static, kernel_type, ti
-from artkit.engine.slide_plan import changes
 
 _BATCH = 8  # Updates queued before the tally is read back.
 # Some drivers silently cut a thread off after 65,535 turns of its loops, and others reset a GPU

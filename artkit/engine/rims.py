@@ -8,8 +8,8 @@ import numpy as np
 
 from artkit.engine.lanes import BLOCK, INDEX, SLAB
 from artkit.engine.rule import Rule
+from artkit.engine.running_plan import changes
 from artkit.engine.runtime import Array, Blocks, Static, kernel_type, read_lanes, ti
-from artkit.engine.slide_plan import changes
 from artkit.machine import threads
 
 _AT_ONCE = 3  # Flips that share each read of the table.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Protocol, cast
 
 from artkit.models.growth import Film, Growth, Progress, silent
-from artkit.recipe.base import Recipe
+from artkit.recipe.schema.base import Recipe
 
 
 class Model(Protocol):

@@ -13,8 +13,8 @@ from artkit.machine import require_memory
 from artkit.models.growth import Film, Progress
 from artkit.picture.raster import draw
 from artkit.picture.scene import Canvas, Scene
-from artkit.recipe import carriers
-from artkit.recipe.base import Recipe
+from artkit.recipe.schema.base import Recipe
+from artkit.recipe.stored import carriers
 
 if TYPE_CHECKING:
     from PIL.Image import Image

@@ -8,8 +8,8 @@ from typing import IO, Any
 import numpy as np
 
 from artkit.picture.raster import Raster
-from artkit.recipe import carriers
-from artkit.recipe.base import Recipe
+from artkit.recipe.schema.base import Recipe
+from artkit.recipe.stored import carriers
 
 _PNG_COLOR_TYPES = {1: 0, 3: 2, 4: 6}
 _PNG_FILTER_UP = 2

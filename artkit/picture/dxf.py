@@ -11,8 +11,8 @@ from ezdxf import colors, units
 from artkit.picture.cutting import HAIRLINE
 from artkit.picture.drawing import Drawing, loops
 from artkit.picture.routes import is_closed, routed
-from artkit.recipe import carriers
-from artkit.recipe.base import Recipe
+from artkit.recipe.schema.base import Recipe
+from artkit.recipe.stored import carriers
 
 _TOLERANCE = 0.02  # Cells.
 

@@ -13,7 +13,7 @@ from artkit.picture.hatching import check_length, hatch
 from artkit.picture.palettes import outline_color, ramp, two_tones
 from artkit.picture.scene import Coat, Scene
 from artkit.picture.tracer import Tracer
-from artkit.recipe.look import Look
+from artkit.recipe.schema.look import Look
 
 _STYLES = ("flat", "outline", "bands")
 _DEFAULT_WIDTH = 200.0

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from artkit.recipe.look import Look
-from artkit.recipe.palettes import PALETTES
+from artkit.recipe.schema.look import Look
+from artkit.recipe.schema.palettes import PALETTES
 
 # Linear sRGB to the cone responses of Oklab (Ottosson, 2020). Their cube roots blend evenly.
 _CONES = np.array([

@@ -5,7 +5,7 @@ from math import ceil
 
 from artkit.errors import ArtkitError, dimensions
 from artkit.models.growth import Growth
-from artkit.recipe.look import MOST_PIXELS, Look
+from artkit.recipe.schema.look import MOST_PIXELS, Look
 
 MOST_AREA = 2**31
 _INCH = 25.4

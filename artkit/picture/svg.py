@@ -14,8 +14,8 @@ from artkit.picture.cutting import HAIRLINE
 from artkit.picture.drawing import Drawing, Ink, loops, polygons, rings
 from artkit.picture.palettes import hex_color
 from artkit.picture.routes import is_closed, routed
-from artkit.recipe import carriers
-from artkit.recipe.base import Recipe
+from artkit.recipe.schema.base import Recipe
+from artkit.recipe.stored import carriers
 
 _TOLERANCE = 0.04  # Cells.
 _MOST_POINTS = 20_000  # In one path. XML readers refuse an attribute of 10 MB.

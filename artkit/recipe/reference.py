@@ -5,15 +5,15 @@ import inspect
 from dataclasses import dataclass
 from itertools import pairwise
 
-from artkit.recipe.base import Recipe
-from artkit.recipe.layers import Layer
-from artkit.recipe.look import Look
-from artkit.recipe.maps import ArrayMap, Gradient, ImageMap, Region, Regions, Varying
-from artkit.recipe.multiscale import MultiscaleRecipe, Scale
-from artkit.recipe.shell import ShellRecipe
-from artkit.recipe.solid import Solid
-from artkit.recipe.values import IN_MM, Choice, Millimeters, Number, Table, Whole
-from artkit.recipe.young import YoungRecipe
+from artkit.recipe.schema.base import Recipe
+from artkit.recipe.schema.layers import Layer
+from artkit.recipe.schema.look import Look
+from artkit.recipe.schema.maps import ArrayMap, Gradient, ImageMap, Region, Regions, Varying
+from artkit.recipe.schema.multiscale import MultiscaleRecipe, Scale
+from artkit.recipe.schema.shell import ShellRecipe
+from artkit.recipe.schema.solid import Solid
+from artkit.recipe.schema.values import IN_MM, Choice, Millimeters, Number, Table, Whole
+from artkit.recipe.schema.young import YoungRecipe
 
 _SECTIONS: dict[str, tuple[type[Table], str]] = {
     "Every recipe": (Recipe, ""),

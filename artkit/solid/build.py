@@ -7,16 +7,16 @@ import numpy as np
 
 from artkit.errors import ArtkitError
 from artkit.models.growth import Growth, Progress
-from artkit.recipe.solid import Solid
-from artkit.solid.decimate import decimate
+from artkit.recipe.schema.solid import Solid
 from artkit.solid.draft import Draft
 from artkit.solid.mesh import Mesh
+from artkit.solid.meshing.decimate import decimate
+from artkit.solid.meshing.float32 import settled
 from artkit.solid.plan import Plan, make_plan
 from artkit.solid.printing.check import SolidReport, check, size_of
 from artkit.solid.printing.remedies import remedy
-from artkit.solid.sheets import from_tile
-from artkit.solid.verify import settled
-from artkit.solid.volumes import from_volume
+from artkit.solid.shapes.from_tile import from_tile
+from artkit.solid.shapes.from_volume import from_volume
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +76,7 @@ def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
 
 def _draft(growth: Growth, plan: Plan) -> Draft:
     if plan.shape == "seashell":
-        from artkit.solid.seashell import seashell
+        from artkit.solid.shapes.seashell import seashell
 
         return seashell(growth, plan)
     return from_volume(growth, plan) if growth.cells.ndim == 3 else from_tile(growth, plan)

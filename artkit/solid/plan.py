@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from artkit.errors import ArtkitError
-from artkit.recipe.solid import TILE_SHAPES, VOLUME_SHAPES, Solid, fitter_hole
+from artkit.recipe.schema.solid import TILE_SHAPES, VOLUME_SHAPES, Solid, fitter_hole
 
 # Millimeters: width, frame, thickness, depth.
 _DEFAULTS: dict[str, tuple[float, float, float, float]] = {

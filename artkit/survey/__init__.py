@@ -1,1 +1,1 @@
-"""Many patterns at once, and figures about them."""
+"""Sweeps over a grid of keys, their store, and their atlas."""

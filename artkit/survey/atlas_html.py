@@ -11,10 +11,10 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
+from artkit.pages import data_url, page
 from artkit.survey.atlas import Atlas
 from artkit.survey.atlas_png import draw_charts
-from artkit.survey.grid import as_text, short_text
-from artkit.survey.pages import data_url, page
+from artkit.survey.axes import as_text, short_text
 
 
 def write_atlas_html(file: IO[bytes], atlas: Atlas) -> None:

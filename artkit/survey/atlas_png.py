@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from artkit.survey.atlas import Atlas
-from artkit.survey.grid import short_text
+from artkit.survey.axes import short_text
 
 _MOST_SLICES = 8
 

@@ -14,7 +14,7 @@ from artkit.analysis.motif import MOTIFS
 from artkit.analysis.structure import CLASSES
 from artkit.errors import ArtkitError
 from artkit.machine import require_memory
-from artkit.survey.grid import command
+from artkit.survey.axes import command
 from artkit.survey.store import FORMAT, Asked, flat, open_store
 
 CENSUS = "census"

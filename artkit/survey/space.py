@@ -9,8 +9,8 @@ from math import prod
 from typing import Any
 
 from artkit.errors import ArtkitError, suggest
-from artkit.recipe.spelling import key_spelling
-from artkit.survey.grid import Axis
+from artkit.recipe.schema.spelling import key_spelling
+from artkit.survey.axes import Axis
 
 MOST_POINTS = 10**7
 _TESTS = {

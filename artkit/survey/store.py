@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from artkit.errors import ArtkitError
-from artkit.survey.grid import Axis
+from artkit.survey.axes import Axis
 from artkit.survey.space import Space
 
 FORMAT = 1

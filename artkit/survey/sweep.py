@@ -14,9 +14,9 @@ from typing import Any
 from artkit.errors import ArtkitError
 from artkit.machine import threads
 from artkit.models.growth import Progress
-from artkit.recipe.loading import override, resolve
-from artkit.recipe.reading import from_toml, read
-from artkit.recipe.stored import to_toml
+from artkit.recipe.loading.load import override, resolve
+from artkit.recipe.loading.reading import from_toml, read
+from artkit.recipe.stored.document import to_toml
 from artkit.survey.space import Space
 from artkit.survey.store import Asked, Row, Store, open_store
 from artkit.survey.workers import Batch, ClusterWorkers, LocalWorkers, Workers

@@ -15,8 +15,8 @@ from artkit.errors import ArtkitError
 from artkit.models import model_named, series
 from artkit.models.growth import Growth
 from artkit.pattern import Pattern
-from artkit.recipe.base import Recipe
-from artkit.recipe.loading import resolve
+from artkit.recipe.loading.load import resolve
+from artkit.recipe.schema.base import Recipe
 from artkit.survey.store import Row
 
 Batch = list[tuple[int, dict[str, Any]]]

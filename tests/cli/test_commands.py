@@ -76,7 +76,7 @@ def test_a_printed_preset_finds_the_picture_that_ships_with_it(cli):
 
 
 def test_doctor(cli, monkeypatch, vulkan):
-    monkeypatch.setattr("artkit.survey.checkup._TRIALS", {"small": {"size": 40, "steps": 3}})
+    monkeypatch.setattr("artkit.showcase.diagnosis._TRIALS", {"small": {"size": 40, "steps": 3}})
     found = cli("doctor", "--time", "--json").json
     assert found["devices"]["cpu"]["seconds"]["small"] > 0
     assert found["devices"]["vulkan"]["seconds"]["small"] > 0

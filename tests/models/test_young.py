@@ -7,7 +7,7 @@ import pytest
 
 import artkit
 from artkit.models.young.kernel import build_kernel
-from artkit.recipe.groups import GROUPS
+from artkit.recipe.schema.groups import GROUPS
 from tests import reference
 
 

@@ -6,7 +6,7 @@ from skimage.measure import find_contours
 
 import artkit
 from artkit.picture import raster
-from artkit.recipe.palettes import PALETTES
+from artkit.recipe.schema.palettes import PALETTES
 from tests.picture.helpers import MAZE, assert_same, disc, grown, picture, pixels, still
 
 STYLES = ["flat", "outline", "ramp", "bands", "relief", "height", "normal"]

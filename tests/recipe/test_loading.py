@@ -8,9 +8,9 @@ import pytest
 from PIL import Image
 
 import artkit
-from artkit.recipe.loading import resolve
-from artkit.recipe.reading import read
-from artkit.survey.grid import parse_settings
+from artkit.recipe.loading.load import resolve
+from artkit.recipe.loading.reading import read
+from artkit.survey.axes import parse_settings
 
 CLEAN = """description = "Caf\u00e9"
 size = [40, 30]

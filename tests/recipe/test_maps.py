@@ -6,7 +6,7 @@ from PIL import Image
 from scipy import ndimage
 
 import artkit
-from artkit.recipe.sampling import sample
+from artkit.recipe.schema.maps.sampling import sample
 
 
 def laid(value, size=(200, 100)):

@@ -10,7 +10,7 @@ from PIL import Image
 import artkit
 from artkit.solid.mesh import Mesh
 from artkit.solid.printing.check import check
-from artkit.solid.zbuffer import rasterize
+from artkit.solid.view.zbuffer import rasterize
 from tests.solid.helpers import centered, solid, sound
 
 

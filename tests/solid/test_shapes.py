@@ -11,7 +11,7 @@ import trimesh
 from scipy.spatial import KDTree
 
 import artkit
-from artkit.recipe.solid import TILE_SHAPES, VOLUME_SHAPES
+from artkit.recipe.schema.solid import TILE_SHAPES, VOLUME_SHAPES
 from tests.solid.helpers import admesh_repairs, centered, maze, side, solid, sound
 
 SHAPES = (*VOLUME_SHAPES, *TILE_SHAPES)

@@ -7,10 +7,10 @@ import pytest
 from scipy.spatial import KDTree
 
 import artkit
-from artkit.solid import verify
-from artkit.solid.block import open_surface
 from artkit.solid.mesh import Mesh
-from artkit.solid.surface import torus_surface
+from artkit.solid.meshing import float32
+from artkit.solid.meshing.block import open_surface
+from artkit.solid.meshing.surface import torus_surface
 from tests.solid.helpers import admesh_repairs, centered, maze, side, solid, sound
 
 
@@ -37,7 +37,7 @@ def test_every_pair_of_neighboring_cubes_is_manifold(axis):
         bits = [number >> bit & 1 for bit in range(12)]
         cells[4 * z : 4 * z + 3, 3 * y : 3 * y + 2, 3 * x : 3 * x + 2] = np.reshape(bits, (3, 2, 2))
     field = np.pad(np.moveaxis(cells, 0, axis), 3) - 0.5
-    assert verify.is_closed(torus_surface(field, interpolate=False).mesh)
+    assert float32.is_closed(torus_surface(field, interpolate=False).mesh)
 
 
 def test_a_full_grid_is_a_box_and_an_empty_one_an_error():
@@ -124,7 +124,7 @@ def test_axes_are_not_swapped_or_mirrored():
 def test_a_broken_mesh_is_refused():
     corners = np.array([[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1.0]])
     good = Mesh(corners, np.array([[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]]))
-    assert verify.settled(good).volume == pytest.approx(1 / 6)
+    assert float32.settled(good).volume == pytest.approx(1 / 6)
     for broken, flaw in ((good.flipped(), "inside out"), (good.select(slice(3)), "not watertight")):
         with pytest.raises(artkit.ArtkitError, match=flaw):
-            verify.settled(broken)
+            float32.settled(broken)

@@ -9,7 +9,7 @@ import numpy as np
 from artkit.engine.devices import cpu_only
 from artkit.models.growth import Film, Growth, Progress, silent
 from artkit.models.multiscale.pigment import Pigment
-from artkit.recipe.multiscale import MultiscaleRecipe
+from artkit.recipe.schema.multiscale import MultiscaleRecipe
 
 _HUE_RATE = 0.06  # How fast a cell takes on the color of the scale that wins it.
 

@@ -14,7 +14,7 @@ from scipy import fft
 from artkit.machine import require_memory, threads
 from artkit.models.multiscale.folds import Folds
 from artkit.models.randomness import uniform
-from artkit.recipe.multiscale import MultiscaleRecipe, Scale
+from artkit.recipe.schema.multiscale import MultiscaleRecipe, Scale
 
 _CHUNK = 2**16  # Cells compared at once, so that they stay in the cache.
 

@@ -8,7 +8,7 @@ import numpy as np
 from artkit.engine.devices import cpu_only
 from artkit.models.growth import Film, Growth, History, Progress, silent
 from artkit.models.shell.simulation import Simulation
-from artkit.recipe.shell import ShellRecipe
+from artkit.recipe.schema.shell import ShellRecipe
 
 _SAMPLES = 1000  # Rows kept to find the onset, and as many again to find a rhythm.
 _TAIL_TIME = 4000

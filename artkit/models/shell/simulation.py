@@ -12,8 +12,8 @@ from artkit.machine import require_memory
 from artkit.models.growth import Progress
 from artkit.models.shell.stretch import Stretch
 from artkit.models.shell.tissue import Tissue
-from artkit.recipe.loading import earlier_recipe
-from artkit.recipe.shell import DIFFUSIONS, EQUATIONS, ShellRecipe
+from artkit.recipe.loading.load import earlier_recipe
+from artkit.recipe.schema.shell import DIFFUSIONS, EQUATIONS, ShellRecipe
 
 _METHODS = ("euler", "crank-nicolson", "splitting")
 _WORK = 2**23  # Cell updates in one call, so that progress shows and Ctrl-C is heard.

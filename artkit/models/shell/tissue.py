@@ -7,8 +7,8 @@ import numpy as np
 from artkit.errors import ArtkitError
 from artkit.models.randomness import uniform
 from artkit.models.shell.equations import FIRST_HORMONE
-from artkit.recipe.sampling import sample
-from artkit.recipe.shell import DIFFUSIONS, PARAMETERS, RATES, ShellRecipe
+from artkit.recipe.schema.maps.sampling import sample
+from artkit.recipe.schema.shell import DIFFUSIONS, PARAMETERS, RATES, ShellRecipe
 
 # Each use of the seed has a stream of its own, so that adding one kind of noise moves no other.
 _NOISY = (*PARAMETERS, "a", "h")

@@ -9,7 +9,7 @@ from artkit.engine.run import Ending, run
 from artkit.models.growth import Growth, Progress, silent
 from artkit.models.young.film import film
 from artkit.models.young.setup import set_up, start_cells
-from artkit.recipe.young import YoungRecipe
+from artkit.recipe.schema.young import YoungRecipe
 
 __all__ = ["film", "grow", "series"]
 

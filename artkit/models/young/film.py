@@ -11,7 +11,7 @@ from artkit.engine.shifts import moved
 from artkit.machine import require_memory
 from artkit.models.growth import Film, Growth
 from artkit.models.young.setup import set_up, start_cells
-from artkit.recipe.young import YoungRecipe
+from artkit.recipe.schema.young import YoungRecipe
 
 
 def film(recipe: YoungRecipe, grown: Growth, most: int | None, loop: bool) -> Film:

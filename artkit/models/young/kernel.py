@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from artkit.inputs.images import WHITE, fit_image
 from artkit.models.young.balls import ball, norms, offsets, turn, unturned
-from artkit.recipe.images import WHITE, fit_image
-from artkit.recipe.sources import MID_GRAY, Source
-from artkit.recipe.values import PLACES
-from artkit.recipe.young import GAUSSIAN_REACH, METRICS, YoungRecipe
+from artkit.recipe.schema.sources import MID_GRAY, Source
+from artkit.recipe.schema.values import PLACES
+from artkit.recipe.schema.young import GAUSSIAN_REACH, METRICS, YoungRecipe
 
 
 @dataclass(frozen=True, eq=False)

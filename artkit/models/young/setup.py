@@ -13,10 +13,10 @@ from artkit.machine import require_memory
 from artkit.models.randomness import random_cells
 from artkit.models.young.kernel import Kernel, build_kernel
 from artkit.models.young.symmetry import check_kernel, fold
-from artkit.recipe.maps import ArrayMap, Map
-from artkit.recipe.sampling import sample
-from artkit.recipe.values import PLACES, Table
-from artkit.recipe.young import YoungRecipe
+from artkit.recipe.schema.maps import ArrayMap, Map
+from artkit.recipe.schema.maps.sampling import sample
+from artkit.recipe.schema.values import PLACES, Table
+from artkit.recipe.schema.young import YoungRecipe
 
 _MOST_W2 = 200_000
 

@@ -17,8 +17,8 @@ from artkit.engine.run import Ending, Recurrence
 from artkit.models.randomness import random_cells
 from artkit.models.young.kernel import flat_ball
 from artkit.models.young.setup import level_w2, uniform_w2
-from artkit.recipe.values import PLACES
-from artkit.recipe.young import YoungRecipe
+from artkit.recipe.schema.values import PLACES
+from artkit.recipe.schema.young import YoungRecipe
 
 _MOST_BYTES = 2**28
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from artkit.errors import ArtkitError
 from artkit.models.young.kernel import Kernel
-from artkit.recipe.groups import GROUPS, Move
-from artkit.recipe.young import YoungRecipe
+from artkit.recipe.schema.groups import GROUPS, Move
+from artkit.recipe.schema.young import YoungRecipe
 
 
 def _turned(array: np.ndarray, move: Move) -> np.ndarray:

@@ -9,9 +9,9 @@ import numpy as np
 
 from artkit.models.growth import Growth
 from artkit.picture.ties import distinct, symmetric_ties
-from artkit.solid.clip import clip
-from artkit.solid.forms import CUT_MARGIN, Form
 from artkit.solid.mesh import Mesh, components
+from artkit.solid.meshing.clip import clip
+from artkit.solid.meshing.sheet_grid import CUT_MARGIN, Form
 from artkit.solid.plan import Plan
 from artkit.solid.printing.processes import FLAT_CEILING, MOST_SPAN, PROCESSES
 from artkit.solid.printing.struts import ROUNDS, footing, struts_note

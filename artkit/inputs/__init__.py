@@ -1,0 +1,1 @@
+"""Bytes to arrays: images, meshes and text. Nothing here knows of recipes."""

@@ -1,0 +1,65 @@
+"""What every recipe has, whatever its model."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar
+
+from pydantic import Field, PlainSerializer
+
+from artkit.recipe.schema.layers import Layer, as_layers, flattened
+from artkit.recipe.schema.look import Look
+from artkit.recipe.schema.solid import Solid
+from artkit.recipe.schema.sources import Source
+from artkit.recipe.schema.values import Table, Whole, checked, grid_size, text
+
+FORMAT = 1
+
+
+class Recipe(Table):
+    """How to grow a pattern, and how to draw and print it. Make one with `artkit.load`."""
+
+    # Keys that say the same thing in two ways. An override of one removes the others.
+    rivals: ClassVar[tuple[tuple[str, ...], ...]] = ()
+
+    format: Annotated[int, checked(Whole(1, FORMAT))] = FORMAT
+    """The version of the recipe format."""
+    model: str = "young"
+    """`young`, `multiscale` or `shell`."""
+    description: Annotated[str, checked(text)] = ""
+    """A line about the pattern."""
+    size: Annotated[tuple[int, ...], checked(grid_size)] = (512, 512)
+    """Cells along x, y, and z for a volume. One number makes a square, or is the longer side if
+    the recipe uses an image. A `.npy` start brings its own size."""
+    seed: Annotated[int, checked(Whole(0, 2**63 - 1))] = 0
+    """Picks the random start."""
+    look: Look = Field(default_factory=Look)
+    """How pictures are drawn."""
+    solid: Solid = Field(default_factory=Solid)
+    """How solids are built."""
+    layers: Annotated[tuple[Layer, ...], checked(as_layers), PlainSerializer(flattened)] = ()
+    """Further patterns, drawn over this one in pictures."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The size in the order of an array's axes."""
+        return self.size[::-1]
+
+    @classmethod
+    def prepare(cls, data: dict[str, Any]) -> dict[str, Any]:
+        size = data.get("size")
+        grids = [s for s in _sources(data) if s.kind != "mesh" and s.data.ndim > 1]
+        arrays = [source.data.shape[::-1] for source in grids if source.kind == "array"]
+        if size is None and arrays:
+            return data | {"size": max(arrays, key=len)}
+        if grids and (size is None or (isinstance(size, int) and 0 < size < 2**31)):
+            sides = grids[0].data.shape[::-1]
+            scale = (size or 1024) / max(sides)
+            return data | {"size": [max(1, round(side * scale)) for side in sides]}
+        return data
+
+
+def _sources(data: dict[str, Any]) -> Iterator[Source]:
+    for key, value in data.items():
+        if isinstance(value, Source) and key != "kernel":
+            yield value
+        elif isinstance(value, dict) and key not in ("kernel", "solid"):
+            yield from _sources(value)

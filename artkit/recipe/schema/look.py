@@ -1,0 +1,131 @@
+"""The [look] table: how a pattern becomes a picture."""
+
+import re
+from typing import Annotated, Any, Self
+
+from pydantic import model_validator
+
+from artkit.errors import suggest
+from artkit.recipe.schema.palettes import PALETTES
+from artkit.recipe.schema.values import (
+    IN_MM,
+    Angle,
+    Choice,
+    Counts,
+    LengthOrZero,
+    Millimeters,
+    Number,
+    Several,
+    Share,
+    Switch,
+    Table,
+    Whole,
+    checked,
+    show,
+)
+
+MOST_PIXELS = 2**16  # Along a side.
+STYLES = ("flat", "outline", "ramp", "bands", "relief", "scales", "height", "normal")
+
+
+def color(value: Any) -> str:
+    """Any CSS color, as #rrggbb, or #rrggbbaa if it is not opaque."""
+    name = str(value).strip().lower()
+    if re.fullmatch(r"#[0-9a-f]{6}", name):
+        return name
+    from PIL import ImageColor
+
+    name = "#00000000" if name in ("clear", "transparent", "none") else name.replace(" ", "")
+    try:
+        channels = ImageColor.getrgb(f"#{name}" if re.fullmatch(r"[0-9a-f]{6}", name) else name)
+        return "#" + bytes(channels[: 3 if channels[3:] == (255,) else 4]).hex()
+    except ValueError:
+        guess = suggest(name, ImageColor.colormap).partition("Accepted")[0]
+        raise ValueError(
+            f'{show(value)} is not a color. Accepted: "#rrggbb", "#rrggbbaa", "rgb(9, 80, 200)", '
+            f'CSS names such as "navy", and "clear". {guess}'.strip()
+        ) from None
+
+
+def _colors(value: Any) -> tuple[str, ...]:
+    if isinstance(value, str):
+        value = re.split(r",(?![^()]*\))", value.strip("[]"))
+    found: tuple[str, ...] = Several(color, 1, 64)(value)
+    return found
+
+
+def _bits(value: Any) -> int:
+    if value not in (1, 8, 16) or isinstance(value, bool):
+        raise ValueError(f"{show(value)} does not fit. Accepted: 1, 8, 16.")
+    return int(value)
+
+
+class Look(Table):
+    palette: Annotated[str, checked(Choice(*PALETTES))] = "ink"
+    """A named palette."""
+    colors: Annotated[tuple[str, ...] | None, checked(_colors)] = None
+    """Your own palette, from the off color to the on color. One color alone is the on color."""
+    invert: Switch = False
+    """Run the palette backward."""
+    clear: Switch = False
+    """Leave the off cells transparent."""
+    style: Annotated[str, checked(Choice(*STYLES))] = "flat"
+    """Two colors; the edges alone; the whole palette as a ramp or in contour bands; lit relief; a
+    color for each scale of a multi-scale pattern; or a 16-bit height or normal map."""
+    bands: Annotated[int, checked(Whole(2, 64))] = 6
+    """How many contour bands."""
+    outline: Annotated[float | None, checked(Number(0, 1000))] = None
+    """The width in cells of a line along the edges."""
+    outline_color: Annotated[str | None, checked(color)] = None
+    """By default the on color for the `outline` style, and near black for the others."""
+    light: Angle = 225.0
+    """Where relief is lit from, in degrees clockwise from the right: 225 is the top left."""
+    edges: Annotated[str, checked(Choice("smooth", "crisp"))] = "smooth"
+    """`crisp` draws each cell as a square, as is always done at one pixel a cell."""
+    pixels: Annotated[int | None, checked(Whole(1, MOST_PIXELS))] = None
+    """The width of one tile. By default it follows from `width`, or is a whole number of pixels a
+    cell that makes the longer side at least 1024."""
+    width: Annotated[float | None, checked(Millimeters()), IN_MM] = None
+    """The physical width of one tile. Vector files default to 200mm."""
+    dpi: Annotated[float | None, checked(Number(1, 10_000))] = None
+    """Pixels to the inch, written into the file. With `width` the default is 300."""
+    bits: Annotated[int | None, checked(_bits)] = None
+    """For each channel: 1 (black and white, for screens), 8 or 16."""
+    repeat: Annotated[tuple[int, ...], checked(Counts(Whole(1, 1000), 2, 2))] = (1, 1)
+    """Copies of the tile across and down, as 3x2."""
+    mirror: Switch = False
+    """Flip every second copy."""
+    slice: Share = 0.5
+    """Which layer of a volume is drawn, from 0 to 1."""
+    border: LengthOrZero = 0.0
+    """In vector files: an uncut margin, and a line to cut round the whole piece."""
+    piece: Annotated[str, checked(Choice("rectangle", "disc"))] = "rectangle"
+    """In vector files: the outline of that piece."""
+    cut: Switch = False
+    """Vector files hold lines for a laser to cut the on areas out along, in place of fills. The
+    piece then has a border."""
+    kerf: Annotated[float, checked(Millimeters(0, 10)), IN_MM] = 0.0
+    """The width that the cut burns away. The lines move half of it into the waste."""
+    bridges: LengthOrZero = 0.0
+    """The width of bridges that hold the pieces which would fall out of a cut sheet."""
+    pen: Annotated[str, checked(Choice("none", "hatch", "concentric"))] = "none"
+    """In vector files: lines for a pen plotter, in place of solid color."""
+    spacing: Annotated[float, checked(Millimeters(0.05)), IN_MM] = 0.8
+    """Between those lines."""
+    hatch_angle: Angle = 45.0
+    """In degrees. It and the spacing are rounded so that the lines meet across the seams."""
+    faults: Switch = False
+    """In the shaded view of a solid: mark islands in red, necks in yellow and hollows in blue."""
+    motion: Annotated[str, checked(Choice("auto", "growth", "loop"))] = "auto"
+    """What an animation shows. `auto` is the loop of a pattern that cycles or slides, and
+    otherwise its growth."""
+    frames: Annotated[int | None, checked(Whole(2, 100_000))] = None
+    """The most frames: by default 60 of growth, or 600 of a loop."""
+    fps: Annotated[float, checked(Number(0.1, 50))] = 20.0
+    """Frames a second."""
+
+    @model_validator(mode="after")
+    def _one_machine(self) -> Self:
+        if self.cut and self.pen != "none":
+            raise ValueError("`cut` is for a laser and `pen` for a plotter. Keep one.")
+        return self

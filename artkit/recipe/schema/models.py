@@ -1,0 +1,64 @@
+"""Check a table of keys against its model's recipe, and say what is wrong in a line."""
+
+import importlib
+from typing import Any
+
+from pydantic import ValidationError
+
+from artkit.errors import ArtkitError
+from artkit.recipe.schema.base import FORMAT, Recipe
+from artkit.recipe.schema.look import Look
+from artkit.recipe.schema.solid import Solid
+from artkit.recipe.schema.values import Choice, UnknownKey
+
+MODELS = {"young": "YoungRecipe", "multiscale": "MultiscaleRecipe", "shell": "ShellRecipe"}
+
+
+def recipe_class(model: Any) -> type[Recipe]:
+    try:
+        name = Choice(*MODELS)(model)
+    except ValueError as error:
+        raise ArtkitError(f"model: {error}") from None
+    found: type[Recipe] = getattr(
+        importlib.import_module(f"artkit.recipe.schema.{name}"), MODELS[name]
+    )
+    return found
+
+
+def check_format(data: dict[str, Any]) -> None:
+    """Comes before all else, since a later format may have any keys."""
+    number = data.get("format")
+    if isinstance(number, int | float) and number > FORMAT:
+        raise ArtkitError(
+            f"format: this recipe is in format {number}, and this artkit reads up to {FORMAT}. "
+            "Install a newer artkit."
+        )
+
+
+def validate(data: dict[str, Any]) -> Recipe:
+    check_format(data)
+    kind = recipe_class(data.get("model", "young"))
+    try:
+        return kind.model_validate(data | {"model": kind.model_fields["model"].default})
+    except ValidationError as error:
+        raise ArtkitError(_explain(error.errors()[0])) from None
+
+
+def _explain(problem: Any) -> str:
+    path = [f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"]]
+    cause = problem.get("ctx", {}).get("error")
+    message = str(cause)
+    if isinstance(cause, UnknownKey):
+        homes = {"look": Look.key_names(), "solid": Solid.key_names()} if not path else {}
+        if elsewhere := [f"'{home}.{cause.key}'" for home in homes if cause.key in homes[home]]:
+            message = f"this key is unknown here. Did you mean {' or '.join(elsewhere)}?"
+        elif path in ([".look"], [".solid"]) and any(
+            cause.key in recipe_class(model).key_names() for model in MODELS
+        ):
+            message = f"this key belongs to the pattern. Move it above [{path[0][1:]}]."
+        path.append(f".{cause.key}")
+    elif problem["type"] == "missing":
+        message = "this key is needed. Add it."
+    elif cause is None:
+        message = "this should be a list of tables, as in [{ ... }, { ... }]."
+    return f"{''.join(path)[1:]}: {message}" if path else message

@@ -1,0 +1,127 @@
+"""The [solid] table: how a pattern becomes an object."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import model_validator
+
+from artkit.recipe.schema.sources import Source, source_of
+from artkit.recipe.schema.values import (
+    IN_MM,
+    Choice,
+    Counts,
+    LengthOrNone,
+    LengthOrZero,
+    Millimeters,
+    Number,
+    Several,
+    Switch,
+    Table,
+    Whole,
+    checked,
+    switch,
+)
+
+VOLUME_SHAPES = ("cube", "sphere", "cylinder", "mesh")
+TILE_SHAPES = ("relief", "screen", "lampshade", "roller", "seashell")
+PROFILES = {
+    "cylinder": (1.0, 1.0),
+    "cone": (1.0, 0.62),
+    "barrel": (0.78, 1.0, 0.78),
+    "vase": (0.66, 0.97, 0.96, 0.68, 0.56, 0.7),
+}
+# A holder's thread is 40 or 28 mm across, and a printed hole comes out a little small.
+_FITTERS = {"none": 0.0, "e27": 41.0, "e14": 29.0}
+OptionalPart = Annotated[float | None, checked(Millimeters(0)), IN_MM]
+
+
+def _profile(value: Any) -> str | tuple[float, ...]:
+    if isinstance(value, str):
+        return Choice(*PROFILES)(value)
+    radii: tuple[float, ...] = Several(Number(0, 10_000, above=True), 2, 100)(value)
+    return radii
+
+
+def _fitter(value: Any) -> str:
+    if isinstance(value, str) and value.strip()[:1].isalpha():
+        return Choice(*_FITTERS)(value)
+    return f"{Millimeters(5, 1000)(value):g}mm"
+
+
+def fitter_hole(fitter: str) -> float:
+    """The diameter of the hole in millimeters, or 0 for no fitter."""
+    return _FITTERS[fitter] if fitter in _FITTERS else Millimeters()(fitter)
+
+
+class Solid(Table):
+    shape: Annotated[str | None, checked(Choice(*VOLUME_SHAPES, *TILE_SHAPES))] = None
+    """By default a volume becomes a cube, and a tile a relief."""
+    mesh: Annotated[Source | None, checked(source_of("mesh"))] = None
+    """Your own watertight STL, OBJ, PLY or 3MF, whose inside the volume fills."""
+    width: LengthOrNone = None
+    """The whole object along x, with its repeats; the diameter of a round one. Each shape has a
+    default, and your own mesh keeps its size."""
+    height: LengthOrNone = None
+    """Of a cylinder, lampshade or roller; or the second side of a relief or screen."""
+    repeat: Annotated[tuple[int, ...], checked(Counts(Whole(1, 100), 1, 3))] = (1,)
+    """Copies of the pattern along each axis, as 2x2x1, or round a lampshade or roller. One number
+    stands for every axis."""
+    phase: Annotated[str | None, checked(Choice("on", "off", "wall", "surface"))] = None
+    """What is solid: the `on` cells, the `off` cells, or a `wall` between them. `surface` is the
+    open, two-colored boundary itself, for OBJ or PLY. By default `on`; a pierced shape takes
+    whichever hangs together better."""
+    wall: LengthOrNone = None
+    """The thickness of that wall, 1.2mm by default. Giving it selects `phase = "wall"`."""
+    smoothing: Annotated[int, checked(Whole(0, 1000))] = 20
+    """Passes of smoothing over a volume's surface. 0 leaves the cells' own facets."""
+    smoother: Annotated[str, checked(Choice("taubin", "laplacian"))] = "taubin"
+    """`taubin` keeps the cells' volume. `laplacian` is the plain form, which shrinks."""
+    base: LengthOrZero = 0.0
+    """The thickness of a plate under a volume, or of a floor that makes a lampshade a vase."""
+    fitter: Annotated[str, checked(_fitter)] = "none"
+    """A ring on spokes at the foot of a lampshade, for its lamp holder: `e27`, `e14`, the diameter
+    of the hole, or `none`."""
+    frame: OptionalPart = None
+    """The width of bars round a volume, of a border round a plate, or of a lampshade's rims.
+    Screens and lampshades have one by default."""
+    thickness: LengthOrNone = None
+    """Of a plate, a lampshade's wall or a seashell's lip, without the relief."""
+    depth: LengthOrNone = None
+    """How far the relief stands out."""
+    pierced: Annotated[bool, checked(switch)] = True
+    """Whether a lampshade is cut through, or embossed."""
+    profile: Annotated[str | tuple[float, ...], checked(_profile)] = "cylinder"
+    """A lampshade's outline: `cylinder`, `cone`, `barrel`, `vase`, or a list of relative radii
+    from the bottom up."""
+    form: Annotated[str, checked(Choice("cone", "olive", "snail"))] = "cone"
+    """A seashell's kind. Its `width` is its length."""
+    axle: LengthOrNone = None
+    """The diameter of a roller's hole, 8.4mm by default."""
+    keep: Annotated[str, checked(Choice("all", "largest"))] = "all"
+    """With `largest`, loose bodies are dropped."""
+    drop: LengthOrZero = 0.0
+    """Loose bodies whose longest side is under this are dropped."""
+    struts: OptionalPart = None
+    """The thickness of struts that tie loose bodies on, and that tie islands to what lies below
+    them. Pierced shapes have them by default."""
+    fill: Switch = False
+    """Fill sealed cavities."""
+    thicken: LengthOrZero = 0.0
+    """Grow the pattern outward by this much on every side."""
+    two_color: Switch = False
+    """Make both phases, as two parts of a 3MF that fit together."""
+    slicer: Annotated[str, checked(Choice("prusa", "bambu", "cura"))] = "prusa"
+    """Whose way of keeping those two parts together the 3MF follows."""
+    process: Annotated[str | None, checked(Choice("filament", "resin", "powder"))] = None
+    """What the print check assumes: by default filament, and resin for a seashell."""
+    faces: Annotated[int, checked(Whole(100, 200_000_000))] = 1_000_000
+    """A mesh with more triangles is decimated to this many."""
+
+    @classmethod
+    def prepare(cls, data: dict[str, Any]) -> dict[str, Any]:
+        return {"phase": "wall"} | data if "wall" in data else data
+
+    @model_validator(mode="after")
+    def _has_its_mesh(self) -> Self:
+        if self.shape == "mesh" and self.mesh is None:
+            raise ValueError('the shape "mesh" needs a file. Add solid.mesh = "yours.stl".')
+        return self

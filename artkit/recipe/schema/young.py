@@ -1,0 +1,170 @@
+"""The recipe for Young's automaton and its variants."""
+
+import math
+from contextlib import suppress
+from typing import Annotated, Any, ClassVar, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from artkit.recipe.schema.base import Recipe
+from artkit.recipe.schema.groups import GROUPS, check_grid
+from artkit.recipe.schema.maps import AS_PLAIN, Map, Varying
+from artkit.recipe.schema.sources import Source, source_of
+from artkit.recipe.schema.values import Angle, Choice, Number, Several, Whole, checked, show
+
+MOST_RADIUS = {2: 2000, 3: 150}
+GAUSSIAN_REACH = 2  # In radii; there the profile has fallen below a thousandth.
+METRICS = {"euclidean": 2.0, "taxicab": 1.0, "supremum": math.inf}
+_COMPASS = {
+    "right": (1, 0),
+    "left": (-1, 0),
+    "down": (0, 1),
+    "up": (0, -1),
+    "down-right": (1, 1),
+    "down-left": (-1, 1),
+    "up-right": (1, -1),
+    "up-left": (-1, -1),
+    "back": (0, 0, 1),
+    "front": (0, 0, -1),
+}
+_WEIGHT = Number(-1000, 1000, four_places=True)
+_STENCIL = {"black": 1, "white": 0, "fit": "contain"}
+_DARK_IS_ON = Varying(Number(-1e9, 1e9), _STENCIL, {"value": 1})
+_RADII = Several(Number(0, MOST_RADIUS[2], above=True), 2, 3, alone=True)
+Radii = Annotated[float | tuple[float, ...], checked(_RADII)]
+
+
+def _metric(value: Any) -> str | float:
+    if value == math.inf:
+        return "supremum"
+    return Choice(*METRICS)(value) if isinstance(value, str) else Number(0.1, 100)(value)
+
+
+def _direction(value: Any) -> float | tuple[float, ...]:
+    if isinstance(value, str):
+        return _COMPASS[Choice(*_COMPASS)(value)]
+    found: float | tuple[float, ...] = Several(Number(-3600, 3600), 2, 3, alone=True)(value)
+    if isinstance(found, tuple) and math.hypot(*found) < 1e-6:
+        raise ValueError("it points nowhere. Try [1, 0], an angle, or a word such as up.")
+    return found
+
+
+def _picture(value: Any) -> float | Map:
+    if not isinstance(value, Source | dict | list | tuple):
+        raise ValueError(f"{show(value)} does not fit. Give an image, a .npy file or regions.")
+    return _DARK_IS_ON(value)
+
+
+def _kernel(value: Any) -> Any:
+    if isinstance(value, dict) and len(value) == 1 and {*value} <= {"matrix", "image", "array"}:
+        [value] = value.values()
+    if isinstance(value, list | tuple):
+        row = Several(_WEIGHT, 1, 4001)
+        deep = all(isinstance(part, list | tuple) and np.ndim(part[:1]) > 1 for part in value)
+        value = Several(Several(row, 1, 301) if deep else row, 1, 4001)(value)
+        try:
+            weights = np.array(value)
+        except ValueError:
+            raise ValueError("its rows differ in length. Fill them out with zeros.") from None
+    elif source_of("image", "array")(value).kind == "image":
+        return value
+    else:
+        weights = value.data
+        Number(-1000, 1000)(float(np.abs(weights).max()))
+    if not all(side % 2 for side in weights.shape):
+        raise ValueError("it has no middle cell. Give it an odd number of rows and of columns.")
+    return value
+
+
+class YoungRecipe(Recipe):
+    rivals: ClassVar = (("w2", "balance"), ("start", "density"))
+
+    density: Annotated[
+        float | Map, checked(Varying(Number(0, 1), {"black": 1, "white": 0})), AS_PLAIN
+    ] = 0.15
+    """The share of cells that are on at the start."""
+    start: Annotated[Map | None, checked(_picture), AS_PLAIN] = None
+    """A start in place of the random one: a `.npy` (not zero is on), an image (dark is on), or
+    regions."""
+    mask: Annotated[Map | None, checked(_picture), AS_PLAIN] = None
+    """Where cells may be on, given like `start`. Everywhere else they stay off."""
+    steps: Annotated[int, checked(Whole(0, 10**15))] = 1000
+    """The number of updates. Once the pattern recurs, the rest cost nothing."""
+    r1: Radii = 6.0
+    """The reach of the activator, in cells; or one for each axis. By default half of `r2`."""
+    r2: Radii = 12.0
+    """The reach of the inhibitor. By default twice `r1`."""
+    w1: Annotated[float, checked(_WEIGHT)] = 1.0
+    """What an on cell sends to each cell within `r1`."""
+    w2: Annotated[float | Map | None, checked(Varying(_WEIGHT)), AS_PLAIN] = None
+    """What it sends to each cell of the ring. A map is read at the sender's position."""
+    balance: Annotated[
+        float | Map | None,
+        checked(Varying(Number(0, 1000), {"black": 0.6, "white": 1.8})),
+        AS_PLAIN,
+    ] = None
+    """In place of `w2`: the ring's total weight over the inner one's. 1, the default, gives
+    labyrinths; more gives spots, and less gives holes."""
+    threshold: Annotated[
+        float | Map, checked(Varying(Number(-1e9, 1e9, four_places=True))), AS_PLAIN
+    ] = 0.0
+    """A cell turns on where its sum is above this, and off where below."""
+    ties: Annotated[str, checked(Choice("keep", "off"))] = "keep"
+    """What a cell does when its sum equals the threshold."""
+    inner_edge: Annotated[str, checked(Choice("inclusive", "exclusive"))] = "inclusive"
+    """Whether a cell at exactly `r1` is inner, or in the ring."""
+    metric: Annotated[str | float, checked(_metric)] = "euclidean"
+    """`euclidean`, `taxicab`, `supremum`, or Minkowski's p, from 0.1 to 100."""
+    angle: Angle = 0.0
+    """Turns the whole kernel of a tile clockwise, in degrees."""
+    neighborhood: Annotated[str, checked(Choice("full", "half", "quadrant"))] = "full"
+    """Which part of the kernel is kept."""
+    direction: Annotated[float | tuple[float, ...] | None, checked(_direction)] = None
+    """Where a half or a quadrant points: a vector, degrees clockwise from the right, or a word
+    such as `up` or `down-left`. By default a half points right, and a quadrant down and right."""
+    profile: Annotated[str, checked(Choice("flat", "gaussian"))] = "flat"
+    """With `gaussian`, `w1` and `w2` weigh overlapping bells whose sigmas are half the radii."""
+    kernel: Annotated[Any, checked(_kernel)] = None
+    """Your own weights in place of the radii: a matrix, a `.npy`, or an image (black is 1, mid
+    gray or clear is 0, white is -1). `w1` scales the positive ones and `-w2` the negative ones.
+    A matrix counts as written unless you give `w2` or `balance`; an image is balanced."""
+    symmetry: Annotated[str, checked(Choice(*GROUPS))] = "p1"
+    """The wallpaper group that the pattern keeps at every step. The start and the maps are folded
+    to fit it. In a volume it holds in every layer."""
+
+    @classmethod
+    def prepare(cls, data: dict[str, Any]) -> dict[str, Any]:
+        if "w2" in data and "balance" in data:
+            raise ValueError("w2, balance: they say the same thing in two ways. Keep one.")
+        for given, other, factor in (("r1", "r2", 2), ("r2", "r1", 0.5)):
+            if other not in data and given in data:
+                with suppress(ValueError):  # The key that was given will be refused by name.
+                    data[other] = np.multiply(_RADII(data[given]), factor).tolist()
+        return super().prepare(data)
+
+    @model_validator(mode="after")
+    def _fits_the_grid(self) -> Self:
+        axes = len(self.size)
+        most = MOST_RADIUS[axes] // (GAUSSIAN_REACH if self.profile == "gaussian" else 1)
+        for key in ("r1", "r2"):
+            radii = getattr(self, key)
+            if isinstance(radii, tuple) and len(radii) != axes:
+                raise ValueError(f"{key}: the grid has {axes} axes. Give {axes} radii, or one.")
+            if np.max(radii) > most:
+                raise ValueError(f"{key}: {np.max(radii):g} is past the limit. Use at most {most}.")
+        check_grid(self.symmetry, self.size)
+        if self.angle % 360 and axes == 3:
+            raise ValueError("angle: only the kernel of a 2D tile can be turned. Remove it.")
+        if isinstance(self.direction, tuple) and any(self.direction[axes:]):
+            raise ValueError("direction: a tile has no z. Give [x, y].")
+        if self.kernel is not None:
+            shape = np.shape(self.kernel.data if isinstance(self.kernel, Source) else self.kernel)
+            is_image = isinstance(self.kernel, Source) and self.kernel.kind == "image"
+            if len(shape) != axes and not is_image:
+                raise ValueError(
+                    f"kernel: it has {len(shape)} axes. Give it {axes}, like the grid."
+                )
+            if max(shape) > 2 * MOST_RADIUS[axes] + 1:
+                raise ValueError(f"kernel: use at most {2 * MOST_RADIUS[axes] + 1} cells a side.")
+        return self

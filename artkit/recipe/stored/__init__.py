@@ -1,0 +1,1 @@
+"""A recipe as it travels inside an output."""

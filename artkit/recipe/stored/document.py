@@ -1,0 +1,47 @@
+"""A recipe as text that stands alone, with every key spelled out and every file inside it."""
+
+from typing import Any
+
+import tomli_w
+
+from artkit.inputs.images import fit_image
+from artkit.recipe.schema.base import Recipe
+from artkit.recipe.schema.sources import Source
+
+FILES = "files"
+
+
+def plain(recipe: Recipe) -> dict[str, Any]:
+    """The keys as plain data, but for files, which stay `Source`s."""
+    keys = recipe.model_dump(exclude_none=True, warnings=False)
+    return {key: value for key, value in keys.items() if key != "layers" or value}
+
+
+def to_toml(recipe: Recipe) -> tuple[str, str]:
+    """The keys, and the table of files that follows them. Together they are one recipe."""
+    files: dict[str, Source] = {}
+    tile = recipe.size[1::-1]
+
+    def detach(value: Any, fit: str | None = None) -> Any:
+        if isinstance(value, dict):
+            return {key: detach(item, value.get("fit")) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [detach(item) for item in value]
+        if not isinstance(value, Source):
+            return value
+        # A photograph need be no finer than the grid, unless a layer has a grid of its own.
+        if (
+            fit
+            and recipe.model == "young"
+            and not recipe.layers
+            and value.data.size > tile[0] * tile[1]
+        ):
+            value = Source(value.name, "image", fit_image(value.data, tile, fit))
+        name = value.name.encode(errors="replace").decode()
+        while files.setdefault(name, value) != value:
+            name = f"other-{name}"
+        return name
+
+    keys = tomli_w.dumps(detach(plain(recipe)))
+    packed = {name: {source.kind: source.packed()} for name, source in files.items()}
+    return keys, "\n" + tomli_w.dumps({FILES: packed}) if packed else ""

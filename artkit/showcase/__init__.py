@@ -1,0 +1,1 @@
+"""Pictures of and about patterns: contact sheets, the gallery, and plots of one run."""

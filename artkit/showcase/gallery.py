@@ -1,0 +1,203 @@
+"""A gallery of recipes: a folder with a README to browse, or one web page."""
+
+import io
+import shlex
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from html import escape
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from artkit.errors import ArtkitError
+from artkit.files import Staging, check_target
+from artkit.models import model_named
+from artkit.models.growth import Progress, silent
+from artkit.outputs import Outputs
+from artkit.pages import cards_page, data_url
+from artkit.pattern import Pattern, grow
+from artkit.picture.animation import xmp_packet
+from artkit.picture.raster import thumbnail
+from artkit.picture.svg import write_svg
+from artkit.recipe.loading.load import load
+from artkit.recipe.loading.presets import presets
+from artkit.recipe.schema.base import Recipe
+from artkit.recipe.stored.document import to_toml
+from artkit.showcase.sheet_png import image_of
+from artkit.solid.printing.check import SolidReport
+from artkit.survey.axes import command
+
+_SIDE = 720
+_MARK = "<!-- Written by `artkit gallery`. -->"
+_TYPES = {".webp": "image/webp", ".svg": "image/svg+xml"}
+_ROOMS = ("Tiles", "Op-art", "From pictures", "Multi-scale", "Solids", "Shells")
+# Files to open in a slicer or a browser without installing anything.
+_SAMPLES: dict[str, tuple[str, str, dict[str, Any]]] = {
+    "knot.stl": ("mesh", "knot", {"solid.faces": 20_000}),
+    "sliding.gif": ("render", "sliding", {"look.pixels": 320}),
+}
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    name: str
+    room: str
+    description: str
+    command: str
+    file: str
+    picture: bytes
+    tiles: bool
+    report: dict[str, Any]
+
+
+def recipes_in(folder: Path | None) -> dict[str, str]:
+    """Names, and what to call each on the command line. With no folder, the presets."""
+    if folder is None:
+        return {name: name for name in presets()}
+    paths = sorted(path for path in folder.glob("*") if path.suffix.lower() == ".toml")
+    if not paths:
+        raise ArtkitError(f"{folder}: it holds no .toml recipes. Name a folder that does.")
+    return {path.stem: str(path) for path in paths}
+
+
+def exhibits(
+    recipes: dict[str, str], device: str, progress: Progress
+) -> tuple[list[Exhibit], list[str]]:
+    """A recipe that fails is left out, with its error in the second list."""
+    shown: list[Exhibit] = []
+    errors = []
+    for index, (name, origin) in enumerate(recipes.items()):
+        progress("Hanging the gallery", index, len(recipes))
+        try:
+            shown += _exhibits_of(name, origin, device)
+        except ArtkitError as error:
+            errors.append(f"{origin} is left out. {error}")
+    if not shown:
+        raise ArtkitError(errors[0])
+    return sorted(shown, key=lambda exhibit: _ROOMS.index(exhibit.room)), errors
+
+
+def _exhibits_of(name: str, origin: str, device: str) -> Iterator[Exhibit]:
+    """Its tile, outlines or solid, as the recipe is meant; a shell shows its tile and solid."""
+    recipe = load(origin)
+    growth = model_named(recipe.model).grow(recipe, device, silent)
+    outputs, report = Outputs(recipe, growth, silent), Pattern(recipe, growth).report
+    as_solid = len(recipe.size) == 3 or recipe.solid.shape is not None
+    for verb in ["render"] * (not as_solid or recipe.model == "shell") + ["mesh"] * as_solid:
+        look, picture = recipe.look, io.BytesIO()
+        label = f"{name}-solid" if verb == "mesh" and recipe.model == "shell" else name
+        line, file = command(verb, origin, []), f"{label}.webp"
+        if verb == "render" and (
+            look.cut or look.pen != "none" or look.border or look.piece == "disc"
+        ):
+            line, file = f"{line} -o {shlex.quote(f'{label}.svg')}", f"{label}.svg"
+            write_svg(picture, outputs.cut_sheet.filled() if look.cut else outputs.drawing, recipe)
+        else:
+            raster = outputs.view(_SIDE) if verb == "mesh" else thumbnail(outputs.scene, _SIDE)
+            image_of(raster.whole()).save(picture, "webp", quality=85, xmp=xmp_packet(recipe))
+        yield Exhibit(
+            label,
+            _room(recipe, as_solid),
+            (recipe.description + _printing(outputs.learned.get("solid"))).strip(),
+            line,
+            file,
+            picture.getvalue(),
+            verb == "render" and all(growth.wraps),
+            replace(report, **outputs.learned, changes=None).as_dict(),
+        )
+
+
+def _printing(solid: SolidReport | None) -> str:
+    """What the print check says that a solid is for."""
+    if solid is None:
+        return ""
+    supports = bool(solid.islands)
+    if solid.process is None or len(solid.warnings) > supports:
+        return " (only for looking at)"
+    return f" (prints in {solid.process}{', with supports' * supports})"
+
+
+def _room(recipe: Recipe, as_solid: bool) -> str:
+    if recipe.model != "young":
+        return "Shells" if recipe.model == "shell" else "Multi-scale"
+    if as_solid:
+        return "Solids"
+    return (
+        "From pictures"
+        if to_toml(recipe)[1]
+        else "Op-art"
+        if recipe.look.palette == "mono"
+        else "Tiles"
+    )
+
+
+def write_page(path: Path, title: str, shown: list[Exhibit]) -> list[Path]:
+    cards = [
+        {
+            "picture": data_url(each.picture, _TYPES[Path(each.file).suffix]),
+            "label": each.name,
+            "caption": each.description,
+            "command": each.command,
+            "report": each.report,
+            "single": not each.tiles,
+        }
+        for each in shown
+    ]
+    with Staging() as staging:
+        staging.write(path, cards_page(title, "Click a picture for its command.", None, cards))
+    return staging.files
+
+
+def prepare_folder(folder: Path) -> None:
+    readme = folder / "README.md"
+    try:
+        folder.mkdir(exist_ok=True)
+        foreign = readme.exists() and _MARK.encode() not in readme.read_bytes()
+    except OSError as error:
+        raise ArtkitError(
+            f"{folder}: it cannot hold a gallery ({error.strerror}). Choose another."
+        ) from error
+    if foreign:
+        raise ArtkitError(
+            f"{readme}: it is not a gallery's, and would be lost. Choose another folder."
+        )
+    check_target(readme)
+
+
+def write_folder(folder: Path, shown: list[Exhibit], with_samples: bool) -> list[Path]:
+    lines = [
+        _MARK,
+        "# Gallery",
+        "",
+        "Each picture here is also a recipe: `artkit render FILE`.",
+    ]
+    with Staging() as staging:
+        for room in _ROOMS:
+            here = [each for each in shown if each.room == room]
+            lines += ["", f"## {room}", "", "<table>"] * bool(here)
+            for first in range(0, len(here), 3):
+                lines += ["<tr>", *map(_cell, here[first : first + 3]), "</tr>"]
+            lines += ["</table>"] * bool(here)
+        for each in shown:
+            staging.write(folder / each.file, each.picture)
+        lines += ["", "## Samples", ""] * with_samples
+        for file, (verb, preset, keys) in _SAMPLES.items() if with_samples else ():
+            staging.files += map(Path, grow(load(preset, **keys)).save(folder / file).files)
+            lines.append(f"- [{file}]({file}): `{command(verb, preset, [keys])} -o {file}`")
+        lines += ["", _CREDITS] * with_samples
+        staging.write(folder / "README.md", ("\n".join(lines) + "\n").encode(errors="replace"))
+    return staging.files
+
+
+_CREDITS = (
+    "The portrait is from NASA's photograph of Eileen Collins (public domain). The cat is by "
+    "Stefan van der Walt and the horse by Andreas Preuss (both CC0)."
+)
+
+
+def _cell(exhibit: Exhibit) -> str:
+    words, line = (
+        escape(" ".join(text.split())) for text in (exhibit.description, exhibit.command)
+    )
+    picture = f'<img src="{quote(exhibit.file)}" alt="{escape(exhibit.name)}">'
+    return f'<td width="33%" valign="top">{picture}<br><code>{line}</code><br>{words}</td>'

@@ -1,0 +1,85 @@
+"""A contact sheet: one recipe, grown from the same start for each value of one or two keys."""
+
+from dataclasses import dataclass, replace
+from itertools import product
+from math import ceil, prod, sqrt
+from typing import Any
+
+import numpy as np
+
+from artkit.errors import ArtkitError
+from artkit.models import model_named
+from artkit.models.growth import Progress, silent
+from artkit.outputs import Outputs
+from artkit.pattern import Pattern
+from artkit.picture.raster import thumbnail
+from artkit.recipe.loading.load import resolve
+from artkit.recipe.loading.reading import read
+from artkit.recipe.schema.base import Recipe
+from artkit.report import Report
+from artkit.survey.axes import Axis, as_text, command
+from artkit.words import outcome_words
+
+MOST_TILES = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Tile:
+    """`picture` is the tile, and `view` its solid, if any. `blank` is "all on" or "all off"."""
+
+    values: dict[str, Any]
+    picture: np.ndarray
+    view: np.ndarray | None
+    blank: str
+    outcome: str
+    report: dict[str, Any]
+    command: str
+
+    @property
+    def label(self) -> str:
+        return ", ".join(f"{key} = {as_text(value)}" for key, value in self.values.items())
+
+
+@dataclass(frozen=True)
+class Sheet:
+    title: str
+    description: str
+    columns: int
+    side: int
+    tiles: list[Tile]
+
+
+def make_sheet(
+    name: str, changes: list[dict[str, Any]], axes: list[Axis], device: str, progress: Progress
+) -> Sheet:
+    """The first key runs down the sheet, and the second across."""
+    count = prod(len(axis.values) for axis in axes)
+    if not 1 <= len(axes) <= 2:
+        raise ArtkitError("--vary: a sheet shows one or two keys. For more, use `artkit sweep`.")
+    if count > MOST_TILES:
+        raise ArtkitError(f"--vary: that makes {count:,} tiles. Use at most {MOST_TILES}.")
+    data, keys = read(name), [axis.key for axis in axes]
+    points = [dict(zip(keys, values, strict=True)) for values in product(*(a.values for a in axes))]
+    recipes = [resolve(data, *changes, point) for point in points]
+    side = 384 if count <= 36 else 256
+    tiles: list[Tile] = []
+    for point, recipe in zip(points, recipes, strict=True):
+        progress("Growing tiles", len(tiles), count)
+        as_solid = len(recipe.size) == 3 or any(key.startswith("solid") for key in keys)
+        line = command("mesh" if as_solid else "render", name, [*changes, point])
+        tiles.append(_tile(recipe, point, line, as_solid, side, device))
+    columns = len(axes[1].values) if len(axes) > 1 else count if count <= 5 else ceil(sqrt(count))
+    return Sheet(name, recipes[0].description, columns, side, tiles)
+
+
+def _tile(
+    recipe: Recipe, point: dict[str, Any], line: str, as_solid: bool, side: int, device: str
+) -> Tile:
+    growth = model_named(recipe.model).grow(recipe, device, silent)
+    report: Report = Pattern(recipe, growth).report
+    blank = "all off" if not report.active else "all on" if growth.cells.all() else ""
+    outputs = Outputs(recipe, growth, silent)
+    picture = thumbnail(outputs.scene, side).whole()
+    view = outputs.view(side).whole() if as_solid and not blank else None
+    report = replace(report, **outputs.learned, changes=None)
+    return Tile(point, picture, view, blank, outcome_words(report), report.as_dict(), line)

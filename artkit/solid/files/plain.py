@@ -1,0 +1,87 @@
+"""Write solids as STL, 3MF, OBJ and PLY."""
+
+import struct
+from collections.abc import Callable
+from typing import IO
+
+import numpy as np
+
+from artkit.picture.palettes import two_tones
+from artkit.recipe.schema.base import Recipe
+from artkit.recipe.stored import carriers
+from artkit.solid.build import Built
+from artkit.solid.files.rows import ROWS, write_rows
+from artkit.solid.files.threemf import write_3mf
+from artkit.solid.mesh import Mesh, joined
+
+_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
+
+
+def write_stl(file: IO[bytes], built: Built, recipe: Recipe) -> None:
+    [mesh] = built.parts
+    file.write(b"artkit, in millimeters".ljust(80) + struct.pack("<I", len(mesh.faces)))
+    points, normals = mesh.vertices.astype("<f4"), mesh.normals
+    for first in range(0, len(mesh.faces), ROWS):
+        faces = mesh.faces[first : first + ROWS]
+        facets = np.zeros(len(faces), _FACET)
+        facets["normal"], facets["corners"] = normals[first : first + ROWS], points[faces]
+        file.write(facets.data)
+
+
+def _painted(built: Built, recipe: Recipe) -> tuple[Mesh, np.ndarray | None]:
+    """The mesh, and its vertices' colors if it has any.
+
+    A face has only one color, so an open surface becomes two, back to back and a hair apart.
+    """
+    [mesh] = built.parts
+    off, on = two_tones(recipe.look)[:, :3]
+    if not built.closed:
+        hair = 2e-4 * np.ptp(mesh.bounds, axis=0).max() * mesh.vertex_normals()
+        back = Mesh(np.clip(mesh.vertices - hair, *mesh.bounds), mesh.faces).flipped()
+        return joined([mesh, back]), np.repeat([off, on], len(mesh.vertices), axis=0)
+    if built.paint is None:
+        return mesh, None
+    share = built.paint(mesh.vertices)[:, None]
+    return mesh, np.rint(off * (1 - share) + on * share).astype(np.uint8)
+
+
+def write_obj(file: IO[bytes], built: Built, recipe: Recipe) -> None:
+    mesh, colors = _painted(built, recipe)
+    note = carriers.token(recipe, "\n# ")
+    file.write(f"# artkit, in millimeters\n# {note}\n".encode())
+    if colors is None:
+        write_rows(file, "v %.9g %.9g %.9g\n", mesh.vertices)
+    else:
+        write_rows(
+            file, "v %.9g %.9g %.9g %.4f %.4f %.4f\n", np.hstack([mesh.vertices, colors / 255])
+        )
+    write_rows(file, "f %d %d %d\n", mesh.faces + 1)
+
+
+def write_ply(file: IO[bytes], built: Built, recipe: Recipe) -> None:
+    mesh, colors = _painted(built, recipe)
+    tints = () if colors is None else ("red", "green", "blue")
+    header = [
+        "ply",
+        "format binary_little_endian 1.0",
+        "comment " + carriers.token(recipe, "\ncomment "),
+        f"element vertex {len(mesh.vertices)}",
+        *(f"property float {axis}" for axis in "xyz"),
+        *(f"property uchar {tint}" for tint in tints),
+        f"element face {len(mesh.faces)}",
+        "property list uchar int vertex_indices",
+        "end_header\n",
+    ]
+    file.write("\n".join(header).encode())
+    points = mesh.vertices.astype("<f4").view(np.uint8)
+    file.write((points if colors is None else np.hstack([points, colors])).tobytes())
+    corners = mesh.faces.astype("<i4", order="C").view(np.uint8)
+    file.write(np.pad(corners, ((0, 0), (1, 0)), constant_values=3).tobytes())
+
+
+WRITERS: dict[str, Callable[[IO[bytes], Built, Recipe], None]] = {
+    ".stl": write_stl,
+    ".3mf": write_3mf,
+    ".obj": write_obj,
+    ".ply": write_ply,
+}

@@ -1,0 +1,1 @@
+"""From fields and grids to closed meshes."""

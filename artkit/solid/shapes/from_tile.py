@@ -1,0 +1,111 @@
+"""Solids from a tile: embossed on a form, or cut through it."""
+
+import numpy as np
+from scipy import ndimage
+
+from artkit.models.growth import Growth
+from artkit.solid.draft import Draft
+from artkit.solid.mesh import Mesh, grid_faces, walls
+from artkit.solid.meshing.caps import fill
+from artkit.solid.meshing.clip import clip
+from artkit.solid.meshing.sheet_grid import CUT_MARGIN, Form, plate, revolved
+from artkit.solid.plan import Plan
+from artkit.solid.printing.sheet_struts import piece_count, with_struts
+from artkit.solid.shapes.feet import foot, foot_height
+
+_BACK_ROWS = 64  # The plain inside of a tube needs few.
+
+
+def from_tile(growth: Growth, plan: Plan) -> Draft:
+    asked, size = plan.asked, growth.cells.shape[::-1]
+    feature = max(growth.feature, 2.0)
+    if plan.shape in ("relief", "screen"):
+        form = plate(plan, size, feature)
+    else:
+        form = revolved(plan, size, feature, growth.wraps[1])
+    inside = (
+        distance_at(growth, form.y[:, None], form.x) * form.scale
+    )  # Millimeters into the solid phase.
+    notes: tuple[str, ...] = ()
+    if plan.wall:
+        inside = plan.wall / 2 - np.abs(inside)
+    elif asked.phase == "off":
+        inside = -inside
+    elif (
+        asked.phase is None
+        and plan.pierced
+        and piece_count(_framed(-inside, form, plan), form)
+        < piece_count(_framed(inside, form, plan), form)
+    ):
+        inside = -inside
+        notes += ("The off cells are solid, since they hang together better (see solid.phase).",)
+    inside = _framed(inside + asked.thicken, form, plan)
+    if plan.pierced and plan.struts and not asked.two_color:
+        inside, done = with_struts(inside, form, growth, plan)
+        notes += done
+
+    # Shoulders are as gentle as the features allow, up to a slope that prints without support.
+    bevel = max(min(1.6 * plan.depth, 0.7 * feature * float(form.scale.min())), 2 * form.spacing)
+    front = form.front + plan.depth * shoulder(inside / bevel)[..., None] * form.outward
+    whole = _tube(front, form.back) if form.round else _slab(front, form.back)
+    if asked.two_color:
+        draft = Draft((_cut(front, form, inside), _cut(front, form, -inside)), whole, notes)
+    else:
+        draft = Draft((_cut(front, form, inside) if plan.pierced else whole,), None, notes)
+    return draft.with_fitting(foot(form, plan)) if asked.base or plan.fitter else draft
+
+
+def distance_at(growth: Growth, y: np.ndarray, x: np.ndarray, order: int = 3) -> np.ndarray:
+    """The signed distance at places, in cells. An axis that does not wrap repeats in a mirror."""
+    spots = np.array(np.broadcast_arrays(y, x)) - 0.5
+    for along, side, wraps in zip(spots, growth.cells.shape, growth.wraps, strict=True):
+        if not wraps:
+            along[...] = (side - np.abs((along + 0.5) % (2 * side) - side) - 0.5).clip(0, side - 1)
+    return np.asarray(
+        ndimage.map_coordinates(growth.distance, spots, float, order=order, mode="grid-wrap")
+    )
+
+
+def shoulder(inside: np.ndarray) -> np.ndarray:
+    """A smooth rise from 0 to 1, as `inside` goes from -1/2 to 1/2."""
+    rise = np.clip(0.5 + inside, 0, 1)
+    return np.asarray(rise**2 * (3 - 2 * rise))
+
+
+def _framed(inside: np.ndarray, form: Form, plan: Plan) -> np.ndarray:
+    """Solid in the frame, and in a pierced shade wherever its floor or its spokes meet it."""
+    inside = np.maximum(inside, plan.frame - form.inset) if plan.frame else inside
+    rim = foot_height(plan) * plan.pierced
+    return np.maximum(inside, rim + 1 - form.front[..., 2]) if rim else inside
+
+
+def _tube(front: np.ndarray, back: np.ndarray) -> Mesh:
+    """Up the outside and down the inside: a grid that closes both ways."""
+    rows = np.unique(np.linspace(0, len(back) - 1, _BACK_ROWS).round().astype(int))
+    straight = np.allclose(back[..., :2], back[0, :, :2])
+    rings = np.concatenate([front, back[[-1, 0] if straight else rows[::-1]]])
+    return Mesh(rings.reshape(-1, 3), grid_faces(rings.shape, wraps=(True, True)))
+
+
+def _slab(front: np.ndarray, back: np.ndarray) -> Mesh:
+    """The top, four walls, and a fan for the flat bottom."""
+    top = Mesh(front.reshape(-1, 3), grid_faces(front.shape))
+    border, count = top.border(), len(top.vertices)
+    fan = np.column_stack([border[:, ::-1] + count, np.full(len(border), 2 * count)])
+    vertices = np.concatenate(
+        [top.vertices, back.reshape(-1, 3), [(back[0, 0] + back[-1, -1]) / 2]]
+    )
+    return Mesh(vertices, np.concatenate([top.faces, walls(border, border + count), fan])).select()
+
+
+def _cut(front: np.ndarray, form: Form, inside: np.ndarray) -> Mesh:
+    """The sheet where `inside` is positive, with walls from its front to its back."""
+    both = np.concatenate([front, form.back], axis=-1).reshape(-1, 6)
+    kept, _ = clip(Mesh(both, form.faces), inside.ravel(), CUT_MARGIN)
+    border, count = kept.border(), len(kept.vertices)
+    top = bottom = kept.faces
+    if not form.round:  # A flat face needs no vertices but its outline's.
+        bottom = fill(kept.vertices[:, 3:5], border)
+        top = top if np.ptp(front[..., 2]) else bottom
+    faces = np.concatenate([top, bottom[:, ::-1] + count, walls(border, border + count)])
+    return Mesh(np.concatenate([kept.vertices[:, :3], kept.vertices[:, 3:]]), faces).select()

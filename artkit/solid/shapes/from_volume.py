@@ -1,0 +1,96 @@
+"""Solids from a volume: the cube, or a shape cut out of the endless pattern."""
+
+from math import ceil, prod
+
+import numpy as np
+from scipy import ndimage
+
+from artkit.errors import ArtkitError
+from artkit.machine import require_memory
+from artkit.models.growth import Growth
+from artkit.solid.booleans import from_manifold, to_manifold
+from artkit.solid.draft import Draft
+from artkit.solid.mesh import Mesh
+from artkit.solid.meshing.block import open_surface, wall_surface
+from artkit.solid.meshing.caps import cap_box
+from artkit.solid.plan import Plan
+from artkit.solid.shapes.envelopes import envelope, extent, fittings
+
+_SPARE = 3  # Cells beyond a cut shape, to keep it clear of the block's own faces.
+
+
+def from_volume(growth: Growth, plan: Plan) -> Draft:
+    asked = plan.asked
+    counts = np.array(growth.cells.shape[::-1]) * plan.repeat
+    cell = plan.width / counts[0]
+    outer = envelope(plan, counts * cell)
+    shift, spare = np.zeros(3), 0 if plan.shape == "cube" else _SPARE
+    if plan.shape != "cube":
+        counts = np.ceil(extent(outer) / cell - 1e-6).astype(int) + 2 * _SPARE
+        shift = (extent(outer) - counts * cell) / 2
+    require_memory(16 * prod(counts.tolist()), "solid.repeat", "Use fewer, or a smaller size.")
+
+    def laid_out(values: np.ndarray) -> np.ndarray:
+        axes = zip(counts[::-1], values.shape, strict=True)
+        return values[np.ix_(*((np.arange(count) - spare) % side for count, side in axes))]
+
+    # The corners of the shape's box, in cells. A cube's far sides are its near ones again.
+    sides = np.array([-shift, extent(outer) - shift][: 1 + bool(spare)]) / cell
+    sign = -1 if asked.phase == "off" else 1
+    zoom = 1
+    if plan.wall:
+        thickness = (plan.wall + 2 * asked.thicken) / cell
+        zoom = _zoom_for(thickness, cell, counts)
+        field = laid_out(growth.distance)
+        if zoom > 1:
+            field = zoom * ndimage.zoom(field, zoom, order=1, mode="grid-wrap", grid_mode=True)
+        surface = wall_surface(
+            field, zoom * thickness, max(asked.smoothing, 2), asked.smoother, zoom * sides
+        )
+        corner = bool(abs(field.flat[0]) < zoom * thickness / 2)
+        if not len(surface.faces):
+            raise ArtkitError(
+                f"solid.wall: {plan.wall:g} mm leaves no pattern to see. Make it thinner, "
+                "or raise solid.width."
+            )
+    else:
+        if asked.thicken:
+            field = sign * laid_out(growth.distance) + asked.thicken / cell
+        else:
+            field = sign * laid_out(growth.field)
+        keeps_volume = asked.smoother == "taubin" and not asked.thicken
+        volume = float(np.count_nonzero(field > 0)) if keeps_volume else None
+        surface = open_surface(field, asked.smoothing, asked.smoother, volume, sides)
+        corner = bool(field.flat[0] > 0)
+    if asked.phase == "surface":
+        return Draft((surface.moved(cell),))
+
+    def closed(side: Mesh, solid_corner: bool) -> Mesh:
+        block = cap_box(side, tuple(zoom * counts), solid_corner).moved(cell / zoom, shift)
+        if plan.shape == "cube" or not len(block.faces):
+            return block
+        return from_manifold(to_manifold(block) ^ outer)
+
+    parts = [closed(surface, corner)]
+    if asked.two_color:
+        parts.append(closed(surface.flipped(), not corner))
+    origin = shift[:2] + spare * cell
+
+    def images(ends: np.ndarray) -> np.ndarray:
+        flat = growth.images((ends[:, :2] - origin) / cell, counts[:2] - 2 * spare) * cell + origin
+        return np.concatenate([flat, np.broadcast_to(ends[:, 2:], (len(flat), 2, 1))], axis=2)
+
+    draft = Draft(tuple(parts), from_manifold(outer), images=images)
+    return draft.with_fitting(fittings(plan, outer)) if asked.base or plan.frame else draft
+
+
+def _zoom_for(thickness: float, cell: float, counts: np.ndarray) -> int:
+    """The two sides of a wall stay clear of each other if they are most of a cell apart."""
+    zoom = ceil(0.75 / thickness)
+    if zoom > 4:
+        raise ArtkitError(
+            f"solid.wall: it is too thin for cells {cell:.2g} mm wide. "
+            f"Use at least {0.19 * cell:.2g} mm, or a larger size."
+        )
+    require_memory(24 * zoom**3 * prod(counts.tolist()), "solid.wall", "Make it thicker.")
+    return zoom

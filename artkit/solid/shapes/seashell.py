@@ -1,0 +1,167 @@
+"""A sea shell: one outline, swept round an axis as it grows in a logarithmic spiral.
+
+Whorls run into each other, so the shell is built as a field that is positive inside any of them.
+It lies along x, with its tip first.
+"""
+
+from dataclasses import dataclass
+from math import ceil, log, pi
+
+import numpy as np
+import shapely
+from scipy import ndimage
+from scipy.interpolate import CubicSpline
+from scipy.spatial import KDTree
+
+from artkit.errors import ArtkitError
+from artkit.models.growth import Growth
+from artkit.solid.draft import Draft
+from artkit.solid.mesh import Mesh
+from artkit.solid.meshing.block import open_surface
+from artkit.solid.meshing.caps import cap_box
+from artkit.solid.plan import Plan
+from artkit.solid.shapes.from_tile import distance_at, shoulder
+
+# The growth in one turn, and the last whorl's outline as (radius, distance from the tip).
+_FORMS = {
+    "cone": (1.26, [
+        (0, 0.13), (0.12, 0.135), (0.225, 0.16), (0.27, 0.22), (0.262, 0.33),
+        (0.175, 0.66), (0.075, 0.96), (0.04, 1), (0, 0.97),
+    ]),
+    "olive": (1.42, [
+        (0, 0.17), (0.085, 0.19), (0.16, 0.28), (0.215, 0.46), (0.21, 0.68),
+        (0.145, 0.9), (0.08, 0.995), (0, 0.98),
+    ]),
+    "snail": (1.7, [
+        (0, 0.47), (0.13, 0.41), (0.29, 0.39), (0.47, 0.49), (0.54, 0.7),
+        (0.46, 0.91), (0.27, 1), (0.1, 0.94), (0, 0.84),
+    ]),
+}  # fmt: skip
+_CHART = 400  # Samples along the shell, in the chart of one whorl's section.
+_MARGIN = 0.06
+_MOUTH = 1.5  # Radians of the last whorl that are hollow.
+_FACING = -0.35  # Where the mouth points, in radians round the axis.
+_SMALLEST = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class _Section:
+    """For each place in the half plane: its depth under the outline, and how far along the
+    outline, from 0 to 1, the nearest point of it lies."""
+
+    growth: float
+    radius: float
+    length: float
+    chart: np.ndarray
+
+    def read(self, layer: int, r: np.ndarray, x: np.ndarray) -> np.ndarray:
+        spots = np.array([r * _CHART, (x + _MARGIN) * _CHART])
+        return np.asarray(
+            ndimage.map_coordinates(self.chart[layer], spots, order=1, mode="nearest")
+        )
+
+
+def _section(form: str) -> _Section:
+    growth, knots = _FORMS[form]
+    along = np.append(0, np.cumsum(np.hypot(*np.diff(knots, axis=0).T)))
+    curve = CubicSpline(along, knots, bc_type="natural")(np.linspace(0, along[-1], 3000))
+    radius = float(curve[:, 0].max())
+    r, x = np.mgrid[: radius + 2 * _MARGIN : 1 / _CHART, -_MARGIN : 1 + 2 * _MARGIN : 1 / _CHART]
+    distance, nearest = KDTree(curve).query(np.stack([r, x], axis=-1))
+    inside = shapely.contains_xy(shapely.Polygon(curve[::10]), r + 1e-6, x)
+    chart = np.array([np.where(inside, distance, -distance), nearest / len(curve)], np.float32)
+    return _Section(growth, radius, float(along[-1]), chart)
+
+
+class _Shell:
+    """Lengths are in millimeters, with the tip at the origin."""
+
+    def __init__(self, pattern: Growth, plan: Plan) -> None:
+        self._pattern, self._plan = pattern, plan
+        self.section = _section(plan.asked.form)
+
+    def measure(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Depth inside the bare shell; depth into the pattern's solid phase; and the scale of the
+        whorl that a point belongs to, which is 0 inside the mouth."""
+        section, plan = self.section, self._plan
+        x, r = points[:, 0] / plan.width, np.hypot(points[:, 1], points[:, 2]) / plan.width
+        turn = (np.arctan2(points[:, 2], points[:, 1]) - _FACING) % (2 * pi)
+        depth = np.full(len(x), -_MARGIN, np.float32)
+        angle, scale = np.zeros_like(depth), np.zeros_like(depth)
+        for whorl in range(ceil(log(1 / _SMALLEST, section.growth)) + 1):
+            # Whorl 0 lies past the lip, and only gives the lip its end.
+            most = section.growth ** (1 - whorl) if whorl else section.growth**0.1
+            near = (x < most + _MARGIN) & (r < most * section.radius + _MARGIN)
+            near = np.flatnonzero(near if whorl else near & (turn < 0.6))
+            theta = turn[near] - 2 * pi * whorl
+            size = section.growth ** (theta / (2 * pi))
+            here = size * section.read(0, r[near] / size, x[near] / size)
+            outside = np.ones(len(near), bool)
+            if whorl <= 1:
+                wall = plan.thickness / plan.width
+                hollow = np.maximum(wall - here, (-theta - _MOUTH) * r[near])
+                outside = hollow >= here
+                here = np.minimum(np.minimum(here, hollow), -theta * r[near] + (whorl == 1) * 0.004)
+            wins = here > depth[near]
+            near = near[wins]
+            depth[near], angle[near], scale[near] = here[wins], theta[wins], (size * outside)[wins]
+
+        size = section.growth ** (angle / (2 * pi))
+        rows, columns = self._pattern.cells.shape
+        across = columns * plan.repeat[0]
+        # Rows are spaced to keep the pattern's proportions, and the last one lies at the lip.
+        row = rows + angle * 0.8 * section.radius / section.length * across
+        column = section.read(1, r / size, x / size) * across
+        cell = plan.width * size * section.length / across
+        sign = -1 if plan.asked.phase == "off" else 1
+        inked = sign * distance_at(self._pattern, row, column, order=1) * cell
+        inked = plan.wall / 2 - np.abs(inked) if plan.wall else inked
+        return depth * plan.width, inked + plan.asked.thicken, scale
+
+
+def seashell(pattern: Growth, plan: Plan) -> Draft:
+    shell, asked = _Shell(pattern, plan), plan.asked
+    if (
+        not 0.012 < plan.thickness / plan.width < shell.section.radius / 2
+        or plan.depth > plan.width * _MARGIN / 2
+    ):
+        raise ArtkitError(
+            f"solid.thickness, solid.depth: for a shell {plan.width:g} mm long, keep its lip from "
+            f"{0.0125 * plan.width:.2g} to {0.1 * plan.width:.2g} mm and its relief under "
+            f"{0.03 * plan.width:.2g} mm."
+        )
+    # The surface is about five radii by one length, and takes three faces for each square step.
+    step = plan.width * max(np.sqrt(22 * shell.section.radius / asked.faces), 1 / 300)
+    step = min(step, plan.thickness / 2.5)
+    reach = shell.section.radius * plan.width + plan.depth + 3 * step
+    low = np.array([-plan.depth - 3 * step, -reach, -reach])
+    counts = np.ceil((np.array([plan.width, 0, 0]) - 2 * low) / step).astype(int)
+    plane = (np.indices(counts[1::-1]).reshape(2, -1)[::-1].T + 0.5) * step + low[:2]
+    fields = np.empty((3 if asked.two_color else 1, *counts[::-1]), np.float32)
+    for z in range(counts[2]):
+        depth, inked, scale = shell.measure(
+            np.column_stack([plane, np.full(len(plane), low[2] + (z + 0.5) * step)])
+        )
+        solid = depth + plan.depth * scale * shoulder(inked / max(2 * plan.depth, 2.5 * step))
+        inlay = np.where(scale > 0, np.minimum(inked, plan.thickness / 2 - depth), -step)
+        layers = (solid, np.minimum(solid, inlay), np.minimum(solid, -inlay))
+        fields[:, z] = np.reshape(layers[: len(fields)], (len(fields), *counts[1::-1]))
+
+    def mesh(field: np.ndarray) -> Mesh:
+        surface = open_surface(field, min(asked.smoothing, 8), "taubin")
+        return cap_box(surface, tuple(counts), False).moved(step, low)
+
+    whole, *parts = map(mesh, fields)
+    # Where whorls meet the axis the grid leaves specks and bubbles, which are no part of the form.
+    whole = whole.select(whole.shells[whole.faces[:, 0]] == whole.shell_volumes.argmax())
+    # The sweep has no sharp tip, so it is stretched a little to come out at the length asked.
+    zoom = plan.width / float(np.ptp(whole.bounds[:, 0]))
+    shift = -zoom * whole.bounds[0]
+    whole, *parts = (each.moved(zoom, shift) for each in (whole, *parts))
+
+    def paint(points: np.ndarray) -> np.ndarray:
+        _, inked, scale = shell.measure((points - shift) / zoom)
+        share = np.clip(0.5 + inked / (plan.width / 500), 0, 1) * (scale > 0)
+        return 1 - share if asked.phase == "off" else share
+
+    return Draft(tuple(parts) or (whole,), whole if parts else None, paint=None if parts else paint)

@@ -1,0 +1,116 @@
+"""The keys that a survey varies, and the values that each takes."""
+
+import json
+import math
+import re
+import shlex
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from artkit.errors import ArtkitError
+from artkit.recipe.loading.text import parse_value
+from artkit.recipe.schema.spelling import key_spelling
+
+_FOUR_PLACES = ("w1", "w2", "threshold")
+_MOST_VALUES = 100_000
+_FORMS = "Write a,b,c; or whole numbers as 4:13; from:to:count; log:from:to:count; sigmoid:0:120."
+
+
+@dataclass(frozen=True)
+class Axis:
+    key: str
+    values: tuple[Any, ...]
+
+
+def split_setting(text: str, flag: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise ArtkitError(f"{flag} {text}: this is not KEY=VALUE. Write it as {flag} r1=8.")
+    return ".".join(map(key_spelling, key.split("."))), value.strip()
+
+
+def parse_settings(texts: Iterable[str]) -> dict[str, Any]:
+    """Of two settings of one key, the later wins."""
+    return {key: parse_value(value) for key, value in (split_setting(t, "-s") for t in texts)}
+
+
+def parse_axes(texts: Iterable[str]) -> list[Axis]:
+    axes: list[Axis] = []
+    for text in texts:
+        key, values = split_setting(text, "--vary")
+        if any(axis.key == key for axis in axes):
+            raise ArtkitError(f"--vary {key}: it is varied twice. List its values in one.")
+        found = {json.dumps(value): value for value in _values(key, values)}
+        if not found:
+            raise ArtkitError(f"--vary {key}: it has no values. {_FORMS}")
+        axes.append(Axis(key, tuple(found.values())))
+    return axes
+
+
+def _values(key: str, text: str) -> list[Any]:
+    items, depth = [""], 0
+    for token in re.findall(r"""\"[^"]*\"|'[^']*'|.""", text):
+        depth += (token in "[{(") - (token in "]})")
+        if token == "," and not depth:
+            items.append("")
+        else:
+            items[-1] += token
+    values = []
+    for item in filter(None, map(str.strip, items)):
+        if re.match(r"(?i)(sigmoid|log|[-+.\d][^\"'\[{]*):", item):
+            values += _range(key, item)
+        else:
+            values.append(parse_value(item))
+    return values
+
+
+def _range(key: str, text: str) -> list[Any]:
+    parts = text.lower().split(":")
+    scale = parts.pop(0) if parts[0] in ("sigmoid", "log") else ""
+    try:
+        first, last, *rest = map(float, parts)
+        count = rest.pop() if rest else abs(last - first) + 1
+        whole = count.is_integer() and (len(parts) == 3 or (first.is_integer() and scale != "log"))
+        if rest or not whole or count < 1 or not math.isfinite(last - first):
+            raise ValueError(text)
+        first, last = (math.log(first), math.log(last)) if scale == "log" else (first, last)
+    except ValueError:
+        raise ArtkitError(f"--vary {key}: {text} is not a range. {_FORMS}") from None
+    if count > _MOST_VALUES:
+        raise ArtkitError(f"--vary {key}: {text} is too long. Use at most {_MOST_VALUES:,} values.")
+    values = [first + (last - first) * i / max(count - 1, 1) for i in range(int(count))]
+    if scale == "sigmoid":  # The densities of Skrodzki, Reitebuch and Zimmermann (2020).
+        return [float(f"{1 / (1 + math.exp(min(12 - x / 5, 700))):.12g}") for x in values]
+    if scale == "log":
+        values = [float(f"{math.exp(value):.3g}") for value in values]
+    places = 4 if key.partition(".")[0] in _FOUR_PLACES else 10
+    rounded = (round(value, places) for value in values)
+    return [int(n) if n.is_integer() and abs(n) < 2**53 else n for n in rounded]
+
+
+def as_text(value: Any) -> str:
+    """A value as `-s` would take it."""
+    if isinstance(value, str):
+        return value if parse_value(value) == value else json.dumps(value, ensure_ascii=False)
+    return _inline(value)
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ",".join(f"{key}={_inline(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ",".join(map(_inline, value)) + "]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def command(verb: str, recipe: str, changes: Iterable[dict[str, Any]]) -> str:
+    """The shell command that makes one point of a survey."""
+    pairs = (pair for change in changes for pair in change.items())
+    words = (word for key, value in pairs for word in ("-s", f"{key}={as_text(value)}"))
+    return shlex.join(["artkit", verb, f"./{recipe}" if recipe.startswith("-") else recipe, *words])
+
+
+def short_text(value: Any) -> str:
+    """A value as a label."""
+    return f"{value:.4g}" if isinstance(value, float) else as_text(value)[:24]
