@@ -1,5 +1,6 @@
 """The one error that artkit raises on purpose, and help with wording it."""
 
+import shlex
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -25,3 +26,8 @@ def dimensions(size: Iterable[float]) -> str:
 def counted(count: int, one: str, many: str = "") -> str:
     """1 body, 2 bodies."""
     return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def shell_words(words: Iterable[str]) -> str:
+    """A command, quoted for this computer's shell."""
+    return shlex.join(words)

@@ -1,5 +1,6 @@
 """Write files so that a failure, or Ctrl-C, leaves the existing ones as they were."""
 
+import errno
 import os
 import secrets
 import shutil
@@ -35,7 +36,17 @@ def unused_name(stem: str, extension: str) -> Path:
 
 def _cannot_write(path: Path, error: OSError) -> ArtkitError:
     cause = (error.strerror or str(error)).lower()
-    return ArtkitError(f"{path}: cannot be written ({cause}). Free some space or choose another.")
+    if error.errno in (errno.ENOSPC, getattr(errno, "EDQUOT", errno.ENOSPC), errno.EFBIG):
+        fix = "Free some space, or choose another place."
+    elif error.errno in (errno.EACCES, errno.EPERM, errno.EBUSY, errno.ETXTBSY):
+        fix = "If it is open in another program, close it there; or check its rights."
+    else:
+        fix = "Choose another name or place."
+    return ArtkitError(f"{path}: cannot be written ({cause}). {fix}")
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f".artkit-{secrets.token_hex(6)}.tmp")
 
 
 class Staging:
@@ -49,7 +60,7 @@ class Staging:
     def open(self, path: Path) -> Iterator[BinaryIO]:
         check_target(path)
         real = path.resolve()  # Write through a link, not over it.
-        temporary = real.with_name(f".artkit-{secrets.token_hex(6)}.tmp")
+        temporary = _beside(real)
         self._pending.append((temporary, real))
         try:
             with temporary.open("x+b") as file:
@@ -69,14 +80,48 @@ class Staging:
 
     def __exit__(self, failure: type[BaseException] | None, *details: object) -> None:
         try:
-            for temporary, real in self._pending if failure is None else ():
-                with suppress(OSError):
-                    shutil.copymode(real, temporary)
-                try:
-                    temporary.replace(real)
-                except OSError as error:
-                    raise _cannot_write(real, error) from error
+            if failure is None:
+                self._commit()
         finally:
             for temporary, _ in self._pending:
                 with suppress(OSError):
                     temporary.unlink()
+
+    def _commit(self) -> None:
+        """Each old file is kept under a second name until every new one is in place."""
+        replaced: list[tuple[Path, Path | None]] = []
+        try:
+            for temporary, real in self._pending:
+                with suppress(OSError):
+                    shutil.copymode(real, temporary)
+                kept = _beside(real) if len(self._pending) > 1 and real.exists() else None
+                try:
+                    if kept:
+                        _second_name(real, kept)
+                        replaced.append((real, kept))
+                    temporary.replace(real)
+                except OSError as error:
+                    raise _cannot_write(real, error) from error
+                if not kept and len(self._pending) > 1:
+                    replaced.append((real, None))
+        except BaseException:
+            for real, kept in reversed(replaced):
+                with suppress(OSError):  # If it cannot go back, the old file at least stays.
+                    if kept is None:
+                        real.unlink()
+                    elif real.exists() and kept.samefile(real):
+                        kept.unlink()
+                    else:
+                        kept.replace(real)
+            raise
+        for _, kept in replaced:
+            with suppress(OSError):
+                if kept:
+                    kept.unlink()
+
+
+def _second_name(path: Path, other: Path) -> None:
+    try:
+        os.link(path, other)
+    except OSError:  # Memory cards and some network drives have no links.
+        path.rename(other)

@@ -1,18 +1,32 @@
 """Grow a recipe into a pattern."""
 
+import io
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from artkit.models import model_named
+from artkit import models
 from artkit.models.growth import Growth, Progress, silent
-from artkit.outputs import Outputs, check_outputs
+from artkit.outputs.products import Products
+from artkit.outputs.writing import check_format, check_outputs, write_files
+from artkit.picture.bitmaps import write_png
+from artkit.picture.raster import thumbnail
 from artkit.recipe.loading.load import load
 from artkit.recipe.loading.reading import Origin
 from artkit.recipe.schema.base import Recipe
 from artkit.report import Report
+from artkit.words import summary
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+    from trimesh import Trimesh
+
+_SHOWN = 512  # Pixels, in a notebook.
 
 
 class Pattern:
@@ -21,6 +35,7 @@ class Pattern:
     def __init__(self, recipe: Recipe, growth: Growth) -> None:
         growth.cells.flags.writeable = False  # Its pictures must stay true to its recipe.
         self._recipe, self._growth = recipe, growth
+        self._kept: dict[Any, Any] = {}
         self._report = Report(
             growth,
             model=recipe.model,
@@ -67,11 +82,45 @@ class Pattern:
         """
         targets = [Path(path).expanduser() for path in paths]
         check_outputs(self._recipe, targets, view)
-        learned = Outputs(self._recipe, self._growth, progress).write(targets, view, strict)
-        for key in ("files", "warnings"):
-            learned[key] = list(dict.fromkeys(getattr(self._report, key) + learned[key]))
-        self._report = replace(self._report, **learned)
+        with self._using(progress) as products:
+            written = write_files(products, targets, view, strict)
+            products.facts["files"] = [str(path) for path in written]
         return self._report
+
+    def image(self, view: bool = False) -> "Image":
+        """The picture that a PNG would hold, as a Pillow image. With `view`, of the solid."""
+        check_format(self._recipe, ".png", view, "image")
+        with self._using() as products:
+            return (products.view() if view else products.picture()).image()
+
+    def mesh(self) -> "Trimesh":
+        """The solid in millimeters, as a trimesh mesh. Two colors come as two sets of faces."""
+        from artkit.solid.files.plain import as_trimesh
+
+        with self._using() as products:
+            return as_trimesh(products.solid(), self._recipe)
+
+    def _repr_png_(self) -> bytes:
+        """What a notebook shows: the tile, or the solid of a volume."""
+        products, file = Products(self._recipe, self._growth, kept=self._kept), io.BytesIO()
+        as_solid = self.cells.ndim == 3 and 0 < self._report.active < self.cells.size
+        write_png(
+            file, products.view(_SHOWN) if as_solid else thumbnail(products.scene(), _SHOWN), None
+        )
+        return file.getvalue()
+
+    def __repr__(self) -> str:
+        return f"<Pattern: {summary(replace(self._report, files=[]))}>"
+
+    @contextmanager
+    def _using(self, progress: Progress = silent) -> Iterator[Products]:
+        """What is made is kept for the next call, and what is learned goes into the report."""
+        products = Products(self._recipe, self._growth, progress, self._kept)
+        yield products
+        facts = products.facts
+        for key in ("files", "warnings"):
+            facts[key] = list(dict.fromkeys(getattr(self._report, key) + facts.get(key, [])))
+        self._report = replace(self._report, **facts)
 
 
 def grow(recipe: Origin, device: str = "auto", progress: Progress = silent) -> Pattern:
@@ -81,4 +130,4 @@ def grow(recipe: Origin, device: str = "auto", progress: Progress = silent) -> P
     stage of the work, how much of it is done, and its total or None.
     """
     recipe = recipe if isinstance(recipe, Recipe) else load(recipe)
-    return Pattern(recipe, model_named(recipe.model).grow(recipe, device, progress))
+    return Pattern(recipe, models.grow(recipe, device, progress))

@@ -8,7 +8,7 @@ timed as it is, and the cells are compared with a float64 run of it.
 import numpy as np
 
 import artkit
-from artkit.recipe.schema.maps.sampling import sample
+from artkit.recipe.schema.maps import Grid, sample
 from benchmarks import baseline
 from benchmarks.timing import row, timed
 
@@ -55,7 +55,7 @@ def compare(name, keys):
     tried = min(30, steps) if name.startswith("~") else steps
     expected = artkit.grow(artkit.load(recipe, steps=tried), "cpu").cells
     parts = baseline.kernel_parts(start.ndim, recipe.r1, recipe.r2, recipe.neighborhood == "half")
-    w2 = recipe.w2 if isinstance(recipe.w2, float) else sample(recipe.w2, recipe.size, "w2")
+    w2 = recipe.w2 if isinstance(recipe.w2, float) else sample(recipe.w2, Grid(recipe.size, "w2"))
     sums = baseline.fft_sums(start.shape, *parts, w2)
     theirs, (cells, made) = timed(
         lambda: baseline.loop(start, sums, tried), 3 if tried <= 10 else 1

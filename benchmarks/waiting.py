@@ -5,12 +5,19 @@ import tempfile
 
 import artkit
 from artkit.engine.choose import open_engine
-from artkit.engine.run import run
+from artkit.engine.run import Automaton
 from artkit.models.young.setup import set_up, start_cells
 from benchmarks.engine import HALF, RAMP
 from benchmarks.timing import python, row, timed
 
 TAICHI = "import taichi as ti; ti.init(arch=ti.cpu)"
+
+
+def run(rule, stepper, start, steps):
+    automaton = Automaton(rule, stepper, start, steps)
+    while automaton.ending is None:
+        automaton.advance()
+    return automaton.ending
 
 
 def detection(name, keys):

@@ -17,10 +17,10 @@ def doctor(time: Time = False, as_json: o.Json = False) -> None:
     Example:
       artkit doctor
     """
-    from artkit.showcase.diagnosis import checkup
+    from artkit.showcase.diagnosis import diagnose
 
     with progress_bar() as progress:
-        found = checkup(time, progress)
+        found = diagnose(time, progress)
     lines = [
         f"artkit {found['artkit']} on Python {found['python']}, {found['system']}",
         f"{found['threads']} threads, {found['free_memory_gb']:g} GB free",

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from artkit.cli.console import progress_bar, tell_report
-from artkit.outputs import PICTURES, SOLIDS, check_outputs
+from artkit.outputs.formats import PICTURES, SOLIDS
+from artkit.outputs.writing import check_outputs
 from artkit.pattern import grow
 from artkit.recipe.schema.base import Recipe
 

@@ -61,23 +61,21 @@ Vary = Annotated[
 ]
 
 
-def changes_from(
-    settings: list[str] | None, size: str | None, seed: str | None
-) -> list[dict[str, Any]]:
-    from artkit.survey.axes import parse_settings
+def changes_from(settings: list[str] | None, size: str | None, seed: str | None) -> dict[str, Any]:
+    from artkit.recipe.loading.settings import parse_settings
 
     flags = [
         f"{key}={value}" for key, value in (("size", size), ("seed", seed)) if value is not None
     ]
-    return [parse_settings([*(settings or ()), *flags])]
+    return parse_settings([*(settings or ()), *flags])
 
 
 def recipe_from(
     name: str, settings: list[str] | None, size: str | None, seed: str | None
 ) -> "Recipe":
-    from artkit.recipe.loading.load import read, resolve
+    from artkit.recipe.loading.load import load
 
-    return resolve(read(name), *changes_from(settings, size, seed))
+    return load(name, **changes_from(settings, size, seed))
 
 
 def named_after(recipe: str, ending: str) -> Path:

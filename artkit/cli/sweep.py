@@ -1,4 +1,5 @@
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -60,7 +61,9 @@ def sweep(
     space = Space(tuple(axes), tuple(parse_condition(text, axes) for text in where or ()))
     changes = o.changes_from(settings, size, seed)
     with progress_bar() as progress:
-        swept = sweeping.sweep(recipe, changes, space, path, workers, scheduler, progress)
+        swept = sweeping.sweep(
+            recipe, changes, space, path, workers, scheduler, progress, partial(complain, "warning")
+        )
     if csv:
         with open_store(path) as store, Staging() as staging, staging.open(csv) as file:
             write_csv(file, store, [axis.key for axis in axes])

@@ -88,7 +88,7 @@ def can_compile() -> bool:
 
 def _cpu_stepper(rule: Rule) -> Stepper:
     costs = cost.estimate(rule)
-    require_memory(cost.memory(rule, costs.fourier < costs.slide), "size", _SMALLER)
+    require_memory(cost.memory(rule, costs.fourier < costs.running), "size", _SMALLER)
     if prod(rule.volume[:2]) * pitch(rule.volume[2]) < 2**31 and can_compile():
         from artkit.engine.cpu import CpuStepper
 

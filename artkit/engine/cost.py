@@ -29,7 +29,7 @@ class Costs:
     """A whole step by sliding and by FFT; one flip by stamps and by rims; and the pass over all
     the planes that rims need besides."""
 
-    slide: float
+    running: float
     fourier: float
     flip: float
     launch: float = _LAUNCH
@@ -43,7 +43,7 @@ class Costs:
             "serial": max(flips, 1) * self.flip * min(threads, 1.6),
             "stamps": max(flips, 1) * self.flip + calls,
             "rims": max(flips, 1) * self.rim + self.planes + calls,
-            "busy": min(self.slide, self.fourier) + calls,
+            "busy": min(self.running, self.fourier) + calls,
         }
         return min(costs, key=lambda method: costs[method])
 
@@ -53,10 +53,11 @@ class Costs:
 
 
 def estimate(rule: Rule) -> Costs:
-    slide = flip = 0.0
+    running = flip = 0.0
     size = rule.dtype.itemsize
     for stencil in rule.stencils:
-        slide += _slide_cost(rule, stencil)
+        rims = int(np.count_nonzero(changes(stencil)))
+        running += _running_cost(rule, stencil, rims)
         blocks = np.count_nonzero(stencil.weights.any(axis=2)) * (
             1 + stencil.weights.shape[2] / BLOCK
         )
@@ -65,23 +66,20 @@ def estimate(rule: Rule) -> Costs:
     if any(_largest_factor(side) > 50 for side in rule.shape):
         fourier *= 2.5
     stencil, *others = rule.stencils
-    if others or stencil.gain is not None or len(rule.shape) == 2:
-        return Costs(slide, fourier, flip)
+    if others or stencil.gain is not None or len(rule.shape) == 2 or not rims_fit(rule):
+        return Costs(running, fourier, flip)
     # Each thread's first plane takes whole layers of the kernel.
-    cells = (
-        np.count_nonzero(changes(stencil)) + threads() * stencil.weights.size / 2 / rule.shape[0]
-    )
-    return Costs(slide, fourier, flip, rim=cells * _RIM_CELL, planes=rule.size * _SHEET_CELL)
+    cells = rims + threads() * stencil.weights.size / 2 / rule.shape[0]
+    return Costs(running, fourier, flip, rim=cells * _RIM_CELL, planes=rule.size * _SHEET_CELL)
 
 
-def _slide_cost(rule: Rule, stencil: Stencil) -> float:
+def _running_cost(rule: Rule, stencil: Stencil, rims: int) -> float:
     planes, rows, _ = rule.volume
     depth, tall, broad = stencil.weights.shape
     size = 1 if stencil.gain is None else rule.dtype.itemsize
     source = source_cells(rule, stencil)
     if source > INDEX or source * size > max(12 * rule.size, 2**26):
         return inf
-    rims = int(np.count_nonzero(changes(stencil)))
     offsets = np.count_nonzero(stencil.weights.any(axis=0))
     # Mirror images share a group: two of them in a tile, and at least eight in a volume.
     adds = offsets + rims / (2 if tall == 1 else max(8, min(tall, broad)))
@@ -92,10 +90,22 @@ def _slide_cost(rule: Rule, stencil: Stencil) -> float:
 
 
 def source_cells(rule: Rule, stencil: Stencil) -> int:
-    """The size of the wrapped copy of the grid that the sliding sums read."""
+    """The size of the wrapped copy of the grid that the running sums read."""
     planes, rows, width = rule.volume
     _, tall, broad = stencil.weights.shape
     return planes * (rows + tall - 1) * (pitch(width) + broad)
+
+
+def rim_sheet_cells(rule: Rule) -> int:
+    """The size of the sheets that rim updates write to: a plane with margins for each thread."""
+    planes, rows, width = rule.volume
+    _, tall, broad = rule.stencils[0].weights.shape
+    return min(planes, threads()) * (rows + tall) * (width + broad + BLOCK)
+
+
+def rims_fit(rule: Rule) -> bool:
+    """Their kernel masks its indices with `INDEX`, so a larger sheet would wrap."""
+    return len(rule.shape) == 3 and rim_sheet_cells(rule) <= INDEX
 
 
 def memory(rule: Rule, fourier: bool) -> int:
@@ -103,6 +113,7 @@ def memory(rule: Rule, fourier: bool) -> int:
     size = rule.dtype.itemsize
     padded = prod(rule.volume[:2]) * pitch(rule.volume[2])
     held = padded * (1 + size * (1 + (rule.limits.size > 1))) + 2 * rule.size
+    held += size * rim_sheet_cells(rule) * rims_fit(rule)
     if not rule.symmetric:
         held += 8 * rule.size  # Checkpoints.
     if fourier:

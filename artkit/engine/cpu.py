@@ -11,7 +11,7 @@ from artkit.engine.decide import decide_slab
 from artkit.engine.lanes import BLOCK, SLAB, TILE, aligned, pitch
 from artkit.engine.rims import Rims
 from artkit.engine.rule import BORN, CHANGED, REVERSED, Rule
-from artkit.engine.running_sums import SlidingSums
+from artkit.engine.running_sums import RunningSums
 from artkit.engine.runtime import Array, Blocks, Static, kernel_type, ti
 from artkit.engine.stamp import sheets, stamp_slab, stamp_tables
 from artkit.machine import threads
@@ -101,11 +101,15 @@ class CpuStepper:
 
     @cached_property
     def _busy_method(self) -> _BusyMethod:
-        if self._costs.slide <= self._costs.fourier:
-            return SlidingSums(self._rule)
+        if self._costs.running <= self._costs.fourier:
+            return RunningSums(self._rule)
         from artkit.engine.fourier import FourierSums
 
         return FourierSums(self._rule)
+
+    @cached_property
+    def _most_serial(self) -> int:
+        return self._costs.most_serial(self._threads)
 
     @cached_property
     def _rims(self) -> Rims:
@@ -128,10 +132,10 @@ class CpuStepper:
             else:
                 self._sums.fill(0)
             # Listing flips takes time, so it waits until half as many would be worth a list.
-            calming = (
+            worth_listing = (
                 self._changed and self._costs.cheapest(self._changed // 2, self._threads) != "busy"
             )
-            tally = self._in_bands(_DECIDE | _EVERYWHERE | (_LIST if calming else 0))
+            tally = self._in_bands(_DECIDE | _EVERYWHERE | (_LIST if worth_listing else 0))
         elif method == "rims":
             self._rims.add(self._sums, self._flips, self._room)
             tally = self._in_bands(_DECIDE | _EVERYWHERE | _LIST)
@@ -139,8 +143,8 @@ class CpuStepper:
             self._in_bands(_STAMP)
             tally = self._in_bands(_DECIDE | _LIST)
         else:
-            most_flips = self._costs.most_serial(self._threads)
-            tally = self._call(_STAMP | _DECIDE | _LIST, 1, min(most, _MOST_STEPS), most_flips)
+            steps = min(most, _MOST_STEPS)
+            tally = self._call(_STAMP | _DECIDE | _LIST, 1, steps, self._most_serial)
         self._changed, self._listed = int(tally[-1, CHANGED]), not tally[-1, _UNLISTED]
         self._active += int(2 * tally[:, BORN].sum() - tally[:, CHANGED].sum())
         return tally[:, :_UNLISTED]

@@ -14,9 +14,25 @@ from artkit.errors import ArtkitError, suggest
 
 GPUS = ("cuda", "metal", "vulkan")
 DEVICES = ("auto", "cpu", "gpu", *GPUS)
-# Taichi serves one thread at a time, and one device. Hold this for as long as a run uses it.
-TURN = threading.RLock()
 _PROBE_SECONDS = 60
+
+
+class _FairLock:
+    """Whoever is waiting goes next. A plain lock would go straight back to a busy thread."""
+
+    def __init__(self) -> None:
+        self._next, self._held = threading.Lock(), threading.Lock()
+
+    def __enter__(self) -> None:
+        with self._next:
+            self._held.acquire()
+
+    def __exit__(self, *details: object) -> None:
+        self._held.release()
+
+
+# Taichi serves one thread at a time, and one device. A run holds this for one advance.
+KERNEL_LOCK = _FairLock()
 
 
 @dataclass(frozen=True)

@@ -97,6 +97,20 @@ class FourierSums:
                     out[...] = out + part if index else part
 
 
+class FixedCells:
+    """Sums of one state under many stencils, which share its spectrum."""
+
+    def __init__(self, volume: np.ndarray) -> None:
+        self._shape, self._spectrum = volume.shape, fft.rfftn(volume.astype(float))
+
+    def sums(self, stencil: Stencil) -> np.ndarray:
+        total = np.zeros(self._shape, np.int64)
+        for shift, weights in _digits(stencil.weights, safe_bits(stencil, total.size)[0]):
+            product = spectrum_of(weights, stencil.origin, self._shape) * self._spectrum
+            total += np.rint(fft.irfftn(product, self._shape)).astype(np.int64) << shift
+        return total
+
+
 class FourierStepper:
     """Every step by FFT: the engine for a machine that has neither Taichi nor Quadrants."""
 

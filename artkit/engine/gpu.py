@@ -87,8 +87,19 @@ def _upload(array: np.ndarray, dtype: np.dtype | type) -> Any:
 
 class GpuStepper:
     def __init__(self, rule: Rule, device: str) -> None:
-        runtime.start(device)
-        self._rule, self._wide = rule, wide_type(rule)
+        self._rule, self._wide, self._device = rule, wide_type(rule), device
+        self._saved: np.ndarray | None = None
+        self._enter()
+
+    def leave(self) -> None:
+        """Another run needs another device, so the state waits in main memory."""
+        self._saved = self._state.to_numpy()
+
+    def _enter(self) -> None:
+        runtime.start(self._device)
+        if self in runtime.tenants:
+            return
+        rule = self._rule
         planes, rows, width = rule.volume
         depth = max(len(stencil.weights) for stencil in rule.stencils)
         self._state = ti.ndarray(ti.i32, rule.size)
@@ -98,6 +109,10 @@ class GpuStepper:
         self._tally = ti.ndarray(ti.i32, 3 * (_BATCH + 2))
         self._limits = self._spread(rule.limits)
         self._terms = [self._term(stencil) for stencil in rule.stencils]
+        if self._saved is not None:
+            self._state.from_numpy(self._saved)
+            self._saved = None
+        runtime.tenants.add(self)
 
     def _spread(self, values: np.ndarray) -> Any:
         """One value for all cells, or one for each."""
@@ -115,13 +130,16 @@ class GpuStepper:
         return depth, -(depth + z0) % planes, gain, len(z), _upload(taps, np.int32), weights
 
     def load(self, cells: np.ndarray) -> None:
+        self._enter()
         self._state.from_numpy(cells.astype(np.int32, order="C").reshape(-1))
         self._changed = 0
 
     def cells(self) -> np.ndarray:
-        return (self._state.to_numpy() & 1).astype(bool).reshape(self._rule.shape)
+        state = self._state.to_numpy() if self._saved is None else self._saved
+        return (state & 1).astype(bool).reshape(self._rule.shape)
 
     def advance(self, most: int) -> np.ndarray:
+        self._enter()
         steps = min(most, _BATCH)
         tally = np.zeros((_BATCH + 2, 3), np.int32)  # Two rows of history come first.
         tally[1, CHANGED] = self._changed

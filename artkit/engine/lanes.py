@@ -10,7 +10,7 @@ from math import prod
 
 import numpy as np
 
-WIDE = 64  # Lanes in the sliding sums, which work on bytes.
+WIDE = 64  # Lanes in the running sums, which work on bytes.
 BLOCK = 32  # Lanes in stamps and decisions.
 TILE = 8  # Rows of one block that go stale, and are decided, together.
 SLAB = 64  # Rows of one plane that share a list of flips, and take their stamps together.

@@ -6,6 +6,7 @@ Between two planes a flip's stamp differs only on the kernel's rims. For a ball 
 
 import numpy as np
 
+from artkit.engine.cost import rim_sheet_cells
 from artkit.engine.lanes import BLOCK, INDEX, SLAB
 from artkit.engine.rule import Rule
 from artkit.engine.running_plan import changes
@@ -73,10 +74,10 @@ def _carry(
 class Rims:
     def __init__(self, rule: Rule) -> None:
         [stencil] = rule.stencils
-        planes, rows, width = self._shape = rule.volume
+        planes, _, width = self._shape = rule.volume
         depth, tall, broad = stencil.weights.shape
         line, self._bands = width + broad + BLOCK, min(planes, threads())
-        self._sheet = np.zeros(self._bands * (rows + tall) * line, rule.dtype)
+        self._sheet = np.zeros(rim_sheet_cells(rule), rule.dtype)
         # The whole layers and an empty one, then the rims: where each list begins, then the lists.
         layers = np.concatenate([stencil.weights, 0 * stencil.weights[:1], changes(stencil)])
         z, y, x = np.nonzero(layers)

@@ -39,7 +39,7 @@ class Term:
     gain: np.ndarray | None = None
 
     @property
-    def loudest(self) -> int:
+    def largest_gain(self) -> int:
         """The largest gain, without its sign."""
         return 1 if self.gain is None else max(int(self.gain.max()), -int(self.gain.min()))
 
@@ -51,7 +51,7 @@ class Term:
             return int(total)
         plus = int(np.maximum(self.weights, 0).sum())
         minus = plus - int(self.weights.sum())
-        return max(plus, minus) if self.gain is None else (plus + minus) * self.loudest
+        return max(plus, minus) if self.gain is None else (plus + minus) * self.largest_gain
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Factor a stencil for the sliding sums.
+"""Factor a stencil for the running sums.
 
 Across the first axis, offsets that share a profile along it form a group, summed once for each
 plane. Along the first axis, the sum changes only where a profile does. A ball of radius 10 and
@@ -13,7 +13,7 @@ from artkit.engine.rule import Stencil
 
 
 @dataclass(frozen=True, eq=False)
-class SlidePlan:
+class RunningPlan:
     """Groups of offsets, and batches of (group, delay) taps that share a weight.
 
     `group_ends` and `batch_ends` begin with 0 and mark off `offsets` and `taps`. Without a gain
@@ -36,7 +36,7 @@ def changes(stencil: Stencil) -> np.ndarray:
     return np.diff(stencil.weights, axis=0, prepend=0, append=0)
 
 
-def plan_slide(stencil: Stencil) -> SlidePlan:
+def plan_running_sums(stencil: Stencil) -> RunningPlan:
     most = 255 if stencil.gain is None else 2**31
     # Flipped, because a cell gathers from the side opposite to the one it sends to.
     steps = changes(stencil)[:, ::-1, ::-1]
@@ -61,7 +61,7 @@ def plan_slide(stencil: Stencil) -> SlidePlan:
             taps.append((group, delay))
             covered += len(groups[group])
 
-    return SlidePlan(
+    return RunningPlan(
         offsets=np.array([offset for group in groups for offset in group], int).reshape(-1, 2),
         group_ends=np.cumsum([0, *map(len, groups)]),
         taps=np.array(taps, int).reshape(-1, 2),

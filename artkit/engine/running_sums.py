@@ -4,13 +4,13 @@ import numpy as np
 
 from artkit.engine.lanes import WIDE, aligned
 from artkit.engine.rule import Rule, Stencil
-from artkit.engine.running_plan import plan_slide
+from artkit.engine.running_plan import plan_running_sums
 from artkit.engine.runtime import Array, Static, Wides, kernel_type, read_lanes, ti
 from artkit.machine import threads
 
 
 @ti.kernel
-def _slide(
+def _run_along(
     source: Array,
     ring: Wides,
     sums: Wides,
@@ -77,7 +77,7 @@ class _Pass:
 
     def __init__(self, rule: Rule, stencil: Stencil) -> None:
         self._rule, self._stencil = rule, stencil
-        plan = plan_slide(stencil)
+        plan = plan_running_sums(stencil)
         planes, rows, width = rule.volume
         depth, tall, broad = stencil.weights.shape
         self._columns = -(-width // WIDE)
@@ -115,7 +115,7 @@ class _Pass:
         self._gather(state)
         planes, rows, _ = self._rule.volume
         depth = len(self._stencil.weights)
-        _slide(
+        _run_along(
             self._source.reshape(-1), self._ring, sums.reshape(-1, WIDE), self._table,
             self._weights, kernel_type(self._source.dtype), kernel_type(sums.dtype),
             self._workers, planes, rows, self._columns, self._band, depth,
@@ -136,7 +136,7 @@ def _wrapped(length: int, start: int, side: int) -> list[tuple[slice, slice]]:
     return pieces
 
 
-class SlidingSums:
+class RunningSums:
     def __init__(self, rule: Rule) -> None:
         self._passes = [_Pass(rule, stencil) for stencil in rule.stencils]
 

@@ -9,6 +9,7 @@ import warnings
 from contextlib import redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
 import numpy as np
 import platformdirs
@@ -40,6 +41,9 @@ warnings.filterwarnings("ignore", "cannot create weak reference", module="quadra
 
 _STALE_LOCK_SECONDS = 30
 _device: str | None = None
+_threads = 0
+# Whatever keeps arrays on the device. Each is told to `leave` before a new start frees them.
+tenants: WeakSet[Any] = WeakSet()
 owner = os.getpid()
 
 
@@ -60,9 +64,11 @@ def read_lanes(array: Static, start: int, lanes: Static, kind: Static):
 
 def start(device: str) -> None:
     """Make `device` the one that kernels run on. It must have passed its probe."""
-    global _device
-    if device == _device:
+    global _device, _threads
+    if (device, threads()) == (_device, _threads):
         return
+    while tenants:
+        tenants.pop().leave()
     _device, cache = None, _cache_folder()  # A start that fails still ends the one before.
     with warnings.catch_warnings(), redirect_stdout(io.StringIO()):
         warnings.simplefilter("ignore")
@@ -78,7 +84,7 @@ def start(device: str) -> None:
             offline_cache=cache is not None,
             offline_cache_file_path=str(cache or tempfile.gettempdir()),
         )
-    _device = device
+    _device, _threads = device, threads()
 
 
 def _cache_folder() -> Path | None:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
 WHITE = 65535
+MID_GRAY = 128 * 257
 _FORMATS = ("PNG", "JPEG", "TIFF", "WEBP", "BMP", "GIF")
 _WHITE_IS_ZERO = (262, 0)  # A TIFF tag, and its value.
 

@@ -5,24 +5,34 @@ from collections.abc import Callable
 from typing import Protocol, cast
 
 from artkit.models.growth import Film, Growth, Progress, silent
+from artkit.models.run import Run
 from artkit.recipe.schema.base import Recipe
 
 
 class Model(Protocol):
-    """What the module named after a model offers."""
+    """What the package named after a model offers."""
 
-    def grow(self, recipe: Recipe, device: str, progress: Progress) -> Growth: ...
+    def start(self, recipe: Recipe, device: str) -> Run: ...
 
     def film(self, recipe: Recipe, grown: Growth, most: int | None, loop: bool) -> Film:
         """Grow it again, frame by frame. With `loop`, one round of its cycle or slide."""
 
 
-def series(model: Model) -> Callable[[Recipe], Growth]:
-    """A `grow` for many recipes in a row, on the CPU. A model may offer a quicker one."""
-    if hasattr(model, "series"):
-        return cast(Callable[[Recipe], Growth], model.series())
-    return lambda recipe: model.grow(recipe, "cpu", silent)
-
-
 def model_named(name: str) -> Model:
     return cast(Model, importlib.import_module(f"artkit.models.{name}"))
+
+
+def start(recipe: Recipe, device: str = "auto") -> Run:
+    return model_named(recipe.model).start(recipe, device)
+
+
+def grow(recipe: Recipe, device: str = "auto", progress: Progress = silent) -> Growth:
+    progress("Compiling kernels", 0, None)
+    return start(recipe, device).finish(progress)
+
+
+def series(name: str) -> Callable[[Recipe], Growth]:
+    """A `grow` for many recipes of one model in a row, on the CPU. It may offer a quicker one."""
+    if hasattr(model := model_named(name), "series"):
+        return cast(Callable[[Recipe], Growth], model.series())
+    return lambda recipe: grow(recipe, "cpu")

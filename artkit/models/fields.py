@@ -31,7 +31,7 @@ def blur(values: np.ndarray, sigma: float, wraps: tuple[bool, ...]) -> np.ndarra
     return np.ascontiguousarray(values)
 
 
-def agreeing(values: np.ndarray, cells: np.ndarray, floor: float) -> np.ndarray:
+def with_signs_of(values: np.ndarray, cells: np.ndarray, floor: float) -> np.ndarray:
     """`values`, moved where needed to lie at least `floor` on their cell's side of zero."""
     values = values.astype(np.float32, copy=False)
     return np.where(cells, np.maximum(values, floor), np.minimum(values, -floor))
@@ -65,11 +65,11 @@ def smooth_field(cells: np.ndarray, wraps: tuple[bool, ...]) -> np.ndarray:
     field = blur(signs, sigma, wraps)
     field += blur(signs - field, sigma, wraps)
     for width in (0.9 * sigma, 0.7 * sigma, 0.5 * sigma, 0.4 * sigma, 0.3 * sigma):
-        missing = agreeing(field, cells, 3 * _FLOOR) - field
+        missing = with_signs_of(field, cells, 3 * _FLOOR) - field
         if not missing.any():
             break
         field += blur(missing, width, wraps) * np.float32(max(1, 2 * width) ** (cells.ndim - 1))
-    return agreeing(field, cells, _FLOOR)
+    return with_signs_of(field, cells, _FLOOR)
 
 
 def signed_distance(field: np.ndarray, wraps: tuple[bool, ...]) -> np.ndarray:
@@ -85,7 +85,9 @@ def signed_distance(field: np.ndarray, wraps: tuple[bool, ...]) -> np.ndarray:
         inside = tuple(slice(m, m + side) for m, side in zip(margins, field.shape, strict=True))
         distance = _distance(wide, inside)
         if distance.max() < margin - 2 or margin > max(field.shape) / 2:
-            return agreeing(blur(np.where(cells, distance, -distance), 0.6, wraps), cells, 1e-3)
+            return with_signs_of(
+                blur(np.where(cells, distance, -distance), 0.6, wraps), cells, 1e-3
+            )
         margin = int(distance.max()) + 4
 
 

@@ -49,11 +49,12 @@ class Growth:
     @cached_property
     def field(self) -> np.ndarray:
         """Smooth, never zero, and positive exactly on the on cells. Its zero level is the edge."""
-        from artkit.models.fields import agreeing, smooth_field
+        from artkit.models.fields import smooth_field, with_signs_of
 
         if self.values is None:
-            return smooth_field(self.cells, self.wraps)
-        return agreeing(self.values, self.cells, 1e-6 * float(np.abs(self.values).max()) or 1e-6)
+            return _read_only(smooth_field(self.cells, self.wraps))
+        floor = 1e-6 * float(np.abs(self.values).max()) or 1e-6
+        return _read_only(with_signs_of(self.values, self.cells, floor))
 
     @cached_property
     def distance(self) -> np.ndarray:
@@ -97,7 +98,7 @@ class Growth:
         )
         return images_of(ends, self.symmetries, tile, wraps, extent)
 
-    def layer(self, at: float) -> "Growth":
+    def slice_at(self, at: float) -> "Growth":
         """A tile as it is, or the layer of a volume that lies `at` of the way through it."""
         if self.cells.ndim == 2:
             return self
@@ -113,3 +114,8 @@ class Film:
     count: int
     frames: Iterator[Growth]
     loops: bool = False
+
+
+def _read_only(values: np.ndarray) -> np.ndarray:
+    values.flags.writeable = False  # Pictures are drawn from it, and must stay true to the recipe.
+    return values

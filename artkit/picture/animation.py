@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
@@ -58,48 +58,59 @@ def stale_frames(path: Path, count: int) -> tuple[str, ...]:
     )
 
 
-def scenes(scene: Scene, film: Film, progress: Progress) -> Iterator[Scene]:
-    """The scene at each frame. Layers hold still."""
-    for number, growth in enumerate(film.frames):
-        progress("Drawing frames", number, film.count)
-        yield [replace(scene[0], growth=growth.layer(scene[0].look.slice)), *scene[1:]]
+@dataclass(frozen=True)
+class Animation:
+    scene: Scene
+    film: Film
+    canvas: Canvas
+    progress: Progress
+
+    def scenes(self) -> Iterator[Scene]:
+        """The scene at each frame. Layers hold still."""
+        first, *others = self.scene
+        for number, growth in enumerate(self.film.frames):
+            self.progress("Drawing frames", number, self.film.count)
+            yield [replace(first, growth=growth.slice_at(first.look.slice)), *others]
+
+    def images(self) -> Iterator["Image"]:
+        check_size(self.canvas, self.film.count)
+        return (_image(each, self.canvas) for each in self.scenes())
 
 
-def write_animation(
-    file: IO[bytes],
-    kind: str,
-    scene: Scene,
-    film: Film,
-    canvas: Canvas,
-    recipe: Recipe,
-    progress: Progress,
-) -> None:
-    pixels = film.count * canvas.width * canvas.height
-    if pixels > MOST_PIXELS or max(canvas.width, canvas.height) > _MOST_SIDE:
+def check_size(canvas: Canvas, frames: int) -> None:
+    pixels, size = frames * canvas.width * canvas.height, (canvas.width, canvas.height)
+    if pixels > MOST_PIXELS or max(size) > _MOST_SIDE:
+        what = f"look.frames: {frames:,} frames" if frames > 1 else "look.pixels: frames"
         raise ArtkitError(
-            f"look.frames: {film.count:,} frames of {dimensions((canvas.width, canvas.height))} "
-            f"are too much for one file. Accepted: {MOST_PIXELS:,} pixels in all, {_MOST_SIDE:,} a "
-            "side. Lower look.frames or look.pixels, or write frames with -o frame-####.png."
+            f"{what} of {dimensions(size)} are too much for one file. Accepted: {MOST_PIXELS:,} "
+            f"pixels in all, {_MOST_SIDE:,} a side. Lower look.frames or look.pixels, or write "
+            "frames with -o frame-####.png."
         )
     require_memory(5 * pixels, "look.frames", "Lower it, or write frames with -o frame-####.png.")
-    images = (_image(each, canvas) for each in scenes(scene, film, progress))
-    options: dict[str, Any]
-    if kind == ".gif":
-        last = _image(scene, canvas)
-        palette = last.convert("RGB").quantize(_CLEAR)
-        images = (_indexed(image, palette) for image in images)
-        options = {"comment": carriers.token(recipe), "optimize": False}
-        options |= {"transparency": _CLEAR, "disposal": 2} if last.mode == "RGBA" else {}
-    else:
-        options = {"xmp": xmp_packet(recipe), "lossless": True, "quality": 40, "method": 2}
-    first, *rest = images
-    # Each frame ends on the tick nearest to its true time, so that the mean rate is right.
-    tick = 10 if kind == ".gif" else 1  # Milliseconds.
-    ends = np.rint(np.arange(film.count + 1) * 1000 / tick / recipe.look.fps).astype(int)
-    durations = (tick * np.diff(ends)).tolist()
+
+
+def write_gif(file: IO[bytes], animation: Animation, recipe: Recipe) -> None:
+    images, last = animation.images(), _image(animation.scene, animation.canvas)
+    palette = last.convert("RGB").quantize(_CLEAR)
+    first, *rest = (_indexed(image, palette) for image in images)
+    options = _playing(animation.film, recipe.look.fps, 10, rest)
+    options |= {"transparency": _CLEAR, "disposal": 2} if last.mode == "RGBA" else {}
+    first.save(file, "gif", comment=carriers.token(recipe), optimize=False, **options)
+
+
+def write_webp(file: IO[bytes], animation: Animation, recipe: Recipe) -> None:
+    first, *rest = animation.images()
+    options = _playing(animation.film, recipe.look.fps, 1, rest)
+    first.save(file, "webp", xmp=xmp_packet(recipe), lossless=True, quality=40, method=2, **options)
+
+
+def _playing(film: Film, fps: float, tick: int, rest: list["Image"]) -> dict[str, Any]:
+    """Each frame ends on the `tick`, in milliseconds, that is nearest to its true time. So the
+    mean rate is right, though a GIF counts only in hundredths."""
+    durations = tick * np.diff(np.rint(np.arange(film.count + 1) * 1000 / tick / fps).astype(int))
     durations[-1] += 0 if film.loops else _LAST_FRAME_MS
-    options["duration"] = durations if rest else durations[0]
-    first.save(file, kind[1:], save_all=True, append_images=rest, loop=0, **options)
+    duration = durations.tolist() if rest else int(durations[0])
+    return {"save_all": True, "append_images": rest, "loop": 0, "duration": duration}
 
 
 def xmp_packet(recipe: Recipe) -> bytes:

@@ -1,4 +1,4 @@
-"""Write PNG and TIFF a strip at a time, with the recipe inside."""
+"""Write PNG and TIFF a strip at a time, with the recipe inside; and bare cells."""
 
 import struct
 import zlib
@@ -75,3 +75,8 @@ def write_tiff(file: Any, raster: Raster, recipe: Recipe | None) -> None:
         software="artkit",
         metadata=None,
     )
+
+
+def write_npy(file: IO[bytes], cells: np.ndarray, recipe: Recipe) -> None:
+    """The format has no room for the recipe."""
+    np.save(file, cells)

@@ -9,7 +9,7 @@ import shapely
 from artkit.picture.drawing import Drawing, Ink, loops, polygons
 from artkit.picture.palettes import rgba
 from artkit.picture.routes import routed
-from artkit.picture.scene import Coat
+from artkit.picture.scene import Overlay
 from artkit.picture.ties import symmetric_ties
 
 LEAST_OPENING = 0.3  # Millimeters. In a narrower one the two cuts run together and only scorch.
@@ -62,15 +62,15 @@ def too_narrow(openings: np.ndarray, width: float) -> np.ndarray:
     return np.asarray(narrow)
 
 
-def cut_sheet(drawing: Drawing, coat: Coat) -> CutSheet:
-    look = coat.look
+def cut_sheet(drawing: Drawing, overlay: Overlay) -> CutSheet:
+    look = overlay.look
     outline = drawing.ground.area.buffer(look.kerf / 2, join_style="mitre")
     drawn = polygons(shapely.simplify(drawing.cut, _TOLERANCE / 5))
     openings = _cuttable(drawn, look.kerf)
     dropped = int(too_narrow(drawn, LEAST_OPENING + 4 * _TOLERANCE + look.kerf).sum())
     pieces, bridges = _pieces(outline, openings), 0
     if look.bridges and len(pieces) > 1:
-        ties = shapely.linestrings(_bridges(pieces, drawing, coat))
+        ties = shapely.linestrings(_bridges(pieces, drawing, overlay))
         bands = shapely.union_all(shapely.buffer(ties, (look.bridges + look.kerf) / 2))
         openings = _cuttable(polygons(openings.difference(bands)), 0)
         pieces, bridges = _pieces(outline, openings), len(polygons(bands))
@@ -96,12 +96,14 @@ def _pieces(outline: Any, openings: Any) -> list[Any]:
     return list(pieces[np.argsort(-shapely.area(shapely.envelope(pieces)), kind="stable")])
 
 
-def _bridges(pieces: list[Any], drawing: Drawing, coat: Coat) -> np.ndarray:
+def _bridges(pieces: list[Any], drawing: Drawing, overlay: Overlay) -> np.ndarray:
     step = drawing.cell / 2
     points, labels = shapely.get_coordinates(shapely.segmentize(pieces, step), return_index=True)
     extent = np.array(drawing.size) / drawing.cell
 
     def images(ends: np.ndarray) -> np.ndarray:
-        return coat.growth.images(ends / drawing.cell, extent, coat.look.mirror) * drawing.cell
+        return (
+            overlay.growth.images(ends / drawing.cell, extent, overlay.look.mirror) * drawing.cell
+        )
 
-    return symmetric_ties(points, labels, images, min(step, coat.look.bridges / 3))
+    return symmetric_ties(points, labels, images, min(step, overlay.look.bridges / 3))

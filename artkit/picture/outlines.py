@@ -11,7 +11,7 @@ from artkit.errors import ArtkitError
 from artkit.picture.drawing import Drawing, Ink
 from artkit.picture.hatching import check_length, hatch
 from artkit.picture.palettes import outline_color, ramp, two_tones
-from artkit.picture.scene import Coat, Scene
+from artkit.picture.scene import Overlay, Scene
 from artkit.picture.tracer import Tracer
 from artkit.recipe.schema.look import Look
 
@@ -21,12 +21,12 @@ _DEFAULT_WIDTH = 200.0
 
 def traceable(scene: Scene) -> tuple[Scene, list[str]]:
     """The scene with any shaded style made flat, and a warning for each."""
-    shaded = sorted({coat.look.style for coat in scene} - set(_STYLES))
+    shaded = sorted({overlay.look.style for overlay in scene} - set(_STYLES))
     flat = [
-        replace(coat, look=coat.look.model_copy(update={"style": "flat"}))
-        if coat.look.style in shaded
-        else coat
-        for coat in scene
+        replace(overlay, look=overlay.look.model_copy(update={"style": "flat"}))
+        if overlay.look.style in shaded
+        else overlay
+        for overlay in scene
     ]
     fix = "For more colors, use look.style=bands."
     return flat, [
@@ -48,53 +48,53 @@ def trace(scene: Scene) -> Drawing:
     if inside is not None and inside.is_empty:
         raise ArtkitError("look.border: it covers the whole piece. Make it thinner.")
 
-    swaps, coats = _swaps_and_coats(scene)
+    swaps, overlays = _swaps_and_overlays(scene)
     inks: list[Ink] = []
-    for number, coat in enumerate(coats):
-        tracer = Tracer(coat, [] if number else swaps, tile, first)
-        for name, color, area in _areas(tracer, coat, look, over=number > 0):
+    for number, overlay in enumerate(overlays):
+        tracer = Tracer(overlay, [] if number else swaps, tile, first)
+        for name, color, area in _areas(tracer, overlay, look, over=number > 0):
             area = area if inside is None else area.intersection(inside)
             lines = _pen_lines(
                 tracer, area, look, tile, len(inks), name == "on", inside is not None
             )
             label = f"layer{number}-{name}" if number else name
-            inks.append(Ink(label, color, area, coat.opacity, coat.blend, lines))
+            inks.append(Ink(label, color, area, overlay.opacity, overlay.blend, lines))
     ground = Ink("off", two_tones(look)[0] * np.array([1, 1, 1, not look.clear], bool), piece)
     cut = inks[(look.bands - 1) // 2 if look.style == "bands" and not look.clear else 0].area
     nib = 0 if look.pen == "none" else min(0.35, look.spacing / 2)
     return Drawing(size, tile[0] / width, ground, inks, cut, inside is not None, nib)
 
 
-def _swaps_and_coats(scene: Scene) -> tuple[list[Coat], list[Coat]]:
-    """The xor layers, which become part of the first coat's outlines, and the coats to draw."""
-    swaps = [coat for coat in scene[1:] if coat.blend == "xor"]
-    coats = [scene[0], *scene[1 + len(swaps) :]]
-    opaque = all(coat.opacity == 1 for coat in swaps)
+def _swaps_and_overlays(scene: Scene) -> tuple[list[Overlay], list[Overlay]]:
+    """The xor layers, which become part of the first overlay's outlines; and the rest."""
+    swaps = [overlay for overlay in scene[1:] if overlay.blend == "xor"]
+    overlays = [scene[0], *scene[1 + len(swaps) :]]
+    opaque = all(overlay.opacity == 1 for overlay in swaps)
     if swaps and not (opaque and scene[0].look.style == "flat" and swaps[-1] is scene[len(swaps)]):
         raise ArtkitError(
             "layers: in a vector file, xor layers must be opaque and lie directly on a flat "
             "pattern. Reorder them, or write a PNG."
         )
-    return swaps, coats
+    return swaps, overlays
 
 
 def _areas(
-    tracer: Tracer, coat: Coat, ground: Look, over: bool
+    tracer: Tracer, overlay: Overlay, ground: Look, over: bool
 ) -> Iterator[tuple[str, np.ndarray, Any]]:
-    """The name, color and area of each of a coat's inks, from the bottom up."""
-    look = coat.look
+    """The name, color and area of each of an overlay's inks, from the bottom up."""
+    look = overlay.look
     if look.style == "flat":
         yield "on", two_tones(look)[1], tracer.between(tracer.read("field"), 0)
     elif look.style == "bands":
         tone = tracer.read("tone")
         colors = np.rint(255 * ramp(look, look.bands)).astype(np.uint8)
         # Bands are stacked, so that no gap shows between them, unless the lower ones would show.
-        stacked = ground.pen == "none" and coat.opacity == 1 and coat.blend == "normal"
+        stacked = ground.pen == "none" and overlay.opacity == 1 and overlay.blend == "normal"
         for band in range(look.bands // 2 if look.clear else int(not over), look.bands):
             low = max(band / look.bands, 0.5 * look.clear) if band else -np.inf
             high = np.inf if stacked or band + 1 == look.bands else (band + 1) / look.bands
             yield f"band{band + 1}", colors[band], tracer.between(tone, low, high)
-    if half := coat.outline / 2:
+    if half := overlay.outline / 2:
         yield "outline", outline_color(look), tracer.between(tracer.read("distance"), -half, half)
 
 

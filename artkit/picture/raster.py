@@ -3,14 +3,18 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from math import ceil
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from artkit.errors import ArtkitError
 from artkit.picture.palettes import stops, two_tones
 from artkit.picture.sampling import Window, places
-from artkit.picture.scene import Canvas, Coat, Scene
+from artkit.picture.scene import Canvas, Overlay, Scene
 from artkit.picture.styles import Brush, mix, premultiplied
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
 
 _STRIP = 2**18  # Pixels.
 _LUMA = np.array([0.299, 0.587, 0.114], np.float32)
@@ -40,6 +44,18 @@ class Raster:
     def whole(self) -> np.ndarray:
         return np.concatenate(list(self.strips))
 
+    def image(self) -> "Image":
+        """Pillow has no 16-bit color, so that comes in 8 bits."""
+        from PIL import Image
+
+        pixels = self.whole()
+        if self.channels > 1 and self.bits == 16:
+            pixels = ((pixels.astype(np.uint32) + 128) // 257).astype(np.uint8)
+        image = Image.fromarray(pixels[..., 0] if self.channels == 1 else pixels)
+        if self.dpi:
+            image.info["dpi"] = (self.dpi, self.dpi)
+        return image
+
 
 def raster_of(pixels: np.ndarray) -> Raster:
     """A picture that is already drawn, in 8-bit RGB or RGBA."""
@@ -64,7 +80,7 @@ def draw(scene: Scene, canvas: Canvas, bits: int | None = None) -> Raster:
     def strips() -> Iterator[np.ndarray]:
         for top in range(0, canvas.height, rows):
             count = min(rows, canvas.height - top)
-            brushes = [_brush(coat, finer, fine * top, fine * count) for coat in scene]
+            brushes = [_brush(overlay, finer, fine * top, fine * count) for overlay in scene]
             if lone:  # Two colors and the steps between them: a table is quicker.
                 off, on = premultiplied(two_tones(look))
                 table = mix(off * (not look.clear), on, np.linspace(0, 1, 256, dtype=np.float32))
@@ -87,8 +103,8 @@ def thumbnail(scene: Scene, side: int) -> Raster:
     return draw(scene, Canvas(tile, look.repeat, look.mirror), bits=8)
 
 
-def _brush(coat: Coat, canvas: Canvas, top: int, count: int) -> Brush:
-    wraps = coat.growth.wraps
+def _brush(overlay: Overlay, canvas: Canvas, top: int, count: int) -> Brush:
+    wraps = overlay.growth.wraps
     x = places(np.arange(-1, canvas.width + 1), canvas.tile[0], canvas.mirror)
     y = places(np.arange(top - 1, top + count + 1), canvas.tile[1], canvas.mirror)
     # Beyond an edge that does not wrap there is nothing to slope toward.
@@ -96,7 +112,7 @@ def _brush(coat: Coat, canvas: Canvas, top: int, count: int) -> Brush:
         x[[0, -1]] = x[[1, -2]]
     if not wraps[0]:
         y[[0, -1]] = y[[int(top == 0), -1 - (top + count == canvas.height)]]
-    return Brush(coat, Window(x, y, wraps), canvas.tile[0] / coat.growth.cells.shape[1])
+    return Brush(overlay, Window(x, y, wraps), canvas.tile[0] / overlay.growth.cells.shape[1])
 
 
 def _map(brush: Brush, style: str) -> np.ndarray:
@@ -107,15 +123,15 @@ def _composite(scene: Scene, brushes: list[Brush]) -> np.ndarray:
     ground = scene[0].look
     off, on = premultiplied(two_tones(ground))
     paint = brushes[0].paint(ground.clear)
-    for coat, brush in zip(scene[1:], brushes[1:], strict=True):
-        if coat.blend == "xor":
+    for overlay, brush in zip(scene[1:], brushes[1:], strict=True):
+        if overlay.blend == "xor":
             swapped = (off * (not ground.clear) + on - paint).clip(0, 1)
-            paint = mix(paint, swapped, brush.cover() * np.float32(coat.opacity))
+            paint = mix(paint, swapped, brush.cover() * np.float32(overlay.opacity))
             continue
-        see_through = coat.look.clear or coat.look.style in ("flat", "outline")
-        above = brush.paint(see_through) * np.float32(coat.opacity)
+        see_through = overlay.look.clear or overlay.look.style in ("flat", "outline")
+        above = brush.paint(see_through) * np.float32(overlay.opacity)
         under, over = paint[..., 3:], above[..., 3:]
-        both = _BLENDS[coat.blend](_straight(paint), _straight(above))
+        both = _BLENDS[overlay.blend](_straight(paint), _straight(above))
         paint = paint * (1 - over) + above * (1 - under)
         paint += under * over * np.concatenate([both, np.ones_like(over)], axis=-1)
     return paint
@@ -125,11 +141,11 @@ def _straight(paint: np.ndarray) -> np.ndarray:
     return np.asarray(paint[..., :3] / np.maximum(paint[..., 3:], 1e-6))
 
 
-def _stored(paint: np.ndarray, coat: Coat, channels: int, bits: int) -> np.ndarray:
+def _stored(paint: np.ndarray, overlay: Overlay, channels: int, bits: int) -> np.ndarray:
     if bits == 1 and paint.shape[-1] == 4:
         # The darker of the two colors prints as black, and anything clear as white.
-        off, on = premultiplied(two_tones(coat.look))
-        ends = np.array([off * (not coat.look.clear), on])
+        off, on = premultiplied(two_tones(overlay.look))
+        ends = np.array([off * (not overlay.look.clear), on])
         middle = (ends[:, :3] @ _LUMA + 1 - ends[:, 3]).mean()
         return np.asarray(paint[..., :3] @ _LUMA + 1 - paint[..., 3] > middle)[..., None]
     if bits == 1:

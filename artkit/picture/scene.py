@@ -12,8 +12,8 @@ _INCH = 25.4
 
 
 @dataclass(frozen=True)
-class Coat:
-    """One tile and its look. The first coat of a scene also sets the size and the repeats."""
+class Overlay:
+    """One tile and its look. The first overlay of a scene also sets the size and the repeats."""
 
     growth: Growth
     look: Look
@@ -28,7 +28,7 @@ class Coat:
         return self.look.outline or 0.0
 
 
-Scene = list[Coat]
+Scene = list[Overlay]
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Paint one coat over a window of pixels.
+"""Paint one overlay over a window of pixels.
 
 A window has one spare pixel all round, for slopes. Paint is RGBA from 0 to 1, with the color
 already multiplied by the alpha, so that mixing never bleeds a clear color into an edge.
@@ -9,7 +9,7 @@ import numpy as np
 from artkit.errors import ArtkitError
 from artkit.picture.palettes import outline_color, ramp, two_tones
 from artkit.picture.sampling import Window
-from artkit.picture.scene import Coat
+from artkit.picture.scene import Overlay
 
 _RAMP_STEPS = 4096
 _INNER = np.s_[1:-1, 1:-1]
@@ -41,10 +41,10 @@ def mix(under: np.ndarray, over: np.ndarray, share: np.ndarray) -> np.ndarray:
 class Brush:
     """`zoom` is pixels to a cell."""
 
-    def __init__(self, coat: Coat, window: Window, zoom: float) -> None:
-        self._coat, self._growth, self._look = coat, coat.growth, coat.look
+    def __init__(self, overlay: Overlay, window: Window, zoom: float) -> None:
+        self._overlay, self._growth, self._look = overlay, overlay.growth, overlay.look
         self._window, self._zoom = window, zoom
-        self._crisp = coat.look.edges == "crisp" or zoom == 1
+        self._crisp = overlay.look.edges == "crisp" or zoom == 1
 
     def _read(self, values: np.ndarray) -> np.ndarray:
         return self._window.nearest(values) if self._crisp else self._window.smooth(values)
@@ -59,7 +59,7 @@ class Brush:
     def line(self) -> np.ndarray:
         """The share of each pixel that the outline covers."""
         away = np.abs(self._read(self._growth.distance)[_INNER]) * np.float32(self._zoom)
-        half = self._coat.outline / 2 * self._zoom
+        half = self._overlay.outline / 2 * self._zoom
         return np.asarray(np.clip(half - away + 0.5, 0, min(1, 2 * half)))
 
     def height(self) -> np.ndarray:
@@ -86,7 +86,7 @@ class Brush:
                 style, self._ramp
             )()
             paint = paint * self.cover()[..., None] if clear else paint
-        if self._coat.outline:
+        if self._overlay.outline:
             paint = mix(paint, premultiplied(outline_color(self._look)), self.line())
         return paint
 

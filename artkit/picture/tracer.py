@@ -9,22 +9,22 @@ import shapely
 
 from artkit.machine import require_memory
 from artkit.picture.sampling import Window
-from artkit.picture.scene import Coat
+from artkit.picture.scene import Overlay
 
 _HAIR = 1e-4  # Cells.
 
 
 class Tracer:
-    """Samples one coat's arrays finely over the whole drawing, and follows their levels."""
+    """Samples one overlay's arrays finely over the whole drawing, and follows their levels."""
 
     def __init__(
-        self, coat: Coat, swaps: list[Coat], tile: tuple[float, float], ground: Coat
+        self, overlay: Overlay, swaps: list[Overlay], tile: tuple[float, float], ground: Overlay
     ) -> None:
         look, sides = ground.look, ground.growth.cells.shape[::-1]
-        self._coats = [coat, *swaps]
-        self.cell = tile[0] / coat.growth.cells.shape[1]
+        self._overlays = [overlay, *swaps]
+        self.cell = tile[0] / overlay.growth.cells.shape[1]
         self._crisp = look.edges == "crisp"
-        fine = int(np.clip(ceil(20 / coat.growth.feature), 2, 5))
+        fine = int(np.clip(ceil(20 / overlay.growth.feature), 2, 5))
         count = (2 if self._crisp else fine) ** 2 * np.prod(sides) * np.prod(look.repeat)
         require_memory(90 * int(count), "look.repeat", "Use fewer, or a smaller size.")
         self._axes, spots = [], []
@@ -40,18 +40,18 @@ class Tracer:
         self._spots = spots
 
     def read(self, name: str) -> np.ndarray:
-        """The coat's `field`, `distance` or `tone`, with the `swaps` mixed in by exclusive or."""
-        values, *others = (self._read(coat, name) for coat in self._coats)
+        """Its `field`, `distance` or `tone`, with the `swaps` mixed in by exclusive or."""
+        values, *others = (self._read(overlay, name) for overlay in self._overlays)
         for other in others:
             sign = np.where((values > 0) ^ (other > 0), 1, -1)
             values = sign * np.minimum(np.abs(values), np.abs(other))
         return values
 
-    def _read(self, coat: Coat, name: str) -> np.ndarray:
-        window = Window(self._spots[0], self._spots[1], coat.growth.wraps)
+    def _read(self, overlay: Overlay, name: str) -> np.ndarray:
+        window = Window(self._spots[0], self._spots[1], overlay.growth.wraps)
         if self._crisp and name == "field":
-            return window.nearest(coat.growth.cells) - np.float32(0.5)
-        values = getattr(coat.growth, name)
+            return window.nearest(overlay.growth.cells) - np.float32(0.5)
+        values = getattr(overlay.growth, name)
         return window.nearest(values) if self._crisp else window.smooth(values)
 
     def _generator(self, values: np.ndarray) -> Any:

@@ -2,34 +2,39 @@
 
 import ast
 import inspect
+import re
+import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import get_args
 
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.layers import Layer
 from artkit.recipe.schema.look import Look
-from artkit.recipe.schema.maps import ArrayMap, Gradient, ImageMap, Region, Regions, Varying
-from artkit.recipe.schema.multiscale import MultiscaleRecipe, Scale
-from artkit.recipe.schema.shell import ShellRecipe
+from artkit.recipe.schema.maps import KINDS, Map, Varying
+from artkit.recipe.schema.models import MODELS, recipe_class
 from artkit.recipe.schema.solid import Solid
 from artkit.recipe.schema.values import IN_MM, Choice, Millimeters, Number, Table, Whole
-from artkit.recipe.schema.young import YoungRecipe
 
-_SECTIONS: dict[str, tuple[type[Table], str]] = {
-    "Every recipe": (Recipe, ""),
-    "Young's automaton": (YoungRecipe, ""),
-    "Multi-scale patterns": (MultiscaleRecipe, ""),
-    "Each of their scales": (Scale, ""),
-    "Shell patterns": (ShellRecipe, ""),
-    "Pictures": (Look, "look."),
-    "Solids": (Solid, "solid."),
-    "Each layer": (Layer, ""),
-    "A map from an image": (ImageMap, ""),
-    "A map from an array": (ArrayMap, ""),
-    "A gradient": (Gradient, ""),
-    "A map of regions": (Regions, ""),
-    "Each region": (Region, ""),
-}
+
+def _sections() -> Iterator[tuple[str, type[Table], str]]:
+    """Each table's title, and what comes before its keys. A model or a kind of map takes the first
+    words of its module's docstring, and is followed by the tables that it holds lists of."""
+
+    def titled(table: type[Table]) -> Iterator[tuple[str, type[Table], str]]:
+        yield re.split(r"[.:]", sys.modules[table.__module__].__doc__ or "")[0], table, ""
+        for name in _docstrings(table):
+            for inner in get_args(table.model_fields[name].annotation)[:1]:
+                if isinstance(inner, type) and issubclass(inner, Table) and inner is not Map:
+                    yield f"Each {inner.__name__.lower()}", inner, ""
+
+    yield "Every recipe", Recipe, ""
+    for model in MODELS:
+        yield from titled(recipe_class(model))
+    yield from (("Pictures", Look, "look."), ("Solids", Solid, "solid."), ("Each layer", Layer, ""))
+    for kind in KINDS.values():
+        yield from titled(kind)
 
 
 @dataclass(frozen=True)
@@ -52,7 +57,7 @@ def _docstrings(table: type[Table]) -> dict[str, str]:
 
 def all_keys() -> list[Key]:
     keys = []
-    for section, (table, prefix) in _SECTIONS.items():
+    for section, table, prefix in _sections():
         for name, meaning in _docstrings(table).items():
             field = table.model_fields[name]
             checks = (getattr(each, "func", None) for each in field.metadata)
@@ -77,7 +82,7 @@ def _written(value: object) -> str:
 def markdown() -> str:
     lines = ["# Recipe keys", "", "This page is the output of `artkit keys --markdown`."]
     keys = all_keys()
-    for section in _SECTIONS:
+    for section, *_ in _sections():
         lines += [
             "",
             f"## {section}",

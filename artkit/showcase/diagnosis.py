@@ -22,7 +22,7 @@ _TRIALS: dict[str, dict[str, Any]] = {
 }
 
 
-def checkup(time_software: bool, progress: Progress) -> dict[str, Any]:
+def diagnose(time_software: bool, progress: Progress) -> dict[str, Any]:
     devices: dict[str, dict[str, Any]] = {}
     expected: dict[str, np.ndarray] = {}
     for name in ("cpu", *GPUS):

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from artkit import models
 from artkit.errors import ArtkitError
 from artkit.files import Staging, check_target
-from artkit.models import model_named
-from artkit.models.growth import Progress, silent
-from artkit.outputs import Outputs
+from artkit.models.growth import Progress
+from artkit.outputs.products import Products
 from artkit.pages import cards_page, data_url
 from artkit.pattern import Pattern, grow
 from artkit.picture.animation import xmp_packet
@@ -21,11 +21,10 @@ from artkit.picture.raster import thumbnail
 from artkit.picture.svg import write_svg
 from artkit.recipe.loading.load import load
 from artkit.recipe.loading.presets import presets
+from artkit.recipe.loading.settings import command
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.stored.document import to_toml
-from artkit.showcase.sheet_png import image_of
 from artkit.solid.printing.check import SolidReport
-from artkit.survey.axes import command
 
 _SIDE = 720
 _MARK = "<!-- Written by `artkit gallery`. -->"
@@ -80,30 +79,32 @@ def exhibits(
 def _exhibits_of(name: str, origin: str, device: str) -> Iterator[Exhibit]:
     """Its tile, outlines or solid, as the recipe is meant; a shell shows its tile and solid."""
     recipe = load(origin)
-    growth = model_named(recipe.model).grow(recipe, device, silent)
-    outputs, report = Outputs(recipe, growth, silent), Pattern(recipe, growth).report
+    growth = models.grow(recipe, device)
+    products, report = Products(recipe, growth), Pattern(recipe, growth).report
     as_solid = len(recipe.size) == 3 or recipe.solid.shape is not None
     for verb in ["render"] * (not as_solid or recipe.model == "shell") + ["mesh"] * as_solid:
         look, picture = recipe.look, io.BytesIO()
         label = f"{name}-solid" if verb == "mesh" and recipe.model == "shell" else name
-        line, file = command(verb, origin, []), f"{label}.webp"
+        line, file = command(verb, origin), f"{label}.webp"
         if verb == "render" and (
             look.cut or look.pen != "none" or look.border or look.piece == "disc"
         ):
             line, file = f"{line} -o {shlex.quote(f'{label}.svg')}", f"{label}.svg"
-            write_svg(picture, outputs.cut_sheet.filled() if look.cut else outputs.drawing, recipe)
+            write_svg(
+                picture, products.cut_sheet().filled() if look.cut else products.drawing(), recipe
+            )
         else:
-            raster = outputs.view(_SIDE) if verb == "mesh" else thumbnail(outputs.scene, _SIDE)
-            image_of(raster.whole()).save(picture, "webp", quality=85, xmp=xmp_packet(recipe))
+            raster = products.view(_SIDE) if verb == "mesh" else thumbnail(products.scene(), _SIDE)
+            raster.image().save(picture, "webp", quality=85, xmp=xmp_packet(recipe))
         yield Exhibit(
             label,
             _room(recipe, as_solid),
-            (recipe.description + _printing(outputs.learned.get("solid"))).strip(),
+            (recipe.description + _printing(products.facts.get("solid"))).strip(),
             line,
             file,
             picture.getvalue(),
             verb == "render" and all(growth.wraps),
-            replace(report, **outputs.learned, changes=None).as_dict(),
+            replace(report, **products.facts, changes=None).as_dict(),
         )
 
 
@@ -124,7 +125,7 @@ def _room(recipe: Recipe, as_solid: bool) -> str:
         return "Solids"
     return (
         "From pictures"
-        if to_toml(recipe)[1]
+        if to_toml(recipe).files
         else "Op-art"
         if recipe.look.palette == "mono"
         else "Tiles"
@@ -183,7 +184,7 @@ def write_folder(folder: Path, shown: list[Exhibit], with_samples: bool) -> list
         lines += ["", "## Samples", ""] * with_samples
         for file, (verb, preset, keys) in _SAMPLES.items() if with_samples else ():
             staging.files += map(Path, grow(load(preset, **keys)).save(folder / file).files)
-            lines.append(f"- [{file}]({file}): `{command(verb, preset, [keys])} -o {file}`")
+            lines.append(f"- [{file}]({file}): `{command(verb, preset, keys)} -o {file}`")
         lines += ["", _CREDITS] * with_samples
         staging.write(folder / "README.md", ("\n".join(lines) + "\n").encode(errors="replace"))
     return staging.files

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from artkit import models
 from artkit.errors import ArtkitError
-from artkit.models import model_named
-from artkit.models.growth import Progress, silent
-from artkit.outputs import Outputs
+from artkit.models.growth import Progress
+from artkit.outputs.products import Products
 from artkit.pattern import Pattern
 from artkit.picture.raster import thumbnail
-from artkit.recipe.loading.load import resolve
-from artkit.recipe.loading.reading import read
+from artkit.recipe.loading.load import Loader, checked
+from artkit.recipe.loading.settings import as_text, command
 from artkit.recipe.schema.base import Recipe
 from artkit.report import Report
-from artkit.survey.axes import Axis, as_text, command
+from artkit.survey.axes import Axis
 from artkit.words import outcome_words
 
 MOST_TILES = 400
@@ -50,7 +50,7 @@ class Sheet:
 
 
 def make_sheet(
-    name: str, changes: list[dict[str, Any]], axes: list[Axis], device: str, progress: Progress
+    name: str, changes: dict[str, Any], axes: list[Axis], device: str, progress: Progress
 ) -> Sheet:
     """The first key runs down the sheet, and the second across."""
     count = prod(len(axis.values) for axis in axes)
@@ -58,15 +58,16 @@ def make_sheet(
         raise ArtkitError("--vary: a sheet shows one or two keys. For more, use `artkit sweep`.")
     if count > MOST_TILES:
         raise ArtkitError(f"--vary: that makes {count:,} tiles. Use at most {MOST_TILES}.")
-    data, keys = read(name), [axis.key for axis in axes]
+    loader, keys = Loader(), [axis.key for axis in axes]
+    data = loader.keys(name, changes)
     points = [dict(zip(keys, values, strict=True)) for values in product(*(a.values for a in axes))]
-    recipes = [resolve(data, *changes, point) for point in points]
+    recipes = [checked(data, loader.keys(point)) for point in points]
     side = 384 if count <= 36 else 256
     tiles: list[Tile] = []
     for point, recipe in zip(points, recipes, strict=True):
         progress("Growing tiles", len(tiles), count)
         as_solid = len(recipe.size) == 3 or any(key.startswith("solid") for key in keys)
-        line = command("mesh" if as_solid else "render", name, [*changes, point])
+        line = command("mesh" if as_solid else "render", name, changes, point)
         tiles.append(_tile(recipe, point, line, as_solid, side, device))
     columns = len(axes[1].values) if len(axes) > 1 else count if count <= 5 else ceil(sqrt(count))
     return Sheet(name, recipes[0].description, columns, side, tiles)
@@ -75,11 +76,11 @@ def make_sheet(
 def _tile(
     recipe: Recipe, point: dict[str, Any], line: str, as_solid: bool, side: int, device: str
 ) -> Tile:
-    growth = model_named(recipe.model).grow(recipe, device, silent)
+    growth = models.grow(recipe, device)
     report: Report = Pattern(recipe, growth).report
     blank = "all off" if not report.active else "all on" if growth.cells.all() else ""
-    outputs = Outputs(recipe, growth, silent)
-    picture = thumbnail(outputs.scene, side).whole()
-    view = outputs.view(side).whole() if as_solid and not blank else None
-    report = replace(report, **outputs.learned, changes=None)
+    products = Products(recipe, growth)
+    picture = thumbnail(products.scene(), side).whole()
+    view = products.view(side).whole() if as_solid and not blank else None
+    report = replace(report, **products.facts, changes=None)
     return Tile(point, picture, view, blank, outcome_words(report), report.as_dict(), line)

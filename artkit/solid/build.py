@@ -8,15 +8,13 @@ import numpy as np
 from artkit.errors import ArtkitError
 from artkit.models.growth import Growth, Progress
 from artkit.recipe.schema.solid import Solid
-from artkit.solid.draft import Draft
 from artkit.solid.mesh import Mesh
 from artkit.solid.meshing.decimate import decimate
-from artkit.solid.meshing.float32 import settled
-from artkit.solid.plan import Plan, make_plan
+from artkit.solid.meshing.float32 import snapped
+from artkit.solid.plan import Plan, Shape
 from artkit.solid.printing.check import SolidReport, check, size_of
 from artkit.solid.printing.remedies import remedy
-from artkit.solid.shapes.from_tile import from_tile
-from artkit.solid.shapes.from_volume import from_volume
+from artkit.solid.shapes import plan_for
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,18 +22,19 @@ class Built:
     """Verified parts in millimeters, standing on z = 0."""
 
     parts: tuple[Mesh, ...]
+    shape: Shape
     closed: bool
     report: SolidReport
     paint: Callable[[np.ndarray], np.ndarray] | None = None
 
 
 def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
-    plan = make_plan(solid, growth.cells.shape[::-1])
+    plan = plan_for(solid, growth.cells.shape[::-1])
     full, empty = bool(growth.cells.all()), not growth.cells.any()
     if (empty and solid.phase != "off") or (full and solid.phase == "wall"):
         raise _empty(growth, plan)
     progress("Building the surface", 0, None)
-    draft = _draft(growth, plan)
+    draft = plan.shape.build(growth, plan)
     parts, notes, outer, paint = list(draft.parts), draft.notes, draft.outer, draft.paint
     if not all(len(part.faces) for part in parts):
         raise _empty(growth, plan)
@@ -51,7 +50,7 @@ def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
     if before > solid.faces:
         progress("Decimating", 0, None)
         parts = [Mesh(part.vertices, part.faces) for part in parts]  # Lets go of their measures.
-        keep_sides = plan.shape != "screen"  # Nearly all of a screen lies in its two faces.
+        keep_sides = plan.shape.flat_sides
         parts = [decimate(p, solid.faces * len(p.faces) // before, keep_sides) for p in parts]
         after = sum(len(part.faces) for part in parts)
         if after > solid.faces:
@@ -63,23 +62,20 @@ def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
 
     progress("Checking", 0, None)
     lift = np.array([0, 0, -min(part.bounds[0, 2] for part in parts)])
-    parts = [settled(part.moved(shift=lift), closed) for part in parts]
+    parts = [snapped(part.moved(shift=lift), closed) for part in parts]
     faces = sum(len(part.faces) for part in parts)
     if not closed:
         return Built(
-            tuple(parts), False, SolidReport("surface", size_of(parts[0]), faces, notes=notes)
+            tuple(parts),
+            plan.shape,
+            False,
+            SolidReport("surface", size_of(parts[0]), faces, notes=notes),
         )
     whole = outer.moved(shift=lift) if len(parts) > 1 and outer is not None else parts[0]
-    report = check(whole, plan.shape, plan.process, faces, notes)
-    return Built(tuple(parts), True, report, paint and (lambda points: paint(points - lift)))
-
-
-def _draft(growth: Growth, plan: Plan) -> Draft:
-    if plan.shape == "seashell":
-        from artkit.solid.shapes.seashell import seashell
-
-        return seashell(growth, plan)
-    return from_volume(growth, plan) if growth.cells.ndim == 3 else from_tile(growth, plan)
+    report = check(whole, plan.name, plan.process, faces, notes)
+    return Built(
+        tuple(parts), plan.shape, True, report, paint and (lambda points: paint(points - lift))
+    )
 
 
 def _empty(growth: Growth, plan: Plan) -> ArtkitError:
@@ -87,5 +83,5 @@ def _empty(growth: Growth, plan: Plan) -> ArtkitError:
         state = "on" if growth.cells.any() else "off"
         fix = growth.blank or f"The pattern is blank: all {state}."
     else:
-        fix = f"No part of the pattern is solid in this {plan.shape}. Try another seed."
+        fix = f"No part of the pattern is solid in this {plan.name}. Try another seed."
     return ArtkitError(f"solid: it would be empty. {fix}")

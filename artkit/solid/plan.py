@@ -1,87 +1,84 @@
-"""A [solid] table with the blanks filled in for its shape, and checked against its pattern."""
+"""What a shape is; and a [solid] table with the blanks filled in for its shape."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from artkit.errors import ArtkitError
-from artkit.recipe.schema.solid import TILE_SHAPES, VOLUME_SHAPES, Solid, fitter_hole
+from artkit.models.growth import Growth
+from artkit.recipe.schema.solid import Solid
+from artkit.solid.draft import Draft
 
-# Millimeters: width, frame, thickness, depth.
-_DEFAULTS: dict[str, tuple[float, float, float, float]] = {
-    "cube": (60, 0, 0, 0),
-    "sphere": (60, 0, 0, 0),
-    "cylinder": (60, 0, 0, 0),
-    "mesh": (0, 0, 0, 0),
-    "relief": (120, 0, 2.4, 1.2),
-    "screen": (160, 6, 3, 0),
-    "lampshade": (110, 6, 2, 1.2),
-    "roller": (40, 0, 0, 1.2),
-    "seashell": (80, 0, 2, 0.35),
-}
+
+@dataclass(frozen=True)
+class Shape:
+    """A builder for patterns with `axes` axes, and its defaults in millimeters.
+
+    `adjust` has the last word on a plan. `takes` names which of a `base` and an open `surface` the
+    shape can have. With `flat_sides`, decimation leaves the sides of its box alone, so that copies
+    fit together. With `shows_cuts`, the view gives those sides a color of their own. `seen_from`
+    is the view's azimuth and elevation in degrees.
+    """
+
+    axes: int
+    build: Callable[[Growth, "Plan"], Draft]
+    width: float
+    frame: float = 0.0
+    thickness: float = 0.0
+    depth: float = 0.0
+    process: str = "filament"
+    pierced: Callable[[Solid], bool] = lambda keys: False
+    adjust: Callable[["Plan", tuple[int, ...]], "Plan"] = lambda plan, size: plan
+    takes: tuple[str, ...] = ()
+    flat_sides: bool = True
+    shows_cuts: bool = False
+    seen_from: tuple[float, float] = (32, 24)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`asked` holds the keys that need no defaults of their own."""
+    """`keys` are the recipe's own, for those that need no default from the shape."""
 
-    asked: Solid
-    shape: str
+    keys: Solid
+    name: str
+    shape: Shape
     width: float
     frame: float
     thickness: float
     depth: float
     wall: float
-    axle: float
     struts: float
-    fitter: float
     pierced: bool
     process: str
     repeat: tuple[int, ...]
 
 
-def make_plan(solid: Solid, size: tuple[int, ...]) -> Plan:
+def make_plan(solid: Solid, name: str, shape: Shape, size: tuple[int, ...]) -> Plan:
     axes = len(size)
-    shape = solid.shape or ("mesh" if solid.mesh else "cube" if axes == 3 else "relief")
-    fitting = VOLUME_SHAPES if axes == 3 else TILE_SHAPES
-    if shape not in fitting:
-        fix = "give size a third number" if axes == 2 else "give size two numbers"
-        raise ArtkitError(
-            f"solid.shape: a {shape} cannot be made from a {axes}D pattern. "
-            f"Use {', '.join(fitting)}; or {fix}."
-        )
-    if solid.phase == "surface" and shape != "cube":
+    if solid.phase == "surface" and "surface" not in shape.takes:
         raise ArtkitError("solid.phase: only a volume's cube has an open surface. Use on or off.")
-    if axes == 2 and solid.base and shape != "lampshade":
-        raise ArtkitError(f"solid.base: a {shape} has no base plate. Use solid.thickness.")
+    if solid.base and "base" not in shape.takes:
+        raise ArtkitError(f"solid.base: a {name} has no base plate. Use solid.thickness.")
     if any(count > 1 for count in solid.repeat[axes:]):
         raise ArtkitError("solid.repeat: a tile has two axes. Give it as 2x2.")
-    width, frame, thickness, depth = _DEFAULTS[shape]
-    if solid.mesh is not None and shape == "mesh":
-        width = float(solid.mesh.data[..., 0].max() - solid.mesh.data[..., 0].min())
-    pierced = shape == "screen" or (shape == "lampshade" and solid.pierced)
-    if shape == "seashell":  # It keeps its proportions at any length.
-        zoom = (solid.width or width) / width
-        thickness, depth = thickness * zoom, 0 if solid.two_color else depth * zoom
-    width = solid.width or width
-    repeat = (*solid.repeat, 1)[:axes] if len(solid.repeat) > 1 else solid.repeat * axes
-    aspect = size[1] * repeat[1] / (size[0] * repeat[0]) if shape == "screen" else 1
-    frame = min(frame, width / 16, (solid.height or width * aspect) / 8)
+    width, pierced = solid.width or shape.width, shape.pierced(solid)
+    frame = min(shape.frame, width / 16, (solid.height or width) / 8)
     ties = 1.6 if pierced and solid.keep == "all" else 0
     plan = Plan(
-        asked=solid,
+        keys=solid,
+        name=name,
         shape=shape,
         width=width,
         frame=frame if solid.frame is None else solid.frame,
-        thickness=solid.thickness or thickness,
-        depth=0 if pierced else solid.depth or depth,
+        thickness=solid.thickness or shape.thickness,
+        depth=0 if pierced else solid.depth or shape.depth,
         wall=(solid.wall or 1.2) if solid.phase == "wall" else 0,
-        axle=solid.axle or 8.4,
         struts=ties if solid.struts is None else solid.struts,
-        fitter=fitter_hole(solid.fitter) if shape == "lampshade" else 0,
         pierced=pierced,
-        process=solid.process or ("resin" if shape == "seashell" else "filament"),
-        repeat=repeat,
+        process=solid.process or shape.process,
+        repeat=(*solid.repeat, 1)[:axes] if len(solid.repeat) > 1 else solid.repeat * axes,
     )
-    narrowest = min(width, solid.height or width) if plan.width else float("inf")
+    plan = shape.adjust(plan, size)
+    narrowest = min(plan.width, solid.height or plan.width) or float("inf")
     for key in ("wall", "frame", "struts", "thicken"):
         if 2 * (length := getattr(plan, key, solid.thicken)) >= narrowest:
             raise ArtkitError(

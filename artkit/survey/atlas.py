@@ -53,7 +53,7 @@ class Atlas:
         return [[x, round(float(y), 3)] for x, y in enumerate(places) if np.isfinite(y)]
 
     def numbers(self, index: int) -> np.ndarray | None:
-        values = self.results.asked.space.axes[index].values
+        values = self.results.request.space.axes[index].values
         return np.array(values, float) if all(isinstance(v, int | float) for v in values) else None
 
     def summary(self) -> dict[str, Any]:
@@ -90,7 +90,7 @@ def make_atlas(results: Results, figure: str | None) -> Atlas:
             f"--figure: {figure} is not in this sweep. {suggest(figure, results.figures)}"
         )
     figure = figure if figure in results.figures else endings[0]
-    keys, shape = results.keys, results.asked.space.shape
+    keys, shape = results.keys, results.request.space.shape
     if "r1" in keys and "r2" in keys:
         return Atlas(results, figure, keys.index("r2"), keys.index("r1"))
     across, *others = sorted(range(len(keys)), key=lambda index: shape[index] == 1)

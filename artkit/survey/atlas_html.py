@@ -12,9 +12,10 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from artkit.pages import data_url, page
+from artkit.recipe.loading.settings import as_text
 from artkit.survey.atlas import Atlas
 from artkit.survey.atlas_png import draw_charts
-from artkit.survey.axes import as_text, short_text
+from artkit.survey.axes import short_text
 
 
 def write_atlas_html(file: IO[bytes], atlas: Atlas) -> None:
@@ -36,7 +37,7 @@ def write_atlas_html(file: IO[bytes], atlas: Atlas) -> None:
                 f" -s {shlex.quote(f'{axis.key}={as_text(value)}')}" for value in axis.values
             ],
         }
-        for axis in results.asked.space.axes
+        for axis in results.request.space.axes
     ]
     data = {
         "axes": axes,
@@ -50,7 +51,7 @@ def write_atlas_html(file: IO[bytes], atlas: Atlas) -> None:
         "command": results.command(),
         "charts": _charts(atlas) if "structure" in figures else None,
     }
-    file.write(page("atlas.html", f"Atlas of {results.asked.name}", data))
+    file.write(page("atlas.html", f"Atlas of {results.request.name}", data))
 
 
 def _charts(atlas: Atlas) -> str:

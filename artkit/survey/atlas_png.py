@@ -30,13 +30,13 @@ def atlas_figure(atlas: Atlas) -> Figure:
     _maps(parts[0, 0], atlas, slices, rows, columns)
     if has_charts:
         draw_charts(parts[1, 0], atlas)
-    figure.suptitle(f"{atlas.results.asked.name}: {atlas.figure}")
+    figure.suptitle(f"{atlas.results.request.name}: {atlas.figure}")
     return figure
 
 
 def _slices(atlas: Atlas) -> list[tuple[int, ...]]:
     """Slices spread evenly over those that differ from the one before."""
-    shape = [atlas.results.asked.space.shape[index] for index in atlas.sliders]
+    shape = [atlas.results.request.space.shape[index] for index in atlas.sliders]
     layers = _layers(atlas).reshape(prod(shape), -1)
     news = [
         i for i in range(len(layers)) if not i or not np.array_equal(layers[i - 1], layers[i], True)
@@ -56,7 +56,7 @@ def _layers(atlas: Atlas) -> np.ndarray:
 def _maps(
     part: SubFigure, atlas: Atlas, slices: list[tuple[int, ...]], rows: int, columns: int
 ) -> None:
-    axes, layers = atlas.results.asked.space.axes, _layers(atlas)
+    axes, layers = atlas.results.request.space.axes, _layers(atlas)
     words = atlas.results.words.get(atlas.figure)
     style: dict[str, Any] = {
         "cmap": "viridis",

@@ -3,14 +3,13 @@
 import json
 import math
 import re
-import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from artkit.errors import ArtkitError
+from artkit.recipe.loading.settings import as_text, split_setting
 from artkit.recipe.loading.text import parse_value
-from artkit.recipe.schema.spelling import key_spelling
 
 _FOUR_PLACES = ("w1", "w2", "threshold")
 _MOST_VALUES = 100_000
@@ -21,18 +20,6 @@ _FORMS = "Write a,b,c; or whole numbers as 4:13; from:to:count; log:from:to:coun
 class Axis:
     key: str
     values: tuple[Any, ...]
-
-
-def split_setting(text: str, flag: str) -> tuple[str, str]:
-    key, equals, value = text.partition("=")
-    if not equals or not key.strip():
-        raise ArtkitError(f"{flag} {text}: this is not KEY=VALUE. Write it as {flag} r1=8.")
-    return ".".join(map(key_spelling, key.split("."))), value.strip()
-
-
-def parse_settings(texts: Iterable[str]) -> dict[str, Any]:
-    """Of two settings of one key, the later wins."""
-    return {key: parse_value(value) for key, value in (split_setting(t, "-s") for t in texts)}
 
 
 def parse_axes(texts: Iterable[str]) -> list[Axis]:
@@ -61,7 +48,7 @@ def _values(key: str, text: str) -> list[Any]:
         if re.match(r"(?i)(sigmoid|log|[-+.\d][^\"'\[{]*):", item):
             values += _range(key, item)
         else:
-            values.append(parse_value(item))
+            values.append(parse_value(item, key))
     return values
 
 
@@ -87,28 +74,6 @@ def _range(key: str, text: str) -> list[Any]:
     places = 4 if key.partition(".")[0] in _FOUR_PLACES else 10
     rounded = (round(value, places) for value in values)
     return [int(n) if n.is_integer() and abs(n) < 2**53 else n for n in rounded]
-
-
-def as_text(value: Any) -> str:
-    """A value as `-s` would take it."""
-    if isinstance(value, str):
-        return value if parse_value(value) == value else json.dumps(value, ensure_ascii=False)
-    return _inline(value)
-
-
-def _inline(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{" + ",".join(f"{key}={_inline(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return "[" + ",".join(map(_inline, value)) + "]"
-    return json.dumps(value, ensure_ascii=False)
-
-
-def command(verb: str, recipe: str, changes: Iterable[dict[str, Any]]) -> str:
-    """The shell command that makes one point of a survey."""
-    pairs = (pair for change in changes for pair in change.items())
-    words = (word for key, value in pairs for word in ("-s", f"{key}={as_text(value)}"))
-    return shlex.join(["artkit", verb, f"./{recipe}" if recipe.startswith("-") else recipe, *words])
 
 
 def short_text(value: Any) -> str:

@@ -22,7 +22,7 @@ def find(results: Results, word: str, count: int) -> list[dict[str, Any]]:
         raise ArtkitError(f"{word}: there is no such class. {suggest(word, _NAMES)}")
     figures = results.figures
     if "structure" not in figures:
-        raise ArtkitError(f"{results.asked.name}: this sweep has no volumes. Sweep a 3D recipe.")
+        raise ArtkitError(f"{results.request.name}: this sweep has no volumes. Sweep a 3D recipe.")
     matches = np.isin(figures["structure"], [CLASSES.index(name) for name in wanted])
     share = figures["evidence.share"]
     clear = matches & (figures["evidence.mixed"] + figures["evidence.borderline"] == 0)

@@ -14,8 +14,8 @@ from artkit.analysis.motif import MOTIFS
 from artkit.analysis.structure import CLASSES
 from artkit.errors import ArtkitError
 from artkit.machine import require_memory
-from artkit.survey.axes import command
-from artkit.survey.store import FORMAT, Asked, flat, open_store
+from artkit.recipe.loading.settings import command
+from artkit.survey.store import FORMAT, Request, flat, open_store
 
 CENSUS = "census"
 _CENSUS_FILE = Path(__file__).with_name("census.npz")
@@ -33,24 +33,24 @@ class Results:
     """Each figure has an axis for each varied key, and is NaN where it is missing. A figure that
     is a word holds its place in `words`."""
 
-    asked: Asked
+    request: Request
     figures: dict[str, np.ndarray]
     words: dict[str, list[str]]
 
     @property
     def keys(self) -> list[str]:
-        return [axis.key for axis in self.asked.space.axes]
+        return [axis.key for axis in self.request.space.axes]
 
     @property
     def verb(self) -> str:
         return "mesh" if "structure" in self.figures else "render"
 
     def point(self, places: tuple[int, ...]) -> dict[str, Any]:
-        pairs = zip(self.asked.space.axes, places, strict=True)
+        pairs = zip(self.request.space.axes, places, strict=True)
         return {axis.key: axis.values[place] for axis, place in pairs}
 
     def command(self, *point: dict[str, Any]) -> str:
-        return command(self.verb, self.asked.name, [*self.asked.changes, *point])
+        return command(self.verb, self.request.name, self.request.changes, *point)
 
 
 def read_results(name: str) -> Results:
@@ -66,9 +66,9 @@ def read_results(name: str) -> Results:
 
 def _read_store(path: Path) -> Results:
     with open_store(path) as store:
-        if (asked := store.asked()) is None:
+        if (request := store.request()) is None:
             raise ArtkitError(f"{path}: it is empty. Fill it with `artkit sweep`.")
-        shape = asked.space.shape
+        shape = request.space.shape
         require_memory(200 * prod(shape), str(path), "Sweep fewer points.")
         figures: dict[str, np.ndarray] = {}
         words: dict[str, list[str]] = {}
@@ -86,11 +86,11 @@ def _read_store(path: Path) -> Results:
                     words[key] += [word] * (word not in words[key])
                     value = words[key].index(word)
                 figures[key][number] = value
-    return Results(asked, {key: array.reshape(shape) for key, array in figures.items()}, words)
+    return Results(request, {key: array.reshape(shape) for key, array in figures.items()}, words)
 
 
 def write_compact(file: IO[bytes], results: Results) -> None:
-    about = {"format": FORMAT, "asked": results.asked.as_json(), "words": results.words}
+    about = {"format": FORMAT, "asked": results.request.as_json(), "words": results.words}
     arrays: dict[str, Any] = results.figures
     np.savez_compressed(file, about=np.array(json.dumps(about)), **arrays)
 
@@ -101,8 +101,8 @@ def _read_compact(path: Path) -> Results:
             about = json.loads(str(arrays["about"]))
             if about["format"] > FORMAT:
                 raise ArtkitError(f"{path}: its format is a later one. Install a newer artkit.")
-            results = Results(Asked.from_json(about["asked"]), {}, about["words"])
-            shape = results.asked.space.shape
+            results = Results(Request.from_json(about["asked"]), {}, about["words"])
+            shape = results.request.space.shape
             figures = {key: arrays[key].reshape(shape) for key in arrays if key != "about"}
     except ArtkitError:
         raise

@@ -5,6 +5,7 @@ is done: its number, its values, and its report or its error, the first two as J
 """
 
 import json
+import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -18,33 +19,45 @@ from artkit.survey.space import Space
 
 FORMAT = 1
 _APPLICATION = 0x4152544B  # "ARTK"
+_PATIENCE = 10  # Seconds to wait for another program's lock.
+_CLOSE_IT = "It is open in another program. Close it there; the same command resumes."
+_FIXES = {
+    sqlite3.SQLITE_BUSY: _CLOSE_IT,
+    sqlite3.SQLITE_LOCKED: _CLOSE_IT,
+    sqlite3.SQLITE_CANTOPEN: "Check its rights, and close any program that has it open.",
+    sqlite3.SQLITE_READONLY: "Check its rights, and those of its folder.",
+    sqlite3.SQLITE_FULL: "Free some space; the same command resumes.",
+    sqlite3.SQLITE_IOERR: "Check the disk and its free space; the same command resumes.",
+}
 # The number of a point, its values, and its report or else its error.
 Row = tuple[int, dict[str, Any], dict[str, Any] | None, str | None]
 
 
 @dataclass(frozen=True)
-class Asked:
+class Request:
     """`name` and `changes` rebuild a point's command. `recipes` are those of the first and the
-    last valid point, spelled out; with the space they say what the sweep is."""
+    last valid point, spelled out; with the space they say what the sweep is. `files` has a digest
+    of each file that the varied values name."""
 
     name: str
-    changes: list[dict[str, Any]]
+    changes: dict[str, Any]
     space: Space
     recipes: list[str]
+    files: dict[str, str]
 
     def as_json(self) -> str:
         axes = [[axis.key, axis.values] for axis in self.space.axes]
         space = {"axes": axes, "conditions": self.space.conditions}
-        return json.dumps(
-            {"name": self.name, "changes": self.changes, "recipes": self.recipes} | space
-        )
+        about = {"name": self.name, "changes": [self.changes], "recipes": self.recipes}
+        return json.dumps(about | space | {"files": self.files})
 
     @classmethod
-    def from_json(cls, text: str) -> "Asked":
+    def from_json(cls, text: str) -> "Request":
         found = json.loads(text)
         axes = tuple(Axis(key, tuple(values)) for key, values in found["axes"])
         space = Space(axes, tuple((a, test, b) for a, test, b in found["conditions"]))
-        return cls(found["name"], found["changes"], space, found["recipes"])
+        changes = {key: value for each in found["changes"] for key, value in each.items()}
+        return cls(found["name"], changes, space, found["recipes"], found.get("files", {}))
 
 
 class Store:
@@ -54,7 +67,7 @@ class Store:
     def _one(self, query: str) -> Any:
         return self._db.execute(query).fetchone()[0]
 
-    def asked(self) -> Asked | None:
+    def request(self) -> Request | None:
         """None if the file is still empty."""
         if not self._one("SELECT count(*) FROM sqlite_master"):
             return None
@@ -63,11 +76,11 @@ class Store:
         if self._one("PRAGMA user_version") > FORMAT:
             raise ArtkitError(f"{self._path}: its format is a later one. Install a newer artkit.")
         try:
-            return Asked.from_json(self._one("SELECT asked FROM sweep"))
+            return Request.from_json(self._one("SELECT asked FROM sweep"))
         except (ValueError, KeyError, TypeError) as error:
             raise sqlite3.DatabaseError("its description is damaged") from error
 
-    def begin(self, asked: Asked) -> None:
+    def begin(self, request: Request) -> None:
         with self._db:  # One transaction: a kill leaves the file empty or ready.
             self._db.execute("BEGIN IMMEDIATE")
             self._db.execute(f"PRAGMA application_id = {_APPLICATION}")
@@ -77,7 +90,11 @@ class Store:
                 "CREATE TABLE points "
                 "(number INTEGER PRIMARY KEY, point TEXT NOT NULL, report TEXT, error TEXT)"
             )
-            self._db.execute("INSERT INTO sweep VALUES (?)", [asked.as_json()])
+            self._db.execute("INSERT INTO sweep VALUES (?)", [request.as_json()])
+
+    def share(self) -> None:
+        """With a write-ahead log, another program can read the file while the sweep writes it."""
+        self._one("PRAGMA journal_mode = WAL")
 
     def has(self, number: int) -> bool:
         return bool(self._db.execute("SELECT 1 FROM points WHERE number = ?", [number]).fetchall())
@@ -105,11 +122,13 @@ class Store:
 @contextmanager
 def open_store(path: Path) -> Iterator[Store]:
     try:
-        with closing(sqlite3.connect(path, timeout=60)) as connection:
+        # A log needs a second file beside it, even to be read.
+        fixed = "?immutable=1" * (not os.access(path.parent, os.W_OK))
+        address = path.resolve().as_uri() + fixed
+        with closing(sqlite3.connect(address, _PATIENCE, uri=True)) as connection:
             yield Store(path, connection)
     except (sqlite3.DatabaseError, json.JSONDecodeError) as error:
-        full = isinstance(error, sqlite3.OperationalError) and "no such" not in str(error)
-        fix = "Free some space; the same command resumes." if full else "Choose another file."
+        fix = _FIXES.get(getattr(error, "sqlite_errorcode", 0) & 255, "Choose another file.")
         raise ArtkitError(
             f"{path}: it cannot be used as a sweep's file ({error}). {fix}"
         ) from error

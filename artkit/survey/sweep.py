@@ -2,11 +2,10 @@
 
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import closing
 from dataclasses import dataclass
-from functools import reduce
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -14,12 +13,16 @@ from typing import Any
 from artkit.errors import ArtkitError
 from artkit.machine import threads
 from artkit.models.growth import Progress
-from artkit.recipe.loading.load import override, resolve
-from artkit.recipe.loading.reading import from_toml, read
+from artkit.recipe.loading.load import Loader, checked
+from artkit.recipe.loading.overlay import merge
+from artkit.recipe.loading.reading import read_stored
+from artkit.recipe.loading.settings import as_text
+from artkit.recipe.schema.base import sources_in
 from artkit.recipe.stored.document import to_toml
+from artkit.recipe.stored.limits import Allowance
 from artkit.survey.space import Space
-from artkit.survey.store import Asked, Row, Store, open_store
-from artkit.survey.workers import Batch, ClusterWorkers, LocalWorkers, Workers
+from artkit.survey.store import Request, Row, Store, open_store
+from artkit.survey.workers import Batch, ClusterWorkers, LocalWorkers, Point, Workers, point_recipe
 
 _BATCH_SECONDS = 0.5  # Long enough to hide the messages, and short enough to lose little.
 _MOST_IN_A_BATCH = 64
@@ -38,30 +41,34 @@ class Swept:
 
 def sweep(
     name: str,
-    changes: list[dict[str, Any]],
+    changes: dict[str, Any],
     space: Space,
     path: Path,
     workers: int | None,
     scheduler: str | None,
     progress: Progress,
+    warn: Callable[[str], None],
 ) -> Swept:
-    began = time.perf_counter()
-    data = reduce(override, changes, read(name))
-    total, recipes = _survey(data, space)
-    asked = Asked(name, changes, space, recipes)
+    began, loader = time.perf_counter(), Loader()
+    data, values = loader.keys(name, changes), _Values(space, loader)
+    total, recipes = _survey(data, space, values)
+    request = Request(name, changes, space, recipes, values.digests())
     with open_store(path) as store:
-        if (stored := store.asked()) is None:
-            store.begin(asked)
-        elif _essence(stored) != _essence(asked):
-            what = "recipe" if _essence(stored)[0] == _essence(asked)[0] else "grid of keys"
-            raise ArtkitError(
-                f"{path}: it holds a different sweep, with another {what}. Choose another file."
-            )
+        if (stored := store.request()) is None:
+            store.begin(request)
+        else:
+            _check_same(stored, request, path)
         before = store.counts()[0]
         if before < total:
             count = min(workers or threads(), total - before)
-            with closing(ClusterWorkers(scheduler) if scheduler else LocalWorkers(count)) as pool:
-                todo = (each for each in space if not (before and store.has(each[0])))
+            store.share()
+            pool = ClusterWorkers(scheduler, warn) if scheduler else LocalWorkers(count)
+            with closing(pool):
+                todo = (
+                    (number, point, values.keys_of(point))
+                    for number, point in space
+                    if not (before and store.has(number))
+                )
                 done = before
                 for rows in _results(pool, data, todo):
                     store.add(rows)
@@ -77,17 +84,17 @@ def _first_error(store: Store, failed: int) -> str | None:
     return next(error for *_, error in store.rows() if error) if failed else None
 
 
-def _survey(data: dict[str, Any], space: Space) -> tuple[int, list[str]]:
+def _survey(data: dict[str, Any], space: Space, values: "_Values") -> tuple[int, list[str]]:
     """Count the points, and spell out the first and last valid recipes."""
     first, last = list(islice(space, _TRIED)), deque(enumerate(space, 1), _TRIED)
     if not first:
         raise ArtkitError("--where: no point meets it. Loosen it.")
     errors: list[ArtkitError] = []
 
-    def valid(points: Batch) -> Iterator[str]:
+    def valid(points: list[tuple[int, dict[str, Any]]]) -> Iterator[str]:
         for _, point in points:
             try:
-                yield "".join(to_toml(resolve(data, point)))
+                yield to_toml(point_recipe(data, values.keys_of(point))).text
             except ArtkitError as error:
                 errors.append(error)
 
@@ -98,16 +105,57 @@ def _survey(data: dict[str, Any], space: Space) -> tuple[int, list[str]]:
     return last[-1][0], recipes
 
 
-def _essence(asked: Asked) -> tuple[Any, ...]:
-    """All that decides the reports. Recipes are read anew, so that later defaults fill them in."""
-    cosmetic = dict.fromkeys(("description", "look", "solid", "layers"))
-    recipes = [to_toml(resolve(from_toml(text, "sweep"), cosmetic)) for text in asked.recipes]
-    return asked.space, recipes
+class _Values:
+    """The varied values with their files read in, so that no worker has to open one. A value whose
+    file cannot be read stands as its error."""
+
+    def __init__(self, space: Space, loader: Loader) -> None:
+        self._keys: dict[str, dict[str, Any] | ArtkitError] = {}
+        for axis in space.axes:
+            for value in axis.values:
+                try:
+                    self._keys[f"{axis.key}={as_text(value)}"] = loader.keys({axis.key: value})
+                except ArtkitError as error:
+                    self._keys[f"{axis.key}={as_text(value)}"] = error
+
+    def keys_of(self, point: dict[str, Any]) -> dict[str, Any] | ArtkitError:
+        merged: dict[str, Any] = {}
+        for key, value in point.items():
+            keys = self._keys[f"{key}={as_text(value)}"]
+            if isinstance(keys, ArtkitError):
+                return keys
+            merged = merge(merged, keys)
+        return merged
+
+    def digests(self) -> dict[str, str]:
+        found = {
+            name: "unreadable"
+            if isinstance(keys, ArtkitError)
+            else " ".join(source.digest for source in sources_in(keys))
+            for name, keys in self._keys.items()
+        }
+        return {name: digest for name, digest in found.items() if digest}
 
 
-def _results(
-    pool: Workers, data: dict[str, Any], todo: Iterator[tuple[int, dict[str, Any]]]
-) -> Iterator[list[Row]]:
+def _check_same(stored: Request, request: Request, path: Path) -> None:
+    def what_grows(text: str) -> str:
+        """Read anew, so that the defaults of later keys fill it in."""
+        keys = Loader().keys(read_stored(text, Allowance(str(path), len(text))))
+        return to_toml(checked(keys).what_grows()).text
+
+    changed = [name for name, old in stored.files.items() if request.files.get(name, old) != old]
+    if stored.space != request.space:
+        what = "another grid of keys"
+    elif changed:
+        what = f"another file for {changed[0]}"
+    elif list(map(what_grows, stored.recipes)) != list(map(what_grows, request.recipes)):
+        what = "another recipe"
+    else:
+        return
+    raise ArtkitError(f"{path}: it holds a different sweep, with {what}. Choose another file.")
+
+
+def _results(pool: Workers, data: dict[str, Any], todo: Iterator[Point]) -> Iterator[list[Row]]:
     """Keep every worker fed, with only a few batches alive at a time.
 
     The points of a batch that was lost are tried again one by one, each with the workers to
@@ -125,7 +173,8 @@ def _results(
             running[pool.submit(data, batch)] = (batch, False, time.monotonic())
         if not running:
             return
-        for future in wait(running, return_when=FIRST_COMPLETED).done:
+        # Without a time limit, Windows would not hear Ctrl-C.
+        for future in wait(running, 0.25, FIRST_COMPLETED).done:
             batch, is_alone, began = running.pop(future)
             failure = CancelledError() if future.cancelled() else future.exception()
             if failure is None:
@@ -143,4 +192,4 @@ def _results(
                     "artkit and enough memory; the same command resumes."
                 )
             else:
-                yield [(*batch[0], None, f"its worker failed: {failure!r}")]
+                yield [(*batch[0][:2], None, f"its worker failed: {failure!r}")]

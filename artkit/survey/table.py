@@ -4,7 +4,7 @@ import csv
 import io
 from typing import IO, Any
 
-from artkit.survey.axes import as_text
+from artkit.recipe.loading.settings import as_text
 from artkit.survey.store import Store, flat
 
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")

@@ -4,36 +4,45 @@ import multiprocessing
 import os
 import signal
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from functools import cache
 from typing import Any, Protocol
 
-from artkit.engine.devices import TURN
 from artkit.errors import ArtkitError
-from artkit.models import model_named, series
+from artkit.models import series
 from artkit.models.growth import Growth
 from artkit.pattern import Pattern
-from artkit.recipe.loading.load import resolve
+from artkit.recipe.loading.load import checked
 from artkit.recipe.schema.base import Recipe
 from artkit.survey.store import Row
 
-Batch = list[tuple[int, dict[str, Any]]]
+# A point's number, its values, and their keys with any files read in.
+Point = tuple[int, dict[str, Any], dict[str, Any] | ArtkitError]
+Batch = list[Point]
+_ONE_BATCH = threading.Lock()
 _LEFT_OUT = ("changes", "files", "warnings")
 _ONE_THREAD = ("ARTKIT_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS")
 
 
 @cache
 def _grower(model: str) -> Callable[[Recipe], Growth]:
-    return series(model_named(model))
+    return series(model)
+
+
+def point_recipe(data: dict[str, Any], keys: dict[str, Any] | ArtkitError) -> Recipe:
+    if isinstance(keys, ArtkitError):
+        raise keys
+    return checked(data, keys)
 
 
 def grow_batch(data: dict[str, Any], batch: Batch) -> list[Row]:
     rows: list[Row] = []
-    for number, point in batch:
+    for number, point, keys in batch:
         try:
-            recipe = resolve(data, point)
+            recipe = point_recipe(data, keys)
             report = Pattern(recipe, _grower(recipe.model)(recipe)).report.as_dict()
             rows.append(
                 (number, point, {k: v for k, v in report.items() if k not in _LEFT_OUT}, None)
@@ -95,14 +104,14 @@ class LocalWorkers:
 def _grow_on_cluster(data: dict[str, Any], batch: Batch) -> list[Row]:
     """A Dask worker's threads take turns, so a cluster wants one worker process for each core."""
     os.environ.setdefault("ARTKIT_THREADS", "1")
-    with TURN:
+    with _ONE_BATCH:
         return grow_batch(data, batch)
 
 
 class ClusterWorkers:
     """Dask itself hands a dead worker's batches to the others."""
 
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, warn: Callable[[str], None]) -> None:
         try:
             from distributed import Client
         except ImportError:
@@ -116,6 +125,17 @@ class ClusterWorkers:
             raise ArtkitError(
                 f"--scheduler: nothing answers at {address}. Start one with `dask scheduler`."
             ) from error
+        try:
+            if not self._client.nthreads():
+                warn(
+                    f"--scheduler: {address} has no workers yet, so the sweep is waiting. Start "
+                    f"some with `dask worker {address}`, or press Ctrl-C."
+                )
+            while not self._client.nthreads():
+                time.sleep(0.25)
+        except BaseException:
+            self.close()
+            raise
         self._executor = self._client.get_executor(pure=False)
         self.count = max(len(self._client.nthreads()), 2)
 

@@ -140,8 +140,8 @@ def test_checkpoints_stay_bounded():
         def advance(self, most):
             return np.tile([2, 1, 0], (most, 1))
 
-    line = timeline.Timeline(Counter(), np.zeros((2, 2), bool), lambda step: None)
+    line = timeline.Timeline(Counter(), np.zeros((2, 2), bool))
     while line.now < 100_000:
         line.checkpoint()
-        line.extend((line.now // line.spacing + 1) * line.spacing)
+        list(line.extend((line.now // line.spacing + 1) * line.spacing))
     assert 32 <= len(line._checkpoints) <= 64

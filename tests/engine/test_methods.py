@@ -15,11 +15,11 @@ from tests import reference
 
 # Costs that leave the engine no choice.
 METHODS = {
-    "slide": Costs(slide=1, fourier=inf, flip=inf),
-    "fourier": Costs(slide=inf, fourier=1, flip=inf),
-    "stamps in bands": Costs(slide=1e9, fourier=inf, flip=1e-3, launch=0),
-    "stamps in one call": Costs(slide=1e9, fourier=inf, flip=1e-3, launch=1e9),
-    "rims": Costs(slide=1e9, fourier=inf, flip=inf, launch=0, rim=1e-3),
+    "running": Costs(running=1, fourier=inf, flip=inf),
+    "fourier": Costs(running=inf, fourier=1, flip=inf),
+    "stamps in bands": Costs(running=1e9, fourier=inf, flip=1e-3, launch=0),
+    "stamps in one call": Costs(running=1e9, fourier=inf, flip=1e-3, launch=1e9),
+    "rims": Costs(running=1e9, fourier=inf, flip=inf, launch=0, rim=1e-3),
 }
 SHAPES = [
     (1, 1),
@@ -173,15 +173,27 @@ def test_the_methods_for_few_flips_really_run(method, shape, monkeypatch):
 @pytest.mark.parametrize("threads", [1, 3, 7])
 def test_any_number_of_threads(threads, monkeypatch):
     monkeypatch.setenv("ARTKIT_THREADS", str(threads))
-    rule = settling((700, 70), 3, 6)
-    check(
-        cpu(rule, cost.estimate(rule)), rule, np.random.default_rng(2).random(rule.shape) < 0.5, 12
-    )
+    from artkit.engine.runtime import ti
+
+    for rule in (settling((700, 70), 3, 6), settling((21, 70, 37), 2, 4)):
+        for costs in (cost.estimate(rule), METHODS["stamps in bands"], METHODS["rims"]):
+            check(cpu(rule, costs), rule, np.random.default_rng(2).random(rule.shape) < 0.5, 12)
+    assert ti.lang.impl.current_cfg().cpu_max_num_threads == threads
+
+
+def test_rims_step_aside_where_their_index_would_wrap(monkeypatch):
+    rule = settling((16, 8192, 8192), 2, 4)
+    needs = {}
+    for threads in (1, 15, 16):
+        monkeypatch.setenv("ARTKIT_THREADS", str(threads))
+        assert (cost.estimate(rule).rim < inf) == (threads < 16)
+        needs[threads] = cost.memory(rule, fourier=False)
+    assert needs[15] - needs[1] >= 14 * 8192**2 * rule.dtype.itemsize
 
 
 def test_groups_of_over_255_cells_do_not_overflow_their_bytes():
     rule = Rule((4, 40, 40), (Term(np.ones((3, 21, 21), int)),), np.full((1, 1, 1), 1190))
-    check(cpu(rule, METHODS["slide"]), rule, np.random.default_rng(3).random(rule.shape) < 0.9, 2)
+    check(cpu(rule, METHODS["running"]), rule, np.random.default_rng(3).random(rule.shape) < 0.9, 2)
 
 
 @pytest.mark.parametrize("total", [32_765, 32_766, 32_768, 2**31 - 3, 2**31 - 2, 2**31])
@@ -208,5 +220,5 @@ def test_the_fft_splits_weights_that_doubles_cannot_hold():
 
 
 def test_the_cost_model_takes_the_fft_for_huge_kernels_only():
-    assert (costs := cost.estimate(settling((128, 128, 128), 8, 10))).slide < costs.fourier
-    assert (costs := cost.estimate(settling((70, 70, 70), 30, 40))).fourier < costs.slide
+    assert (costs := cost.estimate(settling((128, 128, 128), 8, 10))).running < costs.fourier
+    assert (costs := cost.estimate(settling((70, 70, 70), 30, 40))).fourier < costs.running

@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 
 import artkit
 from artkit.analysis.stripes import find_stripes
-from artkit.models.growth import History, silent
+from artkit.models.growth import History
 from artkit.models.shell import simulation
 from artkit.models.shell.simulation import Simulation
 from tests.solid.helpers import sound
@@ -32,8 +32,9 @@ def shell(**keys):
 
 
 def final(recipe):
-    run = Simulation(recipe, np.empty(0, int), silent)
-    run.run_to(recipe.steps)
+    run = Simulation(recipe, np.empty(0, int))
+    while not run.begun or run.now < recipe.steps:
+        run.advance(recipe.steps)
     return run.tissue.state
 
 

@@ -8,9 +8,8 @@ import pytest
 from PIL import Image
 
 import artkit
-from artkit.recipe.loading.load import resolve
-from artkit.recipe.loading.reading import read
-from artkit.survey.axes import parse_settings
+from artkit.recipe.loading import files
+from artkit.recipe.loading.settings import parse_settings
 
 CLEAN = """description = "Caf\u00e9"
 size = [40, 30]
@@ -44,7 +43,7 @@ def written(content, name="recipe.toml"):
 
 
 def with_settings(recipe, *settings):
-    return resolve(read(recipe), parse_settings(settings))
+    return artkit.load(recipe, **parse_settings(settings))
 
 
 @pytest.mark.parametrize("way", SAVED)
@@ -84,6 +83,11 @@ def test_however_it_was_saved(way):
         ("w2 = -1\nbalance = 1", "Keep one"),
         ("density = 1.5", "density.*from 0 to 1"),
         ("steps = -1", "steps"),
+        ("size = 0x40", "size.*0 is out of range"),
+        ('seed = "7"', "seed.*quotes"),
+        ("equations = 'oliva'\ndt = 1", 'equations.*model = "shell"'),
+        ("scales = [[4, 8]]", 'scales.*model = "multiscale"'),
+        ("a" + ".a" * 50_000 + " = 1", "nest too deeply"),
         ("steps = 2.5", "steps.*whole"),
         ("size = [0, 4]", "size"),
         ("size = [65536, 65536]", "size.*limit"),
@@ -182,3 +186,21 @@ def test_a_recipe_never_runs_code():
     np.save("trap.npy", np.array([{"a": 1}], dtype=object), allow_pickle=True)
     with pytest.raises(artkit.ArtkitError, match=r"trap\.npy"):
         artkit.load({"start": "trap.npy"})
+
+
+def test_a_size_is_never_hexadecimal():
+    with pytest.raises(artkit.ArtkitError, match=r"size.*0 is out of range"):
+        with_settings("maze", "size=0x40")
+    assert with_settings("maze", "seed=0x40").seed == 64
+
+
+def test_each_file_is_opened_once_and_an_overridden_one_not_at_all(monkeypatch):
+    opened, read = [], files._read_source
+    monkeypatch.setattr(files, "_read_source", lambda *a: opened.append(a[0].name) or read(*a))
+    Image.new("L", (4, 4)).save("a.png")
+    written("size = 8\nmask = 'a.png'", "inner.toml")
+    outer = "start = 'gone.npy'\nmask = 'a.png'\n[[layers]]\nmask = './a.png'\n[[layers]]\n"
+    artkit.grow(
+        artkit.load(written(outer + "recipe = 'inner.toml'"), size=8, start="a.png")
+    ).image()
+    assert opened == ["a.png"]

@@ -6,12 +6,12 @@ from PIL import Image
 from scipy import ndimage
 
 import artkit
-from artkit.recipe.schema.maps.sampling import sample
+from artkit.recipe.schema.maps import Grid, sample
 
 
 def laid(value, size=(200, 100)):
     recipe = artkit.load({"threshold": value, "size": size})
-    return np.broadcast_to(sample(recipe.threshold, recipe.size, "threshold"), recipe.shape)
+    return np.broadcast_to(sample(recipe.threshold, Grid(recipe.size, "threshold")), recipe.shape)
 
 
 @pytest.mark.parametrize("size", [(300, 300), (601, 601)])
@@ -83,7 +83,7 @@ def test_an_array_of_the_wrong_shape():
 @pytest.mark.parametrize(("preset", "key"), [("portrait", "threshold"), ("cat", "balance")])
 def test_a_portrait_reads_at_a_distance(preset, key):
     recipe = artkit.load(preset, size=700)
-    tones = sample(getattr(recipe, key), recipe.size, key)
+    tones = sample(getattr(recipe, key), Grid(recipe.size, key))
     far = [ndimage.gaussian_filter(a, 8).ravel() for a in (tones, 1.0 - artkit.grow(recipe).cells)]
     assert np.corrcoef(*far)[0, 1] > 0.85
 

@@ -11,10 +11,11 @@ import trimesh
 from scipy.spatial import KDTree
 
 import artkit
-from artkit.recipe.schema.solid import TILE_SHAPES, VOLUME_SHAPES
+from artkit.recipe.schema.solid import SHAPES
+from artkit.solid.shapes import shape_named
 from tests.solid.helpers import admesh_repairs, centered, maze, side, solid, sound
 
-SHAPES = (*VOLUME_SHAPES, *TILE_SHAPES)
+VOLUME_SHAPES, TILE_SHAPES = ([s for s in SHAPES if shape_named(s).axes == n] for n in (3, 2))
 
 
 def own_mesh(name="own.stl"):

@@ -124,7 +124,7 @@ def test_axes_are_not_swapped_or_mirrored():
 def test_a_broken_mesh_is_refused():
     corners = np.array([[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1.0]])
     good = Mesh(corners, np.array([[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]]))
-    assert float32.settled(good).volume == pytest.approx(1 / 6)
+    assert float32.snapped(good).volume == pytest.approx(1 / 6)
     for broken, flaw in ((good.flipped(), "inside out"), (good.select(slice(3)), "not watertight")):
         with pytest.raises(artkit.ArtkitError, match=flaw):
-            float32.settled(broken)
+            float32.snapped(broken)

@@ -19,6 +19,8 @@ from PIL import Image
 
 import artkit
 from artkit.models import young
+from artkit.models.young.shortcut import SharedStart
+from artkit.recipe.schema.young import YoungRecipe
 from artkit.survey import sweep
 from tests.conftest import missing
 
@@ -77,8 +79,8 @@ def test_the_number_of_workers_does_not_matter(cli, swept):
 
 
 def test_the_shortcut_agrees_with_the_engine(monkeypatch):
-    random, grow_next, engine, taken = np.random.default_rng(0), young.series(), young.grow, []
-    monkeypatch.setattr(young, "grow", lambda *given: taken.append(0) or engine(*given))
+    random, grow_next, engine, taken = np.random.default_rng(0), young.series(), young.start, []
+    monkeypatch.setattr(young, "start", lambda *given: taken.append(0) or engine(*given))
     for index in range(240):
         keys = {
             "size": [[9, 8, 7], [14, 15]][index // 120],
@@ -93,7 +95,7 @@ def test_the_shortcut_agrees_with_the_engine(monkeypatch):
         }
         quick, full = (
             grow_next(artkit.load(keys)),
-            engine(artkit.load(keys), "cpu", lambda *_: None),
+            engine(artkit.load(keys), "cpu").finish(),
         )
         assert (quick.facts, quick.warnings) == (full.facts, full.warnings)
         assert np.array_equal(quick.cells, full.cells)
@@ -159,13 +161,15 @@ def test_a_point_that_kills_its_worker_is_singled_out():
 
         def submit(self, data, batch):
             future = Future()
-            if any(number == 13 for number, _ in batch):
+            if any(number == 13 for number, *_ in batch):
                 future.set_exception(RuntimeError("killed"))
             else:
-                future.set_result([(number, point, {"steps": 1}, None) for number, point in batch])
+                future.set_result(
+                    [(number, point, {"steps": 1}, None) for number, point, _ in batch]
+                )
             return future
 
-    results = sweep._results(Fragile(), {}, ((number, {}) for number in range(60)))
+    results = sweep._results(Fragile(), {}, ((number, {}, {}) for number in range(60)))
     rows = sorted(row for rows in results for row in rows)
     assert [row[0] for row in rows] == list(range(60))
     assert [row[0] for row in rows if row[3]] == [13]
@@ -312,3 +316,50 @@ def test_the_census_that_ships_still_holds(cli, name):
 
 def test_the_census_is_the_whole_experiment(cli):
     assert cli("atlas", "census", "-o", "copy.npz", "--json").json["points"] == 94_380
+
+
+def test_the_shortcut_steps_aside_for_a_key_that_it_does_not_know():
+    class Later(YoungRecipe):
+        novelty: float = 0.0
+
+    keys = {"size": [9, 9, 9], "r1": 1, "r2": 3, "w2": -5}
+    assert SharedStart().blank(Later.model_validate(keys)) is not None
+    assert SharedStart().blank(Later.model_validate(keys | {"novelty": 1})) is None
+
+
+def test_a_changed_file_among_the_values_is_refused(cli):
+    for number, name in enumerate("abc"):
+        np.save(f"{name}.npy", np.eye(8, k=number))
+    words = ("sweep", "maze", "--vary", "start=a.npy,b.npy,c.npy", "-o", "s.sqlite", "--json")
+    assert [cli(*words).json["grown"] for _ in range(2)] == [3, 0]
+    np.save("b.npy", np.ones((8, 8)))
+    assert "another file for start=b.npy" in cli(*words, code=2).err
+
+
+def test_a_reader_does_not_stop_a_sweep_and_a_writer_is_named(cli, monkeypatch):
+    monkeypatch.setattr("artkit.survey.store._PATIENCE", 0.1)
+    words = (*BASE, "--vary", "r1=1:3", "-o", "s.sqlite", "--workers", 1, "--json")
+    cli(*words)
+    with closing(sqlite3.connect("s.sqlite", isolation_level=None)) as other:
+        other.execute("DELETE FROM points WHERE number > 0")
+        other.execute("BEGIN IMMEDIATE")
+        assert "open in another program" in cli(*words, code=2).err
+        other.execute("ROLLBACK")
+        other.execute("BEGIN")
+        assert len(other.execute("SELECT * FROM points").fetchall()) == 1
+        assert cli(*words).json["grown"] == 2
+
+
+def test_a_scheduler_with_no_workers_says_so_and_hears_ctrl_c():
+    try:
+        from distributed import LocalCluster
+    except ImportError:
+        missing("Dask")
+    local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=0, processes=False, **local) as cluster:
+        words = [sys.executable, "-m", "artkit", *GRID, "--scheduler", cluster.scheduler_address]
+        heard = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+        with subprocess.Popen(words, stderr=subprocess.PIPE, text=True, **heard) as process:
+            assert "has no workers yet" in process.stderr.readline()
+            process.send_signal(signal.SIGINT)
+            assert process.wait(60) == 130

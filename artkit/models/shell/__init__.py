@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from artkit.engine.devices import cpu_only
-from artkit.models.growth import Film, Growth, History, Progress, silent
+from artkit.models.growth import Film, Growth, History
+from artkit.models.run import Run
 from artkit.models.shell.simulation import Simulation
 from artkit.recipe.schema.shell import ShellRecipe
 
@@ -15,30 +16,54 @@ _TAIL_TIME = 4000
 _FLAT = 0.15  # A picture whose range is under this share of its peak shows only the noise.
 
 
-def grow(recipe: ShellRecipe, device: str, progress: Progress) -> Growth:
-    warnings = cpu_only(device, "Shell patterns")
-    steps, rows = recipe.steps, recipe.size[1] if recipe.domain == "edge" else 0
-    drawn = recipe.skip + np.arange(1, rows + 1) * (steps - recipe.skip) // max(rows, 1)
-    spread = np.unique(np.arange(_SAMPLES + 1) * steps // _SAMPLES)
-    window = min(steps // 2, int(_TAIL_TIME / recipe.dt))
-    stride = window // _SAMPLES + 1
-    tail = np.arange(steps, steps - window - 1, -stride)[::-1]
-    run = Simulation(recipe, np.concatenate([drawn, spread, tail]), progress)
-    run.run_to(steps)
+class ShellRun(Run):
+    def __init__(self, recipe: ShellRecipe, device: str) -> None:
+        self._recipe, self._warnings = recipe, cpu_only(device, "Shell patterns")
+        self.steps = steps = recipe.steps
+        rows = recipe.size[1] if recipe.domain == "edge" else 0
+        drawn = recipe.skip + np.arange(1, rows + 1) * (steps - recipe.skip) // max(rows, 1)
+        spread = np.unique(np.arange(_SAMPLES + 1) * steps // _SAMPLES)
+        window = min(steps // 2, int(_TAIL_TIME / recipe.dt))
+        self._stride = window // _SAMPLES + 1
+        self._marks = drawn, spread, np.arange(steps, steps - window - 1, -self._stride)[::-1]
+        self._simulation = Simulation(recipe, np.concatenate(self._marks))
 
-    picture, early, late = (run.rows[np.searchsorted(run.marks, m)] for m in (drawn, spread, tail))
-    sheet = None if rows else run.tissue.activator.astype(np.float32)
-    growth = _pigmented(picture if sheet is None else sheet, recipe, recipe.pigment)
-    history = History(spread * recipe.dt, early, stride * recipe.dt, late, sheet, recipe.tolerance)
-    facts = {"steps": steps, "outcome": "limit", "device": "cpu"}
-    dull = _dull_warning(recipe, picture if sheet is None else sheet, growth.cells)
-    return replace(
-        growth, history=history, facts=facts, warnings=warnings + dull, blank="".join(dull)
-    )
+    @property
+    def now(self) -> int:
+        return self._simulation.now
+
+    @property
+    def done(self) -> bool:
+        return self._simulation.begun and self.now >= self.steps
+
+    def advance(self, most: int | None = None) -> None:
+        self._simulation.advance(min(self.steps, self.now + (most or self.steps)))
+
+    def look(self) -> Growth:
+        """The rows of an edge that are still to come are blank."""
+        recipe, simulation = self._recipe, self._simulation
+        picture, early, late = (
+            simulation.rows[np.searchsorted(simulation.marks, marks)] for marks in self._marks
+        )
+        sheet = None if len(picture) else simulation.tissue.activator.astype(np.float32)
+        activator = picture if sheet is None else sheet
+        growth = _pigmented(activator, recipe, recipe.pigment)
+        growth = replace(growth, facts={"steps": self.now, "outcome": "limit", "device": "cpu"})
+        if not self.done:
+            return growth
+        times, tail_step = self._marks[1] * recipe.dt, self._stride * recipe.dt
+        history = History(times, early, tail_step, late, sheet, recipe.tolerance)
+        dull = _dull_warning(recipe, activator, growth.cells)
+        return replace(growth, history=history, warnings=self._warnings + dull, blank="".join(dull))
+
+
+start = ShellRun
 
 
 def _level(activator: np.ndarray) -> float:
     """Midway through the range, but for its extremes; above it all, if the picture is flat."""
+    if np.isnan(activator).all():
+        return 1.0
     low, high = np.nanpercentile(activator, (2, 98))
     if high - low <= _FLAT * high:
         low, high = np.nanmin(activator), np.nanmax(activator)
@@ -82,9 +107,6 @@ def film(recipe: ShellRecipe, grown: Growth, most: int | None, loop: bool) -> Fi
                 values[rows:] = min(values.min(), -1e-6)
                 yield Growth(values > 0, grown.wraps, values)
             return
-        run = Simulation(recipe, np.empty(0, int), silent)
-        for step in moments.tolist():
-            run.run_to(step)
-            yield _pigmented(run.tissue.activator.astype(np.float32), recipe, recipe.pigment)
+        yield from map(ShellRun(recipe, "cpu").reach, moments.tolist())
 
     return Film(count, frames())

@@ -7,7 +7,7 @@ import numpy as np
 from artkit.errors import ArtkitError
 from artkit.models.randomness import uniform
 from artkit.models.shell.equations import FIRST_HORMONE
-from artkit.recipe.schema.maps.sampling import sample
+from artkit.recipe.schema.maps import Grid, sample
 from artkit.recipe.schema.shell import DIFFUSIONS, PARAMETERS, RATES, ShellRecipe
 
 # Each use of the seed has a stream of its own, so that adding one kind of noise moves no other.
@@ -42,7 +42,7 @@ class Tissue:
 
     def _map(self, name: str) -> np.ndarray:
         return np.broadcast_to(
-            sample(getattr(self._recipe, name), self._full[::-1], name), self._full
+            sample(getattr(self._recipe, name), Grid(self._full[::-1], name)), self._full
         )
 
     def _value(self, name: str) -> np.ndarray:

@@ -5,12 +5,10 @@ from math import gcd, lcm
 
 import numpy as np
 
-from artkit.engine.choose import open_engine
-from artkit.engine.devices import TURN
 from artkit.engine.shifts import moved
 from artkit.machine import require_memory
 from artkit.models.growth import Film, Growth
-from artkit.models.young.setup import set_up, start_cells
+from artkit.models.young.run import YoungRun
 from artkit.recipe.schema.young import YoungRecipe
 
 
@@ -33,8 +31,8 @@ def film(recipe: YoungRecipe, grown: Growth, most: int | None, loop: bool) -> Fi
     require_memory(len(moments) * grown.cells.size / 8, "look.frames", "Use fewer.")
 
     def frames() -> Iterator[Growth]:
-        with TURN:
-            states = _states(recipe, facts["device"], sorted({step for _, step in moments}))
+        run, wanted = YoungRun(recipe, facts["device"]), sorted({step for _, step in moments})
+        states = {step: np.packbits(run.reach(step).cells) for step in wanted}
         for laps, step in moments:
             cells = np.unpackbits(states[step], count=grown.cells.size).view(bool)
             yield Growth(moved(cells.reshape(recipe.shape), shift, laps), grown.wraps)
@@ -45,15 +43,3 @@ def film(recipe: YoungRecipe, grown: Growth, most: int | None, loop: bool) -> Fi
 def _easing(last: int, count: int) -> list[int]:
     """Every step at first, when most happens, and then ever longer strides up to the last."""
     return [i + round((last + 1 - count) * (i / max(count - 1, 1)) ** 4) for i in range(count)]
-
-
-def _states(recipe: YoungRecipe, device: str, steps: list[int]) -> dict[int, np.ndarray]:
-    rule = set_up(recipe).rule
-    stepper = open_engine(rule, device).stepper
-    stepper.load(start_cells(recipe, rule))
-    states, now = {}, 0
-    for step in steps:
-        while now < step:
-            now += len(stepper.advance(step - now))
-        states[step] = np.packbits(stepper.cells())
-    return states

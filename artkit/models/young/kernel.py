@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from artkit.inputs.images import WHITE, fit_image
+from artkit.inputs.images import MID_GRAY, WHITE, fit_image
 from artkit.models.young.balls import ball, norms, offsets, turn, unturned
-from artkit.recipe.schema.sources import MID_GRAY, Source
+from artkit.recipe.schema.sources import Source
 from artkit.recipe.schema.values import PLACES
 from artkit.recipe.schema.young import GAUSSIAN_REACH, METRICS, YoungRecipe
 

@@ -13,8 +13,7 @@ from artkit.machine import require_memory
 from artkit.models.randomness import random_cells
 from artkit.models.young.kernel import Kernel, build_kernel
 from artkit.models.young.symmetry import check_kernel, fold
-from artkit.recipe.schema.maps import ArrayMap, Map
-from artkit.recipe.schema.maps.sampling import sample
+from artkit.recipe.schema.maps import ArrayMap, Grid, Map, sample
 from artkit.recipe.schema.values import PLACES, Table
 from artkit.recipe.schema.young import YoungRecipe
 
@@ -43,7 +42,7 @@ def set_up(recipe: YoungRecipe) -> Setup:
     else:
         common = int(np.gcd.reduce(w2, axis=None))
         terms = (Term(inner), Term(common * kernel.ring, (w2 // common).astype(np.int32)))
-    threshold = _whole(sample(recipe.threshold, recipe.size, "threshold")) * kernel.one
+    threshold = _whole(sample(recipe.threshold, Grid(recipe.size, "threshold"))) * kernel.one
     allowed = None if recipe.mask is None else _dark(recipe.mask, recipe, "mask")
     threshold = fold(threshold, recipe)
     allowed = None if allowed is None else fold(allowed, recipe)
@@ -53,7 +52,7 @@ def set_up(recipe: YoungRecipe) -> Setup:
 
 def start_cells(recipe: YoungRecipe, rule: Rule) -> np.ndarray:
     if recipe.start is None:
-        density = sample(recipe.density, recipe.size, "density", default=0.15)
+        density = sample(recipe.density, Grid(recipe.size, "density", default=0.15))
         cells = random_cells(recipe.seed, recipe.shape, density)
     else:
         cells = np.broadcast_to(_dark(recipe.start, recipe, "start"), recipe.shape).copy()
@@ -87,16 +86,16 @@ def _whole(values: np.ndarray) -> np.ndarray:
 
 def _w2(recipe: YoungRecipe, kernel: Kernel, level: Fraction) -> np.ndarray:
     if isinstance(recipe.balance, Table):
-        balance = sample(recipe.balance, recipe.size, "balance", default=1)
+        balance = sample(recipe.balance, Grid(recipe.size, "balance", default=1))
         w2 = np.rint(np.round(balance * level.numerator / level.denominator, 6))
         return np.asarray(_in_range(w2), np.int64)
     if isinstance(recipe.w2, Table):
         default = -1.0 if kernel.as_written else round(level) / PLACES
-        return np.asarray(_in_range(_whole(sample(recipe.w2, recipe.size, "w2", default))))
+        return np.asarray(_in_range(_whole(sample(recipe.w2, Grid(recipe.size, "w2", default)))))
     as_written = kernel.as_written and recipe.w2 is None and recipe.balance is None
     return np.full((1,) * len(recipe.size), -PLACES if as_written else uniform_w2(recipe, level))
 
 
 def _dark(picture: Map, recipe: YoungRecipe, key: str) -> np.ndarray:
-    values = sample(picture, recipe.size, key)
+    values = sample(picture, Grid(recipe.size, key))
     return np.asarray(values != 0 if isinstance(picture, ArrayMap) else values > 0.5)

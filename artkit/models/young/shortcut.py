@@ -9,10 +9,9 @@ from dataclasses import dataclass
 from math import prod
 
 import numpy as np
-from scipy import fft
 
-from artkit.engine.fourier import spectrum_of
-from artkit.engine.rule import as_volume, lay_out
+from artkit.engine.fourier import FixedCells
+from artkit.engine.rule import Stencil, as_volume, lay_out
 from artkit.engine.run import Ending, Recurrence
 from artkit.models.randomness import random_cells
 from artkit.models.young.kernel import flat_ball
@@ -21,6 +20,10 @@ from artkit.recipe.schema.values import PLACES
 from artkit.recipe.schema.young import YoungRecipe
 
 _MOST_BYTES = 2**28
+# This is a second copy of the rule. It steps aside if any key but these differs from its default.
+_UNDERSTOOD = {"size", "seed", "steps", "ties", "inner_edge", "metric", "w1"}
+_UNDERSTOOD_AS_NUMBERS = {"r1", "r2", "density", "threshold", "w2", "balance", "angle"}
+_NO_PART_OF_THE_RULE = {"format", "description", "look", "solid", "layers"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +44,13 @@ class Blank:
 
 
 def _is_plain(recipe: YoungRecipe) -> bool:
-    numbers = (recipe.r1, recipe.r2, recipe.density, recipe.threshold, recipe.w2 or 0.0)
-    return (
-        all(isinstance(number, float) for number in (*numbers, recipe.balance or 0.0))
-        and (recipe.start, recipe.mask, recipe.kernel) == (None, None, None)
-        and (recipe.profile, recipe.neighborhood, recipe.symmetry) == ("flat", "full", "p1")
-        and np.max(recipe.r1) < np.min(recipe.r2)
+    for key, field in type(recipe).model_fields.items():
+        value = getattr(recipe, key)
+        known = key in _UNDERSTOOD_AS_NUMBERS and isinstance(value, float)
+        if not (known or key in _UNDERSTOOD | _NO_PART_OF_THE_RULE or value == field.default):
+            return False
+    return bool(
+        np.max(recipe.r1) < np.min(recipe.r2)
         and recipe.steps >= 3
         and 64 * prod(recipe.size) <= _MOST_BYTES
     )
@@ -76,7 +80,7 @@ class SharedStart:
             self._runs += 1
         if self._start is None:
             self._start = random_cells(recipe.seed, recipe.shape, np.array(recipe.density))
-            self._spectrum = fft.rfftn(as_volume(self._start).astype(float))
+            self._fixed = FixedCells(as_volume(self._start))
         start = self._start
         inner = self._sums(recipe, start, recipe.r1, recipe.inner_edge == "inclusive")
         outer = self._sums(recipe, start, recipe.r2, True)
@@ -119,9 +123,8 @@ class SharedStart:
         if key not in self._balls:
             ball = flat_ball((radius,) * start.ndim, recipe.metric, recipe.angle, closed)
             volume = as_volume(start).shape
-            laid = spectrum_of(*lay_out(as_volume(ball).astype(np.int32), volume), volume)
-            # Exact: with at most 2^22 cells and 2^25 offsets, the engine's bound is under 1e-3.
-            sums = np.rint(fft.irfftn(laid * self._spectrum, volume)).astype(np.int32)
+            laid = Stencil(*lay_out(as_volume(ball).astype(np.int32), volume), None)
+            sums = self._fixed.sums(laid).astype(np.int32)
             extremes = int(sums.min()), int(sums.max())
             self._balls[key] = _BallSums(int(ball.sum()), sums.reshape(start.shape), *extremes)
             while sum(each.sums.nbytes for each in self._balls.values()) > _MOST_BYTES:

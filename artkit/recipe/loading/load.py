@@ -1,12 +1,19 @@
-"""From a name, a file or a table, and then overrides, to a checked recipe."""
+"""Loading, in a straight line: read, lay the changes over, open every file once, and check.
+
+After `Loader.keys`, nothing holds a folder or the name of a file to open.
+"""
 
 from collections.abc import Mapping
 from functools import reduce
+from pathlib import Path
 from typing import Any
 
 from artkit.errors import ArtkitError
+from artkit.recipe.loading.files import Home, Named, locate
+from artkit.recipe.loading.nesting import spelled_out
 from artkit.recipe.loading.overlay import overlay
-from artkit.recipe.loading.reading import Origin, read
+from artkit.recipe.loading.presets import find_preset
+from artkit.recipe.loading.reading import Keys, Origin, read, read_file
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.models import validate
 from artkit.recipe.stored.document import plain
@@ -19,45 +26,56 @@ def load(recipe: Origin, /, **overrides: Any) -> Recipe:
     of keys, or another recipe. An override of `None` gives a key its default again. Tables
     merge: `look={"pixels": 4096}` leaves the rest of the look alone.
     """
-    return resolve(read(recipe), overrides)
+    return checked(Loader().keys(recipe, overrides))
 
 
-def resolve(data: dict[str, Any], *changes: Mapping[str, Any]) -> Recipe:
-    """Check keys from `read`, with each set of changes laid over them in turn."""
-    recipe = validate(reduce(override, changes, data))
-    layer_recipes(recipe)
-    earlier_recipe(recipe)
-    return recipe
+def checked(keys: Keys, *changes: Keys) -> Recipe:
+    """The recipe of keys from a `Loader`, with others from one laid over them in turn."""
+    return spelled_out(validate(reduce(overlay, changes, keys)))
 
 
-def layer_recipes(recipe: Recipe) -> list[Recipe]:
-    return [
-        _derived(recipe, {"seed": (recipe.seed + number) % 2**63}, layer.keys, f"layers[{number}]")
-        for number, layer in enumerate(recipe.layers, 1)
-    ]
+class Loader:
+    """Opens each file once, however many recipes name it. By default, the paths in tables of keys
+    start from the current folder."""
+
+    def __init__(self, home: Home | None = None) -> None:
+        self._home = home or Home(Path())
+
+    def keys(self, origin: Origin, *changes: Mapping[str, Any]) -> Keys:
+        """Not yet checked, but with every file and every named recipe in its place."""
+        given = reduce(overlay, (read(each, self._home) for each in (origin, *changes)))
+        found: Keys = _resolved(given)
+        return found
 
 
-def earlier_recipe(recipe: Recipe) -> Recipe | None:
-    """The run whose end a shell recipe starts from, on the grid that it starts with."""
-    keys = plain(recipe) if getattr(recipe, "after", None) is not None else {}
-    if not keys:
-        return None
-    if keys["after"].get("model", recipe.model) != recipe.model:
-        raise ArtkitError(f"after: it must be a {recipe.model} recipe too. Name another.")
-    size = (keys.get("first_width") or recipe.size[0], recipe.size[1])
-    grid = {"size": size, "domain": keys["domain"], "first_width": None, "skip": 0}
-    return _derived(recipe, {"after": None}, keys["after"] | grid, "after")
+def _resolved(value: Any, within: int = 0) -> Any:
+    """`within` counts the named recipes that this lies in."""
+    if isinstance(value, Named):
+        return value.source()
+    if isinstance(value, list):
+        return [_resolved(item, within) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if isinstance(named := value.get("recipe"), Named):
+        return _in_place_of(named, value, within)
+    return {key: _resolved(item, within) for key, item in value.items()}
 
 
-def _derived(recipe: Recipe, defaults: dict[str, Any], keys: dict[str, Any], name: str) -> Recipe:
-    """Keys that name a model stand alone. Any others are changes to the recipe that holds them."""
-    under: dict[str, Any] = {} if "model" in keys else plain(recipe) | {"layers": []} | defaults
+def _in_place_of(named: Named, table: Keys, within: int) -> Keys:
+    """Every key of the recipe that a table names, with the table's own laid over them."""
+    home = named.home
+    if home.folder is None:
+        raise ArtkitError(
+            f"{named.key}: it names the recipe {named.name}, but a stored recipe must stand "
+            "alone. Make it again."
+        )
+    own = {key: table[key] for key in ("opacity", "blend") if key in table}
+    changes = {key: item for key, item in table.items() if key != "recipe" and key not in own}
     try:
-        return validate(override(under, keys))
+        path = find_preset(named.name) or locate(named.name, home.folder)
+        keys = read_file(path, home)
+        if within or keys.get("layers") or keys.get("after"):
+            raise ArtkitError(f"{path} builds on other recipes itself. Name one that stands alone.")
+        return plain(validate(_resolved(overlay(keys, changes), within + 1))) | own
     except ArtkitError as error:
-        raise ArtkitError(f"{name}.{error}") from error
-
-
-def override(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """The paths in the changes start from the current folder."""
-    return overlay(data, read(changes))
+        raise ArtkitError(f"{named.key}: {error}") from error

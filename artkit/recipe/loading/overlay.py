@@ -2,16 +2,14 @@
 
 from typing import Any
 
-import numpy as np
-
+from artkit.recipe.loading.files import Named
+from artkit.recipe.schema.maps import KINDS
 from artkit.recipe.schema.models import recipe_class
 from artkit.recipe.schema.sources import Source
 
-_MAP_KINDS = {"image", "array", "gradient", "regions"}
-
 
 def overlay(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    """Tables merge, and `None` removes a key. Both sides are as `read` gives them."""
+    """Tables merge, and `None` removes a key."""
     data, changes = dict(data), dict(changes)
     for rivals in recipe_class(changes.get("model") or data.get("model", "young")).rivals:
         if any(changes.get(key) is not None for key in rivals):
@@ -24,15 +22,16 @@ def overlay(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
         beaten |= {"pen": None} if look.get("cut") else {}
         changes["look"] = beaten | look
     size, start = changes.get("size"), changes.get("start")
-    if isinstance(size, int) and np.size(_sides(data.get("size"))) == 3:
+    if isinstance(size, int) and _axes(data.get("size")) == 3:
         changes["size"] = [size] * 3
-    if size is None and isinstance(start, Source) and start.kind == "array":
+    if size is None and isinstance(start, Source | Named) and start.kind == "array":
         data.pop("size", None)
     return merge(data, changes)
 
 
-def _sides(size: Any) -> Any:
-    return size.lower().split("x") if isinstance(size, str) else size
+def _axes(size: Any) -> int:
+    sides = size.lower().split("x") if isinstance(size, str) else size
+    return len(sides) if hasattr(sides, "__len__") else 1
 
 
 def merge(table: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
@@ -40,13 +39,13 @@ def merge(table: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     for key, new in changes.items():
         old = merged.get(key)
         if key not in ("image", "array", "mesh", "kernel"):
-            if isinstance(old, Source) and isinstance(new, dict):
+            if isinstance(old, Source | Named) and isinstance(new, dict):
                 old = {old.kind: old}
-            if isinstance(new, Source) and isinstance(old, dict):
+            if isinstance(new, Source | Named) and isinstance(old, dict):
                 new = {new.kind: new}
-        both = isinstance(old, dict) and isinstance(new, dict)
-        # A map of another kind replaces the old one whole.
-        if isinstance(old, dict) and both and _MAP_KINDS & new.keys() <= old.keys():
+        both = isinstance(old, dict) and isinstance(new, dict) and "recipe" not in new
+        # A map of another kind replaces the old one whole, and so does another recipe.
+        if isinstance(old, dict) and both and KINDS.keys() & new.keys() <= old.keys():
             merged[key] = merge(old, new)
         elif new is None:
             merged.pop(key, None)

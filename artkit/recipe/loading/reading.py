@@ -1,75 +1,117 @@
-"""Find a recipe, and read its keys and the files that they name."""
+"""The first step of loading: find a recipe and read its keys. No file that it names is opened."""
 
+import mmap
 import os
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from artkit.errors import ArtkitError, suggest
+from artkit.errors import ArtkitError, shell_words, suggest
+from artkit.inputs.text import decode
 from artkit.recipe.loading import text
-from artkit.recipe.loading.overlay import merge, overlay
-from artkit.recipe.loading.presets import find_picture, find_preset, presets
+from artkit.recipe.loading.files import Home, Named, locate
+from artkit.recipe.loading.overlay import merge
+from artkit.recipe.loading.presets import find_preset, presets
 from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.models import check_format, validate
-from artkit.recipe.schema.sources import Source, locate, read_source, unpack
+from artkit.recipe.schema.models import check_format, keys_that_load
+from artkit.recipe.schema.sources import Source
 from artkit.recipe.schema.spelling import key_spelling
 from artkit.recipe.schema.values import Table
 from artkit.recipe.stored import carriers
 from artkit.recipe.stored.document import FILES, plain
+from artkit.recipe.stored.limits import DEEPEST, Allowance
+from artkit.recipe.stored.packing import unpack
 
 Origin = str | os.PathLike[str] | Recipe | Mapping[str, Any]
+Keys = dict[str, Any]
 
-_FILE_KEYS = {"image", "array", "mesh", "start", "mask", "kernel"}
-_MAP_KEYS = {"w2", "balance", "density", "threshold", "a", "h", "da", "dh"}
-_MAP_KEYS |= {"rho", "rho0", "mu", "nu", "sigma", "kappa"}
-_OUTPUTS = {".png", ".tif", ".tiff", ".svg", ".dxf", ".gif", ".webp", ".3mf", ".obj", ".ply"}
-_NOT_TEXT = _OUTPUTS | {".stl", ".npy", ".jpg", ".jpeg", ".bmp", ".heic"}
-_BINARY_HEADS = (carriers.PNG_SIGNATURE, b"PK\3\4", b"GIF8", b"RIFF", b"II*\0", b"\xff\xd8")
 _MOST_BYTES = 2**30
-_DEEPEST = 12
+_PACKED = re.compile(r'(?m)^(\w+) = "([A-Za-z0-9+/=]{1000,}+)"$')
 
 
-def read(origin: Origin) -> dict[str, Any]:
-    """A recipe's keys as they were given, not yet checked, with its files read in."""
+def read(origin: Origin, home: Home) -> Keys:
+    """A recipe's keys as they were given, but respelled, with each name of a file as a `Named`."""
     if isinstance(origin, Recipe):
         return plain(origin)
     if isinstance(origin, Mapping):
-        return _tidy(origin, Path(), {})
-    return _read_path(_find(os.fspath(origin)))
+        return _tidy(origin, home, ())
+    return read_file(_find(os.fspath(origin)), home)
 
 
-def _read_path(path: Path, nested: bool = False) -> dict[str, Any]:
+def read_file(path: Path, home: Home) -> Keys:
     try:
         with path.open("rb") as file:
-            is_output = path.suffix.lower() in _NOT_TEXT or file.read(8).startswith(_BINARY_HEADS)
-        if not is_output and path.stat().st_size > _MOST_BYTES:
-            raise ArtkitError(f"{path}: it is too large to be a recipe. Name a TOML file.")
-        content = carriers.extract(path) if is_output else text.decode(path.read_bytes(), str(path))
+            if not os.fstat(file.fileno()).st_size:
+                return read_bytes(b"", str(path), home)
+            with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+                return read_bytes(data, str(path), replace(home, folder=path.parent))
     except OSError as error:
         raise ArtkitError(
             f"{path}: cannot be read ({error.strerror}). Check its rights."
         ) from error
-    data = text.parse(content, str(path))
-    if nested and any(key_spelling(key) in ("layers", "after") and data[key] for key in data):
-        raise ArtkitError(f"{path} builds on other recipes itself. Name one that stands alone.")
-    return _with_files(data, None if is_output else path.parent)
 
 
-def from_toml(content: str, name: str) -> dict[str, Any]:
-    """The keys of a stored recipe."""
-    return _with_files(text.parse(content, name), None)
+def read_bytes(data: carriers.Data, name: str, home: Home) -> Keys:
+    """From a recipe's own file, or from an output that carries one."""
+    suffix = Path(name).suffix.lower()
+    is_output = suffix != ".toml" or data[:4] in (b"\x89PNG", b"PK\3\4", b"GIF8", b"RIFF", b"II*\0")
+    if is_output and (found := carriers.extract(data, name)):
+        return read_stored(*found)
+    try:
+        if len(data) > _MOST_BYTES:
+            raise ArtkitError(f"{name}: it is too large to be a recipe. Name a TOML file.")
+        content = decode(bytes(data), name)
+        return _with_carried(_parsed(content, name, True), home, Allowance(name, len(data)))
+    except ArtkitError:
+        if not data or suffix in ("", ".toml", ".txt") or _has_keys(data):
+            raise
+    if suffix in (".stl", ".npy"):
+        raise ArtkitError(
+            f"{name}: this format has no room for a recipe. Use the recipe, a picture or a 3MF."
+        )
+    attempt = shell_words(["artkit", "render", "portrait", "-s", f"threshold.image={name}"])
+    raise ArtkitError(
+        f"{name}: there is no recipe in it; artkit did not write it, or an editor saved it since. "
+        f"To grow from a picture, try: {attempt}"
+    )
 
 
-def _with_files(data: dict[str, Any], folder: Path | None) -> dict[str, Any]:
-    """Without a folder, the recipe can name only the files that it carries."""
+def _has_keys(data: carriers.Data) -> bool:
+    return bool(re.search(rb"(?m)^[ \t]*\w+[ \t]*=[ \t]", data[:4096]))
+
+
+def read_stored(content: str, allowance: Allowance) -> Keys:
+    """A stored recipe has no folder, so it can name only the files that it carries."""
+    return _with_carried(_parsed(content, allowance.name, False), Home(None), allowance)
+
+
+def _parsed(content: str, name: str, mend: bool) -> Keys:
+    """Packed files are lifted out first, since tomllib reads a letter at a time."""
+    lifted: dict[str, str] = {}
+
+    def lift(found: re.Match[str]) -> str:
+        lifted[f"@{len(lifted)}"] = found[2]
+        return f'{found[1]} = "@{len(lifted) - 1}"'
+
+    keys, mark, files = content.partition(f"\n[{FILES}")
+    data = text.parse(keys + mark + _PACKED.sub(lift, files), name, mend)
+    for entry in data[FILES].values() if isinstance(data.get(FILES), dict) else ():
+        if isinstance(entry, dict):
+            entry |= {kind: lifted[to] for kind, to in entry.items() if str(to) in lifted}
+    return data
+
+
+def _with_carried(data: Keys, home: Home, allowance: Allowance) -> Keys:
     check_format({key_spelling(key): value for key, value in data.items()})
     packed = data.pop(FILES, {})
     if not isinstance(packed, dict):
         raise ArtkitError(f"{FILES}: this key is for the files that artkit packs in. Remove it.")
-    files = {file: unpack(file, entry) for file, entry in packed.items()}
-    return _tidy(data, folder, files)
+    carried = {name: unpack(name, entry, allowance) for name, entry in packed.items()}
+    return _tidy(data, replace(home, carries=carried), ())
 
 
 def _find(name: str) -> Path:
@@ -88,55 +130,35 @@ def _find(name: str) -> Path:
     )
 
 
-def _tidy(value: Any, folder: Path | None, files: dict[str, Source], key: str = "") -> Any:
-    """Respell keys, unfold dotted ones, and put each file in the place of its name."""
-    if key.count(".") > _DEEPEST:
-        raise ArtkitError(f"{key.partition('.')[0]}: its brackets nest too deeply. Flatten them.")
+def _tidy(value: Any, home: Home, path: tuple[str, ...], depth: int = 0) -> Any:
+    """Respell keys, unfold dotted ones, and mark the names of files and of other recipes."""
+    if depth > DEEPEST:
+        raise ArtkitError(f"{path[0]}: its brackets nest too deeply. Flatten them.")
+    if isinstance(value, Recipe):
+        return plain(value)
     if isinstance(value, Table):
         return value.model_dump(exclude_none=True)
     if isinstance(value, Mapping):
-        table: dict[str, Any] = {}
+        table: Keys = {}
         for given, item in value.items():
             head, dot, rest = str(given).partition(".")
             name = key_spelling(head)
-            item = _tidy({rest: item} if dot else item, folder, files, f"{key}.{name}".lstrip("."))
+            item = _tidy({rest: item} if dot else item, home, (*path, name), depth + 1)
             if name in table and not (dot or isinstance(item, dict)):
                 raise ArtkitError(f"{name}: this key is set twice, once as {given}. Remove one.")
             table[name] = merge(table, {name: item})[name] if name in table else item
-        return _spelled_out(table, folder, key) if key in ("layers.", "after") else table
-    if key == "after" and isinstance(value, str | os.PathLike):
-        return _spelled_out({"recipe": value}, folder, key)
-    if isinstance(value, list | tuple):
-        return [_tidy(item, folder, files, f"{key}.") for item in value]
-    last = key.rpartition(".")[2]
-    if isinstance(value, np.ndarray) and last in _FILE_KEYS | _MAP_KEYS:
-        return Source(f"{key.partition('.')[0]}.npy", "array", value.copy())
-    if isinstance(value, str | os.PathLike):
-        name = os.fspath(value)
-        if last in _FILE_KEYS or (last in _MAP_KEYS and Path(name).suffix[1:2].isalpha()):
-            return files.get(name) or _read_file(name, folder, key)
-    return value
-
-
-def _spelled_out(table: dict[str, Any], folder: Path | None, key: str) -> dict[str, Any]:
-    """Put the keys of the recipe that a table names in its place, so as not to depend on it."""
-    if "recipe" not in table or folder is None:
         return table
-    name = str(table.pop("recipe"))
-    try:
-        named = _read_path(find_preset(name) or locate(name, folder), nested=True)
-        own = {each: table.pop(each) for each in ("opacity", "blend") if each in table}
-        return plain(validate(overlay(named, table))) | own
-    except ArtkitError as error:
-        raise ArtkitError(f"{key.rstrip('.')}: {error}") from error
-
-
-def _read_file(name: str, folder: Path | None, key: str) -> Source:
-    if folder is None:
-        raise ArtkitError(f"{key}: the copy of {name} has been lost from this file. Make it again.")
-    try:
-        # A copy of a preset still finds the picture that ships with it.
-        shipped = not os.path.exists(folder / name) and find_picture(name)
-        return read_source(shipped or locate(name, folder), key)
-    except ArtkitError as error:
-        raise ArtkitError(f"{key}: {error}") from error
+    if isinstance(value, list | tuple):
+        return [_tidy(item, home, path, depth + 1) for item in value]
+    if not isinstance(value, np.ndarray | str | os.PathLike):
+        return value
+    key, (files, maps, recipes) = path[-1], keys_that_load()
+    if isinstance(value, np.ndarray):
+        return Source(f"{path[0]}.npy", "array", value.copy()) if key in files | maps else value
+    name = os.fspath(value)
+    if key in recipes and key != "layers":
+        return {"recipe": Named(name, path, home)}
+    if key == "recipe" and recipes.intersection(path[-2:-1]):
+        return Named(name, path[:-1], home)
+    is_file = key in files or (key in maps and Path(name).suffix[1:2].isalpha())
+    return Named(name, path, home) if is_file else value

@@ -1,19 +1,11 @@
 """Read TOML as people really save and type it."""
 
-import codecs
 import re
 import tomllib
 from typing import Any
 
 from artkit.errors import ArtkitError
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("\u201c\u201d\u201e\u00ab\u00bb", '"')
     | dict.fromkeys("\u2018\u2019", "'")
@@ -22,26 +14,12 @@ _TYPOGRAPHY = str.maketrans(
     | dict.fromkeys("\u200b\ufeff\x1a", "")
 )
 _MOST_REPAIRS = 500
-
-
-def decode(data: bytes, name: str) -> str:
-    """Follow a byte-order mark; else take UTF-16, UTF-8 or Windows' Western code page."""
-    encoding = next((kind for mark, kind in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        # Western text has a few accents among plain letters. Anything else would be a guess.
-        if encoding or re.search(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]", data):
-            line = data[: error.start].count(b"\n") + 1
-            raise ArtkitError(
-                f"{name}, line {line}: its letters are in an unknown encoding. Save it as UTF-8."
-            ) from None
-        text = data.decode("cp1252", errors="replace")
-    if not text.strip():
-        raise ArtkitError(f"{name}: it is empty. For a recipe to start from, see `artkit presets`.")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+_MOST_MENDED = 2**18  # Letters. Each repair parses the whole text again.
+_STRINGS = re.compile(r"""\"(?:[^"\\\n]++|\\.)*+"?|'[^'\n]*+'?|#.*""")
+_DOTS = re.compile(r"(?:\.[\w \t-]++){40}")
+# TOML would take the size 0x40 for 64.
+_COUNTS = "size|repeat|count"
+_SIZE_IN_HEX = re.compile(rf"(?im)((?:^|[{{,.])[ \t]*+(?:{_COUNTS})[ \t]*=[ \t]*)(0x\d+)\b")
 
 
 def _mend(line: str) -> str:
@@ -68,9 +46,12 @@ def _advice(line: str, cause: str) -> str:
     return f'{cause}. Each line should read like: key = 1.5, or key = "word"'
 
 
-def parse(text: str, name: str) -> dict[str, Any]:
-    lines = text.split("\n")
-    for _ in range(_MOST_REPAIRS):
+def parse(text: str, name: str, mend: bool = True) -> dict[str, Any]:
+    """With `mend`, it forgives the slips that people and word processors make."""
+    if _DOTS.search(_STRINGS.sub("s", text)):  # tomllib takes memory by the square of their number.
+        raise ArtkitError(f"{name}: its keys nest too deeply. Flatten them.")
+    lines = _SIZE_IN_HEX.sub(r'\1"\2"', text).split("\n")
+    for _ in range(_MOST_REPAIRS if mend and len(text) < _MOST_MENDED else 1):
         try:
             return tomllib.loads("\n".join(lines))
         except RecursionError:
@@ -86,9 +67,11 @@ def parse(text: str, name: str) -> dict[str, Any]:
     raise ArtkitError(f"{name}, line {index + 1}: cannot read `{shown}`. {_advice(shown, cause)}")
 
 
-def parse_value(text: str) -> Any:
+def parse_value(text: str, key: str = "") -> Any:
     """A value from the command line: TOML if it can be, and bare words if not."""
     text = text.strip()
+    if _SIZE_IN_HEX.fullmatch(f"{key.rpartition('.')[2]}={text}"):
+        return text
     for attempt in (text, _mend(f"={text}")[1:], _quote_words(text)):
         try:
             found = tomllib.loads(f"value = {attempt}")

@@ -8,7 +8,7 @@ from pydantic import Field, PlainSerializer
 from artkit.recipe.schema.layers import Layer, as_layers, flattened
 from artkit.recipe.schema.look import Look
 from artkit.recipe.schema.solid import Solid
-from artkit.recipe.schema.sources import Source
+from artkit.recipe.schema.sources import Source, Takes
 from artkit.recipe.schema.values import Table, Whole, checked, grid_size, text
 
 FORMAT = 1
@@ -35,7 +35,9 @@ class Recipe(Table):
     """How pictures are drawn."""
     solid: Solid = Field(default_factory=Solid)
     """How solids are built."""
-    layers: Annotated[tuple[Layer, ...], checked(as_layers), PlainSerializer(flattened)] = ()
+    layers: Annotated[
+        tuple[Layer, ...], checked(as_layers), PlainSerializer(flattened), Takes.RECIPE
+    ] = ()
     """Further patterns, drawn over this one in pictures."""
 
     @property
@@ -43,10 +45,19 @@ class Recipe(Table):
         """The size in the order of an array's axes."""
         return self.size[::-1]
 
+    def what_grows(self) -> "Recipe":
+        """Without the keys that only say how its pattern is shown. Equal ones grow alike."""
+        shown = {"description": "", "look": Look(), "solid": Solid(), "layers": ()}
+        return self.model_copy(update=shown)
+
     @classmethod
     def prepare(cls, data: dict[str, Any]) -> dict[str, Any]:
         size = data.get("size")
-        grids = [s for s in _sources(data) if s.kind != "mesh" and s.data.ndim > 1]
+        grids = [
+            s
+            for s in sources_in(data, ("kernel", "solid", "layers"))
+            if s.kind != "mesh" and s.data.ndim > 1
+        ]
         arrays = [source.data.shape[::-1] for source in grids if source.kind == "array"]
         if size is None and arrays:
             return data | {"size": max(arrays, key=len)}
@@ -57,9 +68,13 @@ class Recipe(Table):
         return data
 
 
-def _sources(data: dict[str, Any]) -> Iterator[Source]:
-    for key, value in data.items():
-        if isinstance(value, Source) and key != "kernel":
-            yield value
-        elif isinstance(value, dict) and key not in ("kernel", "solid"):
-            yield from _sources(value)
+def sources_in(value: Any, but: tuple[str, ...] = ()) -> Iterator[Source]:
+    """The files among some keys, at any depth, `but` for those under certain keys."""
+    if isinstance(value, Source):
+        yield value
+    elif isinstance(value, dict):
+        for key, item in value.items():
+            yield from () if key in but else sources_in(item, but)
+    elif isinstance(value, list):
+        for item in value:
+            yield from sources_in(item, but) if isinstance(item, dict) else ()

@@ -1,6 +1,7 @@
 """Check a table of keys against its model's recipe, and say what is wrong in a line."""
 
 import importlib
+from functools import cache
 from typing import Any
 
 from pydantic import ValidationError
@@ -8,9 +9,12 @@ from pydantic import ValidationError
 from artkit.errors import ArtkitError
 from artkit.recipe.schema.base import FORMAT, Recipe
 from artkit.recipe.schema.look import Look
+from artkit.recipe.schema.maps import KINDS, Varying
 from artkit.recipe.schema.solid import Solid
-from artkit.recipe.schema.values import Choice, UnknownKey
+from artkit.recipe.schema.sources import Takes
+from artkit.recipe.schema.values import Choice, Table, UnknownKey
 
+# A model's recipe is in the module of its name here, and what grows it in `artkit.models`.
 MODELS = {"young": "YoungRecipe", "multiscale": "MultiscaleRecipe", "shell": "ShellRecipe"}
 
 
@@ -23,6 +27,22 @@ def recipe_class(model: Any) -> type[Recipe]:
         importlib.import_module(f"artkit.recipe.schema.{name}"), MODELS[name]
     )
     return found
+
+
+@cache
+def keys_that_load() -> tuple[set[str], set[str], set[str]]:
+    """The keys, at any depth, whose text names a file; may name one as a map; or names a recipe."""
+    files, maps, recipes = set(), set(), set()
+    tables: list[type[Table]] = [*map(recipe_class, MODELS), Look, Solid, *KINDS.values()]
+    for table in tables:
+        for key, field in zip(table.key_names(), table.model_fields.values(), strict=True):
+            if Takes.FILE in field.metadata:
+                files.add(key)
+            elif Takes.RECIPE in field.metadata:
+                recipes.add(key)
+            elif any(isinstance(getattr(each, "func", None), Varying) for each in field.metadata):
+                maps.add(key)
+    return files, maps, recipes
 
 
 def check_format(data: dict[str, Any]) -> None:
@@ -41,10 +61,10 @@ def validate(data: dict[str, Any]) -> Recipe:
     try:
         return kind.model_validate(data | {"model": kind.model_fields["model"].default})
     except ValidationError as error:
-        raise ArtkitError(_explain(error.errors()[0])) from None
+        raise ArtkitError(_explain(error.errors()[0], data)) from None
 
 
-def _explain(problem: Any) -> str:
+def _explain(problem: Any, data: dict[str, Any]) -> str:
     path = [f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"]]
     cause = problem.get("ctx", {}).get("error")
     message = str(cause)
@@ -52,6 +72,8 @@ def _explain(problem: Any) -> str:
         homes = {"look": Look.key_names(), "solid": Solid.key_names()} if not path else {}
         if elsewhere := [f"'{home}.{cause.key}'" for home in homes if cause.key in homes[home]]:
             message = f"this key is unknown here. Did you mean {' or '.join(elsewhere)}?"
+        elif not path and (model := _model_with(cause.key, data)):
+            message = f'this key belongs to another model. If you mean that, set model = "{model}".'
         elif path in ([".look"], [".solid"]) and any(
             cause.key in recipe_class(model).key_names() for model in MODELS
         ):
@@ -62,3 +84,10 @@ def _explain(problem: Any) -> str:
     elif cause is None:
         message = "this should be a list of tables, as in [{ ... }, { ... }]."
     return f"{''.join(path)[1:]}: {message}" if path else message
+
+
+def _model_with(key: str, data: dict[str, Any]) -> str | None:
+    """Of the models that have this key, the one that knows most of the others."""
+    known = {model: set(recipe_class(model).key_names()) for model in MODELS}
+    models = [model for model in MODELS if key in known[model]]
+    return max(models, key=lambda model: len(known[model] & data.keys()), default=None)

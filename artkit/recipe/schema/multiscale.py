@@ -1,4 +1,4 @@
-"""The recipe for McCabe's multi-scale patterns."""
+"""Multi-scale patterns: the recipe for McCabe's rule."""
 
 from typing import Annotated, Any, Self
 

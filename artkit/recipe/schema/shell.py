@@ -1,4 +1,4 @@
-"""The recipe for sea-shell patterns: the reaction-diffusion equations of Gierer and Meinhardt."""
+"""Shell patterns: the recipe for the reaction-diffusion equations of Gierer and Meinhardt."""
 
 from typing import Annotated, Any, Self
 
@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.maps import AS_PLAIN, Map, Varying
+from artkit.recipe.schema.sources import Takes
 from artkit.recipe.schema.values import Choice, Number, UnknownKey, Whole, checked, show
 
 RATES = ("rho", "rho0", "mu", "nu", "sigma", "kappa")
@@ -83,7 +84,7 @@ class ShellRecipe(Recipe):
     """The second substance at the start; also spelled `s`."""
     sparks: Annotated[int, checked(Whole(0, 10**6))] = 0
     """This many random cells start with one more unit of activator. `oliva` defaults to 8."""
-    after: Annotated[dict[str, Any] | None, checked(_earlier)] = None
+    after: Annotated[dict[str, Any] | None, checked(_earlier), Takes.RECIPE] = None
     """Start from the end of another run, on this grid: a preset, a file, or keys to change."""
     noise: Annotated[dict[str, float], _shares(*PARAMETERS, "a", "h")] = Field(default_factory=dict)
     """Fixed noise from cell to cell on any parameter, or on `a` and `h`: `{ rho = 0.025 }` is

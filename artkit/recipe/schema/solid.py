@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
-from artkit.recipe.schema.sources import Source, source_of
+from artkit.recipe.schema.sources import Source, Takes, source_of
 from artkit.recipe.schema.values import (
     IN_MM,
     Choice,
@@ -21,8 +21,18 @@ from artkit.recipe.schema.values import (
     switch,
 )
 
-VOLUME_SHAPES = ("cube", "sphere", "cylinder", "mesh")
-TILE_SHAPES = ("relief", "screen", "lampshade", "roller", "seashell")
+# Each has a module of its name in `artkit.solid.shapes`.
+SHAPES = (
+    "cube",
+    "sphere",
+    "cylinder",
+    "mesh",
+    "relief",
+    "screen",
+    "lampshade",
+    "roller",
+    "seashell",
+)
 PROFILES = {
     "cylinder": (1.0, 1.0),
     "cone": (1.0, 0.62),
@@ -53,9 +63,9 @@ def fitter_hole(fitter: str) -> float:
 
 
 class Solid(Table):
-    shape: Annotated[str | None, checked(Choice(*VOLUME_SHAPES, *TILE_SHAPES))] = None
+    shape: Annotated[str | None, checked(Choice(*SHAPES))] = None
     """By default a volume becomes a cube, and a tile a relief."""
-    mesh: Annotated[Source | None, checked(source_of("mesh"))] = None
+    mesh: Annotated[Source | None, checked(source_of("mesh")), Takes.FILE] = None
     """Your own watertight STL, OBJ, PLY or 3MF, whose inside the volume fills."""
     width: LengthOrNone = None
     """The whole object along x, with its repeats; the diameter of a round one. Each shape has a

@@ -104,6 +104,8 @@ class Whole:
     def __call__(self, value: Any) -> int:
         if isinstance(value, float) and value.is_integer():
             value = int(value)
+        if isinstance(value, str) and re.fullmatch(r"\s*[-+]?\d+\s*", value):
+            raise ValueError(f"{show(value)} is in quotes, which makes it text. Remove them.")
         if isinstance(value, bool) or not isinstance(value, Integral):
             raise ValueError(f"{show(value)} is not a whole number. Give {self}.")
         if not self.low <= int(value) <= self.high:

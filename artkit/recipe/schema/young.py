@@ -1,4 +1,4 @@
-"""The recipe for Young's automaton and its variants."""
+"""Young's automaton: its recipe, with Greenfield's variants."""
 
 import math
 from contextlib import suppress
@@ -10,7 +10,7 @@ from pydantic import model_validator
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.groups import GROUPS, check_grid
 from artkit.recipe.schema.maps import AS_PLAIN, Map, Varying
-from artkit.recipe.schema.sources import Source, source_of
+from artkit.recipe.schema.sources import Source, Takes, source_of
 from artkit.recipe.schema.values import Angle, Choice, Number, Several, Whole, checked, show
 
 MOST_RADIUS = {2: 2000, 3: 150}
@@ -30,7 +30,7 @@ _COMPASS = {
 }
 _WEIGHT = Number(-1000, 1000, four_places=True)
 _STENCIL = {"black": 1, "white": 0, "fit": "contain"}
-_DARK_IS_ON = Varying(Number(-1e9, 1e9), _STENCIL, {"value": 1})
+_DARK_IS_ON = Varying(Number(-1e9, 1e9), {"image": _STENCIL, "regions": {"value": 1}})
 _RADII = Several(Number(0, MOST_RADIUS[2], above=True), 2, 3, alone=True)
 Radii = Annotated[float | tuple[float, ...], checked(_RADII)]
 
@@ -81,13 +81,13 @@ class YoungRecipe(Recipe):
     rivals: ClassVar = (("w2", "balance"), ("start", "density"))
 
     density: Annotated[
-        float | Map, checked(Varying(Number(0, 1), {"black": 1, "white": 0})), AS_PLAIN
+        float | Map, checked(Varying(Number(0, 1), {"image": {"black": 1, "white": 0}})), AS_PLAIN
     ] = 0.15
     """The share of cells that are on at the start."""
-    start: Annotated[Map | None, checked(_picture), AS_PLAIN] = None
+    start: Annotated[Map | None, checked(_picture), AS_PLAIN, Takes.FILE] = None
     """A start in place of the random one: a `.npy` (not zero is on), an image (dark is on), or
     regions."""
-    mask: Annotated[Map | None, checked(_picture), AS_PLAIN] = None
+    mask: Annotated[Map | None, checked(_picture), AS_PLAIN, Takes.FILE] = None
     """Where cells may be on, given like `start`. Everywhere else they stay off."""
     steps: Annotated[int, checked(Whole(0, 10**15))] = 1000
     """The number of updates. Once the pattern recurs, the rest cost nothing."""
@@ -101,7 +101,7 @@ class YoungRecipe(Recipe):
     """What it sends to each cell of the ring. A map is read at the sender's position."""
     balance: Annotated[
         float | Map | None,
-        checked(Varying(Number(0, 1000), {"black": 0.6, "white": 1.8})),
+        checked(Varying(Number(0, 1000), {"image": {"black": 0.6, "white": 1.8}})),
         AS_PLAIN,
     ] = None
     """In place of `w2`: the ring's total weight over the inner one's. 1, the default, gives
@@ -125,7 +125,7 @@ class YoungRecipe(Recipe):
     such as `up` or `down-left`. By default a half points right, and a quadrant down and right."""
     profile: Annotated[str, checked(Choice("flat", "gaussian"))] = "flat"
     """With `gaussian`, `w1` and `w2` weigh overlapping bells whose sigmas are half the radii."""
-    kernel: Annotated[Any, checked(_kernel)] = None
+    kernel: Annotated[Any, checked(_kernel), Takes.FILE] = None
     """Your own weights in place of the radii: a matrix, a `.npy`, or an image (black is 1, mid
     gray or clear is 0, white is -1). `w1` scales the positive ones and `-w2` the negative ones.
     A matrix counts as written unless you give `w2` or `balance`; an image is balanced."""

@@ -1,5 +1,6 @@
 """A recipe as text that stands alone, with every key spelled out and every file inside it."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import tomli_w
@@ -7,6 +8,8 @@ import tomli_w
 from artkit.inputs.images import fit_image
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.sources import Source
+from artkit.recipe.stored.limits import needs_full_size
+from artkit.recipe.stored.packing import pack
 
 FILES = "files"
 
@@ -17,8 +20,20 @@ def plain(recipe: Recipe) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if key != "layers" or value}
 
 
-def to_toml(recipe: Recipe) -> tuple[str, str]:
+@dataclass(frozen=True)
+class Document:
     """The keys, and the table of files that follows them. Together they are one recipe."""
+
+    keys: str
+    files: str
+    compressible: bool
+
+    @property
+    def text(self) -> str:
+        return self.keys + self.files
+
+
+def to_toml(recipe: Recipe) -> Document:
     files: dict[str, Source] = {}
     tile = recipe.size[1::-1]
 
@@ -43,5 +58,7 @@ def to_toml(recipe: Recipe) -> tuple[str, str]:
         return name
 
     keys = tomli_w.dumps(detach(plain(recipe)))
-    packed = {name: {source.kind: source.packed()} for name, source in files.items()}
-    return keys, "\n" + tomli_w.dumps({FILES: packed}) if packed else ""
+    packed = {name: pack(source) for name, source in files.items()}
+    table = "\n" + tomli_w.dumps({FILES: packed}) if packed else ""
+    data = sum(source.data.nbytes for source in files.values())
+    return Document(keys, table, not needs_full_size(len((keys + table).encode()), data))

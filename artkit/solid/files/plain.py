@@ -1,8 +1,7 @@
-"""Write solids as STL, 3MF, OBJ and PLY."""
+"""Write solids as STL, OBJ and PLY, or hand them to trimesh."""
 
 import struct
-from collections.abc import Callable
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 import numpy as np
 
@@ -11,8 +10,10 @@ from artkit.recipe.schema.base import Recipe
 from artkit.recipe.stored import carriers
 from artkit.solid.build import Built
 from artkit.solid.files.rows import ROWS, write_rows
-from artkit.solid.files.threemf import write_3mf
 from artkit.solid.mesh import Mesh, joined
+
+if TYPE_CHECKING:
+    from trimesh import Trimesh
 
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 
@@ -79,9 +80,13 @@ def write_ply(file: IO[bytes], built: Built, recipe: Recipe) -> None:
     file.write(np.pad(corners, ((0, 0), (1, 0)), constant_values=3).tobytes())
 
 
-WRITERS: dict[str, Callable[[IO[bytes], Built, Recipe], None]] = {
-    ".stl": write_stl,
-    ".3mf": write_3mf,
-    ".obj": write_obj,
-    ".ply": write_ply,
-}
+def as_trimesh(built: Built, recipe: Recipe) -> "Trimesh":
+    from trimesh import Trimesh
+
+    if len(built.parts) == 1:
+        mesh, colors = _painted(built, recipe)
+    else:
+        tones = two_tones(recipe.look)[:: 1 if recipe.solid.phase == "off" else -1, :3]
+        mesh = joined(built.parts)
+        colors = np.repeat(tones, [len(part.vertices) for part in built.parts], axis=0)
+    return Trimesh(mesh.vertices.copy(), mesh.faces.copy(), vertex_colors=colors, process=False)

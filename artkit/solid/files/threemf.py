@@ -16,7 +16,6 @@ from xml.sax.saxutils import escape
 from artkit.picture.palettes import hex_color, two_tones
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.stored import carriers
-from artkit.recipe.stored.document import to_toml
 from artkit.solid.build import Built
 from artkit.solid.files.rows import write_rows
 from artkit.solid.mesh import Mesh
@@ -50,7 +49,7 @@ def write_3mf(file: IO[bytes], built: Built, recipe: Recipe) -> None:
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
         archive.writestr("[Content_Types].xml", _CONTENT_TYPES)
         archive.writestr("_rels/.rels", _RELATIONS)
-        archive.writestr(carriers.ZIP_MEMBER, "".join(to_toml(recipe)))
+        carriers.add_to_zip(archive, recipe)
         if grouped:
             archive.writestr("Metadata/model_settings.config", _bambu_parts(names))
         elif two:

@@ -16,7 +16,7 @@ _BATCH = 2**16
 _LEAST_SINE, _LEAST_SINE_IF_SQUARE = 2e-4, 1e-6
 
 
-def settled(mesh: Mesh, closed: bool = True) -> Mesh:
+def snapped(mesh: Mesh, closed: bool = True) -> Mesh:
     """The mesh on the lattice, with its corners apart and no face flat. Raises if it is broken."""
     step = 2.0 ** (np.ceil(np.log2(np.abs(mesh.bounds).max() * 1.001)) - 23)
     vertices = mesh.vertices.copy()

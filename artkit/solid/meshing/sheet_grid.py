@@ -8,17 +8,16 @@ import numpy as np
 
 from artkit.errors import ArtkitError
 from artkit.machine import require_memory
-from artkit.recipe.schema.solid import PROFILES
+from artkit.models.growth import Growth
 from artkit.solid.mesh import grid_faces
 from artkit.solid.plan import Plan
 
 CUT_MARGIN = 0.02  # An opening's edge keeps this share of a step away from every node.
 _NODES_A_FEATURE = 12
-_HEIGHTS = {"lampshade": 1.2, "roller": 2.0}  # In widths.
 
 
 @dataclass(frozen=True, eq=False)
-class Form:
+class SheetGrid:
     """A grid of nodes, in rows from the bottom up.
 
     `front` and `back` are the two faces of the bare sheet, and `outward` the way that relief
@@ -43,18 +42,18 @@ class Form:
 
 def _spacing(plan: Plan, area: float, feature: float) -> float:
     """Millimeters between nodes: fine enough for the features, and if it can, for the budget."""
-    faces_a_node = 5 if plan.asked.two_color else 3.6 if plan.pierced else 2.3
-    affordable = sqrt(faces_a_node * area / plan.asked.faces)
+    faces_a_node = 5 if plan.keys.two_color else 3.6 if plan.pierced else 2.3
+    affordable = sqrt(faces_a_node * area / plan.keys.faces)
     wanted = min(feature / _NODES_A_FEATURE, sqrt(area) / 150)
     spacing = min(max(wanted, affordable), feature / 3, sqrt(area) / 24)
     require_memory(1500 * area / spacing**2, "size", "Use larger radii, or fewer repeats.")
     return spacing
 
 
-def plate(plan: Plan, size: tuple[int, ...], feature: float) -> Form:
-    cells = np.array(size) * plan.repeat
+def plate(plan: Plan, growth: Growth) -> SheetGrid:
+    cells, feature = np.array(growth.cells.shape[::-1]) * plan.repeat, max(growth.feature, 2.0)
     cell = plan.width / cells[0]
-    sides = plan.width, plan.asked.height or cell * cells[1]
+    sides = plan.width, plan.keys.height or cell * cells[1]
     if 2 * plan.frame >= sides[1]:
         raise ArtkitError("solid.frame: it covers the whole plate. Make it thinner.")
     spacing = _spacing(plan, sides[0] * sides[1], feature * cell)
@@ -63,30 +62,31 @@ def plate(plan: Plan, size: tuple[int, ...], feature: float) -> Form:
     up = np.array([0.0, 0.0, 1.0])
     inset = np.minimum(np.minimum(x, x[::-1]), np.minimum(y, y[::-1])[:, None])
     front = back + plan.thickness * up
-    return Form(front, back, up, x / cell, y[::-1] / cell, np.array(cell), inset, spacing, False)
+    return SheetGrid(
+        front, back, up, x / cell, y[::-1] / cell, np.array(cell), inset, spacing, False
+    )
 
 
-def revolved(plan: Plan, size: tuple[int, ...], feature: float, wraps: bool) -> Form:
-    """Rows are spaced in step with the radius, so that round spots stay round on a vase."""
+def revolved(
+    plan: Plan, growth: Growth, height: float, knots: tuple[float, ...], axle: float = 0.0
+) -> SheetGrid:
+    """`knots` are relative radii from the bottom up. With an `axle` it is solid but for that hole.
+    Rows are spaced in step with the radius, so that round spots stay round on a vase."""
     from scipy.interpolate import CubicSpline
 
     # A pattern that does not wrap closes on its own mirror image.
-    around = size[0] * (plan.repeat[0] if wraps else 2 * ceil(plan.repeat[0] / 2))
+    copies = plan.repeat[0] if growth.wraps[1] else 2 * ceil(plan.repeat[0] / 2)
+    around, feature = growth.cells.shape[1] * copies, max(growth.feature, 2.0)
     radius = plan.width / 2 - plan.depth
-    height = plan.asked.height or _HEIGHTS[plan.shape] * plan.width
-    profile = plan.asked.profile if plan.shape == "lampshade" else "cylinder"
-    knots = PROFILES[profile] if isinstance(profile, str) else profile
     levels = np.linspace(0, height, 2001)
     radii = CubicSpline(np.linspace(0, height, len(knots)), knots, bc_type="natural")(levels)
     radii *= radius / radii.max()
     slant = np.hypot(1, np.gradient(radii, levels))
-    bore = radii - plan.thickness * slant
-    if plan.shape == "roller":
-        bore = np.full_like(radii, plan.axle / 2)
+    bore = np.full_like(radii, axle / 2) if axle else radii - plan.thickness * slant
     if bore.min() <= 0 or (radii - bore).min() <= 0 or 2 * plan.frame >= height:
-        key = "axle" if plan.shape == "roller" else "thickness"
+        key = "axle" if axle else "thickness"
         raise ArtkitError(
-            f"solid.{key}: with the relief, it does not fit a {plan.shape} {plan.width:g} mm wide. "
+            f"solid.{key}: with the relief, it does not fit a {plan.name} {plan.width:g} mm wide. "
             "Make it or solid.depth smaller, or raise solid.width."
         )
     cell = 2 * pi * radius / around
@@ -100,8 +100,7 @@ def revolved(plan: Plan, size: tuple[int, ...], feature: float, wraps: bool) -> 
     outward = np.column_stack([np.cos(2 * pi * turn), np.sin(2 * pi * turn), np.zeros(columns)])
     axis = np.stack(np.broadcast_arrays(plan.width / 2, plan.width / 2, z), axis=-1)
     front, back = (axis + reach[..., None] * outward for reach in (outer, inner))
-    # A roller carries the mirror image, so that its print in the clay reads the right way.
-    x = around * (1 - turn if plan.shape == "roller" else turn)
+    x = around * turn
     inset = np.broadcast_to(np.minimum(z, height - z), front.shape[:2])
     scale = cell * outer / radius
-    return Form(front, back, outward, x, rows[::-1] / cell, scale, inset, spacing, True)
+    return SheetGrid(front, back, outward, x, rows[::-1] / cell, scale, inset, spacing, True)

@@ -10,21 +10,21 @@ from artkit.solid.printing.struts import tie_bodies, tie_islands
 
 
 def remedy(draft: Draft, plan: Plan) -> tuple[Mesh, tuple[str, ...]]:
-    [mesh], asked = draft.parts, plan.asked
+    [mesh], keys = draft.parts, plan.keys
     notes: tuple[str, ...] = ()
-    if asked.fill and (cavities := mesh.shell_volumes < 0).any():
+    if keys.fill and (cavities := mesh.shell_volumes < 0).any():
         before = mesh.volume
         mesh = _without(mesh, cavities)
         what = counted(int(cavities.sum()), "sealed cavity", "sealed cavities")
         notes += (f"Filled {what}, adding {(mesh.volume - before) / 1000:.3g} cm3.",)
-    if asked.drop:
+    if keys.drop:
         low, high = mesh.shell_boxes()
-        mesh, note = _drop(mesh, (high - low).max(axis=1) < asked.drop)
+        mesh, note = _drop(mesh, (high - low).max(axis=1) < keys.drop)
         notes += note
     if plan.struts and draft.outer is not None:
         mesh, note = tie_bodies(mesh, plan.struts, draft.outer, draft.images)
         notes += note
-    if asked.keep == "largest":
+    if keys.keep == "largest":
         mesh, note = _drop(mesh, np.ones(len(mesh.shell_volumes), bool))
         notes += note
     if plan.struts and not plan.pierced:  # A pierced sheet has had its own kind.

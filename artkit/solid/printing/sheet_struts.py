@@ -1,7 +1,7 @@
 """Struts in a pierced sheet. They are drawn into the pattern before it is cut, and blend into it
 with fillets, so that they read as more of its own branches.
 
-`inside` is always millimeters into the solid, at each node of the form. Struts are pairs of
+`inside` is always millimeters into the solid, at each node of the grid. Struts are pairs of
 (x, y) in cells of the pattern.
 """
 
@@ -11,7 +11,7 @@ from artkit.models.growth import Growth
 from artkit.picture.ties import distinct, symmetric_ties
 from artkit.solid.mesh import Mesh, components
 from artkit.solid.meshing.clip import clip
-from artkit.solid.meshing.sheet_grid import CUT_MARGIN, Form
+from artkit.solid.meshing.sheet_grid import CUT_MARGIN, SheetGrid
 from artkit.solid.plan import Plan
 from artkit.solid.printing.processes import FLAT_CEILING, MOST_SPAN, PROCESSES
 from artkit.solid.printing.struts import ROUNDS, footing, struts_note
@@ -21,15 +21,15 @@ _CUTS_A_LAYER = 9  # Odd, so that the print check's own cuts are among them.
 
 
 class _Sheet:
-    """A form, as places in the pattern."""
+    """A sheet's grid, as places in the pattern."""
 
-    def __init__(self, form: Form, growth: Growth) -> None:
-        self.form, self._growth = form, growth
-        self.step = np.array([form.x[1] - form.x[0], form.y[1] - form.y[0]])
-        self.first = np.array([form.x[0], form.y[0]])
-        self.around = abs(self.step[0]) * len(form.x) * form.round
-        self.extent = np.array([self.around or form.x.max(), form.y.max()])
-        self.scale = np.broadcast_to(form.scale, form.front.shape[:2])[:, 0]
+    def __init__(self, grid: SheetGrid, growth: Growth) -> None:
+        self.grid, self._growth = grid, growth
+        self.step = np.array([grid.x[1] - grid.x[0], grid.y[1] - grid.y[0]])
+        self.first = np.array([grid.x[0], grid.y[0]])
+        self.around = abs(self.step[0]) * len(grid.x) * grid.round
+        self.extent = np.array([self.around or grid.x.max(), grid.y.max()])
+        self.scale = np.broadcast_to(grid.scale, grid.front.shape[:2])[:, 0]
 
     def in_space(self, places: np.ndarray) -> np.ndarray:
         """Rolled up if the form is round, so that distances hold across its seam."""
@@ -56,27 +56,27 @@ class _Sheet:
         return np.where(off, -np.inf, inside[row % rows, column % columns])
 
 
-def _pieces(inside: np.ndarray, form: Form) -> np.ndarray:
+def _pieces(inside: np.ndarray, grid: SheetGrid) -> np.ndarray:
     """A label for each solid node, shared as the cut mesh will share them; -1 for the rest."""
     solid = inside.ravel() > 0
-    tails, heads = Mesh(form.front, form.faces).edges()
+    tails, heads = Mesh(grid.front, grid.faces).edges()
     both = solid[tails] & solid[heads]
     return np.where(solid, components(len(solid), tails[both], heads[both]), -1)
 
 
-def piece_count(inside: np.ndarray, form: Form) -> int:
-    return len(np.unique(_pieces(inside, form)[inside.ravel() > 0]))
+def piece_count(inside: np.ndarray, grid: SheetGrid) -> int:
+    return len(np.unique(_pieces(inside, grid)[inside.ravel() > 0]))
 
 
 def with_struts(
-    inside: np.ndarray, form: Form, growth: Growth, plan: Plan
+    inside: np.ndarray, grid: SheetGrid, growth: Growth, plan: Plan
 ) -> tuple[np.ndarray, tuple[str, ...]]:
     """Islands come first, since their struts tie most loose pieces on as well. Unless their
     thickness is given, struts are in proportion to the pattern."""
-    sheet, layer = _Sheet(form, growth), PROCESSES[plan.process].layer * form.round
+    sheet, layer = _Sheet(grid, growth), PROCESSES[plan.process].layer * grid.round
     stout = round(float(np.clip(growth.feature * sheet.scale.mean() / 4, plan.struts, 6)), 1)
-    thickness = plan.asked.struts or stout
-    loose, islands, propped = max(piece_count(inside, form) - 1, 0), 0, 0
+    thickness = plan.keys.struts or stout
+    loose, islands, propped = max(piece_count(inside, grid) - 1, 0), 0, 0
     for _ in range(2 * ROUNDS):
         struts = np.empty((0, 2, 2))
         if layer:
@@ -96,12 +96,12 @@ def with_struts(
 
 
 def _between_pieces(inside: np.ndarray, sheet: _Sheet) -> np.ndarray:
-    form, solid = sheet.form, inside > 0
+    grid, solid = sheet.grid, inside > 0
     deep = np.logical_and.reduce([np.roll(solid, by, axis) for by in (1, -1) for axis in (0, 1)])
     deep[[0, -1]] = deep[:, [0, -1]] = False
     row, column = np.nonzero(solid & ~deep)
-    points = sheet.in_space(np.column_stack([form.x[column], form.y[row]]))
-    pieces = _pieces(inside, form).reshape(inside.shape)[row, column]
+    points = sheet.in_space(np.column_stack([grid.x[column], grid.y[row]]))
+    pieces = _pieces(inside, grid).reshape(inside.shape)[row, column]
     ties = symmetric_ties(
         points,
         np.unique(pieces, return_inverse=True)[1],
@@ -115,11 +115,11 @@ class _Outlines:
     """The openings' edges just as they will be cut, with the solid on their left."""
 
     def __init__(self, inside: np.ndarray, sheet: _Sheet) -> None:
-        form, solid = sheet.form, (inside.ravel() > 0)[sheet.form.faces]
-        places = sheet.in_space(np.stack(np.broadcast_arrays(form.x, form.y[:, None]), axis=-1))
-        nodes = np.concatenate([form.front, places], axis=-1).reshape(-1, 6)
+        grid, solid = sheet.grid, (inside.ravel() > 0)[sheet.grid.faces]
+        places = sheet.in_space(np.stack(np.broadcast_arrays(grid.x, grid.y[:, None]), axis=-1))
+        nodes = np.concatenate([grid.front, places], axis=-1).reshape(-1, 6)
         mixed = (solid[:, 0] != solid[:, 1]) | (solid[:, 0] != solid[:, 2])
-        kept, first = clip(Mesh(nodes, form.faces[mixed]), inside.ravel(), CUT_MARGIN)
+        kept, first = clip(Mesh(nodes, grid.faces[mixed]), inside.ravel(), CUT_MARGIN)
         edges, points = kept.border(), kept.vertices[first:]
         self._edges, self._points = edges[(edges >= first).all(axis=1)] - first, points[:, :3]
         self._places = sheet.on_sheet(points[:, None, 3:])[:, 0]
@@ -173,7 +173,7 @@ def _struts_under(
         grounded = best is None or to_the_bed[1] < offsets[best, 1]
         ends = np.array([tip, tip + (to_the_bed if grounded else offsets[best])])
         copies = sheet.images(ends)
-        landed = sheet.value(inside, copies) > -1.5 * sheet.form.spacing
+        landed = sheet.value(inside, copies) > -1.5 * sheet.grid.spacing
         landed[:, 1] |= np.abs(copies[:, 1, 1] - sheet.extent[1]) < 1e-6
         struts = np.concatenate([struts, ends[None], copies[landed.all(axis=1)]])
     return distinct(struts, 0.01)
@@ -195,10 +195,10 @@ def _blended(inside: np.ndarray, struts: np.ndarray, sheet: _Sheet, thickness: f
         along = np.clip((x * across + y * down) / max(across**2 + down**2, 1e-12), 0, 1)
         away = np.hypot(x - along * across, y - along * down) * sheet.scale[row]
         window = row, column % columns
-        drawn[window] = np.maximum(drawn[window], max(thickness / 2, sheet.form.spacing) - away)
+        drawn[window] = np.maximum(drawn[window], max(thickness / 2, sheet.grid.spacing) - away)
     closeness = np.maximum(fillet - np.abs(inside - drawn), 0)
     blended = np.maximum(inside, drawn) + closeness**2 / (4 * fillet)
     # A strut close beside another, or beside an edge, leaves a pinhole between them.
-    holes = _pieces(-blended, sheet.form).reshape(inside.shape)
+    holes = _pieces(-blended, sheet.grid).reshape(inside.shape)
     real = np.unique(holes[(blended < -thickness / 4) | (blended == inside)])
     return np.where((holes >= 0) & ~np.isin(holes, real), 1e-3 - blended, blended)

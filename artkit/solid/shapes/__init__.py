@@ -1,1 +1,28 @@
-"""A module for each shape, with its defaults and its builder; and what several of them share."""
+"""A module for each shape, with its defaults and its builder; and what several of them share.
+
+`recipe.schema.solid.SHAPES` lists their names. Each module of such a name has a `SHAPE`.
+"""
+
+import importlib
+
+from artkit.errors import ArtkitError
+from artkit.recipe.schema.solid import SHAPES, Solid
+from artkit.solid.plan import Plan, Shape, make_plan
+
+
+def shape_named(name: str) -> Shape:
+    found: Shape = importlib.import_module(f"artkit.solid.shapes.{name}").SHAPE
+    return found
+
+
+def plan_for(solid: Solid, size: tuple[int, ...]) -> Plan:
+    axes = len(size)
+    name = solid.shape or ("mesh" if solid.mesh else "cube" if axes == 3 else "relief")
+    if shape_named(name).axes != axes:
+        fitting = [other for other in SHAPES if shape_named(other).axes == axes]
+        fix = "give size a third number" if axes == 2 else "give size two numbers"
+        raise ArtkitError(
+            f"solid.shape: a {name} cannot be made from a {axes}D pattern. "
+            f"Use {', '.join(fitting)}; or {fix}."
+        )
+    return make_plan(solid, name, shape_named(name), size)

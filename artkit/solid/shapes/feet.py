@@ -7,7 +7,8 @@ import numpy as np
 from manifold3d import CrossSection, Manifold
 
 from artkit.errors import ArtkitError
-from artkit.solid.meshing.sheet_grid import Form
+from artkit.recipe.schema.solid import fitter_hole
+from artkit.solid.meshing.sheet_grid import SheetGrid
 from artkit.solid.plan import Plan
 
 _FITTER_THICKNESS = 3.0  # Millimeters, as are the next two.
@@ -17,22 +18,22 @@ _SEGMENTS = 256
 
 
 def foot_height(plan: Plan) -> float:
-    return plan.asked.base or _FITTER_THICKNESS * bool(plan.fitter)
+    return plan.keys.base or _FITTER_THICKNESS * bool(fitter_hole(plan.keys.fitter))
 
 
-def foot(form: Form, plan: Plan) -> Manifold:
+def foot(grid: SheetGrid, plan: Plan) -> Manifold:
     """It reaches halfway into the wall, along whatever curve the wall has there."""
-    height, levels, middle = foot_height(plan), form.front[:, 0, 2], plan.width / 2
+    height, levels, middle = foot_height(plan), grid.front[:, 0, 2], plan.width / 2
     if height >= levels[-1] - 1:
         raise ArtkitError(
             f"solid.base: it would fill a shape {levels[-1]:g} mm high. Make it thinner."
         )
-    outer, inner = (side[:, 0, 0] - middle for side in (form.front, form.back))
+    outer, inner = (side[:, 0, 0] - middle for side in (grid.front, grid.back))
     z = np.linspace(0, height, 2 + int(height))
     radii = np.interp(z, levels, (outer + inner) / 2)
     outline = [(0, 0), *zip(radii, z, strict=True), (0, height)]
     floor = Manifold.revolve(CrossSection([outline]), _SEGMENTS)
-    if plan.fitter:
+    if fitter_hole(plan.keys.fitter):
         floor ^= Manifold.extrude(
             _fitter(plan, float(inner.min(initial=np.inf, where=levels <= height))), height + 2
         ).translate((0, 0, -1))
@@ -41,14 +42,14 @@ def foot(form: Form, plan: Plan) -> Manifold:
 
 def _fitter(plan: Plan, room: float) -> CrossSection:
     """Seen from above. With a floor, that is all of it but the hole; else air gets through."""
-    hole = plan.fitter / 2
+    hole = fitter_hole(plan.keys.fitter) / 2
     if hole + 3 > room:
         raise ArtkitError(
-            f"solid.fitter: a {plan.fitter:g} mm hole does not fit a foot {2 * room:.0f} mm wide "
+            f"solid.fitter: a {2 * hole:g} mm hole does not fit a foot {2 * room:.0f} mm wide "
             "inside. Raise solid.width, or set solid.fitter to e14 or none."
         )
     kept = CrossSection.circle(plan.width, 16)
-    if not plan.asked.base and hole + _RING_WIDTH + 4 < room:
+    if not plan.keys.base and hole + _RING_WIDTH + 4 < room:
         spoke = CrossSection.square((2 * plan.width, _SPOKE_WIDTH), center=True)
         ring = CrossSection.circle(hole + _RING_WIDTH, _SEGMENTS)
         kept = (ring + spoke + spoke.rotate(90)).offset(4).offset(-4)  # With rounded corners.

@@ -1,4 +1,4 @@
-"""Solids from a tile: embossed on a form, or cut through it."""
+"""Solids from a tile: embossed on a sheet, or cut through it."""
 
 import numpy as np
 from scipy import ndimage
@@ -8,51 +8,47 @@ from artkit.solid.draft import Draft
 from artkit.solid.mesh import Mesh, grid_faces, walls
 from artkit.solid.meshing.caps import fill
 from artkit.solid.meshing.clip import clip
-from artkit.solid.meshing.sheet_grid import CUT_MARGIN, Form, plate, revolved
+from artkit.solid.meshing.sheet_grid import CUT_MARGIN, SheetGrid
 from artkit.solid.plan import Plan
 from artkit.solid.printing.sheet_struts import piece_count, with_struts
-from artkit.solid.shapes.feet import foot, foot_height
 
 _BACK_ROWS = 64  # The plain inside of a tube needs few.
 
 
-def from_tile(growth: Growth, plan: Plan) -> Draft:
-    asked, size = plan.asked, growth.cells.shape[::-1]
-    feature = max(growth.feature, 2.0)
-    if plan.shape in ("relief", "screen"):
-        form = plate(plan, size, feature)
-    else:
-        form = revolved(plan, size, feature, growth.wraps[1])
-    inside = (
-        distance_at(growth, form.y[:, None], form.x) * form.scale
-    )  # Millimeters into the solid phase.
+def from_tile(growth: Growth, plan: Plan, grid: SheetGrid, rim: float = 0.0) -> Draft:
+    """Up to the height `rim` it is solid whatever the pattern, to hold what meets it there."""
+    keys, feature = plan.keys, max(growth.feature, 2.0)
+    # Millimeters into the solid phase.
+    inside = distance_at(growth, grid.y[:, None], grid.x) * grid.scale
+
+    def framed(inside: np.ndarray) -> np.ndarray:
+        inside = np.maximum(inside, plan.frame - grid.inset) if plan.frame else inside
+        return np.maximum(inside, rim + 1 - grid.front[..., 2]) if rim else inside
+
     notes: tuple[str, ...] = ()
     if plan.wall:
         inside = plan.wall / 2 - np.abs(inside)
-    elif asked.phase == "off":
+    elif keys.phase == "off":
         inside = -inside
     elif (
-        asked.phase is None
+        keys.phase is None
         and plan.pierced
-        and piece_count(_framed(-inside, form, plan), form)
-        < piece_count(_framed(inside, form, plan), form)
+        and piece_count(framed(-inside), grid) < piece_count(framed(inside), grid)
     ):
         inside = -inside
         notes += ("The off cells are solid, since they hang together better (see solid.phase).",)
-    inside = _framed(inside + asked.thicken, form, plan)
-    if plan.pierced and plan.struts and not asked.two_color:
-        inside, done = with_struts(inside, form, growth, plan)
+    inside = framed(inside + keys.thicken)
+    if plan.pierced and plan.struts and not keys.two_color:
+        inside, done = with_struts(inside, grid, growth, plan)
         notes += done
 
     # Shoulders are as gentle as the features allow, up to a slope that prints without support.
-    bevel = max(min(1.6 * plan.depth, 0.7 * feature * float(form.scale.min())), 2 * form.spacing)
-    front = form.front + plan.depth * shoulder(inside / bevel)[..., None] * form.outward
-    whole = _tube(front, form.back) if form.round else _slab(front, form.back)
-    if asked.two_color:
-        draft = Draft((_cut(front, form, inside), _cut(front, form, -inside)), whole, notes)
-    else:
-        draft = Draft((_cut(front, form, inside) if plan.pierced else whole,), None, notes)
-    return draft.with_fitting(foot(form, plan)) if asked.base or plan.fitter else draft
+    bevel = max(min(1.6 * plan.depth, 0.7 * feature * float(grid.scale.min())), 2 * grid.spacing)
+    front = grid.front + plan.depth * shoulder(inside / bevel)[..., None] * grid.outward
+    whole = _tube(front, grid.back) if grid.round else _slab(front, grid.back)
+    if keys.two_color:
+        return Draft((_cut(front, grid, inside), _cut(front, grid, -inside)), whole, notes)
+    return Draft((_cut(front, grid, inside) if plan.pierced else whole,), None, notes)
 
 
 def distance_at(growth: Growth, y: np.ndarray, x: np.ndarray, order: int = 3) -> np.ndarray:
@@ -70,13 +66,6 @@ def shoulder(inside: np.ndarray) -> np.ndarray:
     """A smooth rise from 0 to 1, as `inside` goes from -1/2 to 1/2."""
     rise = np.clip(0.5 + inside, 0, 1)
     return np.asarray(rise**2 * (3 - 2 * rise))
-
-
-def _framed(inside: np.ndarray, form: Form, plan: Plan) -> np.ndarray:
-    """Solid in the frame, and in a pierced shade wherever its floor or its spokes meet it."""
-    inside = np.maximum(inside, plan.frame - form.inset) if plan.frame else inside
-    rim = foot_height(plan) * plan.pierced
-    return np.maximum(inside, rim + 1 - form.front[..., 2]) if rim else inside
 
 
 def _tube(front: np.ndarray, back: np.ndarray) -> Mesh:
@@ -98,13 +87,13 @@ def _slab(front: np.ndarray, back: np.ndarray) -> Mesh:
     return Mesh(vertices, np.concatenate([top.faces, walls(border, border + count), fan])).select()
 
 
-def _cut(front: np.ndarray, form: Form, inside: np.ndarray) -> Mesh:
+def _cut(front: np.ndarray, grid: SheetGrid, inside: np.ndarray) -> Mesh:
     """The sheet where `inside` is positive, with walls from its front to its back."""
-    both = np.concatenate([front, form.back], axis=-1).reshape(-1, 6)
-    kept, _ = clip(Mesh(both, form.faces), inside.ravel(), CUT_MARGIN)
+    both = np.concatenate([front, grid.back], axis=-1).reshape(-1, 6)
+    kept, _ = clip(Mesh(both, grid.faces), inside.ravel(), CUT_MARGIN)
     border, count = kept.border(), len(kept.vertices)
     top = bottom = kept.faces
-    if not form.round:  # A flat face needs no vertices but its outline's.
+    if not grid.round:  # A flat face needs no vertices but its outline's.
         bottom = fill(kept.vertices[:, 3:5], border)
         top = top if np.ptp(front[..., 2]) else bottom
     faces = np.concatenate([top, bottom[:, ::-1] + count, walls(border, border + count)])

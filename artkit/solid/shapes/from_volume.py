@@ -3,6 +3,7 @@
 from math import ceil, prod
 
 import numpy as np
+from manifold3d import Manifold, OpType
 from scipy import ndimage
 
 from artkit.errors import ArtkitError
@@ -14,19 +15,29 @@ from artkit.solid.mesh import Mesh
 from artkit.solid.meshing.block import open_surface, wall_surface
 from artkit.solid.meshing.caps import cap_box
 from artkit.solid.plan import Plan
-from artkit.solid.shapes.envelopes import envelope, extent, fittings
+from artkit.solid.shapes.fittings import extent
 
 _SPARE = 3  # Cells beyond a cut shape, to keep it clear of the block's own faces.
 
 
-def from_volume(growth: Growth, plan: Plan) -> Draft:
-    asked = plan.asked
+def block_size(growth: Growth, plan: Plan) -> np.ndarray:
+    """Of the volume with its repeats, in millimeters."""
+    counts = np.array(growth.cells.shape[::-1]) * plan.repeat
+    return np.asarray(counts * (plan.width / counts[0]))
+
+
+def from_volume(
+    growth: Growth, plan: Plan, envelope: Manifold | None, fittings: list[Manifold]
+) -> Draft:
+    """The block itself, or what an `envelope` cuts from the endless pattern. That has the corner of
+    its bounding box at the origin."""
+    keys = plan.keys
     counts = np.array(growth.cells.shape[::-1]) * plan.repeat
     cell = plan.width / counts[0]
-    outer = envelope(plan, counts * cell)
-    shift, spare = np.zeros(3), 0 if plan.shape == "cube" else _SPARE
-    if plan.shape != "cube":
-        counts = np.ceil(extent(outer) / cell - 1e-6).astype(int) + 2 * _SPARE
+    outer = Manifold.cube(tuple(counts * cell)) if envelope is None else envelope
+    shift, spare = np.zeros(3), 0 if envelope is None else _SPARE
+    if spare:
+        counts = np.ceil(extent(outer) / cell - 1e-6).astype(int) + 2 * spare
         shift = (extent(outer) - counts * cell) / 2
     require_memory(16 * prod(counts.tolist()), "solid.repeat", "Use fewer, or a smaller size.")
 
@@ -36,16 +47,16 @@ def from_volume(growth: Growth, plan: Plan) -> Draft:
 
     # The corners of the shape's box, in cells. A cube's far sides are its near ones again.
     sides = np.array([-shift, extent(outer) - shift][: 1 + bool(spare)]) / cell
-    sign = -1 if asked.phase == "off" else 1
+    sign = -1 if keys.phase == "off" else 1
     zoom = 1
     if plan.wall:
-        thickness = (plan.wall + 2 * asked.thicken) / cell
+        thickness = (plan.wall + 2 * keys.thicken) / cell
         zoom = _zoom_for(thickness, cell, counts)
         field = laid_out(growth.distance)
         if zoom > 1:
             field = zoom * ndimage.zoom(field, zoom, order=1, mode="grid-wrap", grid_mode=True)
         surface = wall_surface(
-            field, zoom * thickness, max(asked.smoothing, 2), asked.smoother, zoom * sides
+            field, zoom * thickness, max(keys.smoothing, 2), keys.smoother, zoom * sides
         )
         corner = bool(abs(field.flat[0]) < zoom * thickness / 2)
         if not len(surface.faces):
@@ -54,25 +65,25 @@ def from_volume(growth: Growth, plan: Plan) -> Draft:
                 "or raise solid.width."
             )
     else:
-        if asked.thicken:
-            field = sign * laid_out(growth.distance) + asked.thicken / cell
+        if keys.thicken:
+            field = sign * laid_out(growth.distance) + keys.thicken / cell
         else:
             field = sign * laid_out(growth.field)
-        keeps_volume = asked.smoother == "taubin" and not asked.thicken
+        keeps_volume = keys.smoother == "taubin" and not keys.thicken
         volume = float(np.count_nonzero(field > 0)) if keeps_volume else None
-        surface = open_surface(field, asked.smoothing, asked.smoother, volume, sides)
+        surface = open_surface(field, keys.smoothing, keys.smoother, volume, sides)
         corner = bool(field.flat[0] > 0)
-    if asked.phase == "surface":
+    if keys.phase == "surface":
         return Draft((surface.moved(cell),))
 
     def closed(side: Mesh, solid_corner: bool) -> Mesh:
         block = cap_box(side, tuple(zoom * counts), solid_corner).moved(cell / zoom, shift)
-        if plan.shape == "cube" or not len(block.faces):
+        if envelope is None or not len(block.faces):
             return block
         return from_manifold(to_manifold(block) ^ outer)
 
     parts = [closed(surface, corner)]
-    if asked.two_color:
+    if keys.two_color:
         parts.append(closed(surface.flipped(), not corner))
     origin = shift[:2] + spare * cell
 
@@ -81,7 +92,7 @@ def from_volume(growth: Growth, plan: Plan) -> Draft:
         return np.concatenate([flat, np.broadcast_to(ends[:, 2:], (len(flat), 2, 1))], axis=2)
 
     draft = Draft(tuple(parts), from_manifold(outer), images=images)
-    return draft.with_fitting(fittings(plan, outer)) if asked.base or plan.frame else draft
+    return draft.with_fitting(Manifold.batch_boolean(fittings, OpType.Add)) if fittings else draft
 
 
 def _zoom_for(thickness: float, cell: float, counts: np.ndarray) -> int:

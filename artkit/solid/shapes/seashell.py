@@ -4,7 +4,7 @@ Whorls run into each other, so the shell is built as a field that is positive in
 It lies along x, with its tip first.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil, log, pi
 
 import numpy as np
@@ -19,7 +19,7 @@ from artkit.solid.draft import Draft
 from artkit.solid.mesh import Mesh
 from artkit.solid.meshing.block import open_surface
 from artkit.solid.meshing.caps import cap_box
-from artkit.solid.plan import Plan
+from artkit.solid.plan import Plan, Shape
 from artkit.solid.shapes.from_tile import distance_at, shoulder
 
 # The growth in one turn, and the last whorl's outline as (radius, distance from the tip).
@@ -78,7 +78,7 @@ class _Shell:
 
     def __init__(self, pattern: Growth, plan: Plan) -> None:
         self._pattern, self._plan = pattern, plan
-        self.section = _section(plan.asked.form)
+        self.section = _section(plan.keys.form)
 
     def measure(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Depth inside the bare shell; depth into the pattern's solid phase; and the scale of the
@@ -113,14 +113,14 @@ class _Shell:
         row = rows + angle * 0.8 * section.radius / section.length * across
         column = section.read(1, r / size, x / size) * across
         cell = plan.width * size * section.length / across
-        sign = -1 if plan.asked.phase == "off" else 1
+        sign = -1 if plan.keys.phase == "off" else 1
         inked = sign * distance_at(self._pattern, row, column, order=1) * cell
         inked = plan.wall / 2 - np.abs(inked) if plan.wall else inked
-        return depth * plan.width, inked + plan.asked.thicken, scale
+        return depth * plan.width, inked + plan.keys.thicken, scale
 
 
-def seashell(pattern: Growth, plan: Plan) -> Draft:
-    shell, asked = _Shell(pattern, plan), plan.asked
+def _build(pattern: Growth, plan: Plan) -> Draft:
+    shell, keys = _Shell(pattern, plan), plan.keys
     if (
         not 0.012 < plan.thickness / plan.width < shell.section.radius / 2
         or plan.depth > plan.width * _MARGIN / 2
@@ -131,13 +131,13 @@ def seashell(pattern: Growth, plan: Plan) -> Draft:
             f"{0.03 * plan.width:.2g} mm."
         )
     # The surface is about five radii by one length, and takes three faces for each square step.
-    step = plan.width * max(np.sqrt(22 * shell.section.radius / asked.faces), 1 / 300)
+    step = plan.width * max(np.sqrt(22 * shell.section.radius / keys.faces), 1 / 300)
     step = min(step, plan.thickness / 2.5)
     reach = shell.section.radius * plan.width + plan.depth + 3 * step
     low = np.array([-plan.depth - 3 * step, -reach, -reach])
     counts = np.ceil((np.array([plan.width, 0, 0]) - 2 * low) / step).astype(int)
     plane = (np.indices(counts[1::-1]).reshape(2, -1)[::-1].T + 0.5) * step + low[:2]
-    fields = np.empty((3 if asked.two_color else 1, *counts[::-1]), np.float32)
+    fields = np.empty((3 if keys.two_color else 1, *counts[::-1]), np.float32)
     for z in range(counts[2]):
         depth, inked, scale = shell.measure(
             np.column_stack([plane, np.full(len(plane), low[2] + (z + 0.5) * step)])
@@ -148,7 +148,7 @@ def seashell(pattern: Growth, plan: Plan) -> Draft:
         fields[:, z] = np.reshape(layers[: len(fields)], (len(fields), *counts[1::-1]))
 
     def mesh(field: np.ndarray) -> Mesh:
-        surface = open_surface(field, min(asked.smoothing, 8), "taubin")
+        surface = open_surface(field, min(keys.smoothing, 8), "taubin")
         return cap_box(surface, tuple(counts), False).moved(step, low)
 
     whole, *parts = map(mesh, fields)
@@ -162,6 +162,24 @@ def seashell(pattern: Growth, plan: Plan) -> Draft:
     def paint(points: np.ndarray) -> np.ndarray:
         _, inked, scale = shell.measure((points - shift) / zoom)
         share = np.clip(0.5 + inked / (plan.width / 500), 0, 1) * (scale > 0)
-        return 1 - share if asked.phase == "off" else share
+        return 1 - share if keys.phase == "off" else share
 
     return Draft(tuple(parts) or (whole,), whole if parts else None, paint=None if parts else paint)
+
+
+def _in_proportion(plan: Plan, size: tuple[int, ...]) -> Plan:
+    keys, zoom = plan.keys, plan.width / SHAPE.width
+    depth = keys.depth or (0 if keys.two_color else SHAPE.depth * zoom)
+    return replace(plan, thickness=keys.thickness or SHAPE.thickness * zoom, depth=depth)
+
+
+SHAPE: Shape = Shape(
+    2,
+    _build,
+    width=80,
+    thickness=2,
+    depth=0.35,
+    process="resin",
+    adjust=_in_proportion,
+    seen_from=(-16, 32),
+)

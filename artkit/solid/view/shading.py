@@ -58,9 +58,7 @@ def shaded_view(built: Built, look: Look, pixels: int | None = None) -> np.ndarr
     mesh = joined(built.parts)
     size = np.ptp(mesh.bounds, axis=0)
     lying = size[2] < 0.2 * size[:2].max()
-    azimuth, elevation = (
-        (18, 52) if lying else (-16, 32) if built.report.shape == "seashell" else (32, 24)
-    )
+    azimuth, elevation = (18, 52) if lying else built.shape.seen_from
     camera = _camera(mesh.vertices, _way(azimuth, elevation), fine * pixels, 0.84)
     faces, depth = _draw(mesh, camera, built.closed)
     solid = faces >= 0
@@ -129,7 +127,7 @@ def _surface(
         share = built.paint(points)
     else:
         # One material, in whichever tone shows form better; a volume's cut faces take the other.
-        cut = caps[faces] & (built.report.shape == "cube")
+        cut = caps[faces] & built.shape.shows_cuts
         share = cut ^ (abs(on.mean() ** 0.5 - 0.6) < abs(off.mean() ** 0.5 - 0.6))
     return normals, off + (on - off) * share[:, None]
 

@@ -1,0 +1,95 @@
+"""A run of Young's automaton, and what it reports."""
+
+import time
+from typing import Any
+
+from artkit.engine.choose import open_engine
+from artkit.engine.devices import KERNEL_LOCK
+from artkit.engine.run import Automaton, Ending
+from artkit.models.growth import Growth
+from artkit.models.run import Run
+from artkit.models.young.setup import set_up, start_cells
+from artkit.recipe.schema.young import YoungRecipe
+
+_MOMENT = 0.04  # Seconds. Long enough for a small pattern to grow while a large one waits.
+
+
+class YoungRun(Run):
+    def __init__(self, recipe: YoungRecipe, device: str) -> None:
+        self.steps, self._setup = recipe.steps, set_up(recipe)
+        rule = self._setup.rule
+        with KERNEL_LOCK:
+            self._engine = open_engine(rule, device)
+            start = start_cells(recipe, rule)
+            self._automaton = Automaton(rule, self._engine.stepper, start, recipe.steps)
+
+    @property
+    def now(self) -> int:
+        return self._automaton.now
+
+    @property
+    def done(self) -> bool:
+        return self._automaton.ending is not None
+
+    def advance(self, most: int | None = None) -> None:
+        goal = 0 if most is None else self.now + most
+        with KERNEL_LOCK:
+            until = time.perf_counter() + _MOMENT
+            while not self.done:
+                self._automaton.advance(goal)
+                if 0 < goal <= self.now or time.perf_counter() > until:
+                    break
+
+    def look(self) -> Growth:
+        automaton, setup, engine = self._automaton, self._setup, self._engine
+        while not (self.done or automaton.in_order):  # It is confirming how it ends.
+            self.advance()
+        if (ending := automaton.ending) is None:
+            changes = automaton.changes
+            with KERNEL_LOCK:
+                ending = Ending(automaton.cells(), None, changes, changes[-1] if changes else 0)
+        level = setup.level if setup.kernel.ring.any() else None
+        return growth_of(ending, engine.device, setup.w2, level, engine.warnings)
+
+
+def growth_of(
+    ending: Ending, device: str, w2: float, level: float | None, warnings: tuple[str, ...] = ()
+) -> Growth:
+    facts: dict[str, Any] = {"device": device, "w2": w2, "outcome": "limit"}
+    facts |= {
+        "steps": len(ending.changes),
+        "changed": ending.last_changed,
+        "changes": ending.changes,
+    }
+    if found := ending.recurrence:
+        facts |= {"period": found.period, "onset": found.onset}
+        facts["outcome"] = "cycle" if found.period > 1 else "equilibrium"
+        if any(found.shift):
+            facts |= {"outcome": "sliding", "shift": list(found.shift[::-1])}
+    blank = _blank_warning(ending, w2, level)
+    wraps = (True,) * ending.cells.ndim
+    return Growth(ending.cells, wraps, facts=facts, warnings=warnings + blank, blank="".join(blank))
+
+
+def _blank_warning(ending: Ending, w2: float, level: float | None) -> tuple[str, ...]:
+    """`level` is the `w2` that balances the kernel, or None if it has no ring."""
+    full = bool(ending.cells.all())
+    if ending.cells.any() and not full:
+        return ()
+    if not any(ending.changes) and (not full or not ending.changes):
+        advice = (
+            "So was the start. Check density, start and mask; w2 acts only on cells that are on."
+        )
+    elif level is None:
+        advice = "The ring is empty, so w2 has no effect. Make r2 larger than r1."
+    else:
+        advice = (
+            f"Lower w2 from {w2:g} (more negative), or raise balance."
+            if full
+            else f"Raise w2 from {w2:g} toward zero, or lower balance."
+        )
+        if abs(w2 - level) > 0.1 * abs(level):
+            advice += f" Labyrinths lie near w2 = {level:g}, which is balance = 1."
+        else:
+            advice += " Check also threshold and density, and that the grid is wider than r2."
+    return (f"The pattern is blank: all {'on' if full else 'off'}. {advice}",)

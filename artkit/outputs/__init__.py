@@ -1,0 +1,1 @@
+"""Turn a pattern into files, or into bytes, each by its extension."""

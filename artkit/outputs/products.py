@@ -1,0 +1,143 @@
+"""What outputs are made from. Each product is made once, however many outputs ask for it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from artkit import models
+from artkit.errors import ArtkitError
+from artkit.models.growth import Film, Growth, Progress, silent
+from artkit.picture.raster import Raster, draw, raster_of
+from artkit.picture.scene import Canvas, Overlay, Scene, canvas_for
+from artkit.recipe.loading.nesting import layer_recipes
+from artkit.recipe.schema.base import Recipe
+
+if TYPE_CHECKING:
+    from artkit.picture.cutting import CutSheet
+    from artkit.picture.drawing import Drawing
+    from artkit.solid.build import Built
+
+_Product = TypeVar("_Product")
+
+
+@dataclass
+class Products:
+    """One request's view of a pattern. `facts` gathers the report's entries for whatever that
+    request uses. `kept` outlasts it, and may be handed to the next."""
+
+    recipe: Recipe
+    growth: Growth
+    progress: Progress = silent
+    kept: dict[Any, Any] = field(default_factory=dict)
+    facts: dict[str, Any] = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.facts = {"warnings": list(self.growth.warnings)}
+
+    def warn(self, *warnings: str) -> None:
+        self.facts["warnings"] += [each for each in warnings if each not in self.facts["warnings"]]
+
+    def _once(self, name: Any, depends_on: Any, make: Callable[[], _Product]) -> _Product:
+        if name not in self.kept or self.kept[name][0] != depends_on:
+            self.kept[name] = (depends_on, make())
+        product: _Product = self.kept[name][1]
+        return product
+
+    def scene(self) -> Scene:
+        recipe, device = self.recipe, self.growth.facts["device"]
+
+        def flat(number: int, growth: Growth, at: float) -> Growth:
+            return self._once(("slice", number), (growth, at), lambda: growth.slice_at(at))
+
+        def grown(number: int, keys: Recipe) -> Growth:
+            same = keys.what_grows()
+            return self._once(
+                ("layer", number), same, lambda: models.grow(keys, device, self.progress)
+            )
+
+        scene = [Overlay(flat(0, self.growth, recipe.look.slice), recipe.look)]
+        layers = self._once("layers", recipe, lambda: layer_recipes(recipe))
+        for number, (layer, keys) in enumerate(zip(recipe.layers, layers, strict=True), 1):
+            growth = grown(number, keys)
+            self.warn(*(f"Layer {number}: {text}" for text in growth.warnings))
+            tile = flat(number, growth, keys.look.slice)
+            scene.append(Overlay(tile, keys.look, layer.opacity, layer.blend))
+        return scene
+
+    def canvas(self, least: int = 1024) -> Canvas:
+        canvas = canvas_for(self.recipe.look, self.growth.cells.shape[::-1], least)
+        self.facts["pixels"] = [canvas.width, canvas.height]
+        return canvas
+
+    def picture(self) -> Raster:
+        raster = draw(self.scene(), self.canvas())
+
+        def strips() -> Any:
+            for index, strip in enumerate(raster.strips):
+                self.progress("Drawing", index * raster.rows, raster.height)
+                yield strip
+
+        return replace(raster, strips=strips())
+
+    def film(self) -> Film:
+        look, outcome = self.recipe.look, self.growth.facts["outcome"]
+        loop = outcome in ("cycle", "sliding") and look.motion != "growth"
+        if look.motion == "loop" and not loop:
+            fix = "Raise steps" if outcome == "limit" else "Try neighborhood=half"
+            raise ArtkitError(
+                f"look.motion: this pattern has not begun to cycle or slide, so it has no loop. "
+                f"{fix}, or use look.motion=growth."
+            )
+        model = models.model_named(self.recipe.model)
+        film = model.film(self.recipe, self.growth, look.frames, loop)
+        self.facts["frames"] = film.count
+        return film
+
+    def drawing(self) -> "Drawing":
+        from artkit.picture.outlines import trace, traceable
+
+        scene, warnings = traceable(self.scene())
+        self.warn(*warnings)
+        self.progress("Tracing outlines", 0, None)
+        return self._once("drawing", scene, lambda: trace(scene))
+
+    def cut_sheet(self) -> "CutSheet":
+        from artkit.picture.cutting import cut_sheet
+
+        drawing = self.drawing()
+        return self._once("sheet", drawing, lambda: cut_sheet(drawing, self.scene()[0]))
+
+    def lines(self, with_ground: bool) -> "Drawing":
+        """What a vector file holds. Of files with and without a ground, the report tells of the
+        first kind, which fares worse under a cutter."""
+        from artkit.picture.cut_report import cut_warnings, drawing_report, sheet_report
+
+        drawing = self.drawing()
+        if self.recipe.look.cut:
+            sheet = self.cut_sheet()
+            self.facts["cutting"] = self._once("cutting", sheet, lambda: sheet_report(sheet))
+            self.warn(*cut_warnings(self.facts["cutting"]))
+            return sheet.lines()
+        shown = bool(with_ground and not drawing.stroke and drawing.ground.color[3])
+        if shown or "cutting" not in self.facts:
+            report = self._once("cutting", (drawing, shown), lambda: drawing_report(drawing, shown))
+            self.facts["cutting"] = report
+        return drawing
+
+    def solid(self) -> "Built":
+        from artkit.solid.build import build
+
+        growth, keys = self.growth, self.recipe.solid
+        built = self._once("solid", (growth, keys), lambda: build(growth, keys, self.progress))
+        self.facts["solid"] = built.report
+        self.warn(*built.report.warnings)
+        if self.recipe.layers:
+            self.warn("Layers are for pictures; the solid leaves them out.")
+        return built
+
+    def view(self, pixels: int | None = None) -> Raster:
+        from artkit.solid.view.shading import shaded_view
+
+        built = self.solid()
+        self.progress("Shading", 0, None)
+        return raster_of(shaded_view(built, self.recipe.look, pixels))

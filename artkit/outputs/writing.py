@@ -1,0 +1,78 @@
+"""Write a pattern's outputs, to disk or to memory."""
+
+import io
+from pathlib import Path
+
+from artkit.errors import ArtkitError
+from artkit.files import Staging, check_target
+from artkit.outputs.formats import CONTENTS, FORMATS, SOLIDS, content_of
+from artkit.outputs.products import Products
+from artkit.picture import animation
+from artkit.picture.raster import draw
+from artkit.picture.scene import canvas_for
+from artkit.recipe.schema.base import Recipe
+
+
+def check_outputs(
+    recipe: Recipe, paths: list[Path], view: bool, accepted: tuple[str, ...] = tuple(FORMATS)
+) -> None:
+    """Refuse whatever can be seen to fail before the pattern is grown."""
+    for path in paths:
+        check_target(path)
+        if (ending := path.suffix.lower()) not in accepted:
+            command = "mesh" if ending in SOLIDS else "render"
+            hint = f" It is for `artkit {command}`." if ending in FORMATS else ""
+            raise ArtkitError(
+                f"{path}: the extension picks the format, and '{ending}' is not one here.{hint} "
+                f"Accepted: {', '.join(accepted)}."
+            )
+        check_format(recipe, ending, view, str(path))
+
+
+def check_format(recipe: Recipe, ending: str, view: bool, name: str) -> None:
+    content, takes = content_of(ending, view), FORMATS[ending].takes
+    if content in ("solid", "view"):
+        from artkit.solid.shapes import plan_for
+
+        plan_for(recipe.solid, recipe.size)
+    elif content == "pixels":
+        canvas_for(recipe.look, recipe.size)
+    elif content == "film":
+        animation.check_size(canvas_for(recipe.look, recipe.size, animation.LEAST_SIDE), 1)
+    if content == "solid" and recipe.solid.phase == "surface" and takes != "open surface":
+        raise ArtkitError(f"{name}: an open surface cannot be printed. Write .obj or .ply.")
+    if content == "solid" and recipe.solid.two_color and takes != "two parts":
+        raise ArtkitError(f"{name}: only .3mf holds two parts. Use it, or drop solid.two_color.")
+
+
+def to_bytes(products: Products, ending: str, view: bool = False) -> bytes:
+    check_format(products.recipe, ending, view, ending)
+    file = io.BytesIO()
+    FORMATS[ending].write(file, CONTENTS[content_of(ending, view)](products), products)
+    return file.getvalue()
+
+
+def write_files(products: Products, paths: list[Path], view: bool, strict: bool) -> list[Path]:
+    """All of them, or none."""
+    with Staging() as staging:
+        for path in dict.fromkeys(paths):
+            kind, content = FORMATS[path.suffix.lower()], content_of(path.suffix.lower(), view)
+            if content == "pixels" and animation.is_numbered(path):
+                _write_frames(products, staging, path)
+                continue
+            with staging.open(path) as file:
+                kind.write(file, CONTENTS[content](products), products)
+        if strict and products.facts["warnings"]:
+            listed = "".join(f"\n- {warning}" for warning in products.facts["warnings"])
+            raise ArtkitError(f"strict: nothing was written, because of warnings.{listed}")
+    return staging.files
+
+
+def _write_frames(products: Products, staging: Staging, path: Path) -> None:
+    film = animation.Animation(
+        products.scene(), products.film(), products.canvas(), products.progress
+    )
+    for number, scene in enumerate(film.scenes(), 1):
+        with staging.open(animation.frame_path(path, number)) as file:
+            FORMATS[path.suffix.lower()].write(file, draw(scene, film.canvas), products)
+    products.warn(*animation.stale_frames(path, products.facts["frames"]))

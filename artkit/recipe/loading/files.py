@@ -1,0 +1,97 @@
+"""The files that a recipe names: where each name counts from, and opening it, once."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from artkit.errors import ArtkitError, suggest
+from artkit.inputs.arrays import NPY_MAGIC, read_npy
+from artkit.inputs.images import MID_GRAY, WHITE, read_gray
+from artkit.inputs.meshes import read_triangles
+from artkit.recipe.loading.presets import find_picture
+from artkit.recipe.schema.sources import Source
+from artkit.recipe.schema.values import show
+
+
+@dataclass(frozen=True, eq=False)
+class Home:
+    """Where a recipe came from. Without a `folder` it can open nothing, and has only the files
+    that it `carries`. `opened` is shared by all the recipes of one load."""
+
+    folder: Path | None
+    carries: Mapping[str, Source] = field(default_factory=dict)
+    opened: dict[Any, Source] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Named:
+    """The name of a file or of a recipe, as the key at `path` gives it."""
+
+    name: str
+    path: tuple[str, ...]
+    home: Home
+
+    @property
+    def key(self) -> str:
+        return ".".join(self.path)
+
+    @property
+    def kind(self) -> str:
+        return self.source().kind
+
+    def source(self) -> Source:
+        home, name = self.home, self.name
+        if name in home.carries:
+            return home.carries[name]
+        if home.folder is None:
+            raise ArtkitError(
+                f"{self.key}: the copy of {name} has been lost from this recipe, which may not "
+                "open files. Make it again."
+            )
+        try:
+            # A copy of a preset still finds the picture that ships with it.
+            shipped = not os.path.exists(home.folder / name) and find_picture(name)
+            file = shipped or locate(name, home.folder)
+            use = "mesh" if self.path[-1] == "mesh" else "kernel" * ("kernel" in self.path[-2:])
+            if (opening := (file.resolve(), use)) not in home.opened:
+                home.opened[opening] = _read_source(file, use)
+            return home.opened[opening]
+        except ArtkitError as error:
+            raise ArtkitError(f"{self.key}: {error}") from error
+
+
+def _read_source(path: Path, use: str) -> Source:
+    """Its content, not its extension, says whether it is an array or an image."""
+    try:
+        if use == "mesh":
+            return Source(path.name, "mesh", read_triangles(path))
+        with path.open("rb") as file:
+            if file.read(len(NPY_MAGIC)) != NPY_MAGIC and path.suffix.lower() != ".npy":
+                return Source(path.name, "image", read_gray(path, MID_GRAY if use else WHITE))
+            file.seek(0)
+            return Source(path.name, "array", read_npy(file, str(path)))
+    except OSError as error:
+        raise ArtkitError(f"{path} cannot be read ({error.strerror}). Check its rights.") from error
+
+
+def locate(name: str, folder: Path) -> Path:
+    """The file that a path means, with Windows' backslashes and its ease about letter case."""
+    if any(ord(letter) < 32 for letter in name):
+        raise ArtkitError(
+            f"{show(name)} has a backslash that was read as a control code. Use / in paths."
+        )
+    try:
+        for spelling in (name, name.replace("\\", "/")):
+            path = folder / Path(spelling).expanduser()
+            if path.is_file():
+                return path
+        beside = {other.name.lower(): other for other in path.parent.glob("*") if other.is_file()}
+    except (OSError, RuntimeError) as error:
+        raise ArtkitError(f"{show(name)} cannot be opened ({error}). Check the path.") from error
+    if path.name.lower() in beside:
+        return beside[path.name.lower()]
+    guess = suggest(path.name, beside).partition("?")
+    fix = guess[0] + "?" if guess[1] else "Paths in a recipe start from the recipe's own folder."
+    raise ArtkitError(f"there is no file {path}. {fix}")

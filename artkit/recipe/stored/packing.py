@@ -1,0 +1,34 @@
+"""A file inside a stored recipe: a .npy, gzipped, in base64."""
+
+import base64
+import gzip
+import io
+import zlib
+from typing import Any
+
+import numpy as np
+
+from artkit.errors import ArtkitError
+from artkit.inputs.arrays import read_npy
+from artkit.recipe.schema.sources import KINDS, Source
+from artkit.recipe.stored.limits import Allowance
+
+
+def pack(source: Source) -> dict[str, str]:
+    buffer = io.BytesIO()
+    np.save(buffer, source.data)
+    return {source.kind: base64.b64encode(gzip.compress(buffer.getvalue(), 4, mtime=0)).decode()}
+
+
+def unpack(name: str, entry: Any, allowance: Allowance) -> Source:
+    try:
+        [(kind, text)] = entry.items()
+        if kind not in KINDS:
+            raise ValueError(kind)
+        with gzip.GzipFile(fileobj=io.BytesIO(base64.b64decode(text))) as file:
+            data = read_npy(file, name, allowance.take_for_a_file)  # type: ignore[arg-type]
+        return Source(name, kind, data)
+    except ArtkitError:
+        raise
+    except (AttributeError, ValueError, TypeError, OSError, EOFError, zlib.error) as error:
+        raise ArtkitError(f"files: the copy of {name} is damaged. Make the file again.") from error

@@ -1,0 +1,32 @@
+"""A plate with the tile cut through it, in a frame."""
+
+from dataclasses import replace
+
+from artkit.models.growth import Growth
+from artkit.solid.draft import Draft
+from artkit.solid.meshing.sheet_grid import plate
+from artkit.solid.plan import Plan, Shape
+from artkit.solid.shapes.from_tile import from_tile
+
+
+def _build(growth: Growth, plan: Plan) -> Draft:
+    return from_tile(growth, plan, plate(plan, growth))
+
+
+def _with_room_inside_its_frame(plan: Plan, size: tuple[int, ...]) -> Plan:
+    if plan.keys.frame is not None or plan.keys.height:
+        return plan
+    height = plan.width * size[1] * plan.repeat[1] / (size[0] * plan.repeat[0])
+    return replace(plan, frame=min(plan.frame, height / 8))
+
+
+SHAPE = Shape(
+    2,
+    _build,
+    width=160,
+    frame=6,
+    thickness=3,
+    pierced=lambda keys: True,
+    adjust=_with_room_inside_its_frame,
+    flat_sides=False,  # Nearly all of it lies in its two faces.
+)
