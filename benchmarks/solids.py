@@ -8,9 +8,9 @@ import trimesh
 from skimage.measure import marching_cubes
 
 import artkit
+from artkit.geometry.mesh import Mesh
 from artkit.models.growth import silent
 from artkit.solid.build import build
-from artkit.solid.mesh import Mesh
 from artkit.solid.printing.check import check
 from benchmarks.engine import CUBE
 from benchmarks.timing import apart, peak_bytes, row, timed

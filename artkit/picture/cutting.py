@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import shapely
 
+from artkit.geometry.ties import symmetric_ties
 from artkit.picture.drawing import Drawing, Ink, loops, polygons
 from artkit.picture.palettes import rgba
 from artkit.picture.routes import routed
 from artkit.picture.scene import Overlay
-from artkit.picture.ties import symmetric_ties
 
 LEAST_OPENING = 0.3  # Millimeters. In a narrower one the two cuts run together and only scorch.
 _TOLERANCE = 0.005  # How far a written line may stray from the true one.

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from artkit.errors import ArtkitError
+from artkit.geometry.mesh import Mesh
 from artkit.models.growth import Growth, Progress
 from artkit.recipe.schema.solid import Solid
-from artkit.solid.mesh import Mesh
 from artkit.solid.meshing.decimate import decimate
 from artkit.solid.meshing.float32 import snapped
 from artkit.solid.plan import Plan, Shape

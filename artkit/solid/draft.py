@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from manifold3d import Manifold
 
-from artkit.solid.booleans import from_manifold, to_manifold
-from artkit.solid.mesh import Mesh
+from artkit.geometry.booleans import from_manifold, to_manifold
+from artkit.geometry.mesh import Mesh
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ import trimesh
 from manifold3d import Manifold, Mesh64
 
 import artkit
-from artkit.solid.mesh import Mesh
+from artkit.geometry.mesh import Mesh
 
 
 def solid(cells, *files, **keys):

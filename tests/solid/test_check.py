@@ -8,7 +8,7 @@ import trimesh
 from PIL import Image
 
 import artkit
-from artkit.solid.mesh import Mesh
+from artkit.geometry.mesh import Mesh
 from artkit.solid.printing.check import check
 from artkit.solid.view.zbuffer import rasterize
 from tests.solid.helpers import centered, solid, sound

@@ -7,7 +7,7 @@ import pytest
 from scipy.spatial import KDTree
 
 import artkit
-from artkit.solid.mesh import Mesh
+from artkit.geometry.mesh import Mesh
 from artkit.solid.meshing import float32
 from artkit.solid.meshing.block import open_surface
 from artkit.solid.meshing.surface import torus_surface

@@ -5,12 +5,12 @@ from typing import IO, TYPE_CHECKING
 
 import numpy as np
 
+from artkit.geometry.mesh import Mesh, joined
 from artkit.picture.palettes import two_tones
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.stored import carriers
 from artkit.solid.build import Built
 from artkit.solid.files.rows import ROWS, write_rows
-from artkit.solid.mesh import Mesh, joined
 
 if TYPE_CHECKING:
     from trimesh import Trimesh

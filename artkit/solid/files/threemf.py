@@ -13,12 +13,12 @@ import zipfile
 from typing import IO
 from xml.sax.saxutils import escape
 
+from artkit.geometry.mesh import Mesh
 from artkit.picture.palettes import hex_color, two_tones
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.stored import carriers
 from artkit.solid.build import Built
 from artkit.solid.files.rows import write_rows
-from artkit.solid.mesh import Mesh
 
 _XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _PACKAGE = "http://schemas.openxmlformats.org/package/2006"

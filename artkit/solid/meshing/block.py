@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from artkit.geometry.mesh import Mesh, joined
 from artkit.machine import require_memory
-from artkit.solid.mesh import Mesh, joined
 from artkit.solid.meshing.caps import cap_box
 from artkit.solid.meshing.clip import clip_to_box
 from artkit.solid.meshing.films import without_films

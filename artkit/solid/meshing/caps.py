@@ -3,7 +3,7 @@
 import manifold3d
 import numpy as np
 
-from artkit.solid.mesh import Mesh
+from artkit.geometry.mesh import Mesh
 
 
 def fill(points: np.ndarray, edges: np.ndarray) -> np.ndarray:

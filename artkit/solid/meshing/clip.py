@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from artkit.solid.mesh import Mesh
+from artkit.geometry.mesh import Mesh
 
 _CLEARANCE = 0.01  # In cells. A vertex this near a side of the box is moved that far from it.
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from artkit.errors import ArtkitError
-from artkit.solid.mesh import Mesh
+from artkit.geometry.mesh import Mesh
 
 _FILTER = "meshing_decimation_quadric_edge_collapse"
 

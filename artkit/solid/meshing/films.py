@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from artkit.solid.mesh import Mesh, components
+from artkit.geometry.mesh import Mesh, components
 from artkit.solid.meshing.surface import TorusSurface
 
 _THICKEST = 0.4  # Cells, as are the next two.

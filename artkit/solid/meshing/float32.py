@@ -7,7 +7,7 @@ first snapped to a lattice that those floats hold exactly, and the mesh is judge
 import numpy as np
 
 from artkit.errors import ArtkitError
-from artkit.solid.mesh import Mesh
+from artkit.geometry.mesh import Mesh
 
 _ROUNDS = 36
 _BATCH = 2**16

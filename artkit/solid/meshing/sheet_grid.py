@@ -7,9 +7,9 @@ from math import ceil, pi, sqrt
 import numpy as np
 
 from artkit.errors import ArtkitError
+from artkit.geometry.mesh import grid_faces
 from artkit.machine import require_memory
 from artkit.models.growth import Growth
-from artkit.solid.mesh import grid_faces
 from artkit.solid.plan import Plan
 
 CUT_MARGIN = 0.02  # An opening's edge keeps this share of a step away from every node.

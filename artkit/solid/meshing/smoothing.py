@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from artkit.solid.mesh import Mesh
+from artkit.geometry.mesh import Mesh
 from artkit.solid.meshing.surface import MARGIN, TorusSurface
 
 MOST_MOVE = MARGIN - 0.8  # Any further, and the overhang could pull back inside the box.

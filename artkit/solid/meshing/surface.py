@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from artkit.solid.mesh import Mesh
+from artkit.geometry.mesh import Mesh
 
 MARGIN = 2  # Cells of wrapped surface beyond each face of the box.
 _NEAREST = 0.04  # How close to a cell's center a vertex may start.

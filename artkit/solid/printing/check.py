@@ -7,8 +7,8 @@ from math import ceil
 import numpy as np
 
 from artkit.errors import counted
+from artkit.geometry.mesh import Mesh
 from artkit.machine import threads
-from artkit.solid.mesh import Mesh
 from artkit.solid.printing.hollows import find_hollows
 from artkit.solid.printing.islands import find_islands
 from artkit.solid.printing.lattice import lattice_of

@@ -4,7 +4,7 @@ from math import ceil, prod
 
 import numpy as np
 
-from artkit.solid.mesh import Mesh, components, encloses
+from artkit.geometry.mesh import Mesh, components, encloses
 from artkit.solid.printing.lattice import Lattice
 from artkit.solid.printing.slicing import Runs
 

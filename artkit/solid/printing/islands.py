@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from artkit.solid.mesh import Mesh, components
+from artkit.geometry.mesh import Mesh, components
 from artkit.solid.printing.slicing import Slices, slice_mesh
 
 _PITCH = 1.0  # Millimeters between the lines that prove most pieces held.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from artkit.solid.mesh import Mesh
+from artkit.geometry.mesh import Mesh
 from artkit.solid.printing.slicing import Runs, slice_mesh
 
 _MOST_LINES = 800  # Along a side.

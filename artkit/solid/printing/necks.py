@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from artkit.solid.mesh import Mesh, components
+from artkit.geometry.mesh import Mesh, components
 from artkit.solid.printing.lattice import Lattice
 from artkit.solid.printing.slicing import Runs
 

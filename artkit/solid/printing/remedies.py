@@ -3,8 +3,8 @@
 import numpy as np
 
 from artkit.errors import counted
+from artkit.geometry.mesh import Mesh, encloses
 from artkit.solid.draft import Draft
-from artkit.solid.mesh import Mesh, encloses
 from artkit.solid.plan import Plan
 from artkit.solid.printing.struts import tie_bodies, tie_islands
 

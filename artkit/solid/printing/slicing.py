@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from artkit.solid.mesh import Mesh, components, spread
+from artkit.geometry.mesh import Mesh, components, spread
 
 _MOST_LAYERS = 6000
 _MOST_POINTS = 12_000_000

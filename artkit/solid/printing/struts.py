@@ -7,9 +7,9 @@ from manifold3d import CrossSection, Manifold, OpType
 from scipy.spatial import KDTree
 
 from artkit.errors import counted
-from artkit.picture.ties import distinct, symmetric_ties
-from artkit.solid.booleans import from_manifold, to_manifold
-from artkit.solid.mesh import Mesh
+from artkit.geometry.booleans import from_manifold, to_manifold
+from artkit.geometry.mesh import Mesh
+from artkit.geometry.ties import distinct, symmetric_ties
 from artkit.solid.plan import Plan
 from artkit.solid.printing.islands import find_islands
 from artkit.solid.printing.processes import PROCESSES

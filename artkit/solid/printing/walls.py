@@ -8,7 +8,7 @@ from functools import reduce
 
 import numpy as np
 
-from artkit.solid.mesh import Mesh
+from artkit.geometry.mesh import Mesh
 
 _RAYS = 4000
 _PARALLEL = 0.866  # The two sides of a wall are within 30 degrees of it.

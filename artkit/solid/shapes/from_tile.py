@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import ndimage
 
+from artkit.geometry.mesh import Mesh, grid_faces, walls
 from artkit.models.growth import Growth
 from artkit.solid.draft import Draft
-from artkit.solid.mesh import Mesh, grid_faces, walls
 from artkit.solid.meshing.caps import fill
 from artkit.solid.meshing.clip import clip
 from artkit.solid.meshing.sheet_grid import CUT_MARGIN, SheetGrid

@@ -7,11 +7,11 @@ from manifold3d import Manifold, OpType
 from scipy import ndimage
 
 from artkit.errors import ArtkitError
+from artkit.geometry.booleans import from_manifold, to_manifold
+from artkit.geometry.mesh import Mesh
 from artkit.machine import require_memory
 from artkit.models.growth import Growth
-from artkit.solid.booleans import from_manifold, to_manifold
 from artkit.solid.draft import Draft
-from artkit.solid.mesh import Mesh
 from artkit.solid.meshing.block import open_surface, wall_surface
 from artkit.solid.meshing.caps import cap_box
 from artkit.solid.plan import Plan

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from artkit.errors import ArtkitError
+from artkit.geometry.booleans import to_manifold
+from artkit.geometry.mesh import Mesh
 from artkit.models.growth import Growth
 from artkit.recipe.schema.sources import Source
-from artkit.solid.booleans import to_manifold
 from artkit.solid.draft import Draft
-from artkit.solid.mesh import Mesh
 from artkit.solid.meshing.float32 import is_closed
 from artkit.solid.plan import Plan, Shape
 from artkit.solid.shapes.fittings import box_fittings, extent

@@ -14,9 +14,9 @@ from scipy.interpolate import CubicSpline
 from scipy.spatial import KDTree
 
 from artkit.errors import ArtkitError
+from artkit.geometry.mesh import Mesh
 from artkit.models.growth import Growth
 from artkit.solid.draft import Draft
-from artkit.solid.mesh import Mesh
 from artkit.solid.meshing.block import open_surface
 from artkit.solid.meshing.caps import cap_box
 from artkit.solid.plan import Plan, Shape

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from artkit.geometry.mesh import Mesh, joined
 from artkit.picture.palettes import from_linear, to_linear, two_tones
 from artkit.recipe.schema.look import Look
 from artkit.solid.build import Built
-from artkit.solid.mesh import Mesh, joined
 from artkit.solid.view.marks import mark_faults
 from artkit.solid.view.zbuffer import rasterize
 

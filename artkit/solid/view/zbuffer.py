@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from artkit.solid.mesh import spread
+from artkit.geometry.mesh import spread
 
 _BATCH = 2**21  # Rows, or pixels, handled at once.
 _NOTHING = np.iinfo(np.int64).max

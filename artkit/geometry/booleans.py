@@ -4,7 +4,7 @@ import numpy as np
 from manifold3d import Error, Manifold, Mesh64
 
 from artkit.errors import ArtkitError
-from artkit.solid.mesh import Mesh
+from artkit.geometry.mesh import Mesh
 
 
 def to_manifold(mesh: Mesh) -> Manifold:

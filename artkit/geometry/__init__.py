@@ -1,0 +1,1 @@
+"""Meshes and what is done to any of them, whatever made them."""
