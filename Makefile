@@ -25,8 +25,9 @@ gallery: .venv/has-core
 	$(BIN)/artkit gallery
 	$(BIN)/artkit keys --markdown > docs/keys.md
 
-wheel-check: .venv/has-core
-	bash .ci/check-wheel $(BIN)/python
+wheel-check: .venv/has-lint
+	bash .ci/check-installs $(BIN)/uv
+	bash .ci/check-wheel $(BIN)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

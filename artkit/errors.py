@@ -1,6 +1,8 @@
 """The one error that artkit raises on purpose, and help with wording it."""
 
+import re
 import shlex
+import sys
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -30,4 +32,10 @@ def counted(count: int, one: str, many: str = "") -> str:
 
 def shell_words(words: Iterable[str]) -> str:
     """A command, quoted for this computer's shell."""
-    return shlex.join(words)
+    if sys.platform != "win32":
+        return shlex.join(words)
+    # cmd.exe knows only double quotes. PowerShell would split a bare word at a comma.
+    quoted = (
+        '"' + re.sub(r'(\\*)("|$)', r"\1\1\2", word).replace('"', '""') + '"' for word in words
+    )
+    return " ".join(re.sub(r'^"([\w./:=+\\-]*[\w/])"$', r"\1", word) for word in quoted)

@@ -23,6 +23,7 @@ from artkit.cli import (
     sweep,
 )
 from artkit.cli.console import complain
+from artkit.engine.devices import compiler_trouble
 from artkit.errors import ArtkitError
 
 app = typer.Typer(
@@ -88,3 +89,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
         sys.exit(2)
     finally:
         signal.signal(signal.SIGTERM, before)
+        for trouble in compiler_trouble:
+            complain("warning", trouble)

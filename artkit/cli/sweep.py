@@ -12,7 +12,7 @@ from artkit.files import Staging
 
 Where = Annotated[
     list[str] | None,
-    typer.Option("--where", metavar="TEST", help="Keep only the points where, say, 'r1<r2'."),
+    typer.Option("--where", metavar="TEST", help='Keep only the points where, say, "r1<r2".'),
 ]
 Csv = Annotated[Path | None, typer.Option("--csv", metavar="FILE", help="Also export as CSV.")]
 Workers = Annotated[
@@ -45,7 +45,7 @@ def sweep(
     \b
     Examples:
       artkit sweep maze --size 96 --vary balance=0.7:1.7:11 --vary r1=3:6 -o maze.sqlite --csv m.csv
-      artkit sweep census --vary r1=4:7 --vary r2=5:9 --where 'r1<r2' -o part.sqlite
+      artkit sweep census --vary r1=4:7 --vary r2=5:9 --where "r1<r2" -o part.sqlite
     """
     from artkit.survey import sweep as sweeping
     from artkit.survey.axes import parse_axes

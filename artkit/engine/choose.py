@@ -1,7 +1,9 @@
 """Pick the device and the engine for a rule."""
 
+import io
 import os
 import sys
+from contextlib import redirect_stdout
 from dataclasses import dataclass
 from importlib import import_module
 from math import prod
@@ -9,7 +11,16 @@ from math import prod
 import numpy as np
 
 from artkit.engine import cost
-from artkit.engine.devices import GPUS, Gpu, check_device, compiler, might_have_gpu, probe, real_gpu
+from artkit.engine.devices import (
+    GPUS,
+    Gpu,
+    check_device,
+    compiler,
+    compiler_trouble,
+    might_have_gpu,
+    probe,
+    real_gpu,
+)
 from artkit.engine.lanes import pitch
 from artkit.engine.rule import Rule, Stepper
 from artkit.errors import ArtkitError
@@ -17,6 +28,10 @@ from artkit.machine import require_memory
 
 # `auto` leaves smaller grids to the CPU, which is done before a GPU has been probed and started.
 _WORTH_A_GPU = 2**24
+_FIXES = {
+    "linux": "Install the system package libx11-6.",
+    "win32": "Install Microsoft's Visual C++ Redistributable.",
+}
 _SMALLER = "Use a smaller size."
 
 
@@ -77,11 +92,17 @@ def _forked() -> bool:
 
 def can_compile() -> bool:
     """Whether kernels can run in this process."""
-    if not compiler() or _forked():
+    if not compiler() or _forked() or compiler_trouble:
         return False
     try:
-        import_module("artkit.engine.runtime")
-    except ImportError:  # Installed, but a system library that it links to is missing.
+        with redirect_stdout(io.StringIO()):  # Taichi prints its own advice as it fails.
+            import_module("artkit.engine.runtime")
+    except Exception as error:  # Installed, but something that it links to is missing or wrong.
+        cause = " ".join(str(error).split())[:120]
+        compiler_trouble.append(
+            f"{compiler()} did not load ({cause}), so the slower FFT runs instead. "
+            f"{_FIXES.get(sys.platform, 'Install it again.')}"
+        )
         return False
     return True
 

@@ -15,6 +15,8 @@ from artkit.errors import ArtkitError, suggest
 GPUS = ("cuda", "metal", "vulkan")
 DEVICES = ("auto", "cpu", "gpu", *GPUS)
 _PROBE_SECONDS = 60
+# Why the compiler of kernels did not load, and the fix, once that is known.
+compiler_trouble: list[str] = []
 
 
 class _FairLock:

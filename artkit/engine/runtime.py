@@ -3,6 +3,7 @@
 import importlib
 import io
 import os
+import sys
 import tempfile
 import time
 import warnings
@@ -19,6 +20,7 @@ from artkit.engine.lanes import BLOCK, INDEX, WIDE
 from artkit.machine import threads
 
 os.environ["TI_SKIP_VERSION_CHECK"] = "ON"  # Otherwise ti.init posts a machine id to a server.
+os.environ["TI_ENABLE_PYBUF"] = os.environ["QD_ENABLE_PYBUF"] = "0"  # It announces itself.
 os.environ["ENABLE_TAICHI_HEADER_PRINT"] = "0"
 os.environ["ENABLE_QUADRANTS_HEADER_PRINT"] = "0"
 for _override in ("TI_ARCH", "QD_ARCH"):
@@ -82,20 +84,24 @@ def start(device: str) -> None:
             make_cpu_multithreading_loop=False,  # It gives loops under 512 turns one thread.
             real_matrix_scalarize=device != "cpu",  # On the CPU, vectors reach LLVM whole.
             offline_cache=cache is not None,
-            offline_cache_file_path=str(cache or tempfile.gettempdir()),
+            offline_cache_file_path=str(cache or os.curdir),
         )
     _device, _threads = device, threads()
 
 
 def _cache_folder() -> Path | None:
-    """Where compiled kernels are kept, cleared of any lock that a killed process left."""
+    """Where compiled kernels are kept, cleared of any lock that a killed process left.
+    None if Taichi could not use it, which would crash it as the program ends."""
     folder = platformdirs.user_cache_path("artkit") / "kernels"
     try:
+        # Taichi takes the path as UTF-8, and Windows then reads that in its own code page.
+        str(folder).encode("ascii" if sys.platform == "win32" else "utf-8")
         folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
+        tempfile.TemporaryFile(dir=folder).close()
+    except (OSError, UnicodeError):
         return None
     for lock in folder.rglob("*.lock"):
         with suppress(OSError):
             if time.time() - lock.stat().st_mtime > _STALE_LOCK_SECONDS:
                 lock.unlink()
-    return folder if os.access(folder, os.W_OK) else None
+    return folder

@@ -133,6 +133,13 @@ class Mesh:
                 sums[:, axis] += np.bincount(corner, self.areas[:, axis], len(sums))
         return np.asarray(sums / np.maximum(np.linalg.norm(sums, axis=1), 1e-300)[:, None])
 
+    def scattered(self, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """Points spread evenly over the surface, always the same ones, and the face of each."""
+        totals = np.cumsum(self.sizes)
+        faces = np.searchsorted(totals, (np.arange(count) + 0.5) * totals[-1] / count)
+        mix = np.random.default_rng(0).dirichlet((1, 1, 1), count)
+        return np.einsum("ij,ijk->ik", mix, self.vertices[self.faces[faces], :3]), faces
+
     def on_box(self) -> np.ndarray:
         """Which faces lie flat in a side of the bounding box."""
         sides = np.column_stack([self.vertices[:, :3] == bound for bound in self.bounds])

@@ -2,6 +2,7 @@
 
 import importlib
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Protocol, cast
 
 from artkit.models.growth import Film, Growth, Progress, silent
@@ -28,7 +29,13 @@ def start(recipe: Recipe, device: str = "auto") -> Run:
 
 def grow(recipe: Recipe, device: str = "auto", progress: Progress = silent) -> Growth:
     progress("Compiling kernels", 0, None)
-    return start(recipe, device).finish(progress)
+    return with_map_warnings(start(recipe, device).finish(progress), recipe)
+
+
+def with_map_warnings(growth: Growth, recipe: Recipe) -> Growth:
+    """They come first, since they may explain a blank pattern."""
+    warnings = recipe.map_warnings()
+    return replace(growth, warnings=warnings + growth.warnings) if warnings else growth
 
 
 def series(name: str) -> Callable[[Recipe], Growth]:

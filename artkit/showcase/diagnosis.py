@@ -3,13 +3,13 @@
 import platform
 import time
 from importlib import metadata
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
 from artkit.engine.choose import can_compile
-from artkit.engine.devices import GPUS, Gpu, compiler, probe
-from artkit.errors import ArtkitError
+from artkit.engine.devices import GPUS, Gpu, compiler, compiler_trouble, probe
 from artkit.machine import free_memory, threads
 from artkit.models.growth import Progress
 from artkit.pattern import grow
@@ -63,14 +63,12 @@ def diagnose(time_software: bool, progress: Progress) -> dict[str, Any]:
 def _compiler() -> str:
     if (name := compiler()) is None:
         return "none installed, so the slower FFT runs instead"
-    if not can_compile():
-        return f"{name} did not load (on Linux it needs libx11-6), so the slower FFT runs instead"
-    return f"{name} {metadata.version(name)}"
+    return f"{name} {metadata.version(name)}" if can_compile() else " ".join(compiler_trouble)
 
 
 def _decimation() -> str:
-    try:
-        load_pymeshlab()
-    except ArtkitError as error:
-        return str(error).removeprefix("solid.faces: ")
-    return f"pymeshlab {metadata.version('pymeshlab')}"
+    if load_pymeshlab() is not None:
+        return f"pymeshlab {metadata.version('pymeshlab')}"
+    why = "did not load (on Linux it needs libgl1 and libopengl0)"
+    why = why if find_spec("pymeshlab") else "is not installed"
+    return f"manifold3d {metadata.version('manifold3d')}, since pymeshlab {why}"

@@ -1,7 +1,6 @@
 """A gallery of recipes: a folder with a README to browse, or one web page."""
 
 import io
-import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from html import escape
@@ -10,7 +9,7 @@ from typing import Any
 from urllib.parse import quote
 
 from artkit import models
-from artkit.errors import ArtkitError
+from artkit.errors import ArtkitError, shell_words
 from artkit.files import Staging, check_target
 from artkit.models.growth import Progress
 from artkit.outputs.products import Products
@@ -89,7 +88,7 @@ def _exhibits_of(name: str, origin: str, device: str) -> Iterator[Exhibit]:
         if verb == "render" and (
             look.cut or look.pen != "none" or look.border or look.piece == "disc"
         ):
-            line, file = f"{line} -o {shlex.quote(f'{label}.svg')}", f"{label}.svg"
+            line, file = f"{line} -o {shell_words([f'{label}.svg'])}", f"{label}.svg"
             write_svg(
                 picture, products.cut_sheet().filled() if look.cut else products.drawing(), recipe
             )

@@ -1,7 +1,7 @@
 """The whole way from a pattern to a finished solid."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -73,6 +73,7 @@ def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
         )
     whole = outer.moved(shift=lift) if len(parts) > 1 and outer is not None else parts[0]
     report = check(whole, plan.name, plan.process, faces, notes)
+    report = replace(report, warnings=plan.doubts + report.warnings)
     return Built(
         tuple(parts), plan.shape, True, report, paint and (lambda points: paint(points - lift))
     )

@@ -13,10 +13,10 @@ from artkit.solid.draft import Draft
 class Shape:
     """A builder for patterns with `axes` axes, and its defaults in millimeters.
 
-    `adjust` has the last word on a plan. `takes` names which of a `base` and an open `surface` the
-    shape can have. With `flat_sides`, decimation leaves the sides of its box alone, so that copies
-    fit together. With `shows_cuts`, the view gives those sides a color of their own. `seen_from`
-    is the view's azimuth and elevation in degrees.
+    `adjust` has the last word on a plan. `takes` names which of a `base`, a `feature` size and an
+    open `surface` the shape can have. With `flat_sides`, decimation leaves the sides of its box
+    alone, so that copies fit together. With `shows_cuts`, the view gives those sides a color of
+    their own. `seen_from` is the view's azimuth and elevation in degrees.
     """
 
     axes: int
@@ -36,7 +36,8 @@ class Shape:
 
 @dataclass(frozen=True)
 class Plan:
-    """`keys` are the recipe's own, for those that need no default from the shape."""
+    """`keys` are the recipe's own, for those that need no default from the shape. `doubts`
+    are warnings that would explain any others, and so come first."""
 
     keys: Solid
     name: str
@@ -50,6 +51,7 @@ class Plan:
     pierced: bool
     process: str
     repeat: tuple[int, ...]
+    doubts: tuple[str, ...] = ()
 
 
 def make_plan(solid: Solid, name: str, shape: Shape, size: tuple[int, ...]) -> Plan:
@@ -58,6 +60,11 @@ def make_plan(solid: Solid, name: str, shape: Shape, size: tuple[int, ...]) -> P
         raise ArtkitError("solid.phase: only a volume's cube has an open surface. Use on or off.")
     if solid.base and "base" not in shape.takes:
         raise ArtkitError(f"solid.base: a {name} has no base plate. Use solid.thickness.")
+    if solid.feature and "feature" not in shape.takes:
+        raise ArtkitError(
+            f"solid.feature: a {name} holds whole copies of its pattern. Use solid.width and "
+            "solid.repeat."
+        )
     if any(count > 1 for count in solid.repeat[axes:]):
         raise ArtkitError("solid.repeat: a tile has two axes. Give it as 2x2.")
     width, pierced = solid.width or shape.width, shape.pierced(solid)
@@ -83,6 +90,6 @@ def make_plan(solid: Solid, name: str, shape: Shape, size: tuple[int, ...]) -> P
         if 2 * (length := getattr(plan, key, solid.thicken)) >= narrowest:
             raise ArtkitError(
                 f"solid.{key}: {length:g} mm is too thick for an object {narrowest:g} mm across. "
-                "Make it thinner, or raise solid.width."
+                + (" ".join(plan.doubts) or "Make it thinner, or raise solid.width.")
             )
     return plan

@@ -2,7 +2,6 @@
 
 import base64
 import io
-import shlex
 import zlib
 from typing import IO
 
@@ -11,6 +10,7 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
+from artkit.errors import shell_words
 from artkit.pages import data_url, page
 from artkit.recipe.loading.settings import as_text
 from artkit.survey.atlas import Atlas
@@ -34,7 +34,7 @@ def write_atlas_html(file: IO[bytes], atlas: Atlas) -> None:
             "key": axis.key,
             "labels": [short_text(value) for value in axis.values],
             "flags": [
-                f" -s {shlex.quote(f'{axis.key}={as_text(value)}')}" for value in axis.values
+                " " + shell_words(["-s", f"{axis.key}={as_text(value)}"]) for value in axis.values
             ],
         }
         for axis in results.request.space.axes

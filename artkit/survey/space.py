@@ -29,7 +29,7 @@ def parse_condition(text: str, axes: list[Axis]) -> Condition:
     """KEY < KEY, or KEY >= NUMBER and the like. It is matched, never evaluated as code."""
     parts = re.fullmatch(rf"\s*([^<>=!\s]+)\s*({'|'.join(_TESTS)})\s*([^<>=!\s]+)\s*", text)
     if not parts:
-        raise ArtkitError(f"--where {text}: this is not a comparison. Write it as 'r1<r2'.")
+        raise ArtkitError(f'--where {text}: this is not a comparison. Write it as "r1<r2".')
     numeric = [a.key for a in axes if all(isinstance(v, int | float) for v in a.values)]
 
     def side(word: str) -> str | float:

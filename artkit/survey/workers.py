@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -77,7 +78,7 @@ class LocalWorkers:
     """One single-threaded process a core. They are spawned, since kernels hang after a fork."""
 
     def __init__(self, count: int) -> None:
-        self.count = count
+        self.count = min(count, 61) if sys.platform == "win32" else count  # All it can wait for.
         self._before = {name: os.environ.get(name) for name in _ONE_THREAD}
         os.environ.update(dict.fromkeys(_ONE_THREAD, "1"))
         self._pool = self._new_pool()

@@ -10,6 +10,8 @@ import pytest
 import artkit
 from artkit.engine import choose, devices
 from artkit.engine.devices import Gpu
+from artkit.errors import shell_words
+from artkit.survey import workers
 
 SMALL = {"size": [40, 30], "r1": 2, "r2": 5, "steps": 9}
 COMMAND = ("-m", "artkit", "inspect", "leopard", "--size", "48", "--json")
@@ -120,3 +122,48 @@ def test_quick_commands_import_nothing_heavy(process, words):
     assert result.code == 0
     loaded = {line.rpartition("|")[2].strip() for line in result.err.splitlines()}
     assert not loaded & {"taichi", "quadrants", "numpy", "scipy", "pymeshlab"}
+
+
+def test_a_cache_that_cannot_be_made_is_turned_off(process, tmp_path):
+    (tmp_path / "file").touch()
+    result = process(*COMMAND, XDG_CACHE_HOME=tmp_path / "file/cache", HOME=tmp_path / "file/home")
+    assert (result.json["device"], result.err) == ("cpu", "")
+    assert os.listdir() == ["file"]
+
+
+def test_a_cache_path_that_windows_would_misread_is_not_used(monkeypatch, tmp_path):
+    from artkit.engine import runtime
+
+    monkeypatch.setattr(
+        runtime.platformdirs, "user_cache_path", lambda name: tmp_path / "Jos\u00e9"
+    )
+    assert runtime._cache_folder() is not None
+    monkeypatch.setattr(runtime.sys, "platform", "win32")
+    assert runtime._cache_folder() is None
+
+
+@pytest.mark.parametrize("error", ["ImportError", "OSError"])
+def test_a_failed_import_leaves_json_clean_and_names_the_fix(error, process, tmp_path):
+    (tmp_path / "broken").mkdir()
+    (tmp_path / "broken/taichi.py").write_text(
+        f"print('Share object failed'); raise {error}('DLL')"
+    )
+    path = os.pathsep.join([str(tmp_path / "broken"), os.environ.get("PYTHONPATH", "")])
+    result = process(*COMMAND, PYTHONPATH=path)
+    assert result.json["active"] == artkit.grow(artkit.load("leopard", size=48)).report.active
+    assert "did not load (DLL)" in result.err
+    assert "libx11-6" in result.err
+
+
+def test_commands_are_quoted_for_cmd_on_windows(monkeypatch):
+    words = ["artkit", "-s", "r1=[2,3]", "my file.png", 'a="b"', "C:\\art\\x.png", "r1<r2", "d\\"]
+    monkeypatch.setattr("sys.platform", "win32")
+    quoted = 'artkit -s "r1=[2,3]" "my file.png" "a=""b""" C:\\art\\x.png "r1<r2" "d\\\\"'
+    assert shell_words(words) == quoted
+
+
+def test_no_more_workers_than_windows_can_wait_for(monkeypatch):
+    monkeypatch.setattr(workers.LocalWorkers, "_new_pool", lambda self: ThreadPoolExecutor(1))
+    monkeypatch.setattr(workers.os, "environ", {})
+    monkeypatch.setattr("sys.platform", "win32")
+    assert workers.LocalWorkers(128).count == 61

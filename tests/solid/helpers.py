@@ -115,3 +115,13 @@ def toolpaths(program, path, *options):
         z: {tool: shapely.line_merge(shapely.multilinestrings(each)) for tool, each in by.items()}
         for z, by in layers.items()
     }
+
+
+def crossing_faces(mesh):
+    """By MeshLab's own test."""
+    import pymeshlab
+
+    meshes = pymeshlab.MeshSet()
+    meshes.add_mesh(pymeshlab.Mesh(np.array(mesh.vertices), np.array(mesh.faces)))
+    meshes.compute_selection_by_self_intersections_per_face()
+    return meshes.current_mesh().selected_face_number()

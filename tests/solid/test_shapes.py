@@ -206,8 +206,11 @@ def test_decimation_keeps_topology_and_loads_pymeshlab_only_when_needed(monkeypa
     assert small.volume == pytest.approx(full.volume, rel=0.01)
     monkeypatch.setitem(sys.modules, "pymeshlab", None)
     solid(cells)
+    assert 5000 < solid(cells, "other.stl", faces=8000).faces <= 8000  # By manifold3d.
+    assert sound("other.stl").euler_number == full.euler_number
+    assert sound("other.stl").volume == pytest.approx(full.volume, rel=0.02)
     with pytest.raises(artkit.ArtkitError, match="libgl1 and libopengl0"):
-        solid(cells, faces=8000)
+        solid(cells, "open.ply", phase="surface", faces=8000)
 
 
 @pytest.mark.parametrize("shape", [shape for shape in SHAPES if shape != "mesh"])
@@ -227,15 +230,14 @@ def test_every_shape_meets_its_budget(shape):
         (2, {"shape": "roller", "axle": 39}, "solid.axle"),
         (2, {"shape": "lampshade", "thickness": 70}, "solid.thickness"),
         (3, {"shape": "mesh"}, "solid.mesh"),
-        (3, {"mesh": "leaky.stl"}, "leaky.stl is not watertight: 3 of its edges"),
+        (3, {"mesh": "sheet.stl"}, "sheet.stl is a flat sheet"),
         (3, {"mesh": "junk.3mf"}, "junk.3mf is damaged"),
         (3, {"phase": "surface"}, "obj"),
         (3, {"two_color": True}, "3mf"),
     ],
 )
 def test_bad_solids_say_what_to_change(axes, keys, words):
-    box = trimesh.creation.box()
-    trimesh.Trimesh(box.vertices, box.faces[1:]).export("leaky.stl")
+    trimesh.Trimesh(30 * np.eye(3), [[0, 1, 2]]).export("sheet.stl")
     Path("junk.3mf").write_text("not a mesh")
     with pytest.raises(artkit.ArtkitError, match=words):
         solid(np.indices((6,) * axes)[0] < 3, **keys)

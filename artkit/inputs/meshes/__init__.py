@@ -1,24 +1,47 @@
-"""Read a mesh as the corners of its triangles."""
+"""Read a mesh as the corners of its triangles, with the unit and the up axis that it states."""
 
-from pathlib import Path
+import struct
+import zipfile
+import zlib
+from pathlib import PurePath
+from xml.parsers.expat import ExpatError
 
 import numpy as np
 
 from artkit.errors import ArtkitError
+from artkit.inputs.meshes.glb import read_glb
+from artkit.inputs.meshes.plain import read_obj, read_ply, read_stl
+from artkit.inputs.meshes.threemf import read_3mf
+from artkit.machine import require_memory
+
+_READERS = {
+    ".stl": read_stl,
+    ".obj": read_obj,
+    ".ply": read_ply,
+    ".3mf": read_3mf,
+    ".glb": read_glb,
+}
+_MARKS = {b"PK\3\4": ".3mf", b"glTF": ".glb", b"ply\n": ".ply", b"ply\r": ".ply"}
+_DAMAGE = (ValueError, LookupError, TypeError, OverflowError, EOFError, OSError, RuntimeError)
+_FIX = "Export it again as STL, OBJ, PLY, 3MF or GLB."
+MESH_ENDINGS = tuple(_READERS)
 
 
-def read_triangles(path: Path) -> np.ndarray:
-    import trimesh
-
-    fix = "Export it again as STL, OBJ, PLY or 3MF."
-    if path.suffix.lower() not in (".stl", ".obj", ".ply", ".3mf"):
-        raise ArtkitError(f"{path} is not a kind of mesh that artkit reads. {fix}")
+def read_mesh(data: bytes, name: str) -> tuple[np.ndarray, dict[str, str]]:
+    """The triangles as the file has them; and its `unit` and `up`, where its format says."""
+    ending = _MARKS.get(data[:4], PurePath(name).suffix.lower())
+    if ending not in _READERS:
+        raise ArtkitError(f"{name} is not a kind of mesh that artkit reads. {_FIX}")
+    require_memory(12 * len(data), name, "Reduce its faces in your modeler.")
     try:
-        with path.open("rb") as file:  # As a stream, so that it can pull in no other files.
-            mesh = trimesh.load_mesh(file, path.suffix.lower()[1:], skip_materials=True)
-        triangles = np.array(mesh.triangles, np.float32)
-    except Exception as error:  # trimesh's readers raise every kind of error on a bad file.
-        raise ArtkitError(f"{path} is damaged, or not a mesh. {fix}") from error
+        with np.errstate(all="ignore"):
+            triangles, stated = _READERS[ending](data, name)
+            triangles = np.asarray(triangles, np.float32).reshape(-1, 3, 3)
+    except ArtkitError:
+        raise
+    except (*_DAMAGE, struct.error, zlib.error, zipfile.BadZipFile, ExpatError) as error:
+        raise ArtkitError(f"{name} is damaged, or not a mesh. {_FIX}") from error
+    triangles = triangles[np.isfinite(triangles).all(axis=(1, 2))]
     if not triangles.size:
-        raise ArtkitError(f"{path} holds no triangles. {fix}")
-    return triangles
+        raise ArtkitError(f"{name} holds no triangles. {_FIX}")
+    return triangles, stated

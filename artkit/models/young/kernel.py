@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from artkit.inputs.images import MID_GRAY, WHITE, fit_image
+from artkit.inputs.images.fitting import fit_image
+from artkit.inputs.images.picture import MID_GRAY, WHITE
 from artkit.models.young.balls import ball, norms, offsets, turn, unturned
 from artkit.recipe.schema.sources import Source
 from artkit.recipe.schema.values import PLACES

@@ -8,8 +8,9 @@ from typing import Any
 
 from artkit.errors import ArtkitError, suggest
 from artkit.inputs.arrays import NPY_MAGIC, read_npy
-from artkit.inputs.images import MID_GRAY, WHITE, read_gray
-from artkit.inputs.meshes import read_triangles
+from artkit.inputs.images import read_picture
+from artkit.inputs.images.picture import MID_GRAY
+from artkit.inputs.meshes import read_mesh
 from artkit.recipe.loading.presets import find_picture
 from artkit.recipe.schema.sources import Source
 from artkit.recipe.schema.values import show
@@ -66,10 +67,13 @@ def _read_source(path: Path, use: str) -> Source:
     """Its content, not its extension, says whether it is an array or an image."""
     try:
         if use == "mesh":
-            return Source(path.name, "mesh", read_triangles(path))
+            return Source(path.name, "mesh", *read_mesh(path.read_bytes(), str(path)))
         with path.open("rb") as file:
             if file.read(len(NPY_MAGIC)) != NPY_MAGIC and path.suffix.lower() != ".npy":
-                return Source(path.name, "image", read_gray(path, MID_GRAY if use else WHITE))
+                picture = read_picture(path.read_bytes(), str(path))
+                if use == "kernel":
+                    return Source(path.name, "image", picture.tone(MID_GRAY))
+                return Source(path.name, "image", picture.tone(), picture=picture)
             file.seek(0)
             return Source(path.name, "array", read_npy(file, str(path)))
     except OSError as error:

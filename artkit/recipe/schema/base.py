@@ -7,6 +7,7 @@ from pydantic import Field, PlainSerializer
 
 from artkit.recipe.schema.layers import Layer, as_layers, flattened
 from artkit.recipe.schema.look import Look
+from artkit.recipe.schema.maps import Map
 from artkit.recipe.schema.solid import Solid
 from artkit.recipe.schema.sources import Source, Takes
 from artkit.recipe.schema.values import Table, Whole, checked, grid_size, text
@@ -44,6 +45,13 @@ class Recipe(Table):
     def shape(self) -> tuple[int, ...]:
         """The size in the order of an array's axes."""
         return self.size[::-1]
+
+    def maps(self) -> dict[str, Map]:
+        return {key: value for key, value in self if isinstance(value, Map)}
+
+    def map_warnings(self) -> tuple[str, ...]:
+        maps = self.maps().items()
+        return tuple(text for key, value in maps for text in value.warnings(self.size, key))
 
     def what_grows(self) -> "Recipe":
         """Without the keys that only say how its pattern is shown. Equal ones grow alike."""

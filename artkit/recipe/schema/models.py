@@ -59,9 +59,11 @@ def validate(data: dict[str, Any]) -> Recipe:
     check_format(data)
     kind = recipe_class(data.get("model", "young"))
     try:
-        return kind.model_validate(data | {"model": kind.model_fields["model"].default})
+        recipe = kind.model_validate(data | {"model": kind.model_fields["model"].default})
     except ValidationError as error:
         raise ArtkitError(_explain(error.errors()[0], data)) from None
+    maps = {key: value.settled(recipe.size, key) for key, value in recipe.maps().items()}
+    return recipe.model_copy(update=maps) if maps else recipe
 
 
 def _explain(problem: Any, data: dict[str, Any]) -> str:

@@ -33,6 +33,7 @@ SHAPES = (
     "roller",
     "seashell",
 )
+UNITS = {"um": 0.001, "mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "ft": 304.8}
 PROFILES = {
     "cylinder": (1.0, 1.0),
     "cone": (1.0, 0.62),
@@ -51,6 +52,11 @@ def _profile(value: Any) -> str | tuple[float, ...]:
     return radii
 
 
+def _up(value: Any) -> str:
+    word = str(value).strip().lower().removeprefix("+")
+    return "-" * word.startswith("-") + Choice("x", "y", "z")(word.removeprefix("-"))
+
+
 def _fitter(value: Any) -> str:
     if isinstance(value, str) and value.strip()[:1].isalpha():
         return Choice(*_FITTERS)(value)
@@ -66,7 +72,15 @@ class Solid(Table):
     shape: Annotated[str | None, checked(Choice(*SHAPES))] = None
     """By default a volume becomes a cube, and a tile a relief."""
     mesh: Annotated[Source | None, checked(source_of("mesh")), Takes.FILE] = None
-    """Your own watertight STL, OBJ, PLY or 3MF, whose inside the volume fills."""
+    """Your own STL, OBJ, PLY, 3MF or GLB, whose inside the volume fills. Faults are mended."""
+    unit: Annotated[str | None, checked(Choice(*UNITS))] = None
+    """The unit of your mesh. By default the one that a 3MF or a GLB states, or else `mm`."""
+    up: Annotated[str | None, checked(_up)] = None
+    """The axis of your mesh that points up: `x`, `y` or `z`, or `-y` and so on. By default `y` for
+    a GLB, and `z` for the others."""
+    feature: LengthOrNone = None
+    """About how thick the pattern's branches are, in a sphere, a cylinder or your own mesh. By
+    default one copy of the volume spans the width."""
     width: LengthOrNone = None
     """The whole object along x, with its repeats; the diameter of a round one. Each shape has a
     default, and your own mesh keeps its size."""

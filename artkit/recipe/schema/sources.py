@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from artkit.errors import ArtkitError
+from artkit.inputs.images.picture import Picture
 from artkit.recipe.schema.values import show
 
 KINDS = ("image", "array", "mesh")
@@ -21,10 +22,24 @@ class Takes(Enum):
 
 
 class Source:
-    """An `image` (16-bit gray), an `array` of numbers, or a `mesh` (the corners of triangles)."""
+    """An `image` (16-bit gray), an `array` of numbers, or a `mesh` (the corners of triangles).
 
-    def __init__(self, name: str, kind: str, data: np.ndarray) -> None:
+    `about` is stored with it: the `unit` and the `up` axis that a mesh's file states, or that an
+    image was `reduced` from a finer one. An image that has just been read also has its `picture`,
+    until a recipe has said how that is to count. `remark` is a warning about how it did.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        kind: str,
+        data: np.ndarray,
+        about: dict[str, str] | None = None,
+        picture: Picture | None = None,
+        remark: str = "",
+    ) -> None:
         self.name, self.kind, self.data = name, kind, data
+        self.about, self.picture, self.remark = about or {}, picture, remark
         if data.dtype.kind not in "biuf" or not data.size or data.ndim not in (1, 2, 3):
             raise ArtkitError(
                 f"{self.name}: it holds {data.dtype} of shape {data.shape}. "
@@ -43,6 +58,9 @@ class Source:
     @cached_property
     def digest(self) -> str:
         head = f"{self.kind}{self.data.dtype.str}{self.data.shape}".encode()
+        head += (
+            repr(sorted(self.about.items())).encode() if self.kind == "mesh" and self.about else b""
+        )
         return hashlib.sha256(head + self.data.tobytes()).hexdigest()
 
     def __eq__(self, other: object) -> bool:

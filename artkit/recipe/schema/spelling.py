@@ -13,12 +13,18 @@ _KEYS = {
     "iterations": "steps",
     "inner_radius": "r1",
     "outer_radius": "r2",
+    "units": "unit",
     "rotation": "angle",
     "equation": "equations",
     "boundary": "ends",
     "s": "h",
     "ds": "dh",
     "stop_ds": "stop_dh",
+}
+_UNITS = {"micron": "um", "inch": "in", "foot": "ft"} | {
+    f"{prefix}{meter}": f"{prefix[:1]}m"
+    for prefix in ("milli", "centi", "")
+    for meter in ("meter", "metre")
 }
 _WORDS = {
     "activator_inhibitor": "inhibitor",
@@ -67,6 +73,9 @@ _WORDS = {
     "fff": "filament",
     "sla": "resin",
     "sls": "powder",
+    **{f"{unit}{ending}": short for ending in ("", "s") for unit, short in _UNITS.items()},
+    "inches": "in",
+    "feet": "ft",
     "e26": "e27",
     "prusaslicer": "prusa",
     "orca": "bambu",

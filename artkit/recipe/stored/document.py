@@ -5,7 +5,7 @@ from typing import Any
 
 import tomli_w
 
-from artkit.inputs.images import fit_image
+from artkit.inputs.images.fitting import fit_image
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.sources import Source
 from artkit.recipe.stored.limits import needs_full_size
@@ -51,7 +51,9 @@ def to_toml(recipe: Recipe) -> Document:
             and not recipe.layers
             and value.data.size > tile[0] * tile[1]
         ):
-            value = Source(value.name, "image", fit_image(value.data, tile, fit))
+            value = Source(
+                value.name, "image", fit_image(value.data, tile, fit), {"reduced": "yes"}
+            )
         name = value.name.encode(errors="replace").decode()
         while files.setdefault(name, value) != value:
             name = f"other-{name}"

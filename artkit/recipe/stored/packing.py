@@ -10,24 +10,29 @@ import numpy as np
 
 from artkit.errors import ArtkitError
 from artkit.inputs.arrays import read_npy
+from artkit.recipe.schema.solid import UNITS
 from artkit.recipe.schema.sources import KINDS, Source
 from artkit.recipe.stored.limits import Allowance
+
+_ABOUT = {"unit": tuple(UNITS), "up": ("y", "z"), "reduced": ("yes",)}
 
 
 def pack(source: Source) -> dict[str, str]:
     buffer = io.BytesIO()
     np.save(buffer, source.data)
-    return {source.kind: base64.b64encode(gzip.compress(buffer.getvalue(), 4, mtime=0)).decode()}
+    text = base64.b64encode(gzip.compress(buffer.getvalue(), 4, mtime=0)).decode()
+    return {source.kind: text} | source.about
 
 
 def unpack(name: str, entry: Any, allowance: Allowance) -> Source:
     try:
-        [(kind, text)] = entry.items()
-        if kind not in KINDS:
-            raise ValueError(kind)
+        about = dict(entry)
+        [(kind, text)] = [(kind, about.pop(kind)) for kind in KINDS if kind in about]
+        if any(value not in _ABOUT.get(key, ()) for key, value in about.items()):
+            raise ValueError(about)
         with gzip.GzipFile(fileobj=io.BytesIO(base64.b64decode(text))) as file:
             data = read_npy(file, name, allowance.take_for_a_file)  # type: ignore[arg-type]
-        return Source(name, kind, data)
+        return Source(name, kind, data, about)
     except ArtkitError:
         raise
     except (AttributeError, ValueError, TypeError, OSError, EOFError, zlib.error) as error:

@@ -1,4 +1,4 @@
-"""Bring a mesh down to a budget of faces, with pymeshlab."""
+"""Bring a mesh down to a budget of faces, with pymeshlab or else with manifold3d."""
 
 import importlib
 from typing import Any
@@ -6,28 +6,56 @@ from typing import Any
 import numpy as np
 
 from artkit.errors import ArtkitError
+from artkit.geometry.booleans import from_manifold, to_manifold
 from artkit.geometry.mesh import Mesh
 
 _FILTER = "meshing_decimation_quadric_edge_collapse"
 
 
 def load_pymeshlab() -> Any:
-    """It is slow to load and needs OpenGL's libraries, so it is loaded only to decimate."""
+    """None if it is missing. It is slow to load and needs OpenGL's libraries, so it is loaded only
+    to decimate."""
     try:
         pymeshlab = importlib.import_module("pymeshlab")
     except ImportError:
-        pymeshlab = None
-    if pymeshlab is None or not hasattr(pymeshlab.MeshSet(), _FILTER):
-        raise ArtkitError(
-            "solid.faces: decimation needs pymeshlab, which did not load. On Linux, install the "
-            "system packages libgl1 and libopengl0. Or raise solid.faces, so as not to need it."
-        )
-    return pymeshlab
+        return None
+    return pymeshlab if hasattr(pymeshlab.MeshSet(), _FILTER) else None
 
 
 def decimate(mesh: Mesh, budget: int, keep_sides: bool) -> Mesh:
     """With `keep_sides`, faces in the sides of the bounding box stay, so opposite caps match."""
-    pymeshlab = load_pymeshlab()
+    pymeshlab, is_open = load_pymeshlab(), bool(len(mesh.border()))
+    if pymeshlab is None and is_open:
+        raise ArtkitError(
+            "solid.faces: to decimate an open surface takes pymeshlab, which did not load. On "
+            "Linux it needs libgl1 and libopengl0. Or raise solid.faces, so as not to need it."
+        )
+    if pymeshlab is None:
+        smaller = _by_manifold(mesh, budget)
+    else:
+        smaller = _by_pymeshlab(pymeshlab, mesh, budget, keep_sides)
+    holes = [2 * len(each.vertices) - len(each.faces) for each in (mesh, smaller)]
+    shells = [np.sign(each.shell_volumes).sum() for each in (mesh, smaller)]
+    if holes[0] != holes[1] or (not is_open and shells[0] != shells[1]):
+        raise ArtkitError(
+            f"solid.faces: {budget:,} faces are too few to keep this shape's bodies and holes. "
+            "Raise it, or drop the specks with solid.drop."
+        )
+    return smaller
+
+
+def _by_manifold(mesh: Mesh, budget: int) -> Mesh:
+    """It takes a tolerance and not a count. The faces fall about as fast as that rises."""
+    solid, tolerance = to_manifold(mesh), float(np.sqrt(mesh.sizes.mean())) / 50
+    for _ in range(12):
+        smaller = solid.simplify(tolerance)
+        if smaller.num_tri() <= budget:
+            break
+        tolerance *= 1.1 * min(smaller.num_tri() / budget, 4)
+    return from_manifold(smaller)
+
+
+def _by_pymeshlab(pymeshlab: Any, mesh: Mesh, budget: int, keep_sides: bool) -> Mesh:
     free = ~(mesh.on_box() & keep_sides)
     meshes = pymeshlab.MeshSet()
     meshes.add_mesh(
@@ -49,13 +77,4 @@ def decimate(mesh: Mesh, budget: int, keep_sides: bool) -> Mesh:
     made = meshes.current_mesh()
     made.compact()
     vertices = np.clip(made.vertex_matrix(), *mesh.bounds)
-    smaller = Mesh(vertices, made.face_matrix().astype(np.int32)).select()
-    same_holes = 2 * len(mesh.vertices) - len(mesh.faces) == 2 * len(vertices) - len(smaller.faces)
-    same_shells = [np.sign(m.shell_volumes).sum() for m in (mesh, smaller)]
-    is_open = bool(len(smaller.border()))
-    if not same_holes or (not is_open and same_shells[0] != same_shells[1]):
-        raise ArtkitError(
-            f"solid.faces: {budget:,} faces are too few to keep this shape's bodies and holes. "
-            "Raise it, or drop the specks with solid.drop."
-        )
-    return smaller
+    return Mesh(vertices, made.face_matrix().astype(np.int32)).select()

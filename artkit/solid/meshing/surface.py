@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from artkit.geometry.marching import march_grid
 from artkit.geometry.mesh import Mesh
 
 MARGIN = 2  # Cells of wrapped surface beyond each face of the box.
@@ -29,35 +30,30 @@ class TorusSurface:
 def torus_surface(field: np.ndarray, interpolate: bool) -> TorusSurface:
     """March the cells, then slide each vertex along its edge to the zero of `field`.
 
-    Only signs go into marching cubes, at a level off the middle: that settles every ambiguous
-    cube the same way, which keeps the surface manifold, and parts cells that meet at an edge.
+    Cells that meet only at an edge are parted, which keeps the surface manifold.
     """
-    from skimage.measure import marching_cubes
-
-    cells = np.pad((field > 0).T, MARGIN, "wrap").astype(np.float32, order="C")
-    if cells.min() == cells.max():
+    cells = np.pad(field > 0, (MARGIN, MARGIN + 1), "wrap")
+    below, axes, faces = march_grid(cells)
+    if not len(faces):
         nothing = np.empty(0, np.int32)
         return TorusSurface(Mesh(np.empty((0, 3)), nothing.reshape(0, 3)), nothing, nothing)
-    found, faces, _, _ = marching_cubes(cells, 0.51, gradient_direction="ascent")
-    below = np.floor(found).astype(np.int32)
-    between = found != below
     below -= MARGIN
-    size = np.array(field.shape[::-1], np.int32)
+    size = np.array(field.shape[::-1])
 
-    # A vertex is known by its edge, or by its cube if it is one of the few inside one.
     home = below % size
-    keys = np.ravel_multi_index(tuple((2 * home + between).T), 2 * size)
-    original = (home == below).all(axis=1)
+    keys = 3 * (home @ (1, size[0], size[0] * size[1])) + axes  # They rise as the originals do.
+    original = (
+        (home[:, 0] == below[:, 0]) & (home[:, 1] == below[:, 1]) & (home[:, 2] == below[:, 2])
+    )
     originals = np.flatnonzero(original)
-    order = np.argsort(keys[originals])
     twins = np.cumsum(original) - 1
-    twins[~original] = order[np.searchsorted(keys[originals], keys[~original], sorter=order)]
+    twins[~original] = np.searchsorted(keys[originals], keys[~original])
 
-    home, between = home[originals], between[originals]
-    here, there = field.T[tuple(home.T)], field.T[tuple(((home + between) % size).T)]
-    on_edge = between.sum(axis=1) == 1
+    home, step = home[originals], np.eye(3, dtype=int)[axes[originals]]
+    here, there = field.T[tuple(home.T)], field.T[tuple(((home + step) % size).T)]
     along = np.where(here > 0, 0.499, 0.501)
     if interpolate:
-        along = np.clip(here / np.where(on_edge, here - there, 1), _NEAREST, 1 - _NEAREST)
-    inside = np.where(on_edge, along, 0.5)[:, None] * between
-    return TorusSurface(Mesh(below + 0.5 + inside[twins], faces), originals, twins)
+        along = np.clip(here / (here - there), _NEAREST, 1 - _NEAREST)
+    vertices = below + 0.5
+    vertices[np.arange(len(axes)), axes] += along[twins]
+    return TorusSurface(Mesh(vertices, faces), originals, twins)

@@ -22,10 +22,7 @@ def wall_thicknesses(mesh: Mesh, share: float, least: float) -> np.ndarray:
     edge, and counts as thick. So does one that is longer than `least`, unless it is among the
     thinnest `share`.
     """
-    totals = np.cumsum(mesh.sizes)
-    faces = np.searchsorted(totals, (np.arange(_RAYS) + 0.5) * totals[-1] / _RAYS)
-    mix = np.random.default_rng(0).dirichlet((1, 1, 1), _RAYS)
-    points = np.einsum("ij,ijk->ik", mix, mesh.vertices[mesh.faces[faces], :3])
+    points, faces = mesh.scattered(_RAYS)
     inward = -mesh.areas[faces] / mesh.sizes[faces, None]
     most = float(np.ptp(mesh.bounds, axis=0).min())
     tree, found, rays = _Tree(mesh), np.full(_RAYS, most), np.arange(_RAYS)

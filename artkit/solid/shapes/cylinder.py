@@ -18,4 +18,4 @@ def _build(growth: Growth, plan: Plan) -> Draft:
     return from_volume(growth, plan, disc(radius, height).translate((radius, radius, 0)), fittings)
 
 
-SHAPE = Shape(3, _build, width=60, takes=("base",))
+SHAPE = Shape(3, _build, width=60, takes=("base", "feature"))

@@ -17,6 +17,8 @@ from artkit.solid.meshing.caps import cap_box
 from artkit.solid.plan import Plan
 from artkit.solid.shapes.fittings import extent
 
+_MOST_FACES = 4_000_000
+_MOST_CELLS = 200_000_000
 _SPARE = 3  # Cells beyond a cut shape, to keep it clear of the block's own faces.
 
 
@@ -33,12 +35,13 @@ def from_volume(
     its bounding box at the origin."""
     keys = plan.keys
     counts = np.array(growth.cells.shape[::-1]) * plan.repeat
-    cell = plan.width / counts[0]
+    cell = keys.feature / growth.feature if keys.feature else plan.width / counts[0]
     outer = Manifold.cube(tuple(counts * cell)) if envelope is None else envelope
     shift, spare = np.zeros(3), 0 if envelope is None else _SPARE
     if spare:
         counts = np.ceil(extent(outer) / cell - 1e-6).astype(int) + 2 * spare
         shift = (extent(outer) - counts * cell) / 2
+        _refuse_runaway(growth, plan, counts, cell)
     require_memory(16 * prod(counts.tolist()), "solid.repeat", "Use fewer, or a smaller size.")
 
     def laid_out(values: np.ndarray) -> np.ndarray:
@@ -91,8 +94,41 @@ def from_volume(
         flat = growth.images((ends[:, :2] - origin) / cell, counts[:2] - 2 * spare) * cell + origin
         return np.concatenate([flat, np.broadcast_to(ends[:, 2:], (len(flat), 2, 1))], axis=2)
 
+    if keys.base and len(parts[0].faces) and not keys.two_color:
+        fittings = [*fittings, _footing(parts[0], outer)]
     draft = Draft(tuple(parts), from_manifold(outer), images=images)
     return draft.with_fitting(Manifold.batch_boolean(fittings, OpType.Add)) if fittings else draft
+
+
+def _refuse_runaway(growth: Growth, plan: Plan, counts: np.ndarray, cell: float) -> None:
+    """A shape's box can hold far more cells than the pattern has."""
+    cells = growth.cells
+    own = 2 * sum(int(np.count_nonzero(cells != np.roll(cells, 1, axis))) for axis in range(3))
+    copies = prod(counts.astype(float)) / cells.size
+    allowed = max(_MOST_FACES, 4 * plan.keys.faces, 1.5 * own * prod(plan.repeat))
+    excess = max(
+        own * copies / allowed,
+        copies * cells.size / max(_MOST_CELLS, 2 * cells.size * prod(plan.repeat)),
+    )
+    if excess > 1:
+        feature = growth.feature * cell
+        enough = 1.2 * feature * excess ** (1 / 3)
+        raise ArtkitError(
+            f"solid.feature: features {feature:.2g} mm thick would take some {own * copies:,.0f} "
+            f"faces in this {plan.name}. Set solid.feature={enough:.2g}mm or more."
+        )
+
+
+def _footing(pattern: Mesh, outer: Manifold) -> Manifold:
+    """The foot of the shape, left solid up to where the pattern's main body has a fair section. So
+    a base holds on to a shape with a rounded foot, and to a pattern that begins higher up."""
+    main = pattern.select(pattern.face_shells == pattern.shell_volumes.argmax())
+    low, high = main.bounds[:, 2]
+    # A section's area is that of all the surface below it, as seen from underneath.
+    levels = (main.vertices[main.faces, 2].max(axis=1) - low) / (high - low)
+    sections = -np.cumsum(np.bincount(np.ceil(200 * levels - 1e-6).astype(int), main.areas[:, 2]))
+    top = low + (high - low) * int((sections > sections.mean() / 5).argmax()) / 200
+    return outer.trim_by_plane((0, 0, -1), -top) if top > 1e-6 * high else Manifold()
 
 
 def _zoom_for(thickness: float, cell: float, counts: np.ndarray) -> int:

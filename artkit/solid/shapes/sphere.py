@@ -21,4 +21,4 @@ def _build(growth: Growth, plan: Plan) -> Draft:
     return from_volume(growth, plan, Manifold.sphere(radius, SEGMENTS).translate(middle), fittings)
 
 
-SHAPE = Shape(3, _build, width=60, takes=("base",))
+SHAPE = Shape(3, _build, width=60, takes=("base", "feature"))

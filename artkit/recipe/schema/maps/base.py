@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import numpy as np
 
@@ -55,6 +55,13 @@ class Map(Table):
     def with_defaults(cls, given: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
         """Its keys, filled in with those that suit the key which holds it."""
         return defaults | given
+
+    def settled(self, size: Size, key: str) -> Self:
+        """With whatever had to wait until the grid was known."""
+        return self
+
+    def warnings(self, size: Size, key: str) -> Iterator[str]:
+        yield from ()
 
     def extremes(self) -> Iterator[float]:
         """Values between which all of its others lie."""

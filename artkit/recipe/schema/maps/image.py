@@ -1,11 +1,13 @@
 """A map from an image."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
 
-from artkit.inputs.images import WHITE, fit_image
+from artkit.errors import dimensions
+from artkit.inputs.images.fitting import fit_image
+from artkit.inputs.images.picture import WHITE
 from artkit.recipe.schema.maps.base import (
     Grid,
     Map,
@@ -17,6 +19,8 @@ from artkit.recipe.schema.values import (
     Choice,
     checked,
 )
+
+_NOTABLE = 0.02
 
 
 class ImageMap(Map):
@@ -31,6 +35,42 @@ class ImageMap(Map):
     default), or distort it."""
     levels: Annotated[str, checked(Choice("plain", "auto", "even"))] = "plain"
     """`auto` stretches a dull photograph to full contrast; `even` spreads its tones evenly."""
+    by: Annotated[str, checked(Choice("auto", "tone", "shape", "ink"))] = "auto"
+    """What counts as black: dark `tone`; the `shape` of whatever is opaque; or `ink` of any color
+    but white. `auto` is the tone, except that a `start` or a `mask` takes art on a clear ground by
+    its shape. It acts when the file is read, so not on the copy in an output."""
+
+    def settled(self, size: Size, key: str) -> Self:
+        picture, source = self.image.picture, self.image
+        if picture is None:
+            return self
+        about, remark = {}, ""
+        if picture.redraw:
+            picture, about = picture.redraw(size[0], size[1]), {"reduced": "yes"}
+        by = self.by if self.by != "auto" else "stencil" if key in ("start", "mask") else "tone"
+        gray = getattr(picture, by)()
+        if by == "stencil" and (pale := picture.pale_share(gray)) > _NOTABLE:
+            remark = (
+                f"{key}: {pale:.0%} of the art in {source.name} is too light to count, and was "
+                f"left out. Keep it with {key}.by=ink, or accept that with {key}.by=tone."
+            )
+        return self.model_copy(
+            update={"image": Source(source.name, "image", gray, about, None, remark)}
+        )
+
+    def warnings(self, size: Size, key: str) -> Iterator[str]:
+        image = self.image
+        yield from filter(None, [image.remark])
+        zooms = np.divide(size[:2], image.data.shape[::-1])
+        if (
+            image.about.get("reduced")
+            and (zooms.min() if self.fit == "contain" else zooms.max()) > 1.25
+        ):
+            yield (
+                f"{key}: the copy of {image.name} in this recipe is only "
+                f"{dimensions(image.data.shape[::-1])}, so it is blurred at this size. Give the "
+                f"original again, with {key}.image."
+            )
 
     def extremes(self) -> Iterator[float]:
         yield from (self.black, self.white)
