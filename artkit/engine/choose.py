@@ -21,7 +21,6 @@ from artkit.engine.devices import (
     probe,
     real_gpu,
 )
-from artkit.engine.lanes import pitch
 from artkit.engine.rule import Rule, Stepper
 from artkit.errors import ArtkitError
 from artkit.machine import require_memory
@@ -77,8 +76,8 @@ def _unfit(gpu: Gpu, rule: Rule) -> str:
         return "this process was forked after Taichi had started"
     if rule.dtype == np.int64 and not gpu.has_int64:
         return "these weights need 64-bit sums, which the GPU lacks"
-    planes = rule.volume[0] + max(len(stencil.weights) for stencil in rule.stencils)
-    cells = planes * prod(rule.volume[1:])
+    planes = rule.volume[0] + max(stencil.weights.shape[-3] for stencil in rule.stencils)
+    cells = max(planes * prod(rule.volume[1:]), *(each.weights.size for each in rule.stencils))
     if cells >= 2**31 or cells * max(4, rule.dtype.itemsize) > gpu.buffer_bytes:
         return "the grid is larger than the GPU's largest buffer"
     return ""
@@ -110,7 +109,7 @@ def can_compile() -> bool:
 def _cpu_stepper(rule: Rule) -> Stepper:
     costs = cost.estimate(rule)
     require_memory(cost.memory(rule, costs.fourier < costs.running), "size", _SMALLER)
-    if prod(rule.volume[:2]) * pitch(rule.volume[2]) < 2**31 and can_compile():
+    if cost.fits_the_kernels(rule) and can_compile():
         from artkit.engine.cpu import CpuStepper
 
         return CpuStepper(rule, costs)

@@ -55,13 +55,12 @@ class Costs:
 def estimate(rule: Rule) -> Costs:
     running = flip = 0.0
     size = rule.dtype.itemsize
+    if rule.levels is not None:
+        return Costs(inf, inf, sum(_stamp_cost(each.weights[-1], size) for each in rule.stencils))
     for stencil in rule.stencils:
         rims = int(np.count_nonzero(changes(stencil)))
         running += _running_cost(rule, stencil, rims)
-        blocks = np.count_nonzero(stencil.weights.any(axis=2)) * (
-            1 + stencil.weights.shape[2] / BLOCK
-        )
-        flip += 20 + blocks * _STAMP_BLOCK * (1 + size / 2) / 2
+        flip += _stamp_cost(stencil.weights, size)
     fourier = len(rule.stencils) * rule.size * log2(rule.size + 1) * _FOURIER_CELL
     if any(_largest_factor(side) > 50 for side in rule.shape):
         fourier *= 2.5
@@ -71,6 +70,11 @@ def estimate(rule: Rule) -> Costs:
     # Each thread's first plane takes whole layers of the kernel.
     cells = rims + threads() * stencil.weights.size / 2 / rule.shape[0]
     return Costs(running, fourier, flip, rim=cells * _RIM_CELL, planes=rule.size * _SHEET_CELL)
+
+
+def _stamp_cost(weights: np.ndarray, size: int) -> float:
+    blocks = np.count_nonzero(weights.any(axis=2)) * (1 + weights.shape[2] / BLOCK)
+    return float(20 + blocks * _STAMP_BLOCK * (1 + size / 2) / 2)
 
 
 def _running_cost(rule: Rule, stencil: Stencil, rims: int) -> float:
@@ -108,14 +112,25 @@ def rims_fit(rule: Rule) -> bool:
     return len(rule.shape) == 3 and rim_sheet_cells(rule) <= INDEX
 
 
+def fits_the_kernels(rule: Rule) -> bool:
+    """They count cells in 32 bits, and mask the places of weights and gains with `INDEX`."""
+    stencils = rule.stencils
+    weights = sum(s.weights.size * (1 + BLOCK / s.weights.shape[-1]) for s in stencils)
+    gains = sum(stencil.gain.size for stencil in stencils[:-1] if stencil.gain is not None)
+    cells = prod(rule.volume[:2]) * pitch(rule.volume[2])
+    return cells < 2**31 - 2**24 and weights + gains < INDEX
+
+
 def memory(rule: Rule, fourier: bool) -> int:
     """About how many bytes a run holds at its peak."""
     size = rule.dtype.itemsize
     padded = prod(rule.volume[:2]) * pitch(rule.volume[2])
     held = padded * (1 + size * (1 + (rule.limits.size > 1))) + 2 * rule.size
-    held += size * rim_sheet_cells(rule) * rims_fit(rule)
     if not rule.symmetric:
         held += 8 * rule.size  # Checkpoints.
+    if rule.levels is not None:
+        return held + rule.size * (3 * size + 32 if fourier else 8)
+    held += size * rim_sheet_cells(rule) * rims_fit(rule)
     if fourier:
         return held + 8 * rule.size * (1 + len(rule.stencils))
     return held + sum(

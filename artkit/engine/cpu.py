@@ -31,6 +31,7 @@ def _update(
     flips: Array,
     table: Array,
     values: Array,
+    levels: Array,
     tally: Array,
     wide: Static,
     jobs: int,
@@ -43,6 +44,7 @@ def _update(
     width: int,
     pitch: int,
     room: int,
+    by_level: int,
     varies: int,
     keep: int,
 ):
@@ -58,8 +60,8 @@ def _update(
             if jobs & _STAMP:
                 for slab in range(low, high):
                     stamp_slab(
-                        sums, stale, flips, table, values, wide, slab, planes, rows, width,
-                        pitch, room,
+                        sums, stale, flips, table, values, levels, wide, slab, planes, rows,
+                        width, pitch, room, by_level,
                     )  # fmt: skip
             if jobs & _DECIDE:
                 counts = ti.Vector.zero(int, 4)
@@ -94,7 +96,12 @@ class CpuStepper:
         self._limits[..., : self._width if self._varies else BLOCK] = rule.limits
         slabs = planes * -(-rows // SLAB)
         self._stale = np.zeros(slabs * (SLAB // TILE) * -(-self._width // BLOCK), np.uint8)
-        self._room = min(rows, SLAB) * self._width // 6 + 16
+        # Kernels that vary can only be stamped, so then the lists have room for every cell.
+        self._room = min(rows, SLAB) * self._width // (6 if rule.levels is None else 1) + 16
+        levels = rule.cell_levels
+        self._levels = (
+            levels if rule.levels is None else np.broadcast_to(levels, rule.volume)
+        ).flatten()
         self._flips = np.zeros(slabs * self._room, np.int32)
         self._tables = stamp_tables(rule)
         self._bands = min(slabs, 4 * self._threads)
@@ -119,13 +126,25 @@ class CpuStepper:
         self._state[..., : self._width] = cells.reshape(self._rule.volume)
         self._changed, self._active = 0, int(np.count_nonzero(cells))
         self._listed = False  # Whether the sums lack only the flips that are listed.
+        if self._rule.levels is not None:
+            self._list_as_flips(cells.reshape(self._sheets))
+
+    def _list_as_flips(self, sheets: np.ndarray) -> None:
+        self._sums.fill(0)
+        self._stale.fill(1)
+        slabs = (plane[top : top + SLAB] for plane in sheets for top in range(0, len(plane), SLAB))
+        for slab, entries in zip(slabs, self._flips.reshape(-1, self._room), strict=True):
+            y, x = np.nonzero(slab)
+            entries[0], entries[1 : 1 + len(x)] = len(x), x << 7 | y << 1 | 1
 
     def cells(self) -> np.ndarray:
         return (self._state[..., : self._width] & 1).view(bool).reshape(self._rule.shape)
 
     def advance(self, most: int) -> np.ndarray:
         runtime.start("cpu")
-        method = self._costs.cheapest(self._changed, self._threads) if self._listed else "busy"
+        method = "busy" if self._rule.levels is None else "stamps"
+        if self._listed:
+            method = self._costs.cheapest(self._changed, self._threads)
         if method == "busy":
             if self._active:
                 self._busy_method.fill(self._state, self._sums)
@@ -157,9 +176,9 @@ class CpuStepper:
         _update(
             self._state.reshape(-1, BLOCK), self._state.reshape(-1).view(np.uint64),
             self._sums.reshape(-1, BLOCK), self._limits.reshape(-1, BLOCK),
-            self._stale, self._flips, *self._tables, tally.reshape(-1),
+            self._stale, self._flips, *self._tables, self._levels, tally.reshape(-1),
             kernel_type(self._rule.dtype), jobs, bands, steps, most_flips, self._changed,
             *self._sheets, self._state.shape[2] // BLOCK, self._room,
-            int(self._varies), int(self._rule.keep_ties),
+            int(self._rule.levels is not None), int(self._varies), int(self._rule.keep_ties),
         )  # fmt: skip
         return tally[tally[:, CHANGED] >= 0]

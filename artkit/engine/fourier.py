@@ -7,6 +7,7 @@ import numpy as np
 from scipy import fft
 
 from artkit.engine.rule import Rule, Stencil
+from artkit.engine.scatter import ScatteredSums
 from artkit.machine import threads
 
 # A convolution of x and k by FFT errs by at most c * epsilon * log2(n) * |x| * |k|, in Euclidean
@@ -112,11 +113,12 @@ class FixedCells:
 
 
 class FourierStepper:
-    """Every step by FFT: the engine for a machine that has neither Taichi nor Quadrants."""
+    """The engine for a machine that has neither Taichi nor Quadrants: every step by FFT, or by
+    scattering if the kernel varies."""
 
     def __init__(self, rule: Rule) -> None:
         self._rule = rule
-        self._method = FourierSums(rule)
+        self._method = FourierSums(rule) if rule.levels is None else ScatteredSums(rule)
         self._sums = np.empty(rule.volume, rule.dtype)
 
     def load(self, cells: np.ndarray) -> None:

@@ -2,7 +2,7 @@
 
 Running totals along the first axis turn each neighborhood sum into a few reads on the kernel's
 rims, where neighboring threads read neighboring memory. Only 32-bit integers are used, unless
-the sums need 64.
+the sums need 64. Where the kernel varies, each cell asks every sender in reach for its weight.
 """
 
 from typing import Any
@@ -49,6 +49,25 @@ def _gather(
             down = ti.select(down < rows, down, down - rows)
             across = ti.select(across < width, across, across - width)
             total += weights[tap] * totals[((z + taps[3 * tap]) * rows + down) * width + across]
+        sums[cell] = total
+
+
+@ti.kernel
+def _gather_levels(
+    state: Array, gain: Array, levels: Array, taps: Array, weights: Array, sums: Array,
+    first: int, last: int, count: int, planes: int, rows: int, width: int, varies: int,
+):  # fmt: skip
+    for cell in range(planes * rows * width):
+        x, y, z = cell % width, cell // width % rows, cell // (width * rows)
+        total = sums[cell]
+        for tap in range(first, last):
+            back, down, across = z + taps[3 * tap], y + taps[3 * tap + 1], x + taps[3 * tap + 2]
+            back = ti.select(back < planes, back, back - planes)
+            down = ti.select(down < rows, down, down - rows)
+            across = ti.select(across < width, across, across - width)
+            sender = (back * rows + down) * width + across
+            if state[sender] & 1:
+                total += weights[levels[sender] * count + tap] * gain[sender * varies]
         sums[cell] = total
 
 
@@ -101,14 +120,18 @@ class GpuStepper:
             return
         rule = self._rule
         planes, rows, width = rule.volume
-        depth = max(len(stencil.weights) for stencil in rule.stencils)
         self._state = ti.ndarray(ti.i32, rule.size)
         self._sums = ti.ndarray(kernel_type(self._wide), rule.size)
         self._sums.fill(0)
-        self._totals = ti.ndarray(kernel_type(self._wide), (planes + depth) * rows * width)
         self._tally = ti.ndarray(ti.i32, 3 * (_BATCH + 2))
         self._limits = self._spread(rule.limits)
-        self._terms = [self._term(stencil) for stencil in rule.stencils]
+        if rule.levels is None:
+            depth = max(len(stencil.weights) for stencil in rule.stencils)
+            self._totals = ti.ndarray(kernel_type(self._wide), (planes + depth) * rows * width)
+            self._terms = [self._term(stencil) for stencil in rule.stencils]
+        else:
+            self._levels = _upload(np.broadcast_to(rule.cell_levels, rule.volume), np.int32)
+            self._terms = [self._term_by_level(stencil) for stencil in rule.stencils]
         if self._saved is not None:
             self._state.from_numpy(self._saved)
             self._saved = None
@@ -129,6 +152,13 @@ class GpuStepper:
         weights = _upload(steps[z, y, x], self._wide)
         return depth, -(depth + z0) % planes, gain, len(z), _upload(taps, np.int32), weights
 
+    def _term_by_level(self, stencil: Stencil) -> tuple[Any, ...]:
+        used = stencil.weights.any(axis=0)
+        taps = -(np.argwhere(used) + stencil.origin) % self._rule.volume
+        gain = self._spread(np.ones(1) if stencil.gain is None else stencil.gain)
+        weights = _upload(stencil.weights[:, used], self._wide)
+        return gain, len(taps), _upload(taps, np.int32), weights
+
     def load(self, cells: np.ndarray) -> None:
         self._enter()
         self._state.from_numpy(cells.astype(np.int32, order="C").reshape(-1))
@@ -145,7 +175,10 @@ class GpuStepper:
         tally[1, CHANGED] = self._changed
         self._tally.from_numpy(tally.reshape(-1))
         for row in range(2, steps + 2):
-            self._add_sums()
+            if self._rule.levels is None:
+                self._add_sums()
+            else:
+                self._add_sums_by_level()
             _decide(
                 self._state, self._sums, self._limits, self._tally, kernel_type(self._wide),
                 self._rule.size, row, int(self._limits.shape[0] > 1), int(self._rule.keep_ties),
@@ -167,6 +200,14 @@ class GpuStepper:
                 )  # fmt: skip
             for first, last in _turns(count, self._rule.size):
                 _gather(self._totals, taps, weights, self._sums, first, last, planes, rows, width)
+
+    def _add_sums_by_level(self) -> None:
+        for gain, count, taps, weights in self._terms:
+            for first, last in _turns(count, self._rule.size):
+                _gather_levels(
+                    self._state, gain, self._levels, taps, weights, self._sums,
+                    first, last, count, *self._rule.volume, int(gain.shape[0] > 1),
+                )  # fmt: skip
 
 
 def _turns(count: int, items: int) -> list[tuple[int, int]]:

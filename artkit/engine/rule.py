@@ -33,7 +33,10 @@ class Stepper(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """Each on cell sends `weights`, centered on itself and multiplied by its own `gain`."""
+    """Each on cell sends `weights`, centered on itself and multiplied by its own `gain`.
+
+    In a rule with levels, `weights` has one more axis in front, and the cell's level picks from it.
+    """
 
     weights: np.ndarray
     gain: np.ndarray | None = None
@@ -43,14 +46,14 @@ class Term:
         """The largest gain, without its sign."""
         return 1 if self.gain is None else max(int(self.gain.max()), -int(self.gain.min()))
 
-    @property
-    def reach(self) -> int:
+    def reach(self, by_level: bool = False) -> int:
         """No sum of this term lies further from zero."""
-        total = np.abs(self.weights).sum(dtype=np.float64)
+        weights = self.weights if by_level else self.weights[None]
+        most, least = np.maximum(weights.max(axis=0), 0), np.minimum(weights.min(axis=0), 0)
+        total = (most - least).sum(dtype=np.float64)
         if total >= 2.0**62:
             return int(total)
-        plus = int(np.maximum(self.weights, 0).sum())
-        minus = plus - int(self.weights.sum())
+        plus, minus = int(most.sum()), -int(least.sum())
         return max(plus, minus) if self.gain is None else (plus + minus) * self.largest_gain
 
 
@@ -71,9 +74,9 @@ def as_volume(array: np.ndarray) -> np.ndarray:
 def lay_out(weights: np.ndarray, volume: tuple[int, ...]) -> tuple[np.ndarray, tuple[int, ...]]:
     """Trim centered weights, wrap those wider than the grid, and give their corner's offset."""
     origin = []
-    for axis, side in enumerate(volume):
+    for axis, side in enumerate(volume, -3):
         weights = np.moveaxis(weights, axis, 0)
-        used = np.flatnonzero(weights.any(axis=(1, 2)))
+        used = np.flatnonzero(weights.any(axis=tuple(range(1, weights.ndim))))
         first, last = (int(used[0]), int(used[-1])) if used.size else (0, 0)
         origin.append(first - len(weights) // 2)
         weights = weights[first : last + 1]
@@ -89,7 +92,8 @@ def lay_out(weights: np.ndarray, volume: tuple[int, ...]) -> tuple[np.ndarray, t
 class Rule:
     """A cell is on where the terms sum to more than `threshold` and `allowed` does not forbid it.
 
-    Gains, `threshold` and `allowed` have the grid's number of axes and broadcast against it.
+    Gains, `threshold`, `allowed` and `levels` have the grid's number of axes and broadcast against
+    it.
     """
 
     shape: tuple[int, ...]
@@ -97,6 +101,7 @@ class Rule:
     threshold: np.ndarray
     keep_ties: bool = True
     allowed: np.ndarray | None = None
+    levels: np.ndarray | None = None
 
     @property
     def size(self) -> int:
@@ -110,7 +115,7 @@ class Rule:
     @cached_property
     def symmetric(self) -> bool:
         """Any two cells pull equally on each other, so the run ends in period 1 or 2."""
-        return all(
+        return self.levels is None and all(
             term.gain is None and np.array_equal(term.weights, np.flip(term.weights))
             for term in self.terms
         )
@@ -118,7 +123,7 @@ class Rule:
     @cached_property
     def can_slide(self) -> bool:
         """The kernel is lopsided, and the rule is the same everywhere."""
-        uniform = self.allowed is None and self.threshold.min() == self.threshold.max()
+        uniform = self.allowed is None and self.levels is None and np.ptp(self.threshold) == 0
         return bool(uniform) and not self.symmetric and all(t.gain is None for t in self.terms)
 
     @cached_property
@@ -129,7 +134,13 @@ class Rule:
 
     @cached_property
     def _reach(self) -> int:
-        return sum(Term(term.weights // self._unit, term.gain).reach for term in self.terms)
+        terms = (Term(term.weights // self._unit, term.gain) for term in self.terms)
+        return sum(term.reach(self.levels is not None) for term in terms)
+
+    @property
+    def cell_levels(self) -> np.ndarray:
+        """On three axes, and all zero if the rule has none."""
+        return np.zeros((1, 1, 1), np.uint16) if self.levels is None else as_volume(self.levels)
 
     @cached_property
     def dtype(self) -> np.dtype:
@@ -156,6 +167,7 @@ class Rule:
         return tuple(self._stencil(term) for term in self.terms)
 
     def _stencil(self, term: Term) -> Stencil:
-        weights, origin = lay_out(as_volume(term.weights // self._unit), self.volume)
+        weights = term.weights if len(self.shape) == 3 else term.weights[..., None, :]
+        weights, origin = lay_out(weights // self._unit, self.volume)
         gain = None if term.gain is None else as_volume(term.gain)
         return Stencil(weights, origin, gain)

@@ -26,7 +26,9 @@ def stamp_tables(rule: Rule) -> tuple[np.ndarray, np.ndarray]:
     parts, values = [], []
     listed, stored = 1 + _HEADER * len(rule.stencils), 0
     for stencil in rule.stencils:
-        weights = stencil.weights.transpose(order)
+        levels = stencil.weights.reshape(-1, *stencil.weights.shape[-3:])
+        levels = levels.transpose(0, *np.add(order, 1))
+        weights = levels.reshape(-1, *levels.shape[2:])  # The planes of one level after another.
         corner = [stencil.origin[axis] % side for axis, side in zip(order, grid, strict=True)]
         sources, spans = _sources(corner[1], weights.shape[1], grid[1]), _spans(weights)
         # Zeros between the rows let a block overlap them anyhow.
@@ -34,7 +36,7 @@ def stamp_tables(rule: Rule) -> tuple[np.ndarray, np.ndarray]:
         gain = _gain(stencil).transpose(order).copy()
         _, tall, broad = gain.shape
         moves = np.array([tall * broad, broad, 1]) * (np.array(gain.shape) > 1)
-        headers += [*weights.shape, *corner, listed, listed + sources.size]
+        headers += [*levels.shape[1:], *corner, listed, listed + sources.size]
         headers += [stored, stored + padded.size, *moves]
         parts += [sources, spans]
         values += [padded, gain.ravel()]
@@ -75,6 +77,7 @@ def stamp_slab(
     flips: Static,
     table: Static,
     values: Static,
+    levels: Static,
     wide: Static,
     slab: int,
     planes: int,
@@ -82,6 +85,7 @@ def stamp_slab(
     width: int,
     pitch: int,
     room: int,
+    by_level: int,
 ):
     """Add to one slab's sums what every flip within reach now sends, and mark where.
 
@@ -99,14 +103,16 @@ def stamp_slab(
         plane = z - table[at + _Z]
         for layer in range(table[at + _DEPTH]):
             plane = ti.select(plane < 0, plane + planes, plane)
-            spans = table[at + _SPANS] + 2 * (layer * (broad + BLOCK - 1) + BLOCK - 1)
-            weights = table[at + _WEIGHTS] + layer * tall * (broad + BLOCK) + BLOCK
             for turn in range(table[sources], table[sources] + table[sources + 1]):
                 source = ti.select(turn < across, turn, turn - across)
                 listed = (plane * across + source) * room
                 for entry in range(listed + 1, listed + 1 + flips[listed]):
                     flip = flips[entry]
                     x, y = flip >> 7, source * SLAB + (flip >> 1 & 63)
+                    level = int(levels[((plane * rows + y) * width + x) * by_level])
+                    sheet = level * table[at + _DEPTH] + layer
+                    spans = table[at + _SPANS] + 2 * (sheet * (broad + BLOCK - 1) + BLOCK - 1)
+                    weights = table[at + _WEIGHTS] + sheet * tall * (broad + BLOCK) + BLOCK
                     gain = values[
                         table[at + _GAIN]
                         + plane * table[at + _GAIN_Z]

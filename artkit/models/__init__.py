@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Protocol, cast
 
+from artkit.models.grids import blank_patterns
 from artkit.models.growth import Film, Growth, Progress, silent
 from artkit.models.run import Run
 from artkit.recipe.schema.base import Recipe
@@ -34,7 +35,7 @@ def grow(recipe: Recipe, device: str = "auto", progress: Progress = silent) -> G
 
 def with_map_warnings(growth: Growth, recipe: Recipe) -> Growth:
     """They come first, since they may explain a blank pattern."""
-    warnings = recipe.map_warnings()
+    warnings = recipe.map_warnings() + blank_patterns(recipe)
     return replace(growth, warnings=warnings + growth.warnings) if warnings else growth
 
 

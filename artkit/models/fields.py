@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from artkit.inputs.images.exact import feature_width
 from artkit.machine import require_memory
 
 _FLOOR = 0.004  # How close to the edge a cell's center may come, in the field's own units.
@@ -44,13 +45,6 @@ def spread(values: np.ndarray) -> np.ndarray:
         return np.full(values.shape, float(high > 0), np.float32)
     rise = (values - low) * high
     return np.asarray(rise / (rise + (values - high) * low), np.float32)
-
-
-def feature_width(cells: np.ndarray) -> float:
-    """The mean length of a straight run through the rarer of the two phases, in cells."""
-    edges = sum(np.count_nonzero(cells != np.roll(cells, 1, axis)) for axis in range(cells.ndim))
-    on = int(np.count_nonzero(cells))
-    return 2 * cells.ndim * min(on, cells.size - on) / max(int(edges), 1)
 
 
 def smooth_field(cells: np.ndarray, wraps: tuple[bool, ...]) -> np.ndarray:

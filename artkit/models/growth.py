@@ -66,7 +66,7 @@ class Growth:
     @cached_property
     def feature(self) -> float:
         """About how many cells a stripe or a spot is across."""
-        from artkit.models.fields import feature_width
+        from artkit.inputs.images.exact import feature_width
 
         return max(feature_width(self.cells), 1.0)
 
@@ -105,6 +105,14 @@ class Growth:
         z = min(int(at * len(self.cells)), len(self.cells) - 1)
         values = None if self.values is None else self.values[z]
         return Growth(self.cells[z], self.wraps[1:], values)
+
+    def slices(self, count: int) -> Iterator["Growth"]:
+        """Tiles at even steps through a volume, and on toward its first layer again."""
+        for number in range(count):
+            z, part = divmod(number * len(self.cells), count)
+            below, above = self.field[z], self.field[(z + 1) % len(self.cells)]
+            values = below + (above - below) * np.float32(part / count)
+            yield Growth(values > 0, self.wraps[1:], values)
 
 
 @dataclass(frozen=True)

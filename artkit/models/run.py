@@ -29,10 +29,13 @@ class Run(ABC):
     def look(self) -> Growth:
         """The pattern as it stands. Once the run is done, this is its result."""
 
-    def reach(self, step: int) -> Growth:
-        """The pattern after `step` steps, which must not lie behind."""
+    def advance_to(self, step: int) -> None:
         while self.now < step and not self.done:
             self.advance(step - self.now)
+
+    def reach(self, step: int) -> Growth:
+        """The pattern after `step` steps, which must not lie behind."""
+        self.advance_to(step)
         return self.look()
 
     def finish(self, progress: Progress = silent) -> Growth:

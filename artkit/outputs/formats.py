@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import IO, Any
 
+from artkit.models.grids import pinned
 from artkit.outputs.products import Products
 from artkit.picture.animation import LEAST_SIDE, Animation
 
@@ -19,7 +20,7 @@ class Format:
     takes: str = ""
 
     def write(self, file: IO[bytes], content: Any, products: Products) -> None:
-        resolve_name(f"artkit.{self.writer}")(file, content, products.recipe)
+        resolve_name(f"artkit.{self.writer}")(file, content, pinned(products.recipe))
 
 
 FORMATS = {

@@ -65,7 +65,10 @@ class Products:
         return scene
 
     def canvas(self, least: int = 1024) -> Canvas:
-        canvas = canvas_for(self.recipe.look, self.growth.cells.shape[::-1], least)
+        size = self.growth.cells.shape[::-1]
+        if getattr(self.recipe, "tone", None) is not None and least >= 1024:
+            least = max(least, 2 * max(size[:2]))  # Its thinnest lines are finer than a cell.
+        canvas = canvas_for(self.recipe.look, size, least)
         self.facts["pixels"] = [canvas.width, canvas.height]
         return canvas
 
@@ -81,6 +84,13 @@ class Products:
 
     def film(self) -> Film:
         look, outcome = self.recipe.look, self.growth.facts["outcome"]
+        if look.motion == "slices":
+            if self.growth.cells.ndim == 2:
+                raise ArtkitError(
+                    "look.motion: only a volume has slices. Give size three numbers, as 256x256x64."
+                )
+            count = self.facts["frames"] = look.frames or len(self.growth.cells)
+            return Film(count, self.growth.slices(count), loops=True)
         loop = outcome in ("cycle", "sliding") and look.motion != "growth"
         if look.motion == "loop" and not loop:
             fix = "Raise steps" if outcome == "limit" else "Try neighborhood=half"

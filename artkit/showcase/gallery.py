@@ -80,7 +80,8 @@ def _exhibits_of(name: str, origin: str, device: str) -> Iterator[Exhibit]:
     recipe = load(origin)
     growth = models.grow(recipe, device)
     products, report = Products(recipe, growth), Pattern(recipe, growth).report
-    as_solid = len(recipe.size) == 3 or recipe.solid.shape is not None
+    is_volume = len(recipe.size) == 3 and recipe.look.motion != "slices"
+    as_solid = is_volume or recipe.solid.shape is not None
     for verb in ["render"] * (not as_solid or recipe.model == "shell") + ["mesh"] * as_solid:
         look, picture = recipe.look, io.BytesIO()
         label = f"{name}-solid" if verb == "mesh" and recipe.model == "shell" else name

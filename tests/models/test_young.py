@@ -61,7 +61,8 @@ def test_random_recipes_on_vulkan(vulkan):
 
 
 def kernel(**keys):
-    return build_kernel(artkit.load({"size": 9} | keys))
+    recipe = artkit.load({"size": 9} | keys)
+    return build_kernel(recipe, recipe.angle, recipe.scale)
 
 
 @pytest.mark.parametrize(

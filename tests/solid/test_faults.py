@@ -3,6 +3,7 @@
 from itertools import pairwise
 from pathlib import Path
 
+import igl
 import numpy as np
 import pytest
 import shapely
@@ -231,9 +232,10 @@ def test_struts_keep_a_lampshades_repeats_and_a_volumes_mirror():
     beads = {"size": [40, 40, 20], "r1": 4, "r2": 8, "balance": 1.35, "symmetry": "pm"}
     report = artkit.grow(beads | {"solid": {"struts": 1.5, "process": "powder"}}).save("solid.stl")
     assert (report.solid.bodies, "Tied on" in report.solid.notes[0]) == (1, True)
-    for layer in sections("solid.stl", 1):
-        mirrored = shapely.affinity.scale(layer, -1, 1, origin=(30, 30))
-        assert layer.symmetric_difference(mirrored).buffer(-0.35).is_empty
+    mesh = sound("solid.stl")
+    mirrored = mesh.vertices * (-1, 1, 1) + (60, 0, 0)
+    squares = igl.point_mesh_squared_distance(mirrored, mesh.vertices, mesh.faces)[0]
+    assert squares.max() < 0.35**2
 
 
 def test_the_view_marks_faults_only_when_asked():

@@ -1,13 +1,15 @@
 """The cells of a run: their substances, their parameters, and how an edge gains more."""
 
+from dataclasses import replace
 from math import floor, log10
 
 import numpy as np
 
 from artkit.errors import ArtkitError
+from artkit.models.grids import grid_of
 from artkit.models.randomness import uniform
 from artkit.models.shell.equations import FIRST_HORMONE
-from artkit.recipe.schema.maps import Grid, sample
+from artkit.recipe.schema.maps import sample
 from artkit.recipe.schema.shell import DIFFUSIONS, PARAMETERS, RATES, ShellRecipe
 
 # Each use of the seed has a stream of its own, so that adding one kind of noise moves no other.
@@ -41,9 +43,8 @@ class Tissue:
         return self.state[: len(self.state) // 2].reshape(self.shape)
 
     def _map(self, name: str) -> np.ndarray:
-        return np.broadcast_to(
-            sample(getattr(self._recipe, name), Grid(self._full[::-1], name)), self._full
-        )
+        grid = replace(grid_of(self._recipe, name), size=self._full[::-1])
+        return np.broadcast_to(sample(getattr(self._recipe, name), grid), self._full)
 
     def _value(self, name: str) -> np.ndarray:
         """A map stretches over the edge as it is now, but noise stays with its cell."""

@@ -32,10 +32,13 @@ def film(recipe: YoungRecipe, grown: Growth, most: int | None, loop: bool) -> Fi
 
     def frames() -> Iterator[Growth]:
         run, wanted = YoungRun(recipe, facts["device"]), sorted({step for _, step in moments})
-        states = {step: np.packbits(run.reach(step).cells) for step in wanted}
+        states = {}
+        for step in wanted:
+            run.advance_to(step)
+            states[step] = np.packbits(run.as_grown().cells)
         for laps, step in moments:
             cells = np.unpackbits(states[step], count=grown.cells.size).view(bool)
-            yield Growth(moved(cells.reshape(recipe.shape), shift, laps), grown.wraps)
+            yield run.toned(Growth(moved(cells.reshape(recipe.shape), shift, laps), grown.wraps))
 
     return Film(len(moments), frames(), loop)
 

@@ -1,7 +1,7 @@
 """The kernel that a recipe describes, as the parts that `w1` and `w2` multiply."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, reduce
 from typing import Any
 
@@ -25,27 +25,36 @@ class Kernel:
     as_written: bool = False  # With neither `w2` nor `balance`, w2 is -1 rather than balanced.
 
 
-def build_kernel(recipe: YoungRecipe) -> Kernel:
-    kernel = _from_radii(recipe) if recipe.kernel is None else _own(recipe)
+def build_kernel(recipe: YoungRecipe, angle: float, scale: float) -> Kernel:
+    kernel = (_from_radii if recipe.kernel is None else _own)(recipe, angle, scale)
     if recipe.neighborhood == "full":
         return kernel
-    kept = _neighborhood(recipe, offsets([side // 2 for side in kernel.inner.shape[::-1]]))
+    kept = _neighborhood(recipe, offsets([side // 2 for side in kernel.inner.shape[::-1]]), angle)
     return Kernel(kernel.inner * kept, kernel.ring * kept, kernel.one, kernel.as_written)
 
 
-def _from_radii(recipe: YoungRecipe) -> Kernel:
-    axes = len(recipe.size)
-    r1, r2 = (r if isinstance(r, tuple) else (r,) * axes for r in (recipe.r1, recipe.r2))
+def centered(kernels: list[Kernel]) -> list[Kernel]:
+    """All padded to one size."""
+    shape = np.max([kernel.inner.shape for kernel in kernels], axis=0)
+
+    def padded(part: np.ndarray) -> np.ndarray:
+        return np.pad(part, ((shape - part.shape) // 2)[:, None])
+
+    return [replace(each, inner=padded(each.inner), ring=padded(each.ring)) for each in kernels]
+
+
+def _from_radii(recipe: YoungRecipe, angle: float, scale: float) -> Kernel:
+    r1, r2 = recipe.radii(scale)
     if recipe.profile == "gaussian":
-        steps = offsets(_turned_reach(np.maximum(r1, r2) * GAUSSIAN_REACH, recipe.angle))
+        steps = offsets(_turned_reach(np.maximum(r1, r2) * GAUSSIAN_REACH, angle))
         with np.errstate(over="ignore"):
-            spans = (norms(steps, r, _power(recipe.metric), recipe.angle) for r in (r1, r2))
+            spans = (norms(steps, r, _power(recipe.metric), angle) for r in (r1, r2))
             bells = (np.exp(-2 * span**2) for span in spans)
             inner, ring = (np.rint(np.round(1000 * bell, 6)).astype(np.int64) for bell in bells)
         return Kernel(inner, ring, 1000)
     balls = [
-        flat_ball(r1, recipe.metric, recipe.angle, recipe.inner_edge == "inclusive"),
-        flat_ball(r2, recipe.metric, recipe.angle, True),
+        flat_ball(r1, recipe.metric, angle, recipe.inner_edge == "inclusive"),
+        flat_ball(r2, recipe.metric, angle, True),
     ]
     shape = np.maximum(*(each.shape for each in balls))
     inner, outer = (np.pad(each, ((shape - each.shape) // 2)[:, None]) for each in balls)
@@ -79,7 +88,7 @@ def _turned_reach(reach: np.ndarray, angle: float) -> list[int]:
     return [int(side + 1e-6) for side in (x * cos + y * sin, x * sin + y * cos, *z)]
 
 
-def _own(recipe: YoungRecipe) -> Kernel:
+def _own(recipe: YoungRecipe, angle: float, scale: float) -> Kernel:
     given = recipe.kernel
     if isinstance(given, Source) and given.kind == "image":
         # An even side has no middle pixel, so it gains one. Both grays beside the middle are 0.
@@ -91,30 +100,30 @@ def _own(recipe: YoungRecipe) -> Kernel:
     else:
         values = np.array(given.data if isinstance(given, Source) else given, float)
         weights, one = np.rint(values * PLACES).astype(np.int64), PLACES
-    if recipe.angle % 360:
-        weights = _turned(weights, recipe.angle)
+    if angle % 360 or scale != 1:
+        weights = _turned(weights, angle, scale)
     return Kernel(np.maximum(weights, 0), np.maximum(-weights, 0), one, as_written=one == PLACES)
 
 
-def _turned(weights: np.ndarray, angle: float) -> np.ndarray:
+def _turned(weights: np.ndarray, angle: float, scale: float) -> np.ndarray:
     """Each offset takes the weight nearest to where it came from."""
     reach = np.array(weights.shape[::-1]) // 2
-    came_from = unturned(offsets(_turned_reach(reach + 0.5, angle)), *turn(angle))
-    x, y = (
-        np.rint(np.round(step, 9)).astype(int).clip(-n - 1, n + 1) + n + 1
+    came_from = unturned(offsets(_turned_reach((reach + 0.5) * scale, angle)), *turn(angle))
+    places = [
+        np.rint(np.round(step / scale, 9)).astype(int).clip(-n - 1, n + 1) + n + 1
         for step, n in zip(came_from, reach, strict=True)
-    )
-    return np.asarray(np.pad(weights, 1)[y, x])
+    ]
+    return np.asarray(np.pad(weights, 1)[tuple(places[::-1])])
 
 
-def _neighborhood(recipe: YoungRecipe, steps: list[np.ndarray]) -> np.ndarray:
+def _neighborhood(recipe: YoungRecipe, steps: list[np.ndarray], angle: float) -> np.ndarray:
     """A half keeps what lies strictly ahead; a quadrant keeps its own edges too."""
     axes, given = len(steps), recipe.direction
     if given is None:
         given = (1, 0) if recipe.neighborhood == "half" else (1, 1, 1)
     way = np.array([*(given if isinstance(given, tuple) else turn(given)), 0][:axes], float)
     way /= np.linalg.norm(way)
-    steps = unturned(steps, *turn(recipe.angle))
+    steps = unturned(steps, *turn(angle))
 
     def along(vector: np.ndarray) -> np.ndarray:
         return reduce(np.add, (step * part for step, part in zip(steps, vector, strict=True)))

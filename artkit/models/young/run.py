@@ -1,6 +1,7 @@
 """A run of Young's automaton, and what it reports."""
 
 import time
+from dataclasses import replace
 from typing import Any
 
 from artkit.engine.choose import open_engine
@@ -16,11 +17,11 @@ _MOMENT = 0.04  # Seconds. Long enough for a small pattern to grow while a large
 
 class YoungRun(Run):
     def __init__(self, recipe: YoungRecipe, device: str) -> None:
-        self.steps, self._setup = recipe.steps, set_up(recipe)
+        self.steps, self._setup = recipe.steps, set_up(recipe, device)
         rule = self._setup.rule
+        start = start_cells(recipe, rule, device)
         with KERNEL_LOCK:
             self._engine = open_engine(rule, device)
-            start = start_cells(recipe, rule)
             self._automaton = Automaton(rule, self._engine.stepper, start, recipe.steps)
 
     @property
@@ -41,6 +42,16 @@ class YoungRun(Run):
                     break
 
     def look(self) -> Growth:
+        return self.toned(self.as_grown())
+
+    def toned(self, growth: Growth) -> Growth:
+        if self._setup.toning is None:
+            return growth
+        values = self._setup.toning.values(growth.cells)
+        return replace(growth, cells=values > 0, values=values)
+
+    def as_grown(self) -> Growth:
+        """The automaton's own cells, before `tone`."""
         automaton, setup, engine = self._automaton, self._setup, self._engine
         while not (self.done or automaton.in_order):  # It is confirming how it ends.
             self.advance()
@@ -49,7 +60,7 @@ class YoungRun(Run):
             with KERNEL_LOCK:
                 ending = Ending(automaton.cells(), None, changes, changes[-1] if changes else 0)
         level = setup.level if setup.kernel.ring.any() else None
-        return growth_of(ending, engine.device, setup.w2, level, engine.warnings)
+        return growth_of(ending, engine.device, setup.w2, level, engine.warnings + setup.warnings)
 
 
 def growth_of(

@@ -11,10 +11,13 @@ from artkit.engine.rule import Rule, Term
 from artkit.errors import ArtkitError
 from artkit.machine import require_memory
 from artkit.models.randomness import random_cells
-from artkit.models.young.kernel import Kernel, build_kernel
-from artkit.models.young.symmetry import check_kernel, fold
-from artkit.recipe.schema.maps import ArrayMap, Grid, Map, sample
-from artkit.recipe.schema.values import PLACES, Table
+from artkit.models.young.kernel import Kernel
+from artkit.models.young.levels import Levels, find_levels, is_round
+from artkit.models.young.maps import Maps
+from artkit.models.young.symmetry import fold
+from artkit.models.young.toning import Toning, toning_for
+from artkit.recipe.schema.maps import Map
+from artkit.recipe.schema.values import PLACES
 from artkit.recipe.schema.young import YoungRecipe
 
 _MOST_W2 = 200_000
@@ -22,40 +25,60 @@ _MOST_W2 = 200_000
 
 @dataclass(frozen=True, eq=False)
 class Setup:
+    """Where the kernel varies, `kernel`, `w2` and `level` are those of the commonest one."""
+
     rule: Rule
     kernel: Kernel
-    w2: float  # Its mean, where it varies.
+    w2: float  # Its mean, where it has a map.
     level: float  # The w2 that would balance the kernel.
+    toning: Toning | None = None
+    warnings: tuple[str, ...] = ()
 
 
-def set_up(recipe: YoungRecipe) -> Setup:
-    maps = (recipe.w2, recipe.balance, recipe.threshold, recipe.density, recipe.mask, recipe.start)
-    bytes_each = 40 if any(isinstance(value, Table) for value in maps) else 6
-    require_memory(bytes_each * prod(recipe.size), "size", "Use a smaller size.")
-    kernel = build_kernel(recipe)
-    check_kernel(recipe, kernel)
-    level = level_w2(recipe, int(kernel.inner.sum()), int(kernel.ring.sum()))
-    w2 = fold(_w2(recipe, kernel, level), recipe)
-    inner = round(recipe.w1 * PLACES) * kernel.inner
-    if w2.min() == w2.max() or not kernel.ring.any():
-        terms: tuple[Term, ...] = (Term(inner + int(w2.flat[0]) * kernel.ring),)
-    else:
+def set_up(recipe: YoungRecipe, device: str = "cpu") -> Setup:
+    require_memory((40 if recipe.maps() else 6) * prod(recipe.size), "size", "Use a smaller size.")
+    maps = Maps(recipe, device)
+    levels = find_levels(maps)
+    kernels = levels.kernels
+    usual = 0 if levels.which is None else int(np.bincount(levels.which.ravel()[::7]).argmax())
+    balanced = [level_w2(recipe, int(each.inner.sum()), int(each.ring.sum())) for each in kernels]
+    terms, w2 = _terms(maps, levels, balanced, usual)
+    threshold = fold(_whole(maps.values("threshold")) * kernels[0].one, recipe)
+    allowed = None if recipe.mask is None else fold(maps.dark("mask"), recipe)
+    rule = Rule(recipe.shape, terms, threshold, recipe.ties == "keep", allowed, levels.which)
+    idle = isinstance(recipe.angle, Map) and is_round(recipe)
+    warnings = ("angle: a round kernel is the same at every angle. Set stretch=2.",) * idle
+    level = round(balanced[usual]) / PLACES
+    toning = toning_for(maps, allowed)
+    return Setup(rule, kernels[usual], round(w2 / PLACES, 4), level, toning, warnings)
+
+
+def _terms(
+    maps: Maps, levels: Levels, balanced: list[Fraction], usual: int
+) -> tuple[tuple[Term, ...], float]:
+    """With the mean of `w2`, or that of the usual kernel."""
+    recipe, kernels = maps.recipe, levels.kernels
+    inner = round(recipe.w1 * PLACES) * np.array([kernel.inner for kernel in kernels])
+    ring = np.array([kernel.ring for kernel in kernels])
+    if levels.which is None:
+        inner, ring = inner[0], ring[0]
+    if isinstance(recipe.w2, Map) or isinstance(recipe.balance, Map):
+        w2 = fold(_w2_map(maps, levels, balanced), recipe)
+        if w2.min() == w2.max() or not ring.any():
+            return (Term(inner + int(w2.flat[0]) * ring),), float(w2.mean())
         common = int(np.gcd.reduce(w2, axis=None))
-        terms = (Term(inner), Term(common * kernel.ring, (w2 // common).astype(np.int32)))
-    threshold = _whole(sample(recipe.threshold, Grid(recipe.size, "threshold"))) * kernel.one
-    allowed = None if recipe.mask is None else _dark(recipe.mask, recipe, "mask")
-    threshold = fold(threshold, recipe)
-    allowed = None if allowed is None else fold(allowed, recipe)
-    rule = Rule(recipe.shape, terms, threshold, recipe.ties == "keep", allowed)
-    return Setup(rule, kernel, round(float(w2.mean()) / PLACES, 4), round(level) / PLACES)
+        return (Term(inner), Term(common * ring, w2 // common)), float(w2.mean())
+    as_written = kernels[0].as_written and recipe.w2 is None and recipe.balance is None
+    each = np.array([-PLACES if as_written else uniform_w2(recipe, level) for level in balanced])
+    return (Term(inner + each.reshape(-1, *[1] * (ring.ndim - 1)) * ring),), float(each[usual])
 
 
-def start_cells(recipe: YoungRecipe, rule: Rule) -> np.ndarray:
+def start_cells(recipe: YoungRecipe, rule: Rule, device: str = "cpu") -> np.ndarray:
+    maps = Maps(recipe, device)
     if recipe.start is None:
-        density = sample(recipe.density, Grid(recipe.size, "density", default=0.15))
-        cells = random_cells(recipe.seed, recipe.shape, density)
+        cells = random_cells(recipe.seed, recipe.shape, maps.values("density"))
     else:
-        cells = np.broadcast_to(_dark(recipe.start, recipe, "start"), recipe.shape).copy()
+        cells = np.broadcast_to(maps.dark("start"), recipe.shape).copy()
     cells = fold(cells, recipe)
     return cells if rule.allowed is None else cells & rule.allowed
 
@@ -84,18 +107,16 @@ def _whole(values: np.ndarray) -> np.ndarray:
     return np.asarray(np.rint(values * PLACES), np.int64)
 
 
-def _w2(recipe: YoungRecipe, kernel: Kernel, level: Fraction) -> np.ndarray:
-    if isinstance(recipe.balance, Table):
-        balance = sample(recipe.balance, Grid(recipe.size, "balance", default=1))
-        w2 = np.rint(np.round(balance * level.numerator / level.denominator, 6))
-        return np.asarray(_in_range(w2), np.int64)
-    if isinstance(recipe.w2, Table):
-        default = -1.0 if kernel.as_written else round(level) / PLACES
-        return np.asarray(_in_range(_whole(sample(recipe.w2, Grid(recipe.size, "w2", default)))))
-    as_written = kernel.as_written and recipe.w2 is None and recipe.balance is None
-    return np.full((1,) * len(recipe.size), -PLACES if as_written else uniform_w2(recipe, level))
-
-
-def _dark(picture: Map, recipe: YoungRecipe, key: str) -> np.ndarray:
-    values = sample(picture, Grid(recipe.size, key))
-    return np.asarray(values != 0 if isinstance(picture, ArrayMap) else values > 0.5)
+def _w2_map(maps: Maps, levels: Levels, balanced: list[Fraction]) -> np.ndarray:
+    if isinstance(maps.recipe.balance, Map):
+        w2 = maps.values("balance") * levels.spread([each.numerator for each in balanced])
+        w2 /= levels.spread([each.denominator for each in balanced])
+        np.rint(np.round(w2, 6, out=w2), out=w2)
+    elif levels.which is None or getattr(maps.recipe.w2, "background", 0) is not None:
+        default = -1.0 if levels.kernels[0].as_written else round(balanced[0]) / PLACES
+        w2 = _whole(maps.values("w2", default))
+    else:  # Outside the regions, each kernel has the `w2` that it would have without them.
+        given = maps.values("w2", np.nan) * PLACES
+        own = [-PLACES if levels.kernels[0].as_written else round(each) for each in balanced]
+        w2 = np.where(np.isnan(given), levels.spread(own), np.rint(given))
+    return np.asarray(_in_range(w2), np.int32)

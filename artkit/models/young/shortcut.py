@@ -7,6 +7,7 @@ weights share the start. So each ball is summed once, and most runs take a few c
 from collections import OrderedDict
 from dataclasses import dataclass
 from math import prod
+from typing import cast
 
 import numpy as np
 
@@ -121,7 +122,9 @@ class SharedStart:
     ) -> _BallSums:
         key = (radius, closed)
         if key not in self._balls:
-            ball = flat_ball((radius,) * start.ndim, recipe.metric, recipe.angle, closed)
+            ball = flat_ball(
+                (radius,) * start.ndim, recipe.metric, cast(float, recipe.angle), closed
+            )
             volume = as_volume(start).shape
             laid = Stencil(*lay_out(as_volume(ball).astype(np.int32), volume), None)
             sums = self._fixed.sums(laid).astype(np.int32)

@@ -1,6 +1,7 @@
 """Grown symmetry. Sums are exact, so a symmetric start under a symmetric rule stays so."""
 
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 
@@ -9,10 +10,17 @@ from artkit.models.young.kernel import Kernel
 from artkit.recipe.schema.groups import GROUPS, Move
 from artkit.recipe.schema.young import YoungRecipe
 
+TURNS = 48  # Levels of angle in a whole turn.
+
 
 def _turned(array: np.ndarray, move: Move) -> np.ndarray:
     array = array.swapaxes(-1, -2) if move.swap else array
     return array[..., :: -1 if move.flip_y else 1, :: -1 if move.flip_x else 1]
+
+
+def _moved(tile: np.ndarray, move: Move) -> np.ndarray:
+    slide = (len(tile) // 2 * move.half_y, tile.shape[1] // 2 * move.half_x)
+    return np.roll(_turned(tile, move), slide, (0, 1))
 
 
 @lru_cache(maxsize=1)
@@ -22,8 +30,7 @@ def _first_copies(group: str, height: int, width: int) -> np.ndarray:
     while True:
         before = first
         for move in GROUPS[group]:
-            slide = (height // 2 * move.half_y, width // 2 * move.half_x)
-            first = np.minimum(first, np.roll(_turned(first, move), slide, (0, 1)))
+            first = np.minimum(first, _moved(first, move))
         if np.array_equal(first, before):
             return first
 
@@ -37,18 +44,71 @@ def fold(values: np.ndarray, recipe: YoungRecipe) -> np.ndarray:
     return np.asarray(full[..., _first_copies(recipe.symmetry, *recipe.shape[-2:])])
 
 
-def check_kernel(recipe: YoungRecipe, kernel: Kernel) -> None:
-    for move in GROUPS[recipe.symmetry]:
-        for part in (kernel.inner, kernel.ring):
-            side = max(part.shape[-2:])
-            square = np.pad(
-                part, [(0, 0)] * (part.ndim - 2) + [((side - n) // 2,) * 2 for n in part.shape[-2:]]
+def fold_angles(turns: np.ndarray, count: int, recipe: YoungRecipe, kernel: Kernel) -> np.ndarray:
+    """Fold a map of levels of angle, which turn with the copies. They come round after `count`, and
+    `kernel` is that of level 0.
+
+    A cell on a mirror is its own copy, so it takes the nearest angle that the mirror leaves alone.
+    """
+    moves = GROUPS[recipe.symmetry]
+    if not moves:
+        return turns
+    mirrors = any(move.swap ^ move.flip_x ^ move.flip_y for move in moves)
+    if mirrors and not all(
+        np.array_equal(part, part[::-1]) for part in (kernel.inner, kernel.ring)
+    ):
+        raise ArtkitError(
+            f"symmetry: {recipe.symmetry} has mirrors, so the kernel must be alike on both sides "
+            f"of its angle, and this one is not. Change {_culprits(recipe)}, or choose p2 or p4."
+        )
+    signs, shifts = _turns_of_copies(recipe.symmetry, *recipe.shape)
+    folded = np.zeros(recipe.shape, np.int16)
+    first, turns = _first_copies(recipe.symmetry, *recipe.shape), fold(turns, recipe)
+    unsettled = np.ones(recipe.shape, bool)
+    for nudge in sorted(range(-count // 2, count // 2), key=abs):
+        np.copyto(folded, (signs * (turns + nudge) + shifts) % count, where=unsettled)
+        clashes = np.zeros(folded.size, bool)
+        for move in moves:
+            clashes[first[_turned_angles(_moved(folded, move), move) % count != folded]] = True
+        if not (unsettled := clashes[first]).any():
+            return folded
+    raise ArtkitError(
+        f"symmetry: {recipe.symmetry} turns about the middle of a cell here, where no angle can "
+        "keep it. Make size a multiple of 4, or choose another group."
+    )
+
+
+def _turned_angles(turns: np.ndarray, move: Move) -> np.ndarray:
+    turns = TURNS // 4 - turns if move.swap else turns
+    turns = TURNS // 2 - turns if move.flip_x else turns
+    return -turns if move.flip_y else turns
+
+
+def _turns_of_copies(group: str, height: int, width: int) -> tuple[np.ndarray, np.ndarray]:
+    """An angle `a` at a cell's first copy is `sign * a + shift` at the cell."""
+    known = _first_copies(group, height, width) == np.arange(height * width).reshape(height, width)
+    of_zero, of_one = np.zeros(known.shape, np.int16), np.ones(known.shape, np.int16)
+    while not known.all():
+        for move in GROUPS[group]:
+            new = _moved(known, move) & ~known
+            for angles in (of_zero, of_one):
+                np.copyto(angles, _turned_angles(_moved(angles, move), move), where=new)
+            known |= new
+    return of_one - of_zero, of_zero
+
+
+def check_kernels(recipe: YoungRecipe, kernels: list[Kernel]) -> None:
+    parts = [part for kernel in kernels for part in (kernel.inner, kernel.ring)]
+    for move, part in product(GROUPS[recipe.symmetry], parts):
+        side = max(part.shape[-2:])
+        square = np.pad(
+            part, [(0, 0)] * (part.ndim - 2) + [((side - n) // 2,) * 2 for n in part.shape[-2:]]
+        )
+        if not np.array_equal(square, _turned(square, move)):
+            raise ArtkitError(
+                f"symmetry: {recipe.symmetry} needs a kernel that looks the same {_how(move)}, "
+                f"and this one does not. Change {_culprits(recipe)}, or choose another group."
             )
-            if not np.array_equal(square, _turned(square, move)):
-                raise ArtkitError(
-                    f"symmetry: {recipe.symmetry} needs a kernel that looks the same {_how(move)}, "
-                    f"and this one does not. Change {_culprits(recipe)}, or choose another group."
-                )
 
 
 def _how(move: Move) -> str:
@@ -61,7 +121,9 @@ def _culprits(recipe: YoungRecipe) -> str:
     suspects = {
         "kernel": recipe.kernel is not None,
         "neighborhood": recipe.neighborhood != "full",
-        "angle": bool(recipe.angle % 90),
+        "direction": recipe.direction is not None,
+        "angle": isinstance(recipe.angle, float) and bool(recipe.angle % 90),
+        "stretch": recipe.stretch != 1,
         "r1": isinstance(recipe.r1, tuple),
         "r2": isinstance(recipe.r2, tuple),
     }

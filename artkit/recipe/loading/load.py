@@ -15,6 +15,7 @@ from artkit.recipe.loading.overlay import overlay
 from artkit.recipe.loading.presets import find_preset
 from artkit.recipe.loading.reading import Keys, Origin, read, read_file
 from artkit.recipe.schema.base import Recipe
+from artkit.recipe.schema.maps.pattern import MOST_NESTED, SHOWN_KEYS, TOO_DEEP
 from artkit.recipe.schema.models import validate
 from artkit.recipe.stored.document import plain
 
@@ -74,7 +75,11 @@ def _in_place_of(named: Named, table: Keys, within: int) -> Keys:
     try:
         path = find_preset(named.name) or locate(named.name, home.folder)
         keys = read_file(path, home)
-        if within or keys.get("layers") or keys.get("after"):
+        if named.path[-1] == "pattern":
+            if within >= MOST_NESTED + 1:
+                raise ArtkitError(TOO_DEEP)
+            keys = {key: item for key, item in keys.items() if key not in SHOWN_KEYS}
+        elif within or keys.get("layers") or keys.get("after"):
             raise ArtkitError(f"{path} builds on other recipes itself. Name one that stands alone.")
         return plain(validate(_resolved(overlay(keys, changes), within + 1))) | own
     except ArtkitError as error:

@@ -38,11 +38,11 @@ def merge(table: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     merged = dict(table)
     for key, new in changes.items():
         old = merged.get(key)
-        if key not in ("image", "array", "mesh", "kernel"):
+        if key not in ("image", "array", "follow", "mesh", "kernel"):
             if isinstance(old, Source | Named) and isinstance(new, dict):
                 old = {old.kind: old}
             if isinstance(new, Source | Named) and isinstance(old, dict):
-                new = {new.kind: new}
+                new = {"follow" if "follow" in old and new.kind == "image" else new.kind: new}
         both = isinstance(old, dict) and isinstance(new, dict) and "recipe" not in new
         # A map of another kind replaces the old one whole, and so does another recipe.
         if isinstance(old, dict) and both and KINDS.keys() & new.keys() <= old.keys():

@@ -17,6 +17,7 @@ from artkit.recipe.loading.files import Home, Named, locate
 from artkit.recipe.loading.overlay import merge
 from artkit.recipe.loading.presets import find_preset, presets
 from artkit.recipe.schema.base import Recipe
+from artkit.recipe.schema.maps.follow import FOLLOWED_KEYS
 from artkit.recipe.schema.models import check_format, keys_that_load
 from artkit.recipe.schema.sources import Source
 from artkit.recipe.schema.spelling import key_spelling
@@ -160,5 +161,7 @@ def _tidy(value: Any, home: Home, path: tuple[str, ...], depth: int = 0) -> Any:
         return {"recipe": Named(name, path, home)}
     if key == "recipe" and recipes.intersection(path[-2:-1]):
         return Named(name, path[:-1], home)
+    if key == "follow" and name in FOLLOWED_KEYS:
+        return name
     is_file = key in files or (key in maps and Path(name).suffix[1:2].isalpha())
     return Named(name, path, home) if is_file else value

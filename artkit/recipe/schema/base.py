@@ -49,6 +49,14 @@ class Recipe(Table):
     def maps(self) -> dict[str, Map]:
         return {key: value for key, value in self if isinstance(value, Map)}
 
+    def inherited(self) -> dict[str, Any]:
+        """The keys that a pattern takes from it, when it is one of its maps."""
+        return {"size": self.size, "seed": self.seed}
+
+    def as_a_map(self) -> "Recipe":
+        """With the defaults that suit a pattern inside another."""
+        return self
+
     def map_warnings(self) -> tuple[str, ...]:
         maps = self.maps().items()
         return tuple(text for key, value in maps for text in value.warnings(self.size, key))
@@ -63,7 +71,7 @@ class Recipe(Table):
         size = data.get("size")
         grids = [
             s
-            for s in sources_in(data, ("kernel", "solid", "layers"))
+            for s in sources_in(data, ("kernel", "solid", "layers", "pattern", "grown"))
             if s.kind != "mesh" and s.data.ndim > 1
         ]
         arrays = [source.data.shape[::-1] for source in grids if source.kind == "array"]

@@ -116,11 +116,12 @@ class Look(Table):
     """In degrees. It and the spacing are rounded so that the lines meet across the seams."""
     faults: Switch = False
     """In the shaded view of a solid: mark islands in red, necks in yellow and hollows in blue."""
-    motion: Annotated[str, checked(Choice("auto", "growth", "loop"))] = "auto"
+    motion: Annotated[str, checked(Choice("auto", "growth", "loop", "slices"))] = "auto"
     """What an animation shows. `auto` is the loop of a pattern that cycles or slides, and
-    otherwise its growth."""
+    otherwise its growth. `slices` passes through the layers of a volume."""
     frames: Annotated[int | None, checked(Whole(2, 100_000))] = None
-    """The most frames: by default 60 of growth, or 600 of a loop."""
+    """The most frames: by default 60 of growth, or 600 of a loop. Of `slices` it is the exact
+    number: by default one for each layer."""
     fps: Annotated[float, checked(Number(0.1, 50))] = 20.0
     """Frames a second."""
 

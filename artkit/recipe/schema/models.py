@@ -62,7 +62,10 @@ def validate(data: dict[str, Any]) -> Recipe:
         recipe = kind.model_validate(data | {"model": kind.model_fields["model"].default})
     except ValidationError as error:
         raise ArtkitError(_explain(error.errors()[0], data)) from None
-    maps = {key: value.settled(recipe.size, key) for key, value in recipe.maps().items()}
+    maps = {
+        key: value.settled(recipe.size, key, recipe.inherited())
+        for key, value in recipe.maps().items()
+    }
     return recipe.model_copy(update=maps) if maps else recipe
 
 

@@ -11,9 +11,10 @@ from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.groups import GROUPS, check_grid
 from artkit.recipe.schema.maps import AS_PLAIN, Map, Varying
 from artkit.recipe.schema.sources import Source, Takes, source_of
-from artkit.recipe.schema.values import Angle, Choice, Number, Several, Whole, checked, show
+from artkit.recipe.schema.values import Choice, Number, Several, Whole, checked, show
 
 MOST_RADIUS = {2: 2000, 3: 150}
+SCALES_AN_OCTAVE = 8
 GAUSSIAN_REACH = 2  # In radii; there the profile has fallen below a thousandth.
 METRICS = {"euclidean": 2.0, "taxicab": 1.0, "supremum": math.inf}
 _COMPASS = {
@@ -31,6 +32,9 @@ _COMPASS = {
 _WEIGHT = Number(-1000, 1000, four_places=True)
 _STENCIL = {"black": 1, "white": 0, "fit": "contain"}
 _DARK_IS_ON = Varying(Number(-1e9, 1e9), {"image": _STENCIL, "regions": {"value": 1}})
+_ANGLES = Varying(Number(-3600, 3600), {"image": {"black": 90, "white": 0}}, angles=True)
+_SCALES = Varying(Number(0.05, 20), {"image": {"black": 0.6, "white": 1.6}})
+_TONES = Varying(Number(0, 1), {"image": {"black": 0.88, "white": 0.1}})
 _RADII = Several(Number(0, MOST_RADIUS[2], above=True), 2, 3, alone=True)
 Radii = Annotated[float | tuple[float, ...], checked(_RADII)]
 
@@ -116,8 +120,17 @@ class YoungRecipe(Recipe):
     """Whether a cell at exactly `r1` is inner, or in the ring."""
     metric: Annotated[str | float, checked(_metric)] = "euclidean"
     """`euclidean`, `taxicab`, `supremum`, or Minkowski's p, from 0.1 to 100."""
-    angle: Angle = 0.0
-    """Turns the whole kernel of a tile clockwise, in degrees."""
+    angle: Annotated[float | Map, checked(_ANGLES), AS_PLAIN] = 0.0
+    """Turns the kernel of a tile clockwise, in degrees. A map is read at the sender's position, and
+    rounded to multiples of 7.5."""
+    stretch: Annotated[float, checked(Number(1, 8))] = 1.0
+    """How strongly stripes run along `angle`; along x in a volume. Try 2."""
+    scale: Annotated[float | Map, checked(_SCALES), AS_PLAIN] = 1.0
+    """Multiplies the radii, and so the size of the features. A map is read at the sender's
+    position, and rounded to eight steps for each doubling."""
+    tone: Annotated[float | Map | None, checked(_TONES), AS_PLAIN] = None
+    """The share of on cells that each place should have. Once grown, the lines are thickened or
+    thinned to give it. With a photograph, that makes an engraving."""
     neighborhood: Annotated[str, checked(Choice("full", "half", "quadrant"))] = "full"
     """Which part of the kernel is kept."""
     direction: Annotated[float | tuple[float, ...] | None, checked(_direction)] = None
@@ -143,6 +156,44 @@ class YoungRecipe(Recipe):
                     data[other] = np.multiply(_RADII(data[given]), factor).tolist()
         return super().prepare(data)
 
+    def inherited(self) -> dict[str, Any]:
+        return super().inherited() | {"symmetry": self.symmetry}
+
+    def as_a_map(self) -> "YoungRecipe":
+        """Large spots die at once from the usual start, which is too even. Unless told otherwise,
+        they get one so sparse that the first sums still straddle zero."""
+        excess = self.balance - 1 if isinstance(self.balance, float) else 0
+        if excess <= 0 or {"density", "start", "kernel", "threshold"} & self.model_fields_set:
+            return self
+        inner, outer = (math.pi * math.prod(r) for r in self.radii(self._largest_scale()))
+        spread = 1 + (1 + excess) ** 2 * inner / max(outer - inner, 1)
+        signal = inner * excess**2 / spread  # The squared mean over the variance, for a density.
+        if signal * 0.15 < 4**2:
+            return self
+        return self.model_copy(update={"density": float(f"{1 / signal:.1g}")})
+
+    def radii(self, scale: float) -> list[tuple[float, ...]]:
+        """`r1` and `r2` along each axis, stretched and scaled."""
+        axes = len(self.size)
+        found = [r if isinstance(r, tuple) else (r,) * axes for r in (self.r1, self.r2)]
+        if self.stretch == scale == 1:
+            return found
+        # The activator reaches along the stripes, and the inhibitor across them.
+        half = math.sqrt(self.stretch)
+        quarter = math.sqrt(half)
+        factors = ((half, 1 / quarter, 1 / quarter), (1 / quarter, *[math.sqrt(quarter)] * 2))
+        return [
+            tuple(max(round(r * by * scale, 4), 0.0001) for r, by in zip(radii, each, strict=False))
+            for radii, each in zip(found, factors, strict=True)
+        ]
+
+    def _largest_scale(self) -> float:
+        if not isinstance(self.scale, Map):
+            return self.scale
+        plain = [1.0] * (getattr(self.scale, "background", 0) is None)
+        octaves = math.log2(max(*self.scale.extremes(), *plain, 0.05))
+        return float(2 ** (math.floor(octaves * SCALES_AN_OCTAVE + 0.5) / SCALES_AN_OCTAVE))
+
     @model_validator(mode="after")
     def _fits_the_grid(self) -> Self:
         axes = len(self.size)
@@ -153,8 +204,14 @@ class YoungRecipe(Recipe):
                 raise ValueError(f"{key}: the grid has {axes} axes. Give {axes} radii, or one.")
             if np.max(radii) > most:
                 raise ValueError(f"{key}: {np.max(radii):g} is past the limit. Use at most {most}.")
+        scale = self._largest_scale()
+        if self.kernel is None and (reach := max(map(max, self.radii(scale)))) > most:
+            raise ValueError(
+                f"{'scale' if scale > 1 else 'stretch'}: it takes a radius to {reach:g}, which is "
+                f"past the limit of {most}. Lower it, or r1 and r2."
+            )
         check_grid(self.symmetry, self.size)
-        if self.angle % 360 and axes == 3:
+        if (isinstance(self.angle, Map) or self.angle % 360) and axes == 3:
             raise ValueError("angle: only the kernel of a 2D tile can be turned. Remove it.")
         if isinstance(self.direction, tuple) and any(self.direction[axes:]):
             raise ValueError("direction: a tile has no z. Give [x, y].")
@@ -167,4 +224,8 @@ class YoungRecipe(Recipe):
                 )
             if max(shape) > 2 * MOST_RADIUS[axes] + 1:
                 raise ValueError(f"kernel: use at most {2 * MOST_RADIUS[axes] + 1} cells a side.")
+            if max(shape) * scale > 2 * MOST_RADIUS[axes] + 1:
+                raise ValueError("scale: it takes the kernel past the limit. Lower it.")
+            if self.stretch != 1:
+                raise ValueError("stretch: it acts on r1 and r2, not on a kernel. Remove one.")
         return self

@@ -37,16 +37,20 @@ def to_toml(recipe: Recipe) -> Document:
     files: dict[str, Source] = {}
     tile = recipe.size[1::-1]
 
-    def detach(value: Any, fit: str | None = None) -> Any:
+    def detach(value: Any, fit: str | None = None, own_grid: bool = False) -> Any:
         if isinstance(value, dict):
-            return {key: detach(item, value.get("fit")) for key, item in value.items()}
+            return {
+                key: detach(item, value.get("fit"), own_grid or key == "pattern")
+                for key, item in value.items()
+            }
         if isinstance(value, list | tuple):
             return [detach(item) for item in value]
         if not isinstance(value, Source):
             return value
-        # A photograph need be no finer than the grid, unless a layer has a grid of its own.
+        # A photograph need be no finer than the grid, unless a layer or a pattern has its own.
         if (
             fit
+            and not own_grid
             and recipe.model == "young"
             and not recipe.layers
             and value.data.size > tile[0] * tile[1]

@@ -7,7 +7,7 @@ import numpy as np
 
 from artkit.errors import ArtkitError
 from artkit.geometry.booleans import from_manifold, to_manifold
-from artkit.geometry.mesh import Mesh
+from artkit.geometry.mesh import Mesh, joined
 
 _FILTER = "meshing_decimation_quadric_edge_collapse"
 
@@ -45,14 +45,20 @@ def decimate(mesh: Mesh, budget: int, keep_sides: bool) -> Mesh:
 
 
 def _by_manifold(mesh: Mesh, budget: int) -> Mesh:
-    """It takes a tolerance and not a count. The faces fall about as fast as that rises."""
-    solid, tolerance = to_manifold(mesh), float(np.sqrt(mesh.sizes.mean())) / 50
+    """It takes a tolerance and not a count, and the faces fall about as fast as that rises. It
+    would drop specks as thin as the tolerance, so those stay as they are."""
+    tolerance = float(np.sqrt(mesh.sizes.mean())) / 50
+    thickness = (np.abs(mesh.shell_volumes) / np.bincount(mesh.face_shells, mesh.sizes))[
+        mesh.face_shells
+    ]
     for _ in range(12):
-        smaller = solid.simplify(tolerance)
-        if smaller.num_tri() <= budget:
+        specks = thickness < min(2 * tolerance, thickness.max())
+        smaller = from_manifold(to_manifold(mesh.select(~specks)).simplify(tolerance))
+        smaller = joined([smaller, mesh.select(specks)])
+        if len(smaller.faces) <= budget:
             break
-        tolerance *= 1.1 * min(smaller.num_tri() / budget, 4)
-    return from_manifold(smaller)
+        tolerance *= 1.1 * min(len(smaller.faces) / budget, 4)
+    return smaller
 
 
 def _by_pymeshlab(pymeshlab: Any, mesh: Mesh, budget: int, keep_sides: bool) -> Mesh:

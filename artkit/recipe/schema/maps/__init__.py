@@ -8,8 +8,11 @@ from pydantic import PlainSerializer
 
 from artkit.recipe.schema.maps.array import ArrayMap
 from artkit.recipe.schema.maps.base import Grid, Map
+from artkit.recipe.schema.maps.flow import Flow
+from artkit.recipe.schema.maps.follow import Follow
 from artkit.recipe.schema.maps.gradient import Gradient
 from artkit.recipe.schema.maps.image import ImageMap
+from artkit.recipe.schema.maps.pattern import PatternMap
 from artkit.recipe.schema.maps.regions import Regions
 from artkit.recipe.schema.sources import Source
 from artkit.recipe.schema.values import Number, Table, UnknownKey
@@ -22,6 +25,9 @@ KINDS: dict[str, type[Map]] = {
     "array": ArrayMap,
     "gradient": Gradient,
     "regions": Regions,
+    "pattern": PatternMap,
+    "flow": Flow,
+    "follow": Follow,
 }
 
 
@@ -32,10 +38,11 @@ def kind_of(table: dict[str, Any]) -> str | None:
 @dataclass(frozen=True)
 class Varying:
     """A number, or a map whose values all lie in the same range. `defaults` has keys for some
-    kinds of map."""
+    kinds of map. Some kinds serve only for `angles`."""
 
     number: Number
     defaults: dict[str, dict[str, Any]] = field(default_factory=dict)
+    angles: bool = False
 
     def __call__(self, value: Any) -> float | Map:
         if isinstance(value, Source):
@@ -52,7 +59,12 @@ class Varying:
                 raise UnknownKey(strange[0], known)
             raise ValueError(f"a map needs one of these keys: {', '.join(KINDS)}.")
         table = KINDS[kind]
-        found = table.model_validate(table.with_defaults(value, self.defaults.get(kind, {})))
+        if table.only_angles and not self.angles:
+            raise ValueError(f"`{kind}` gives directions, so it belongs in angle. Use another map.")
+        defaults = self.defaults.get(kind, {})
+        if kind == "pattern" and (tones := self.defaults.get("image")):
+            defaults = {"on": tones["black"], "off": tones["white"]}
+        found = table.model_validate(table.with_defaults(value, defaults))
         for each in found.extremes():
             Number(self.number.low, self.number.high)(each)
         return found

@@ -1,9 +1,9 @@
 """What every kind of map has, and the geometry that several of them share."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from functools import reduce
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 
@@ -23,6 +23,7 @@ _POINT = Several(FRACTION, 2, 3)
 _WAYS = {"x": (1, 0), "y": (0, 1), "z": (0, 0, 1), "diagonal": (1, 1)}
 Value = Annotated[float, checked(VALUE)]
 Point = Annotated[tuple[float, ...], checked(_POINT)]
+Seed = Annotated[int | None, checked(Whole(0, 2**63 - 1))]
 Reach = Annotated[float | None, checked(Number(0, 2))]
 
 
@@ -38,25 +39,43 @@ def _way(value: Any) -> tuple[int, ...]:
 Way = Annotated[tuple[int, ...], checked(_way)]
 
 
+def _cannot_grow(recipe: Any) -> np.ndarray:
+    raise NotImplementedError("Only a model's own grid can grow a pattern.")
+
+
 @dataclass(frozen=True)
 class Grid:
     """What a map is laid over. `key` is the key that holds the map, and `default` the value that
-    this key has without one."""
+    this key has without one.
+
+    The model supplies the rest: the keys that a pattern inside its recipe inherits, a way to `grow`
+    the cells of one, the `period` of its stripes, and the values of another key `beside` this one.
+    """
 
     size: Size
     key: str
     default: float = 0.0
+    inherited: dict[str, Any] = field(default_factory=dict)
+    grow: Callable[[Any], np.ndarray] = _cannot_grow
+    period: float = 16.0
+    beside: Callable[[str], np.ndarray | None] = lambda key: None
+
+    @property
+    def seed(self) -> int:
+        return int(self.inherited.get("seed", 0))
 
 
 class Map(Table):
     """A value that varies over the grid."""
+
+    only_angles: ClassVar[bool] = False
 
     @classmethod
     def with_defaults(cls, given: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
         """Its keys, filled in with those that suit the key which holds it."""
         return defaults | given
 
-    def settled(self, size: Size, key: str) -> Self:
+    def settled(self, size: Size, key: str, inherited: dict[str, Any]) -> Self:
         """With whatever had to wait until the grid was known."""
         return self
 

@@ -10,12 +10,14 @@ from artkit.recipe.schema.maps.base import (
     Grid,
     Map,
     Point,
+    Seed,
     Size,
     Value,
     Way,
     distance_from,
     wave_phase,
 )
+from artkit.recipe.schema.maps.noise import smooth_noise
 from artkit.recipe.schema.values import (
     Choice,
     Number,
@@ -26,8 +28,9 @@ from artkit.recipe.schema.values import (
 
 
 class Gradient(Map):
-    gradient: Annotated[str, checked(Choice("linear", "radial", "wave"))]
-    """`linear` and `wave` go from `from` to `to` and back, so they tile; `radial` goes outward."""
+    gradient: Annotated[str, checked(Choice("linear", "radial", "wave", "noise"))]
+    """`linear` and `wave` go from `from` to `to` and back, so they tile; `radial` goes outward; and
+    `noise`, which tiles too, wanders between them."""
     first: Value = Field(alias="from")
     """The value at the tile's edge, or at the center of a radial gradient."""
     last: Value = Field(alias="to")
@@ -43,10 +46,17 @@ class Gradient(Map):
     seamless: Switch = True
     """With `false`, it runs once from edge to edge and does not wrap."""
 
+    seed: Seed = None
+    """Of the noise. By default the recipe's."""
+
     def extremes(self) -> Iterator[float]:
         yield from (self.first, self.last)
 
     def values_on(self, grid: Grid) -> np.ndarray:
+        if self.gradient == "noise":
+            seed = grid.seed if self.seed is None else self.seed
+            noise = smooth_noise(grid.size, min(self.repeats, 64), f"{seed} {grid.key}")
+            return self.first + (self.last - self.first) / 2 * (noise + 1)
         return self.first + (self.last - self.first) * _progress(self, grid.size)
 
 

@@ -1,7 +1,7 @@
 """A map from an image."""
 
 from collections.abc import Iterator
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 
@@ -21,16 +21,17 @@ from artkit.recipe.schema.values import (
 )
 
 _NOTABLE = 0.02
+Fit = Annotated[str, checked(Choice("cover", "contain", "stretch"))]
 
 
 class ImageMap(Map):
     image: Annotated[Source, checked(source_of("image")), Takes.FILE]
     """The picture. In a volume it runs through every layer."""
     black: Value
-    """The value where it is black. `balance`, `density` and `mask` have defaults."""
+    """The value where it is black. All keys but `w2` and `threshold` have defaults."""
     white: Value
     """The value where it is white or clear."""
-    fit: Annotated[str, checked(Choice("cover", "contain", "stretch"))] = "cover"
+    fit: Fit = "cover"
     """For a picture of another shape: crop it, pad it with white (as `start` and `mask` do by
     default), or distort it."""
     levels: Annotated[str, checked(Choice("plain", "auto", "even"))] = "plain"
@@ -40,43 +41,45 @@ class ImageMap(Map):
     but white. `auto` is the tone, except that a `start` or a `mask` takes art on a clear ground by
     its shape. It acts when the file is read, so not on the copy in an output."""
 
-    def settled(self, size: Size, key: str) -> Self:
-        picture, source = self.image.picture, self.image
-        if picture is None:
-            return self
-        about, remark = {}, ""
-        if picture.redraw:
-            picture, about = picture.redraw(size[0], size[1]), {"reduced": "yes"}
+    def settled(self, size: Size, key: str, inherited: dict[str, Any]) -> Self:
         by = self.by if self.by != "auto" else "stencil" if key in ("start", "mask") else "tone"
-        gray = getattr(picture, by)()
-        if by == "stencil" and (pale := picture.pale_share(gray)) > _NOTABLE:
-            remark = (
-                f"{key}: {pale:.0%} of the art in {source.name} is too light to count, and was "
-                f"left out. Keep it with {key}.by=ink, or accept that with {key}.by=tone."
-            )
-        return self.model_copy(
-            update={"image": Source(source.name, "image", gray, about, None, remark)}
-        )
+        return self.model_copy(update={"image": as_read(self.image, size, key, by)})
 
     def warnings(self, size: Size, key: str) -> Iterator[str]:
-        image = self.image
-        yield from filter(None, [image.remark])
-        zooms = np.divide(size[:2], image.data.shape[::-1])
-        if (
-            image.about.get("reduced")
-            and (zooms.min() if self.fit == "contain" else zooms.max()) > 1.25
-        ):
-            yield (
-                f"{key}: the copy of {image.name} in this recipe is only "
-                f"{dimensions(image.data.shape[::-1])}, so it is blurred at this size. Give the "
-                f"original again, with {key}.image."
-            )
+        yield from filter(None, [self.image.remark])
+        yield from copy_warnings(self.image, size, self.fit, key, "image")
 
     def extremes(self) -> Iterator[float]:
         yield from (self.black, self.white)
 
     def values_on(self, grid: Grid) -> np.ndarray:
         return self.black + (self.white - self.black) * _tones(self, grid.size)
+
+
+def as_read(source: Source, size: Size, key: str, by: str) -> Source:
+    """A picture that has just been read, as the gray levels that are kept of it."""
+    if (picture := source.picture) is None:
+        return source
+    about, remark = {}, ""
+    if picture.redraw:
+        picture, about = picture.redraw(size[0], size[1]), {"reduced": "yes"}
+    gray = getattr(picture, by)()
+    if by == "stencil" and (pale := picture.pale_share(gray)) > _NOTABLE:
+        remark = (
+            f"{key}: {pale:.0%} of the art in {source.name} is too light to count, and was "
+            f"left out. Keep it with {key}.by=ink, or accept that with {key}.by=tone."
+        )
+    return Source(source.name, "image", gray, about, None, remark)
+
+
+def copy_warnings(image: Source, size: Size, fit: str, key: str, inner: str) -> Iterator[str]:
+    zooms = np.divide(size[:2], image.data.shape[::-1])
+    if image.about.get("reduced") and (zooms.min() if fit == "contain" else zooms.max()) > 1.25:
+        yield (
+            f"{key}: the copy of {image.name} in this recipe is only "
+            f"{dimensions(image.data.shape[::-1])}, so it is blurred at this size. Give the "
+            f"original again, with {key}.{inner}."
+        )
 
 
 def _tones(image: ImageMap, size: Size) -> np.ndarray:

@@ -1,0 +1,102 @@
+"""Kernels that vary over the grid: maps of `angle` and `scale` are rounded to a few levels, and
+each cell sends the kernel of its own pair of them."""
+
+from dataclasses import dataclass
+from math import prod
+
+import numpy as np
+
+from artkit.machine import require_memory
+from artkit.models.young.kernel import Kernel, build_kernel, centered
+from artkit.models.young.maps import Maps
+from artkit.models.young.symmetry import TURNS, check_kernels, fold, fold_angles
+from artkit.recipe.schema.maps import Map
+from artkit.recipe.schema.young import SCALES_AN_OCTAVE, YoungRecipe
+
+_BYTES_A_WEIGHT = 48  # Its inner and ring parts, its weight, and the engine's copies.
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """Kernels of one size, and which of them each cell sends. With only one, `which` is None."""
+
+    kernels: list[Kernel]
+    which: np.ndarray | None = None
+
+    def spread(self, values: list[int]) -> np.ndarray:
+        """A value for each kernel, as a value for each cell."""
+        return np.array(values)[0 if self.which is None else self.which]
+
+
+def is_round(recipe: YoungRecipe) -> bool:
+    """Then no angle changes the kernel."""
+    circles = all(len(set(radii)) == 1 for radii in recipe.radii(1.0))
+    whole = recipe.neighborhood == "full" and recipe.kernel is None
+    return circles and whole and recipe.metric in ("euclidean", 2)
+
+
+def find_levels(maps: Maps) -> Levels:
+    recipe = maps.recipe
+    scales, sizes = _scales(maps)
+    if not isinstance(recipe.angle, Map):
+        angles, turns = [recipe.angle], np.zeros((1,) * len(recipe.size), np.uint16)
+    elif is_round(recipe):
+        angles, turns = [0.0], np.zeros((1, 1), np.uint16)
+    else:
+        turns, count = _turns(maps, scales)
+        angles = [360 / TURNS * turn for turn in range(count)]
+    if len(angles) == 1 == len(scales):
+        kernels, which = [build_kernel(recipe, angles[0], scales[0])], None
+    else:
+        pairs = sizes * np.uint16(len(angles)) + turns
+        is_used = np.zeros(len(scales) * len(angles), bool)
+        is_used[pairs] = True
+        used = [divmod(pair, len(angles)) for pair in np.flatnonzero(is_used).tolist()]
+        _check_memory(recipe, len(used), build_kernel(recipe, 45.0 * (len(angles) > 1), scales[-1]))
+        kernels = centered(
+            [build_kernel(recipe, angles[turn], scales[size]) for size, turn in used]
+        )
+        which = (np.cumsum(is_used) - 1).astype(np.uint16)[pairs] if len(used) > 1 else None
+    if len(angles) == 1:
+        check_kernels(recipe, kernels)
+    return Levels(kernels, which)
+
+
+def _check_memory(recipe: YoungRecipe, count: int, largest: Kernel) -> None:
+    keys = " and ".join(key for key in ("angle", "scale") if isinstance(getattr(recipe, key), Map))
+    *rows, width = largest.inner.shape
+    require_memory(
+        _BYTES_A_WEIGHT * count * prod(rows) * (width + 32),
+        keys,
+        f"The maps call for {count:,} kernels. Narrow their range, or use smaller radii.",
+    )
+
+
+def _scales(maps: Maps) -> tuple[list[float], np.ndarray]:
+    """The scales from the least to the greatest, and which of them each cell has."""
+    recipe = maps.recipe
+    if not isinstance(recipe.scale, Map):
+        return [recipe.scale], np.zeros((1,) * len(recipe.size), np.uint16)
+    steps = maps.values("scale")
+    np.log2(steps, out=steps)
+    steps = fold(_nearest(steps, SCALES_AN_OCTAVE), recipe)
+    low, high = int(steps.min()), int(steps.max())
+    scales = [2 ** (step / SCALES_AN_OCTAVE) for step in range(low, high + 1)]
+    return scales, (steps - low).astype(np.uint16)
+
+
+def _turns(maps: Maps, scales: list[float]) -> tuple[np.ndarray, int]:
+    """Each cell's level of angle, and how many differ: half a turn brings most kernels back."""
+    recipe = maps.recipe
+    two_ended = recipe.neighborhood == "full" and recipe.kernel is None
+    count = TURNS // 2 if two_ended else TURNS
+    turns = _nearest(maps.values("angle"), TURNS / 360) % count
+    upright = [build_kernel(recipe, 0.0, scale) for scale in scales[-1:]]
+    return fold_angles(turns, count, recipe, upright[0]).astype(np.uint16), count
+
+
+def _nearest(values: np.ndarray, steps: float) -> np.ndarray:
+    """Halves round up. It works in place."""
+    values *= steps
+    values += 0.5 + 1e-11
+    return np.asarray(np.floor(values, out=values), np.int16)

@@ -1,0 +1,37 @@
+"""What a map of `angle` or of `scale` costs, beside one fixed kernel, at 1536² and 100 steps."""
+
+import artkit
+from benchmarks.timing import apart, peak_bytes, row, timed
+
+BASE = {"size": 1536, "steps": 100, "r1": 5}
+STRIPES = BASE | {"stretch": 2}
+WAVE = {"gradient": "wave", "from": 0.5, "to": 2}
+FOLLOW = {"follow": "sample-astronaut.png"}
+ROWS = {
+    "`angle`: a spiral": (STRIPES | {"angle": {"flow": "spiral"}}, STRIPES | {"angle": 30}),
+    "`angle`: noise": (STRIPES | {"angle": {"flow": "noise"}}, STRIPES | {"angle": 30}),
+    "`angle`: a photograph": (
+        STRIPES | {"angle": FOLLOW, "size": [1536] * 2},
+        STRIPES | {"angle": 30},
+    ),
+    "`scale`: 0.5 to 2": (BASE | {"scale": WAVE}, BASE | {"scale": 2}),
+    "Both": (
+        STRIPES | {"angle": {"flow": "noise"}, "scale": WAVE},
+        STRIPES | {"angle": 30, "scale": 2},
+    ),
+}
+
+
+def measure(keys, fixed):
+    artkit.grow(keys | {"size": [64, 64]}, "cpu")
+    before = peak_bytes()
+    mapped = timed(lambda: artkit.grow(keys, "cpu").report.steps, 3)[0]
+    held = (peak_bytes() - before) / 1536**2
+    return mapped, timed(lambda: artkit.grow(fixed, "cpu"), 3)[0], held
+
+
+def main():
+    row("Map", "s", "Fixed kernel, s", "Ratio", "Bytes a cell")
+    for name, pair in ROWS.items():
+        mapped, fixed, held = apart(measure, *pair)
+        row(name, mapped, fixed, mapped / fixed, held)
