@@ -51,7 +51,7 @@ class Pattern:
 
     @property
     def cells(self) -> np.ndarray:
-        """True where a cell is on, indexed [y, x] or [z, y, x]."""
+        """True where a cell is on, indexed [y, x] or [z, y, x]. A surface's cells are a list."""
         return self._growth.cells
 
     @property
@@ -89,6 +89,7 @@ class Pattern:
 
     def image(self, view: bool = False) -> "Image":
         """The picture that a PNG would hold, as a Pillow image. With `view`, of the solid."""
+        view = view or not self._recipe.grid
         check_format(self._recipe, ".png", view, "image")
         with self._using() as products:
             return (products.view() if view else products.picture()).image()
@@ -100,10 +101,12 @@ class Pattern:
         with self._using() as products:
             return as_trimesh(products.solid(), self._recipe)
 
-    def _repr_png_(self) -> bytes:
+    def _repr_png_(self) -> bytes | None:
         """What a notebook shows: the tile, or the solid of a volume."""
         products, file = Products(self._recipe, self._growth, kept=self._kept), io.BytesIO()
-        as_solid = self.cells.ndim == 3 and 0 < self._report.active < self.cells.size
+        as_solid = self.cells.ndim != 2 and 0 < self._report.active < self.cells.size
+        if self._growth.surface and not as_solid:
+            return None
         write_png(
             file, products.view(_SHOWN) if as_solid else thumbnail(products.scene(), _SHOWN), None
         )

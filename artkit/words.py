@@ -42,7 +42,7 @@ def run_words(report: "Report") -> list[str]:
     """More about how the run ended."""
     if report.changed is None:
         return []
-    lines = [f"w2 is {report.w2:g}."]
+    lines = [] if report.w2 is None else [f"w2 is {report.w2:g}."]
     changed = counted(report.changed, "cell")
     if report.outcome == "equilibrium":
         lines.append(f"It settles: no cell changes after step {report.onset:,}.")
@@ -59,6 +59,8 @@ def shape_words(report: "Report") -> list[str]:
     """What kind of pattern it is."""
     if stripes := report.stripes:
         return [_stripe_words(stripes)]
+    if len(report.size) == 1:
+        return []
     found = report.evidence
     if found is None:
         scale = f", at a wavelength of {report.wavelength:.3g} cells" if report.wavelength else ""

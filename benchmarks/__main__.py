@@ -6,7 +6,18 @@ import sys
 
 from artkit.machine import threads
 
-NAMES = ("engine", "flow", "rivals", "scale", "waiting", "solids", "pictures", "sweeps", "shells")
+NAMES = (
+    "engine",
+    "flow",
+    "rivals",
+    "scale",
+    "waiting",
+    "solids",
+    "surfaces",
+    "pictures",
+    "sweeps",
+    "shells",
+)
 
 if __name__ == "__main__":
     os.environ["TI_SKIP_VERSION_CHECK"] = "ON"

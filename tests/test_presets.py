@@ -16,11 +16,13 @@ DATA = Path(__file__).parent / "data"
 PINS = json.loads((DATA / "cells.json").read_text())
 KEYS = {name: tomllib.loads(path.read_text("utf-8")) for name, path in presets().items()}
 YOUNG = [name for name, keys in KEYS.items() if "model" not in keys]
+SURFACES = {name for name, keys in KEYS.items() if keys.get("model") == "surface"}
 # These are to be looked at and not printed, as their descriptions say.
 PRINTED = [
     name
     for name, keys in KEYS.items()
-    if ("solid" in keys or np.size(keys["size"]) == 3) and "not to print" not in keys["description"]
+    if ("solid" in keys or np.size(keys.get("size")) == 3)
+    and "not to print" not in keys["description"]
 ]
 
 
@@ -35,7 +37,7 @@ def test_the_cells_of_each_young_preset_are_pinned(name):
     assert digest(pattern.cells) == PINS[name]
 
 
-@pytest.mark.parametrize("name", sorted(KEYS.keys() - YOUNG))
+@pytest.mark.parametrize("name", sorted(KEYS.keys() - YOUNG - SURFACES))
 def test_the_other_presets_grow_something(name):
     quick = {"size": 128, "steps": 20} if KEYS[name]["model"] == "multiscale" else {}
     pattern = artkit.grow(artkit.load(name, **quick))
@@ -45,7 +47,7 @@ def test_the_other_presets_grow_something(name):
 
 @pytest.mark.parametrize("name", PRINTED)
 def test_each_preset_for_printing_is_one_body_and_passes_its_check(name):
-    report = artkit.grow(name).save("solid.stl")
+    report = artkit.grow(name).save("solid.3mf" if name in SURFACES else "solid.stl")
     assert report.solid.bodies == 1
     if report.solid.process == "resin":
         assert "needs supports" in KEYS[name]["description"]

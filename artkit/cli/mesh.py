@@ -14,12 +14,14 @@ def mesh(
     """Grow a pattern and build a checked, printable solid.
 
     Solids: .stl, .3mf, .obj, .ply, in millimeters. A shaded view: .png. A volume becomes a cube,
-    sphere or cylinder; a tile becomes a relief, screen, lampshade, roller or seashell.
+    sphere or cylinder; a tile becomes a relief, screen, lampshade, roller or seashell. A pattern
+    on a surface is embossed, engraved, pierced or inlaid.
 
     \b
     Examples:
       artkit mesh labyrinth -o labyrinth.stl -o view.png
       artkit mesh labyrinth -s solid.shape=sphere -s solid.width=60mm -o ball.3mf
+      artkit mesh skin -s solid.mesh=torus.stl -s solid.width=50mm -o ring.3mf
       artkit mesh leopard -s solid.shape=roller -o roller.stl
     """
     from artkit.cli.making import make

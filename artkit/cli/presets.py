@@ -38,7 +38,7 @@ def presets(name: Name = None, as_json: o.Json = False) -> None:
 
 def _entry(name: str) -> dict[str, Any]:
     keys = tomllib.loads(shipped.presets()[name].read_text("utf-8"))
-    size = keys["size"]
+    size = keys.get("size", [])  # A surface has none.
     return {
         "name": name,
         "model": keys.get("model", "young"),

@@ -1,4 +1,4 @@
-"""Distances to a mesh and winding numbers round it, from libigl. Both tolerate holes."""
+"""Distances to a mesh and winding numbers round it, from libigl; and its crossing faces."""
 
 import importlib
 from functools import cached_property
@@ -10,14 +10,22 @@ from artkit.errors import ArtkitError
 from artkit.geometry.mesh import Mesh
 
 
-def _igl() -> Any:
+def _igl(module: str = "igl") -> Any:
     try:
-        return importlib.import_module("igl")
+        return importlib.import_module(module)
     except ImportError as error:
         raise ArtkitError(
             "solid.mesh: this needs the package libigl, which did not load. Install it with "
             "`pip install libigl`."
         ) from error
+
+
+def crossing_pairs(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
+    """The pairs of faces that pass through each other, decided exactly."""
+    if not len(faces):
+        return np.empty((0, 2), int)
+    arrays = np.ascontiguousarray(vertices[:, :3], float), np.ascontiguousarray(faces, np.int64)
+    return np.reshape(_igl("igl.predicates").find_self_intersections(*arrays)[1], (-1, 2))
 
 
 class Nearness:

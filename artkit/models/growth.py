@@ -4,9 +4,12 @@ import dataclasses
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from artkit.models.surface.cells import Cells
 
 # Told the stage of the work, how much of it is done, and its total if that is known.
 Progress = Callable[[str, int, int | None], None]
@@ -45,12 +48,15 @@ class Growth:
     facts: dict[str, Any] = dataclasses.field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     blank: str = ""  # If all cells are alike: the warning that says why.
+    surface: "Cells | None" = None  # Where the cells lie, if they are a list and not a grid.
 
     @cached_property
     def field(self) -> np.ndarray:
         """Smooth, never zero, and positive exactly on the on cells. Its zero level is the edge."""
         from artkit.models.fields import smooth_field, with_signs_of
 
+        if self.surface is not None:  # Its smooth outline is made with its solid.
+            return _read_only(np.where(self.cells, np.float32(1), np.float32(-1)))
         if self.values is None:
             return _read_only(smooth_field(self.cells, self.wraps))
         floor = 1e-6 * float(np.abs(self.values).max()) or 1e-6

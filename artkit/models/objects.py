@@ -40,9 +40,20 @@ def _mended(source: Source, name: str) -> Mended:
         raise ArtkitError(f"solid.mesh: {error}") from error
 
 
+def _built_in(name: str, keys: Solid) -> OwnObject:
+    from artkit.geometry.turned import turned
+
+    solid = turned(name)
+    low, high = np.reshape(solid.bounding_box(), (2, 3))
+    upward = keys.height and keys.height / (high - low)[2]
+    across = keys.width / (high - low)[0] if keys.width else upward or 1
+    return OwnObject(solid.translate(tuple(-low)).scale((across, across, upward or across)), (), ())
+
+
 def own_object(keys: Solid) -> OwnObject:
     source = keys.mesh
-    assert source is not None
+    if not isinstance(source, Source):
+        return _built_in(source or "sphere", keys)
     mended = _mended(source, source.name)
     solid = mended.solid.rotate(_TURNS[keys.up or source.about.get("up", "z")])
     low, high = np.reshape(solid.bounding_box(), (2, 3))

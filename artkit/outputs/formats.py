@@ -34,10 +34,10 @@ FORMATS = {
     ".npy": Format("cells", "picture.bitmaps:write_npy"),
     ".stl": Format("solid", "solid.files.plain:write_stl"),
     ".3mf": Format("solid", "solid.files.threemf:write_3mf", "two parts"),
-    ".obj": Format("solid", "solid.files.plain:write_obj", "open surface"),
-    ".ply": Format("solid", "solid.files.plain:write_ply", "open surface"),
+    ".obj": Format("colored", "solid.files.plain:write_obj", "open surface"),
+    ".ply": Format("colored", "solid.files.plain:write_ply", "open surface"),
 }
-SOLIDS = tuple(ending for ending, each in FORMATS.items() if each.holds == "solid")
+SOLIDS = tuple(ending for ending, each in FORMATS.items() if each.holds in ("solid", "colored"))
 PICTURES = tuple(ending for ending in FORMATS if ending not in SOLIDS)
 
 CONTENTS: dict[str, Callable[[Products], Any]] = {
@@ -48,6 +48,7 @@ CONTENTS: dict[str, Callable[[Products], Any]] = {
     "film": lambda of: Animation(of.scene(), of.film(), of.canvas(LEAST_SIDE), of.progress),
     "cells": lambda of: of.growth.cells,
     "solid": Products.solid,
+    "colored": Products.colored,
 }
 
 

@@ -11,6 +11,7 @@ from artkit.picture.raster import Raster, draw, raster_of
 from artkit.picture.scene import Canvas, Overlay, Scene, canvas_for
 from artkit.recipe.loading.nesting import layer_recipes
 from artkit.recipe.schema.base import Recipe
+from artkit.recipe.schema.solid import Solid
 
 if TYPE_CHECKING:
     from artkit.picture.cutting import CutSheet
@@ -134,11 +135,21 @@ class Products:
             self.facts["cutting"] = report
         return drawing
 
+    def colored(self) -> "Built":
+        """For files with a color at each vertex. They show a surface's two parts as paint."""
+        if not (self.growth.surface and self.recipe.solid.two_color):
+            return self.solid()
+        keys = self.recipe.solid.model_copy(update={"finish": "paint", "two_color": False})
+        return self._built("painted", keys)
+
     def solid(self) -> "Built":
+        return self._built("solid", self.recipe.solid)
+
+    def _built(self, name: str, keys: Solid) -> "Built":
         from artkit.solid.build import build
 
-        growth, keys = self.growth, self.recipe.solid
-        built = self._once("solid", (growth, keys), lambda: build(growth, keys, self.progress))
+        growth = self.growth
+        built = self._once(name, (growth, keys), lambda: build(growth, keys, self.progress))
         self.facts["solid"] = built.report
         self.warn(*built.report.warnings)
         if self.recipe.layers:

@@ -31,17 +31,23 @@ def check_outputs(
 
 def check_format(recipe: Recipe, ending: str, view: bool, name: str) -> None:
     content, takes = content_of(ending, view), FORMATS[ending].takes
-    if content in ("solid", "view"):
+    if not recipe.grid and content not in ("solid", "colored", "view"):
+        raise ArtkitError(
+            f"{name}: a pattern on a surface has no flat picture or grid of cells. Use `artkit "
+            "mesh`, which also writes its shaded view as .png."
+        )
+    if content in ("solid", "colored", "view"):
         from artkit.solid.shapes import plan_for
 
-        plan_for(recipe.solid, recipe.size)
+        plan_for(recipe.solid, recipe.grid)
     elif content == "pixels":
         canvas_for(recipe.look, recipe.size)
     elif content == "film":
         animation.check_size(canvas_for(recipe.look, recipe.size, animation.LEAST_SIDE), 1)
     if content == "solid" and recipe.solid.phase == "surface" and takes != "open surface":
         raise ArtkitError(f"{name}: an open surface cannot be printed. Write .obj or .ply.")
-    if content == "solid" and recipe.solid.two_color and takes != "two parts":
+    in_parts = content == "solid" or (content == "colored" and bool(recipe.grid))
+    if in_parts and recipe.solid.two_color and takes != "two parts":
         raise ArtkitError(f"{name}: only .3mf holds two parts. Use it, or drop solid.two_color.")
 
 

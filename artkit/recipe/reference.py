@@ -32,6 +32,8 @@ def _sections() -> Iterator[tuple[str, type[Table], str]]:
     yield "Every recipe", Recipe, ""
     for model in MODELS:
         yield from titled(recipe_class(model))
+        for prefix, table in recipe_class(model).tables.items():
+            yield f"A {model}'s {table.__name__.lower()}", table, prefix
     yield from (("Pictures", Look, "look."), ("Solids", Solid, "solid."), ("Each layer", Layer, ""))
     for kind in KINDS.values():
         yield from titled(kind)

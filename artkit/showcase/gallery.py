@@ -28,7 +28,7 @@ from artkit.solid.printing.check import SolidReport
 _SIDE = 720
 _MARK = "<!-- Written by `artkit gallery`. -->"
 _TYPES = {".webp": "image/webp", ".svg": "image/svg+xml"}
-_ROOMS = ("Tiles", "Op-art", "From pictures", "Multi-scale", "Solids", "Shells")
+_ROOMS = ("Tiles", "Op-art", "From pictures", "Multi-scale", "On objects", "Solids", "Shells")
 # Files to open in a slicer or a browser without installing anything.
 _SAMPLES: dict[str, tuple[str, str, dict[str, Any]]] = {
     "knot.stl": ("mesh", "knot", {"solid.faces": 20_000}),
@@ -80,7 +80,7 @@ def _exhibits_of(name: str, origin: str, device: str) -> Iterator[Exhibit]:
     recipe = load(origin)
     growth = models.grow(recipe, device)
     products, report = Products(recipe, growth), Pattern(recipe, growth).report
-    is_volume = len(recipe.size) == 3 and recipe.look.motion != "slices"
+    is_volume = len(recipe.grid) != 2 and recipe.look.motion != "slices"
     as_solid = is_volume or recipe.solid.shape is not None
     for verb in ["render"] * (not as_solid or recipe.model == "shell") + ["mesh"] * as_solid:
         look, picture = recipe.look, io.BytesIO()
@@ -120,7 +120,9 @@ def _printing(solid: SolidReport | None) -> str:
 
 def _room(recipe: Recipe, as_solid: bool) -> str:
     if recipe.model != "young":
-        return "Shells" if recipe.model == "shell" else "Multi-scale"
+        return {"shell": "Shells", "multiscale": "Multi-scale", "surface": "On objects"}[
+            recipe.model
+        ]
     if as_solid:
         return "Solids"
     return (

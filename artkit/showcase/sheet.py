@@ -66,7 +66,7 @@ def make_sheet(
     tiles: list[Tile] = []
     for point, recipe in zip(points, recipes, strict=True):
         progress("Growing tiles", len(tiles), count)
-        as_solid = len(recipe.size) == 3 or any(key.startswith("solid") for key in keys)
+        as_solid = len(recipe.grid) != 2 or any(key.startswith("solid") for key in keys)
         line = command("mesh" if as_solid else "render", name, changes, point)
         tiles.append(_tile(recipe, point, line, as_solid, side, device))
     columns = len(axes[1].values) if len(axes) > 1 else count if count <= 5 else ceil(sqrt(count))
@@ -80,7 +80,10 @@ def _tile(
     report: Report = Pattern(recipe, growth).report
     blank = "all off" if not report.active else "all on" if growth.cells.all() else ""
     products = Products(recipe, growth)
-    picture = thumbnail(products.scene(), side).whole()
     view = products.view(side).whole() if as_solid and not blank else None
+    if recipe.grid:
+        picture = thumbnail(products.scene(), side).whole()
+    else:  # A surface has only its view.
+        picture, view = np.full((side, side, 3), 128, np.uint8) if view is None else view, None
     report = replace(report, **products.facts, changes=None)
     return Tile(point, picture, view, blank, outcome_words(report), report.as_dict(), line)

@@ -10,7 +10,7 @@ from artkit.geometry.mesh import Mesh
 from artkit.models.growth import Growth, Progress
 from artkit.recipe.schema.solid import Solid
 from artkit.solid.meshing.decimate import decimate
-from artkit.solid.meshing.float32 import snapped
+from artkit.solid.meshing.float32 import snapped, uncrossed
 from artkit.solid.plan import Plan, Shape
 from artkit.solid.printing.check import SolidReport, check, size_of
 from artkit.solid.printing.remedies import remedy
@@ -29,7 +29,7 @@ class Built:
 
 
 def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
-    plan = plan_for(solid, growth.cells.shape[::-1])
+    plan = plan_for(solid, () if growth.surface else growth.cells.shape[::-1])
     full, empty = bool(growth.cells.all()), not growth.cells.any()
     if (empty and solid.phase != "off") or (full and solid.phase == "wall"):
         raise _empty(growth, plan)
@@ -63,6 +63,7 @@ def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
     progress("Checking", 0, None)
     lift = np.array([0, 0, -min(part.bounds[0, 2] for part in parts)])
     parts = [snapped(part.moved(shift=lift), closed) for part in parts]
+    parts = [uncrossed(part) for part in parts] if growth.surface else parts
     faces = sum(len(part.faces) for part in parts)
     if not closed:
         return Built(

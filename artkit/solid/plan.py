@@ -16,7 +16,8 @@ class Shape:
     `adjust` has the last word on a plan. `takes` names which of a `base`, a `feature` size and an
     open `surface` the shape can have. With `flat_sides`, decimation leaves the sides of its box
     alone, so that copies fit together. With `shows_cuts`, the view gives those sides a color of
-    their own. `seen_from` is the view's azimuth and elevation in degrees.
+    their own, and without `shows_paint` it has one color. `seen_from` is the view's azimuth and
+    elevation in degrees.
     """
 
     axes: int
@@ -31,6 +32,7 @@ class Shape:
     takes: tuple[str, ...] = ()
     flat_sides: bool = True
     shows_cuts: bool = False
+    shows_paint: bool = True
     seen_from: tuple[float, float] = (32, 24)
 
 

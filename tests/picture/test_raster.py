@@ -144,7 +144,7 @@ def test_a_layer_from_a_preset_is_spelled_out():
     recipe = artkit.load(MAZE, layers=[{"recipe": "zebra", "size": 64, "blend": "xor"}])
     assert recipe.layers[0].keys["r2"] == (30, 18)
     artkit.grow(recipe).save("layers.png")
-    assert artkit.load("layers.png").layers[0].keys["size"] == [64, 64]
+    assert artkit.load("layers.png").layers[0].keys["size"] == (64, 64)
 
 
 def test_a_picture_too_large_for_pillow_still_gives_its_recipe():

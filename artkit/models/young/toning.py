@@ -63,7 +63,8 @@ class Toning:
         signs = np.where(
             within, np.where(cells, round(_ONE * (1 - share)), -round(_ONE * share)), 0
         )
-        return self._blurred(signs, max(0.42 * feature, 0.9)) >> 7
+        sigma = max(0.42 * feature, 0.9)  # Less the local mean, so that thin lines are crests too.
+        return (self._blurred(signs, sigma) - self._blurred(signs, 2 * sigma)) >> 7
 
     def _blurred(self, values: np.ndarray, sigma: float) -> np.ndarray:
         """256 times the values, blurred more widely where the features are larger."""

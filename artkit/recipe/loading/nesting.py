@@ -34,7 +34,9 @@ def _derived(recipe: Recipe, defaults: dict[str, Any], keys: dict[str, Any], nam
     """Keys that name a model stand alone. Any others are changes to the recipe that holds them."""
     under: dict[str, Any] = {} if "model" in keys else plain(recipe) | {"layers": []} | defaults
     try:
-        return spelled_out(validate(overlay(under, keys)))
+        if not (found := validate(overlay(under, keys))).grid:
+            raise ArtkitError("model: a pattern on a surface cannot be a layer. Use a tile.")
+        return spelled_out(found)
     except ArtkitError as error:
         raise ArtkitError(f"{name}.{error}") from error
 

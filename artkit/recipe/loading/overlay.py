@@ -21,6 +21,12 @@ def overlay(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
         beaten |= {"cut": None} if look.get("pen") not in (None, "none") else {}
         beaten |= {"pen": None} if look.get("cut") else {}
         changes["look"] = beaten | look
+    solid, before = changes.get("solid"), data.get("solid")
+    if isinstance(solid, dict) and isinstance(before, dict):
+        if solid.get("finish") and before.get("finish") == "inlay":
+            changes["solid"] = solid = {"two_color": None} | solid
+        if isinstance(solid.get("mesh"), Source | Named) and isinstance(before.get("mesh"), str):
+            changes["solid"] = {"height": None} | solid  # It was that of a built-in object.
     size, start = changes.get("size"), changes.get("start")
     if isinstance(size, int) and _axes(data.get("size")) == 3:
         changes["size"] = [size] * 3

@@ -19,6 +19,7 @@ from artkit.recipe.loading.presets import find_preset, presets
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.maps.follow import FOLLOWED_KEYS
 from artkit.recipe.schema.models import check_format, keys_that_load
+from artkit.recipe.schema.solid import OBJECTS
 from artkit.recipe.schema.sources import Source
 from artkit.recipe.schema.spelling import key_spelling
 from artkit.recipe.schema.values import Table
@@ -30,6 +31,7 @@ from artkit.recipe.stored.packing import unpack
 Origin = str | os.PathLike[str] | Recipe | Mapping[str, Any]
 Keys = dict[str, Any]
 
+_NO_FILES = {"follow": FOLLOWED_KEYS, "mesh": OBJECTS}
 _MOST_BYTES = 2**30
 _PACKED = re.compile(r'(?m)^(\w+) = "([A-Za-z0-9+/=]{1000,}+)"$')
 
@@ -161,7 +163,7 @@ def _tidy(value: Any, home: Home, path: tuple[str, ...], depth: int = 0) -> Any:
         return {"recipe": Named(name, path, home)}
     if key == "recipe" and recipes.intersection(path[-2:-1]):
         return Named(name, path[:-1], home)
-    if key == "follow" and name in FOLLOWED_KEYS:
+    if name in _NO_FILES.get(key, ()):
         return name
     is_file = key in files or (key in maps and Path(name).suffix[1:2].isalpha())
     return Named(name, path, home) if is_file else value

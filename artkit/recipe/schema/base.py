@@ -20,11 +20,13 @@ class Recipe(Table):
 
     # Keys that say the same thing in two ways. An override of one removes the others.
     rivals: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    # Its own tables of keys, each under what comes before those keys.
+    tables: ClassVar[dict[str, type[Table]]] = {}
 
     format: Annotated[int, checked(Whole(1, FORMAT))] = FORMAT
     """The version of the recipe format."""
     model: str = "young"
-    """`young`, `multiscale` or `shell`."""
+    """`young`, `multiscale`, `shell` or `surface`."""
     description: Annotated[str, checked(text)] = ""
     """A line about the pattern."""
     size: Annotated[tuple[int, ...], checked(grid_size)] = (512, 512)
@@ -45,6 +47,11 @@ class Recipe(Table):
     def shape(self) -> tuple[int, ...]:
         """The size in the order of an array's axes."""
         return self.size[::-1]
+
+    @property
+    def grid(self) -> tuple[int, ...]:
+        """The size, or nothing for a pattern that has no grid."""
+        return self.size
 
     def maps(self) -> dict[str, Map]:
         return {key: value for key, value in self if isinstance(value, Map)}

@@ -15,7 +15,12 @@ from artkit.recipe.schema.sources import Takes
 from artkit.recipe.schema.values import Choice, Table, UnknownKey
 
 # A model's recipe is in the module of its name here, and what grows it in `artkit.models`.
-MODELS = {"young": "YoungRecipe", "multiscale": "MultiscaleRecipe", "shell": "ShellRecipe"}
+MODELS = {
+    "young": "YoungRecipe",
+    "multiscale": "MultiscaleRecipe",
+    "shell": "ShellRecipe",
+    "surface": "SurfaceRecipe",
+}
 
 
 def recipe_class(model: Any) -> type[Recipe]:

@@ -33,6 +33,9 @@ SHAPES = (
     "roller",
     "seashell",
 )
+# The built-in objects of `artkit.geometry.turned`, which stand in for a mesh of one's own.
+OBJECTS = ("sphere", "egg", "bowl", "bangle", "urn", "pebble")
+FINISHES = ("emboss", "engrave", "pierce", "inlay", "paint")
 UNITS = {"um": 0.001, "mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "ft": 304.8}
 PROFILES = {
     "cylinder": (1.0, 1.0),
@@ -50,6 +53,11 @@ def _profile(value: Any) -> str | tuple[float, ...]:
         return Choice(*PROFILES)(value)
     radii: tuple[float, ...] = Several(Number(0, 10_000, above=True), 2, 100)(value)
     return radii
+
+
+def _mesh(value: Any) -> Source | str:
+    found: Source | str = value if value in OBJECTS else source_of("mesh")(value)
+    return found
 
 
 def _up(value: Any) -> str:
@@ -71,13 +79,22 @@ def fitter_hole(fitter: str) -> float:
 class Solid(Table):
     shape: Annotated[str | None, checked(Choice(*SHAPES))] = None
     """By default a volume becomes a cube, and a tile a relief."""
-    mesh: Annotated[Source | None, checked(source_of("mesh")), Takes.FILE] = None
-    """Your own STL, OBJ, PLY, 3MF or GLB, whose inside the volume fills. Faults are mended."""
+    mesh: Annotated[Any, checked(_mesh), Takes.FILE] = None
+    """Your own STL, OBJ, PLY, 3MF or GLB, for a surface to cover or a volume to fill. Faults
+    are mended. Or a built-in `sphere`, `egg`, `bowl`, `bangle`, `urn` or `pebble`."""
     unit: Annotated[str | None, checked(Choice(*UNITS))] = None
     """The unit of your mesh. By default the one that a 3MF or a GLB states, or else `mm`."""
     up: Annotated[str | None, checked(_up)] = None
     """The axis of your mesh that points up: `x`, `y` or `z`, or `-y` and so on. By default `y` for
     a GLB, and `z` for the others."""
+    finish: Annotated[str | None, checked(Choice(*FINISHES))] = None
+    """What a pattern does to a surface. By default `emboss`, or `inlay` with `two_color`. `paint`
+    leaves the shape alone, and only colors an OBJ, a PLY or the view."""
+    edges: Annotated[str, checked(Choice("rounded", "crisp"))] = "rounded"
+    """The profile of embossing and engraving on a surface."""
+    crease: Annotated[float, checked(Number(0, 90))] = 40.0
+    """Under a surface's pattern, facets that meet at fewer degrees than this are rounded off. With
+    0 they all stay."""
     feature: LengthOrNone = None
     """About how thick the pattern's branches are, in a sphere, a cylinder or your own mesh. By
     default one copy of the volume spans the width."""
@@ -85,7 +102,8 @@ class Solid(Table):
     """The whole object along x, with its repeats; the diameter of a round one. Each shape has a
     default, and your own mesh keeps its size."""
     height: LengthOrNone = None
-    """Of a cylinder, lampshade or roller; or the second side of a relief or screen."""
+    """Of a cylinder, lampshade, roller or built-in object; or the second side of a relief or a
+    screen."""
     repeat: Annotated[tuple[int, ...], checked(Counts(Whole(1, 100), 1, 3))] = (1,)
     """Copies of the pattern along each axis, as 2x2x1, or round a lampshade or roller. One number
     stands for every axis."""
@@ -103,14 +121,15 @@ class Solid(Table):
     """The thickness of a plate under a volume, or of a floor that makes a lampshade a vase."""
     fitter: Annotated[str, checked(_fitter)] = "none"
     """A ring on spokes at the foot of a lampshade, for its lamp holder: `e27`, `e14`, the diameter
-    of the hole, or `none`."""
+    of the hole, or `none`. In a pierced object it is a hole in the foot."""
     frame: OptionalPart = None
     """The width of bars round a volume, of a border round a plate, or of a lampshade's rims.
     Screens and lampshades have one by default."""
     thickness: LengthOrNone = None
-    """Of a plate, a lampshade's wall or a seashell's lip, without the relief."""
+    """Of a plate, a lampshade's or a pierced object's wall, or a seashell's lip, without the
+    relief."""
     depth: LengthOrNone = None
-    """How far the relief stands out."""
+    """How far the relief stands out, or an engraving or an inlay goes in."""
     pierced: Annotated[bool, checked(switch)] = True
     """Whether a lampshade is cut through, or embossed."""
     profile: Annotated[str | tuple[float, ...], checked(_profile)] = "cylinder"

@@ -39,6 +39,13 @@ _RADII = Several(Number(0, MOST_RADIUS[2], above=True), 2, 3, alone=True)
 Radii = Annotated[float | tuple[float, ...], checked(_RADII)]
 
 
+def stretch_factors(stretch: float) -> list[tuple[float, float]]:
+    """For `r1` and for `r2`: along the stripes, and across them."""
+    half = math.sqrt(stretch)
+    quarter = math.sqrt(half)
+    return [(half, 1 / quarter), (1 / quarter, math.sqrt(quarter))]
+
+
 def _metric(value: Any) -> str | float:
     if value == math.inf:
         return "supremum"
@@ -178,10 +185,7 @@ class YoungRecipe(Recipe):
         found = [r if isinstance(r, tuple) else (r,) * axes for r in (self.r1, self.r2)]
         if self.stretch == scale == 1:
             return found
-        # The activator reaches along the stripes, and the inhibitor across them.
-        half = math.sqrt(self.stretch)
-        quarter = math.sqrt(half)
-        factors = ((half, 1 / quarter, 1 / quarter), (1 / quarter, *[math.sqrt(quarter)] * 2))
+        factors = [(along, across, across) for along, across in stretch_factors(self.stretch)]
         return [
             tuple(max(round(r * by * scale, 4), 0.0001) for r, by in zip(radii, each, strict=False))
             for radii, each in zip(found, factors, strict=True)

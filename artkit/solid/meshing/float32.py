@@ -7,18 +7,35 @@ first snapped to a lattice that those floats hold exactly, and the mesh is judge
 import numpy as np
 
 from artkit.errors import ArtkitError
+from artkit.geometry.crossings import untangled
 from artkit.geometry.mesh import Mesh
 
 _ROUNDS = 36
+_LONGEST_MOVE = 0.08  # Millimeters.
 _BATCH = 2**16
 # Readers work out a normal from a face's first corner, in 32-bit floats. Under these sines of
 # that corner's angle they get it wrong; a face square to an axis needs only the right sign.
 _LEAST_SINE, _LEAST_SINE_IF_SQUARE = 2e-4, 1e-6
 
 
+def _step(mesh: Mesh) -> float:
+    return float(2.0 ** (np.ceil(np.log2(np.abs(mesh.bounds).max() * 1.001)) - 23))
+
+
+def uncrossed(mesh: Mesh) -> Mesh:
+    """A snapped mesh, with the slivers parted that rounding has pushed through each other."""
+    near = None
+    for _ in range(4):
+        if (parted := untangled(mesh, _LONGEST_MOVE, _step(mesh), near)) is mesh:
+            break
+        before, mesh = mesh, snapped(parted)
+        near = mesh.vertices[(mesh.vertices != before.vertices).any(axis=1)]
+    return mesh
+
+
 def snapped(mesh: Mesh, closed: bool = True) -> Mesh:
     """The mesh on the lattice, with its corners apart and no face flat. Raises if it is broken."""
-    step = 2.0 ** (np.ceil(np.log2(np.abs(mesh.bounds).max() * 1.001)) - 23)
+    step = _step(mesh)
     vertices = mesh.vertices.copy()
     points = vertices[:, :3]
     points[:] = np.rint(points / step) * step

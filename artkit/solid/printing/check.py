@@ -103,7 +103,7 @@ def check(mesh: Mesh, shape: str, process: str, faces: int, notes: tuple[str, ..
         )
     if process == "filament" and contact < min(0.02 * size[0] * size[1], 100):
         warnings.append(
-            f"Only {contact:.3g} mm2 of it touches the bed. Use a brim, or add solid.base."
+            f"Only {contact:.3g} mm2 of it touches the bed. Use a brim, or give it a flat base."
         )
     warnings += _fault_warnings(islands, necks, hollows, process)
     if faces > _SERVICE_FACES:

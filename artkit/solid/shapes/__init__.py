@@ -16,7 +16,15 @@ def shape_named(name: str) -> Shape:
 
 
 def plan_for(solid: Solid, size: tuple[int, ...]) -> Plan:
-    axes = len(size)
+    """With no `size`, the pattern lies on a surface."""
+    if not (axes := len(size)):
+        from artkit.solid.skin import surface_plan
+
+        return surface_plan(solid)
+    if solid.finish:
+        raise ArtkitError(
+            'solid.finish: it is for model = "surface". Remove it, or start from skin.'
+        )
     name = solid.shape or ("mesh" if solid.mesh else "cube" if axes == 3 else "relief")
     if shape_named(name).axes != axes:
         fitting = [other for other in SHAPES if shape_named(other).axes == axes]

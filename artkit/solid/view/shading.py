@@ -123,7 +123,7 @@ def _surface(
         normals[share] *= -1
     elif len(built.parts) > 1:
         share = faces < len(built.parts[0].faces)
-    elif built.paint is not None:
+    elif built.paint is not None and built.shape.shows_paint:
         share = built.paint(points)
     else:
         # One material, in whichever tone shows form better; a volume's cut faces take the other.

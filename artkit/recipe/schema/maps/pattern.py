@@ -32,7 +32,7 @@ def _keys(value: Any) -> dict[str, Any]:
         raise ValueError(f"{show(value)} does not fit. Give a preset, a recipe, or its keys.")
     if _depth(value) > MOST_NESTED:
         raise ValueError(TOO_DEEP)
-    return {key: item for key, item in value.items() if key not in SHOWN_KEYS}
+    return value
 
 
 class PatternMap(Map):
@@ -66,6 +66,8 @@ class PatternMap(Map):
         from artkit.recipe.schema.models import recipe_class, validate
 
         known = recipe_class(self.pattern.get("model", "young")).key_names()
+        if self.pattern.get("model") == "surface":
+            raise ArtkitError("model: a pattern on a surface cannot be a map. Use a tile.")
         taken = {name: item for name, item in inherited.items() if name in known}
         if self.pattern.get("model", "young") != "young":
             taken = {"size": inherited["size"][:2], "seed": inherited["seed"]}

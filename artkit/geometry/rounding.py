@@ -1,0 +1,58 @@
+"""Round off a coarse mesh's facets by Phong tessellation (Boubekeur and Alexa, 2008)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from artkit.geometry.booleans import from_manifold, to_manifold
+from artkit.geometry.mesh import Mesh
+from artkit.geometry.nearness import Nearness, crossing_pairs
+from artkit.geometry.sampling import Spots, spots_of
+
+_UNSEEN = 0.02  # Millimeters.
+
+
+@dataclass(frozen=True, eq=False)
+class Rounding:
+    """The same surface in smaller faces, with each vertex's normal and its `move` to the curve."""
+
+    mesh: Mesh
+    normals: np.ndarray
+    moves: np.ndarray
+
+    def applied(self, shares: np.ndarray) -> Mesh:
+        """Each vertex makes its share of its move, unless that would turn a face over or
+        push it through another."""
+        mesh, moves = self.mesh, self.moves * shares[:, None]
+        for attempt in range(8):
+            moved = Mesh(mesh.vertices + moves, mesh.faces)
+            turned = np.einsum("ij,ij->i", moved.normals, mesh.normals) < 0.7
+            turned &= mesh.sizes > 1e-9
+            turned[crossing_pairs(moved.vertices, mesh.faces)] = True
+            if not moves[corners := np.unique(mesh.faces[turned])].any():
+                break
+            moves[corners] *= 0.4 * (attempt < 2)
+        return moved
+
+
+def rounding(mesh: Mesh, crease: float, edge: float) -> Rounding | None:
+    """Edges that bend by over `crease` degrees stay sharp. None if no facet would show."""
+    if np.median(mesh.sizes) < (edge / 3) ** 2:
+        return None
+    normals, corners = mesh.corner_normals(crease), mesh.vertices[mesh.faces]
+
+    def moves(spots: Spots) -> np.ndarray:
+        ways = normals[spots.faces]
+        heights = np.einsum(
+            "ijk,ijk->ij", corners[spots.faces] - spots.mixed(corners)[:, None], ways
+        )
+        found = np.einsum("ij,ijk->ik", spots.weights * heights / 2, ways)
+        lengths = np.linalg.norm(found, axis=1, keepdims=True)
+        return np.asarray(found / np.sqrt(1 + (lengths / (2 * edge)) ** 2))
+
+    middles = Spots(np.arange(len(corners)), np.full((len(corners), 3), 1 / 3))
+    if mesh.sizes[np.linalg.norm(moves(middles), axis=1) > _UNSEEN].sum() < 0.02 * mesh.sizes.sum():
+        return None
+    fine = from_manifold(to_manifold(mesh).refine_to_length(edge))
+    spots = spots_of(mesh, Nearness(mesh).closest(fine.vertices)[1], fine.vertices)
+    return Rounding(fine, spots.mixed(normals), moves(spots))

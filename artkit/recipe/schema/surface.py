@@ -1,0 +1,155 @@
+"""Patterns on a surface: Young's automaton on any object."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from artkit.recipe.schema.base import Recipe
+from artkit.recipe.schema.maps import AS_PLAIN
+from artkit.recipe.schema.solid import OBJECTS, Solid
+from artkit.recipe.schema.sources import Source
+from artkit.recipe.schema.values import (
+    Choice,
+    LengthOrNone,
+    Millimeters,
+    Number,
+    Several,
+    Switch,
+    Table,
+    Whole,
+    checked,
+)
+
+FACINGS = {
+    "up": (0, 0, 1),
+    "down": (0, 0, -1),
+    "left": (-1, 0, 0),
+    "right": (1, 0, 0),
+    "front": (0, -1, 0),
+    "back": (0, 1, 0),
+}
+_MOST_RATIO = 4
+Axis = Annotated[str, checked(Choice("x", "y", "z"))]
+
+
+class Ramp(Table):
+    gradient: Annotated[str, checked(Choice("linear", "wave"))] = "linear"
+    """`linear` runs once from end to end of the object. `wave` goes there and back."""
+    first: Any = Field(alias="from")
+    """The value at the low end: the foot, for `z`."""
+    last: Any = Field(alias="to")
+    """The value at the other end, or in the middle of a wave."""
+    direction: Axis = "z"
+    """The axis along which it changes."""
+
+
+def _or_a_ramp(check: Callable[[Any], float]) -> Callable[[Any], float | Ramp]:
+    def number_or_ramp(value: Any) -> float | Ramp:
+        if not isinstance(value, dict):
+            return check(value)
+        ramp = Ramp.model_validate(value)
+        return ramp.model_copy(update={"first": check(ramp.first), "last": check(ramp.last)})
+
+    return number_or_ramp
+
+
+def ends(value: float | Ramp) -> tuple[float, float]:
+    """Its least and its greatest."""
+    pair = (value.first, value.last) if isinstance(value, Ramp) else (value, value)
+    return min(pair), max(pair)
+
+
+def _facings(value: Any) -> tuple[str, ...]:
+    words = value.strip("[]").replace(",", " ").split() if isinstance(value, str) else value
+    found: tuple[str, ...] = Several(Choice(*FACINGS), 0, 6)(words)
+    return found
+
+
+class Plain(Table):
+    foot: Switch = True
+    """What stands on the bed."""
+    below: LengthOrNone = None
+    """Whatever is lower than this."""
+    above: LengthOrNone = None
+    """Whatever is higher than this."""
+    facing: Annotated[tuple[str, ...], checked(_facings)] = ()
+    """Whatever faces `up`, `down`, `left`, `right`, `front` or `back`; or a list of those."""
+    within: Annotated[float, checked(Number(1, 120))] = 35.0
+    """How many degrees from such a direction still count as facing it."""
+    inside: Switch = False
+    """The inside of a vessel or a ring: whatever is walled in all round, at its own height."""
+    fade: LengthOrNone = None
+    """How far from a plain part the relief reaches its full depth. By default one `feature`."""
+
+
+class SurfaceRecipe(Recipe):
+    tables: ClassVar = {"plain.": Plain, "": Ramp}
+
+    model: str = "surface"
+    feature: Annotated[float | Ramp, checked(_or_a_ramp(Millimeters(0.05))), AS_PLAIN] = 4.0
+    """The width of a stripe or a spot; or a ramp: { from = "2mm", to = "5mm" }."""
+    balance: Annotated[float | Ramp, checked(_or_a_ramp(Number(0.2, 5))), AS_PLAIN] = 1.0
+    """1 gives a maze, more gives spots, and less gives holes; or a ramp."""
+    stretch: Annotated[float, checked(Number(1, 8))] = 1.0
+    """How strongly stripes follow `flow`. Try 2."""
+    flow: Annotated[str, checked(Choice("around", "along"))] = "around"
+    """Whether they run round `axis`, or along it."""
+    axis: Axis = "z"
+    """It passes through the middle of the object."""
+    density: Annotated[float, checked(Number(0, 1))] = 0.15
+    """The share of cells that are on at the start."""
+    steps: Annotated[int, checked(Whole(0, 100_000))] = 100
+    """The most updates. It stops sooner if it settles."""
+    plain: Plain = Field(default_factory=Plain)
+    """Which parts have no pattern."""
+
+    @classmethod
+    def prepare(cls, data: dict[str, Any]) -> dict[str, Any]:
+        """A built-in object may be named as `solid.shape` too."""
+        solid = data.get("solid")
+        if not isinstance(solid, dict):
+            return data
+        solid, shape = dict(solid), str(solid.get("shape", "")).lower()
+        if shape in (*OBJECTS, "mesh"):
+            del solid["shape"]
+            if shape != "mesh" and not isinstance(solid.get("mesh"), Source):
+                solid["mesh"] = shape
+        elif shape:
+            raise ValueError(
+                f"solid.shape: a pattern cannot grow on a {shape}. Use {', '.join(OBJECTS)}; or "
+                "give your own solid.mesh."
+            )
+        if str(solid.get("finish")).lower() == "inlay":
+            solid["two_color"] = True
+        return data | {"solid": solid}
+
+    @property
+    def grid(self) -> tuple[int, ...]:
+        return ()
+
+    def what_grows(self) -> Recipe:
+        kept = ("mesh", "unit", "up", "width", "height", "crease")
+        solid = Solid().model_copy(update={key: getattr(self.solid, key) for key in kept})
+        return super().what_grows().model_copy(update={"solid": solid})
+
+    @model_validator(mode="after")
+    def _makes_sense(self) -> Self:
+        if self.size != Recipe.model_fields["size"].default:
+            raise ValueError(
+                "size: a surface has no grid. Set solid.width for the object, and feature for the "
+                "pattern."
+            )
+        if self.layers:
+            raise ValueError("layers: they are for tiles. Remove them.")
+        if self.solid.feature:
+            raise ValueError(
+                "solid.feature: on a surface this is `feature`. Move it above [solid]."
+            )
+        least, most = ends(self.feature)
+        if most > _MOST_RATIO * least:
+            raise ValueError(
+                f"feature: its ends may differ {_MOST_RATIO} times at most. Use {most / 4:g}mm to "
+                f"{most:g}mm."
+            )
+        return self

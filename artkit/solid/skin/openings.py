@@ -1,0 +1,44 @@
+"""Turn a pattern into openings that leave a strong shell."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.spatial import KDTree
+
+from artkit.engine.points import OPPOSED, Points
+from artkit.models.surface.cells import Cells
+
+_LONGEST = 3.2  # In features: about half the length of an opening.
+_BRIDGE = 0.4  # Half a bridge's width.
+
+
+def bridged(cells: Cells, holes: np.ndarray) -> np.ndarray:
+    """Long and branching holes are parted by bridges, so that none can surround a piece of the
+    shell. Each part is what lies nearest to one seed, by ways within the hole."""
+    rows = np.flatnonzero(holes)
+    if not len(rows):
+        return holes
+    places, normals = cells.places[rows], cells.normals[rows]
+    tree = KDTree(places, balanced_tree=False)
+    one, other = tree.query_pairs(1.9 * cells.pitch, output_type="ndarray").T
+    facing = np.einsum("ij,ij->i", normals[one], normals[other]) > OPPOSED
+    one, other = one[facing], other[facing]
+    lengths = np.linalg.norm(places[one] - places[other], axis=1) + 1e-9
+    graph = sparse.csr_array((lengths, (one, other)), (len(rows),) * 2)
+    labels = connected_components(graph, directed=False)[1]
+
+    seeds, free = [], np.ones(len(rows), bool)
+    for cell in np.random.default_rng(0).permutation(len(rows)).tolist():
+        if free[cell]:
+            near = np.array(
+                tree.query_ball_point(places[cell], _LONGEST * cells.features[rows[cell]])
+            )
+            free[near[labels[near] == labels[cell]]] = False
+            seeds.append(cell)
+    owners = dijkstra(graph, False, seeds, min_only=True, return_predecessors=True)[2]
+    borders = np.unique(one[owners[one] != owners[other]])
+    widths = _BRIDGE * cells.features[rows]
+    walls = Points(places[borders], normals[borders], 1.01 * widths.max())
+    parted = holes.copy()
+    parted[rows] = walls.blend(np.empty((len(borders), 0)), places, normals)[1] > widths
+    return parted

@@ -1,0 +1,85 @@
+"""From on and off cells to smooth values all over the surface: above all, how far a point lies
+inside the pattern's outline."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import erfinv
+
+from artkit.engine.points import Points
+from artkit.models.surface.cells import Cells
+
+_REACH = 0.8  # Of the blur, in features. Its bell is nearly a Gaussian of a third of that.
+_SIGMA = _REACH / 3
+_OCTAVE = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """`inside` is the distance from the outline in millimeters, which levels off near half a
+    feature. `depth` is that of the relief, and `droop` the sine of how far the surface faces
+    down."""
+
+    inside: np.ndarray
+    depth: np.ndarray
+    feature: np.ndarray
+    droop: np.ndarray
+
+
+class Outline:
+    """Each cell holds the distance and its slope, so that readings between cells are smooth."""
+
+    def __init__(self, cells: Cells, on: np.ndarray, depths: np.ndarray, margin: float) -> None:
+        """The pattern ends `margin` features short of the plain parts."""
+        self._cells = cells
+        blurred = np.zeros(len(on))
+        for weights, points in _blurs(cells):
+            rows = np.flatnonzero(weights)
+            values = np.column_stack([cells.areas, cells.areas * (2 * on - 1)])
+            sums = points.blend(values, cells.places[rows], cells.normals[rows])[0]
+            blurred[rows] += weights[rows] * sums[:, 1] / sums[:, 0]
+        # A blurred straight edge is the error function of the distance.
+        inside = _SIGMA * cells.features * np.sqrt(2) * erfinv(0.94 * blurred) / 0.94
+        inside = soft_least(inside, cells.clear - margin * cells.features, 0.3 * cells.features)
+        slopes = self._slopes(inside)
+        offsets = inside - np.einsum("ij,ij->i", slopes, cells.places)
+        ones, droops = np.ones(len(on)), np.maximum(-cells.normals[:, 2], 0)
+        columns = np.column_stack([ones, offsets, slopes, depths, cells.features, droops])
+        self._values = columns * cells.areas[:, None]
+
+    def _slopes(self, values: np.ndarray) -> np.ndarray:
+        cells = self._cells
+        both = np.column_stack([np.ones(len(values)), cells.places]) * cells.areas[:, None]
+        both = np.hstack([both, both * values[:, None]])
+        sums = cells.close_by.blend(both, cells.places, cells.normals)[0]
+        means = sums / sums[:, :1]
+        variance = cells.close_by.reach**2 / 10  # Of the bell, along each way.
+        return np.asarray((means[:, 5:] - means[:, 4:5] * means[:, 1:4]) / variance)
+
+    def at(self, places: np.ndarray, normals: np.ndarray) -> Reading:
+        """At points of the surface. Where no cell is near, there is no pattern."""
+        sums, usual = (
+            self._cells.close_by.blend(self._values, places, normals)[0],
+            self._cells.pitch,
+        )
+        found = sums[:, 0] > 0
+        means = sums / np.where(found, sums[:, 0], 1)[:, None]
+        inside = means[:, 1] + np.einsum("ij,ij->i", means[:, 2:5], places)
+        feature = np.maximum(means[:, 6], usual)
+        return Reading(np.where(found, inside, -usual), means[:, 5], feature, means[:, 7])
+
+
+def _blurs(cells: Cells) -> Iterator[tuple[np.ndarray, Points]]:
+    """Where features vary, each cell mixes the two blurs that are nearest to its own."""
+    least = cells.features.min()
+    steps = np.log(cells.features / least) / np.log(_OCTAVE)
+    for step in range(int(np.ceil(steps.max())) + 1):
+        reach = _REACH * least * _OCTAVE**step
+        yield np.maximum(1 - np.abs(steps - step), 0), Points(cells.places, cells.normals, reach, 2)
+
+
+def soft_least(one: np.ndarray, other: np.ndarray, width: np.ndarray | float) -> np.ndarray:
+    """The lesser, with the corner rounded where they are within `width` of each other."""
+    close = np.maximum(1 - np.abs(one - other) / width, 0)
+    return np.asarray(np.minimum(one, other) - close**2 * width / 4)

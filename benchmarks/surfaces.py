@@ -1,0 +1,49 @@
+"""A pattern on a surface, from file to checked STL, as whole processes beside `mesh labyrinth`."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import trimesh
+
+import artkit
+from benchmarks.timing import apart, peak_bytes, python, row, timed
+
+
+def lumpy(path, length):
+    """A ball with lobes, in 82,000 faces."""
+    ball = trimesh.creation.icosphere(6)
+    x, y, z = ball.vertices.T
+    ball.vertices *= (1 + 0.2 * np.sin(3 * x) * np.cos(4 * y + 2 * z))[:, None] * (1, 0.72, 0.72)
+    ball.apply_scale(length / ball.extents[0]).export(path)
+    return ball.area
+
+
+def measure(solid, out):
+    seconds = timed(lambda: artkit.grow(artkit.load("skin", solid=solid)).save(out))[0]
+    return seconds, peak_bytes() / 1e9
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        mesh, out = str(Path(folder, "lumpy.stl")), str(Path(folder, "out.3mf"))
+        stl = str(Path(folder, "out.stl"))
+
+        def command(*words):
+            return timed(lambda: python("-m", "artkit", "mesh", *words), 2)[0]
+
+        base = command("labyrinth", "-o", stl)
+        row("100 mm, 3 mm features", "s", "Beside `mesh labyrinth`")
+        lumpy(mesh, 100)
+        for finish in ("emboss", "engrave", "pierce", "inlay"):
+            keys = ("-s", f"solid.mesh={mesh}", "-s", f"solid.finish={finish}")
+            seconds = command("skin", *keys, "-o", out if finish == "inlay" else stl)
+            row(finish, seconds, seconds / base)
+        row("Length, mm", "Area, cm²", "s", "Peak, GB")
+        for length in (100, 100 * 10**0.5):
+            area = lumpy(mesh, length)
+            row(
+                round(length),
+                round(area / 100),
+                *apart(measure, {"mesh": mesh, "faces": 10**7}, stl),
+            )
