@@ -23,6 +23,7 @@ bench: .venv/has-bench
 
 gallery: .venv/has-core
 	$(BIN)/artkit gallery
+	$(BIN)/python scripts/thumbnails.py
 	$(BIN)/artkit keys --markdown > docs/keys.md
 
 wheel-check: .venv/has-lint

@@ -33,6 +33,7 @@ def pytest_runtest_call():
 @pytest.fixture(autouse=True)
 def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("ARTKIT_STUDIO_DIR", str(tmp_path / "studio"))
 
 
 @pytest.fixture(scope="session")

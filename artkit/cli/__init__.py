@@ -20,6 +20,7 @@ from artkit.cli import (
     mesh,
     presets,
     render,
+    studio,
     sweep,
 )
 from artkit.cli.console import complain
@@ -34,6 +35,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for command in (
+    studio.studio,
     render.render,
     mesh.mesh,
     inspect.inspect,
@@ -66,6 +68,7 @@ def _about(
 
     \b
     Examples:
+      artkit studio
       artkit presets
       artkit render leopard -o leopard.png
       artkit mesh labyrinth -o labyrinth.stl

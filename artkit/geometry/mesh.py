@@ -133,10 +133,9 @@ class Mesh:
                 sums[:, axis] += np.bincount(corner, self.areas[:, axis], len(sums))
         return np.asarray(sums / np.maximum(np.linalg.norm(sums, axis=1), 1e-300)[:, None])
 
-    def corner_normals(self, crease: float) -> np.ndarray:
-        """For each corner of each face of a closed mesh: the normal of the faces round it, as far
-        as edges that bend by over `crease` degrees. Large faces count for more, so a flat side
-        stays flat beside a rounded edge."""
+    def creased(self, crease: float) -> tuple["Mesh", np.ndarray]:
+        """A closed mesh cut apart along the edges that bend by over `crease` degrees, so that its
+        vertex normals keep them sharp; and the vertex that each new one came from."""
         normals, corners = self.normals, self.faces.ravel()
         own = np.arange(len(corners))
         across = self.neighbors.ravel()
@@ -146,9 +145,9 @@ class Mesh:
         own, across = own[smooth], across[smooth]
         twins = 3 * across + (self.faces[across] == corners[own, None]).argmax(axis=1)
         fans = components(len(corners), own, twins)
-        sums = np.column_stack([np.bincount(fans, np.repeat(each, 3)) for each in self.areas.T])
-        lengths = np.linalg.norm(sums, axis=1, keepdims=True) + 1e-300
-        return np.asarray((sums / lengths)[fans]).reshape(-1, 3, 3)
+        origins = np.empty(fans.max() + 1, int)
+        origins[fans] = corners
+        return Mesh(self.vertices[origins], fans.reshape(-1, 3)), origins
 
     def scattered(self, count: int) -> tuple[np.ndarray, np.ndarray]:
         """Points spread evenly over the surface, always the same ones, and the face of each."""

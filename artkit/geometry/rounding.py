@@ -39,7 +39,9 @@ def rounding(mesh: Mesh, crease: float, edge: float) -> Rounding | None:
     """Edges that bend by over `crease` degrees stay sharp. None if no facet would show."""
     if np.median(mesh.sizes) < (edge / 3) ** 2:
         return None
-    normals, corners = mesh.corner_normals(crease), mesh.vertices[mesh.faces]
+    # Large faces count for more in these, so a flat side stays flat beside a rounded edge.
+    apart = mesh.creased(crease)[0]
+    normals, corners = apart.vertex_normals()[apart.faces], mesh.vertices[mesh.faces]
 
     def moves(spots: Spots) -> np.ndarray:
         ways = normals[spots.faces]

@@ -4,7 +4,7 @@ import ast
 import inspect
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import get_args
@@ -15,6 +15,7 @@ from artkit.recipe.schema.look import Look
 from artkit.recipe.schema.maps import KINDS, Map, Varying
 from artkit.recipe.schema.models import MODELS, recipe_class
 from artkit.recipe.schema.solid import Solid
+from artkit.recipe.schema.sources import Takes
 from artkit.recipe.schema.values import IN_MM, Choice, Millimeters, Number, Table, Whole
 
 
@@ -46,6 +47,8 @@ class Key:
     default: str
     accepts: str
     meaning: str
+    options: tuple[str, ...] = ()
+    takes_a_file: bool = False
 
 
 def _docstrings(table: type[Table]) -> dict[str, str]:
@@ -58,18 +61,33 @@ def _docstrings(table: type[Table]) -> dict[str, str]:
 
 
 def all_keys() -> list[Key]:
+    return _keys(_sections())
+
+
+def keys_of(model: str) -> list[Key]:
+    """Those that can be set by name in a recipe of this model."""
+    kind = recipe_class(model)
+    own = [("Pattern", table, prefix) for prefix, table in kind.tables.items() if prefix]
+    keys = _keys([("Pattern", kind, ""), *own, ("Pattern", Recipe, "")])
+    keys += _keys([("Picture", Look, "look."), ("Solid", Solid, "solid.")])
+    return [key for key in keys if not any(other.key.startswith(f"{key.key}.") for other in keys)]
+
+
+def _keys(sections: Iterable[tuple[str, type[Table], str]]) -> list[Key]:
     keys = []
-    for section, table, prefix in _sections():
+    for section, table, prefix in sections:
         for name, meaning in _docstrings(table).items():
             field = table.model_fields[name]
-            checks = (getattr(each, "func", None) for each in field.metadata)
+            checks = [getattr(each, "func", None) for each in field.metadata]
             kinds = Choice | Millimeters | Number | Varying | Whole
             accepts = next((str(check) for check in checks if isinstance(check, kinds)), "")
             default = _written(field.default) + "mm" * bool(
                 IN_MM in field.metadata and field.default
             )
             key = "any other" if name == "keys" else prefix + (field.alias or name)
-            keys.append(Key(section, key, default, accepts, meaning))
+            options = next((check.words for check in checks if isinstance(check, Choice)), ())
+            file = Takes.FILE in field.metadata or any(isinstance(c, Varying) for c in checks)
+            keys.append(Key(section, key, default, accepts, meaning, options, file))
     return keys
 
 

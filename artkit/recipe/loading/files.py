@@ -1,5 +1,6 @@
 """The files that a recipe names: where each name counts from, and opening it, once."""
 
+import io
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -64,20 +65,31 @@ class Named:
 
 
 def _read_source(path: Path, use: str) -> Source:
-    """Its content, not its extension, says whether it is an array or an image."""
     try:
-        if use == "mesh":
-            return Source(path.name, "mesh", *read_mesh(path.read_bytes(), str(path)))
         with path.open("rb") as file:
-            if file.read(len(NPY_MAGIC)) != NPY_MAGIC and path.suffix.lower() != ".npy":
-                picture = read_picture(path.read_bytes(), str(path))
-                if use == "kernel":
-                    return Source(path.name, "image", picture.tone(MID_GRAY))
-                return Source(path.name, "image", picture.tone(), picture=picture)
-            file.seek(0)
-            return Source(path.name, "array", read_npy(file, str(path)))
+            if use != "mesh" and _is_array(file.read(len(NPY_MAGIC)), path.name):
+                file.seek(0)  # It may be large, so it is not read twice over.
+                return Source(path.name, "array", read_npy(file, str(path)))
+        return source_from(path.read_bytes(), str(path), use)
     except OSError as error:
         raise ArtkitError(f"{path} cannot be read ({error.strerror}). Check its rights.") from error
+
+
+def _is_array(data: bytes, name: str) -> bool:
+    return data.startswith(NPY_MAGIC) or name.lower().endswith(".npy")
+
+
+def source_from(data: bytes, path: str, use: str) -> Source:
+    """Its content, not its extension, says whether it is an array or an image."""
+    name = Path(path).name
+    if use == "mesh":
+        return Source(name, "mesh", *read_mesh(data, path))
+    if _is_array(data, name):
+        return Source(name, "array", read_npy(io.BytesIO(data), path))
+    picture = read_picture(data, path)
+    if use == "kernel":
+        return Source(name, "image", picture.tone(MID_GRAY))
+    return Source(name, "image", picture.tone(), picture=picture)
 
 
 def locate(name: str, folder: Path) -> Path:

@@ -45,8 +45,16 @@ class Loader:
     def keys(self, origin: Origin, *changes: Mapping[str, Any]) -> Keys:
         """Not yet checked, but with every file and every named recipe in its place."""
         given = reduce(overlay, (read(each, self._home) for each in (origin, *changes)))
-        found: Keys = _resolved(given)
-        return found
+        return resolved(given)
+
+    def changes(self, changes: Mapping[str, Any]) -> Keys:
+        """To lay over other keys later."""
+        return resolved(read(changes, self._home))
+
+
+def resolved(keys: Keys) -> Keys:
+    found: Keys = _resolved(keys)
+    return found
 
 
 def _resolved(value: Any, within: int = 0) -> Any:

@@ -165,5 +165,7 @@ def _tidy(value: Any, home: Home, path: tuple[str, ...], depth: int = 0) -> Any:
         return Named(name, path[:-1], home)
     if name in _NO_FILES.get(key, ()):
         return name
-    is_file = key in files or (key in maps and Path(name).suffix[1:2].isalpha())
+    is_file = key in files or (
+        key in maps and (Path(name).suffix[1:2].isalpha() or name in home.carries)
+    )
     return Named(name, path, home) if is_file else value

@@ -158,7 +158,7 @@ def _pierce(work: _Work) -> Draft:
     solid_share = cells.areas[~roomy & (cells.clear > 0)].sum() / cells.areas.sum()
     if solid_share > 0.02:
         notes += (f"{solid_share:.0%} of the surface is too thin to pierce, and stays solid.",)
-    return replace(draft, parts=(mesh,), notes=draft.notes + notes)
+    return replace(draft, parts=(mesh,), outer=None, notes=draft.notes + notes)
 
 
 def _foot_hole(mesh: Mesh, across: float, wall: float) -> Manifold:

@@ -1,0 +1,52 @@
+// Pictures to go on from: the presets, and variations of the present recipe.
+
+import { $, isPressed, make, press, showPng } from "./dom.js";
+import * as link from "./link.js";
+
+const ROOMS = ["Flow", "On objects", "Tiles", "Solids", "Multi-scale", "Shells"];
+const VARIATIONS = 8;
+let batch = 0;
+
+function card({ name, description }) {
+  const onclick = () => {
+    $("presets").close();
+    link.change("@preset", name);
+  };
+  const picture = make("img", { loading: "lazy", alt: "", src: `/static/presets/${name}.webp` });
+  return make("button", { className: "card", title: description, onclick }, picture, name);
+}
+
+function vary() {
+  for (const image of $("strip").querySelectorAll("img")) URL.revokeObjectURL(image.src);
+  $("strip").replaceChildren(...Array.from({ length: VARIATIONS }, () => make("div")));
+  link.send({ do: "variations", seed: (batch = Date.now()) });
+}
+
+export function setUpBrowsing(presets) {
+  const rooms = Map.groupBy(presets, (preset) => preset.room);
+  for (const room of ROOMS) {
+    $("rooms").append(make("h3", {}, room), make("div", { className: "room" }, ...rooms.get(room).map(card)));
+  }
+  $("show-presets").onclick = () => $("presets").showModal();
+  $("more").onclick = vary;
+  $("show-variations").onclick = () => {
+    const shown = !isPressed($("show-variations"));
+    press($("show-variations"), shown);
+    $("variations").hidden = !shown;
+    if (shown) vary();
+  };
+
+  let stale = false;
+  link.on("changing", () => (stale = true));
+  link.on("command", () => { // It comes once a change has settled.
+    if (stale && !$("variations").hidden) vary();
+    stale = false;
+  });
+  link.on("variation", ({ of, changes }, png) => {
+    if (of !== batch) return;
+    const title = `Another ${Object.keys(changes).join(", ")}`;
+    const onclick = () => link.change("@set", changes);
+    const button = make("button", { title, "aria-label": title, onclick }, showPng(make("img", { alt: "" }), png));
+    $("strip").querySelector("div")?.replaceWith(button);
+  });
+}

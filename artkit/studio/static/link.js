@@ -1,0 +1,63 @@
+// The line to the server, which holds the recipe. The page asks, and shows what comes back.
+
+const listeners = {};
+let socket;
+
+// What the page wants to see: `pixels`, `solid`, the `step` being watched, the `mesh` that it has.
+export const view = {};
+export let asked = Date.now();
+
+export function on(kind, listener) {
+  (listeners[kind] ??= []).push(listener);
+}
+
+function tell(kind, head, body) {
+  for (const listener of listeners[kind] ?? []) listener(head, body);
+}
+
+export function send(request) {
+  if (socket?.readyState === WebSocket.OPEN) socket.send(JSON.stringify({ ...request, view }));
+}
+
+// For whatever changes the picture.
+export function ask(request = { do: "look" }) {
+  if (request.do !== "look") {
+    delete view.step;
+    tell("changing", request);
+  }
+  document.body.dataset.busy = true;
+  send({ ...request, id: ++asked });
+}
+
+// `done` is false in the middle of a drag, which is one step to undo.
+export const change = (key, value, done = true) => ask({ do: "change", key, value, done });
+export const type = (key, text) => ask({ do: "change", key, text });
+
+export function connect() {
+  socket = new WebSocket(`ws://${location.host}/socket`);
+  socket.binaryType = "arraybuffer";
+  socket.onopen = () => {
+    tell("online");
+    ask();
+  };
+  socket.onclose = () => {
+    tell("offline");
+    setTimeout(connect, 2000);
+  };
+  socket.onmessage = ({ data }) => {
+    const length = new DataView(data).getUint32(0, true);
+    const head = JSON.parse(new TextDecoder().decode(new Uint8Array(data, 4, length)));
+    tell(head.is, head, new Uint8Array(data, 4 + length));
+    const over = head.finished || head.is === "refused" || (head.is === "error" && head.of !== "export");
+    if (over && (head.id ?? asked) >= asked) document.body.dataset.busy = false;
+  };
+}
+
+export async function upload(file, most) {
+  if (file.size > most) {
+    throw new Error(`${file.name} is over the limit of ${most >> 20} MB. Use the command line for it.`);
+  }
+  const answer = await fetch(`/upload?name=${encodeURIComponent(file.name)}`, { method: "POST", body: file });
+  if (!answer.ok) throw new Error(await answer.text());
+  return (await answer.json()).tag;
+}

@@ -1,0 +1,79 @@
+// Puts the page together: the two views, undo, the theme and the keyboard.
+
+import { setUpAtlas } from "./atlas.js";
+import { setUpBrowsing } from "./browse.js";
+import { chooseByNumber } from "./brush.js";
+import { setUpControls } from "./controls.js";
+import { $, press, setIcon } from "./dom.js";
+import { setUpExport } from "./export.js";
+import { setUpFiles } from "./files.js";
+import * as link from "./link.js";
+import "./player.js";
+import * as solid from "./solid.js";
+import * as tile from "./tile.js";
+
+history.replaceState(null, "", "/"); // The cookie holds the token from here on.
+for (const button of document.querySelectorAll("[data-icon]")) setIcon(button, button.dataset.icon);
+for (const button of document.querySelectorAll(".close")) button.onclick = () => button.closest("dialog").close();
+
+const stage = () => (link.view.solid ? solid : tile);
+function showSolid(wanted) {
+  Object.assign(link.view, { solid: wanted, step: undefined });
+  link.ask();
+}
+$("view-tile").onclick = () => showSolid(false);
+$("view-solid").onclick = () => showSolid(true);
+$("zoom-in").onclick = () => stage().zoomBy(1.4);
+$("zoom-out").onclick = () => stage().zoomBy(1 / 1.4);
+$("fit").onclick = () => stage().fit();
+$("undo").onclick = () => link.ask({ do: "undo" });
+$("redo").onclick = () => link.ask({ do: "redo" });
+
+const root = document.documentElement;
+root.dataset.theme = localStorage.theme ?? "";
+$("theme").onclick = () => {
+  const dark = root.dataset.theme ? root.dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
+  root.dataset.theme = localStorage.theme = dark ? "light" : "dark";
+};
+
+for (const kind of ["checked", "refused"]) {
+  link.on(kind, ({ undo, redo }) => {
+    $("undo").disabled = !undo;
+    $("redo").disabled = !redo;
+  });
+}
+if (sessionStorage.solid) link.view.solid = sessionStorage.solid === "true";
+link.on("checked", ({ id, name, as_solid, grid, opened }) => {
+  $("name").textContent = name;
+  document.title = `${name} · artkit studio`;
+  if (id < link.asked && !opened && "solid" in link.view) return;
+  link.view.solid = sessionStorage.solid = as_solid;
+  press($("view-tile"), !as_solid);
+  press($("view-solid"), as_solid);
+  $("view-tile").disabled = !grid.length;
+  for (const id of ["solid", "check", "solid-section"]) $(id).hidden = !as_solid;
+  for (const id of ["tile", "repeat"]) $(id).hidden = as_solid;
+});
+
+const SHORTCUTS = { "+": "zoom-in", "=": "zoom-in", "-": "zoom-out", 0: "fit", r: "repeat", ".": "step", " ": "play" };
+document.onkeydown = (event) => {
+  const { key, target } = event;
+  if (target.matches("input[type=text], input[type=search]") || document.querySelector("dialog[open]")) return;
+  if (event.ctrlKey || event.metaKey) {
+    const name = { z: event.shiftKey ? "redo" : "undo", y: "redo" }[key.toLowerCase()];
+    if (!name) return;
+    event.preventDefault();
+    link.ask({ do: name });
+  } else if (!event.altKey && !target.matches(key === " " ? "button, input, select, summary" : "select")) {
+    if (SHORTCUTS[key]) $(SHORTCUTS[key]).click();
+    else chooseByNumber(Number(key));
+  }
+};
+
+const schema = await (await fetch("/schema")).json();
+setUpControls(schema);
+setUpAtlas(schema.map);
+setUpBrowsing(schema.presets);
+setUpExport(schema.formats);
+setUpFiles(schema.most_upload);
+link.connect();

@@ -1,0 +1,74 @@
+// Errors and warnings go beside the control that they name, or else over the picture.
+
+import { $, make } from "./dom.js";
+import * as link from "./link.js";
+
+const lasting = new Map();
+let errors = [], warnings = [], lastKey = "";
+
+export function notify(slot, text, kind = "", ...buttons) {
+  lasting.get(slot)?.remove();
+  lasting.delete(slot);
+  if (!text) return;
+  lasting.set(slot, $("notices").appendChild(make("p", { className: kind }, text, ...buttons)));
+}
+
+function controlsFor(text, kind) {
+  const named = text.match(/^([\w.\[\]@, ]+?):/)?.[1].split(", ") ?? [];
+  const keys = named.flatMap((key) => [key, key.split(/[.[]/)[0]]);
+  if (text.startsWith("The pattern is blank")) keys.push("balance");
+  if (kind === "error") keys.push(lastKey);
+  const all = [...document.querySelectorAll("aside .control")];
+  const each = keys.map((key) => all.filter((control) => control.dataset.key === key));
+  return each.find((found) => found.some((control) => control.checkVisibility())) ?? [];
+}
+
+function show() {
+  for (const note of document.querySelectorAll(".control p")) note.textContent = "";
+  for (const field of document.querySelectorAll("[aria-invalid]")) field.removeAttribute("aria-invalid");
+  for (const [kind, texts] of [["warning", warnings], ["error", errors]]) {
+    const homeless = texts.filter((text) => {
+      const controls = controlsFor(text, kind);
+      for (const control of controls) {
+        Object.assign(control.querySelector("p"), { textContent: text, className: kind });
+        if (kind === "error") control.querySelector("input, select").setAttribute("aria-invalid", true);
+      }
+      const inSight = (control) => {
+        const { top, bottom } = control.getBoundingClientRect();
+        return top > 40 && bottom < innerHeight;
+      };
+      return !controls.some(inSight);
+    });
+    // The print check has its own place for warnings.
+    notify(kind, kind === "warning" && link.view.solid ? "" : homeless.join(" "), kind);
+  }
+}
+
+link.on("changing", (request) => {
+  lastKey = request.key ?? "";
+  notify("offer");
+});
+link.on("checked", () => {
+  if (!errors.length) return;
+  errors = [];
+  show();
+});
+for (const kind of ["refused", "error"]) {
+  link.on(kind, ({ text, of }) => {
+    if (["export", "about", "variations"].includes(of)) return;
+    errors = [text];
+    show();
+  });
+}
+for (const kind of ["picture", "mesh"]) {
+  link.on(kind, (head) => {
+    if (!head.finished || !(head.warnings.length || warnings.length)) return;
+    warnings = head.warnings;
+    show();
+  });
+}
+link.on("offline", () => {
+  notify("link", "The studio has stopped. Your work is kept: run artkit studio again.", "error");
+  document.body.dataset.busy = false;
+});
+link.on("online", () => notify("link"));

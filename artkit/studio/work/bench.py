@@ -1,0 +1,63 @@
+"""What a worker keeps from job to job, so that only what a change touches is made again."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from artkit import models
+from artkit.models.growth import Growth
+from artkit.models.run import Run
+from artkit.recipe.loading.load import checked
+from artkit.recipe.schema.base import Recipe
+from artkit.studio.messages import Head
+from artkit.studio.work.edits import Draft, edited
+from artkit.studio.work.entries import Shelf
+
+
+class Stopped(Exception):
+    """A newer job is waiting."""
+
+
+@dataclass
+class Bench:
+    shelf: Shelf
+    send: Callable[..., None]
+    stop: threading.Event = field(default_factory=threading.Event)
+    kept: dict[Any, Any] = field(default_factory=dict)
+    runs: int = 0  # How many it has started.
+    _grown: tuple[Recipe, Growth] | None = None
+    _watched: tuple[Recipe, Run] | None = None
+
+    def go_on(self, *progress: object) -> None:
+        if self.stop.is_set():
+            raise Stopped
+
+    def draft(self, job: Head) -> Draft:
+        return edited(job["entry"], job["changes"], self.shelf)
+
+    def recipe(self, job: Head) -> Recipe:
+        return checked(self.draft(job).keys)
+
+    def grown(self, recipe: Recipe, watch: Callable[[Run], None] | None = None) -> Growth:
+        same = recipe.what_grows()
+        if self._grown is None or self._grown[0] != same:
+            self._watched, self.runs = None, self.runs + 1
+            run = models.start(recipe)
+            while not run.done:
+                run.advance()
+                if not run.done:
+                    watch(run) if watch else self.go_on()
+            self._grown = same, models.with_map_warnings(run.look(), recipe)
+        return self._grown[1]
+
+    def at_step(self, recipe: Recipe, step: int) -> Growth:
+        same = recipe.what_grows()
+        if self._watched is None or self._watched[0] != same or self._watched[1].now > step:
+            self._watched = same, models.start(recipe)
+        run = self._watched[1]
+        while run.now < step and not run.done:
+            run.advance(step - run.now)
+            if run.now < step:
+                self.go_on()
+        return run.look()

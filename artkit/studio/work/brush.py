@@ -1,0 +1,113 @@
+"""A stroke of the brush, laid into an ordinary map from an image."""
+
+from typing import Any
+
+import numpy as np
+
+from artkit.errors import ArtkitError
+from artkit.inputs.images.picture import WHITE
+from artkit.models.young.levels import is_round
+from artkit.models.young.maps import Maps
+from artkit.models.young.setup import set_up
+from artkit.recipe.loading.load import checked
+from artkit.recipe.loading.overlay import overlay
+from artkit.recipe.loading.reading import Keys
+from artkit.recipe.schema.base import Recipe
+from artkit.recipe.schema.groups import GROUPS
+from artkit.recipe.schema.sources import Source
+from artkit.recipe.schema.values import Choice, Number, Several
+from artkit.recipe.schema.young import YoungRecipe
+
+# Each tool's key, and the value that it paints toward.
+_TOOLS = {
+    "spots": ("balance", 1.45),
+    "stripes": ("balance", 1.0),
+    "larger": ("scale", 2.0),
+    "finer": ("scale", 0.5),
+    "flow": ("angle", 0.0),
+    "erase": ("mask", 0.0),
+    "restore": ("mask", 1.0),
+}
+_RANGES = {"balance": (0.0, 3.0), "scale": (0.5, 2.0), "angle": (0.0, 180.0), "mask": (1.0, 0.0)}
+_STEPS = 150  # A kernel that varies may never settle.
+
+
+def flowing(recipe: Recipe) -> Keys:
+    """What else must change for a map of `angle` to show, and to be quick."""
+    if not isinstance(recipe, YoungRecipe):
+        raise ValueError("this model has no flow.")
+    return {"steps": min(recipe.steps, _STEPS)} | ({"stretch": 2.5} if is_round(recipe) else {})
+
+
+def painted(keys: Keys, stroke: Any) -> Keys:
+    """`stroke` has a `tool`, its `points` in fractions of the tile, and a `radius` in fractions of
+    the shorter side."""
+    recipe = checked(keys)
+    if not isinstance(recipe, YoungRecipe) or len(recipe.size) != 2:
+        raise ArtkitError("model: only a tile of Young's automaton can be painted.")
+    key, goal = _TOOLS[Choice(*_TOOLS)(stroke["tool"])]
+    points = np.array(Several(Several(Number(-99, 99), 2, 2), 1, 10_000)(stroke["points"]))
+    radius = Number(0.004, 0.5)(stroke["radius"]) * min(recipe.size)
+    cover, ways = np.zeros(recipe.shape, np.float32), np.zeros(recipe.shape, np.complex64)
+    for copy in _copies(points, recipe.symmetry):
+        _stamp(cover, ways, copy * recipe.size, radius)
+
+    values, more = _values(recipe, key), {}
+    if key == "angle":  # Twice the angle, since a stripe has no front or back.
+        mixed = np.exp(2j * np.radians(values)) * (1 - cover) + cover * ways / (np.abs(ways) + 1e-9)
+        values, more = np.degrees(np.angle(mixed)) / 2 % 180, flowing(recipe)
+    elif key == "scale":
+        values, more = values * (goal / values) ** cover, {"steps": min(recipe.steps, _STEPS)}
+    else:
+        values = values + (goal - values) * cover
+    black, white = _RANGES[key]
+    if key in ("balance", "scale"):
+        black, white = min(black, float(values.min())), max(white, float(values.max()))
+    gray = np.rint((values - black) / (white - black) * WHITE).astype(np.uint16)
+    image = Source(f"painted-{key}.png", "image", gray)
+    table = {"image": image, "black": black, "white": white, "fit": "stretch"}
+    return overlay(overlay(keys, {key: None}), {key: table, "size": list(recipe.size)} | more)
+
+
+def _values(recipe: YoungRecipe, key: str) -> np.ndarray:
+    maps = Maps(recipe)
+    if key == "mask":
+        return np.ones((1, 1)) if recipe.mask is None else maps.values(key).clip(0, 1)
+    if key != "balance" or recipe.balance is not None:
+        return maps.values(key)
+    level = set_up(recipe).level
+    return np.ones((1, 1)) if recipe.w2 is None or not level else maps.values("w2", level) / level
+
+
+def _copies(points: np.ndarray, group: str) -> list[np.ndarray]:
+    """The stroke wherever the symmetry repeats it, so that folding keeps it."""
+    found = [np.vstack([(0.1, 0.27), points])]  # A point in no special place tells copies apart.
+    for copy in found:
+        for move in GROUPS[group]:
+            moved = copy[:, ::-1] if move.swap else copy
+            moved = np.where((move.flip_x, move.flip_y), 1 - moved, moved)
+            moved = moved + np.array([move.half_x, move.half_y]) / 2
+            if not any(np.allclose(moved[0] % 1, each[0] % 1) for each in found):
+                found.append(moved)
+    return [each[1:] for each in found]
+
+
+def _stamp(cover: np.ndarray, ways: np.ndarray, points: np.ndarray, radius: float) -> None:
+    """Soft dabs along a line of (x, y) in cells. They wrap across the seams."""
+    path = points[:, 0] + 1j * points[:, 1]
+    along = np.append(0, np.cumsum(np.abs(np.diff(path))))
+    dabs = np.interp(
+        np.linspace(0, along[-1], min(int(5 * along[-1] / radius) + 1, 2000)), along, path
+    )
+    headings = np.gradient(dabs) ** 2 if len(dabs) > 1 else np.zeros(1)
+    for dab, heading in zip(dabs, headings, strict=True):
+        rows, columns = (
+            np.arange(int(at - radius), int(at + radius) + 1)[:side]
+            for at, side in zip((dab.imag, dab.real), cover.shape, strict=True)
+        )
+        away = np.hypot(rows[:, None] + 0.5 - dab.imag, columns + 0.5 - dab.real) / radius
+        soft = np.clip((1 - away) / 0.6, 0, 1)
+        soft = soft**2 * (3 - 2 * soft)
+        window = np.ix_(rows % len(cover), columns % cover.shape[1])
+        cover[window] = np.maximum(cover[window], soft)
+        ways[window] += soft * heading

@@ -1,0 +1,79 @@
+"""The studio at 512², timed in the browser from a control's event to the picture."""
+
+import shutil
+import statistics
+import tempfile
+
+import psutil
+from playwright.sync_api import sync_playwright
+
+import artkit
+from benchmarks.timing import row, timed
+from tests.studio.driver import Server, Studio
+
+# Gives the seconds from the last event to the first new picture, and to the finished one.
+MOVE = """async ([selector, values, gap]) => {
+    const link = await import("/static/link.js"), field = document.querySelector(selector);
+    if (!window.heard) link.on("picture", (head) => window.heard(head));
+    let first, began;
+    const done = new Promise((resolve) => (window.heard = (head) => {
+        if (head.id < link.asked || !began) return;
+        first ??= performance.now();
+        if (head.finished) resolve([(first - began) / 1000, (performance.now() - began) / 1000]);
+    }));
+    for (const value of values.slice(0, -1)) {
+        field.value = value;
+        field.dispatchEvent(new Event("input"));
+        await new Promise((resolve) => setTimeout(resolve, gap));
+    }
+    field.value = values.at(-1);
+    began = performance.now();
+    field.dispatchEvent(new Event("change"));
+    return done;
+}"""
+BALANCE, PALETTE = "#pattern-controls [name=balance]", '#every [name="look.palette"]'
+
+
+def median_of(page, selector, values):
+    times = [page.evaluate(MOVE, [selector, [value], 0]) for value in values]
+    return [statistics.median(each) for each in zip(*times, strict=True)]
+
+
+def grow_seconds(preset, values):
+    recipes = [artkit.load(preset, balance=value) for value in values]
+    return statistics.median(timed(lambda r=recipe: artkit.grow(r))[0] for recipe in recipes)
+
+
+def main():
+    values = [round(1 + n / 100, 2) for n in range(1, 16)]
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        server = Server(folder, "maze")
+        try:
+            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+            studio = Studio(browser, server)
+            page = studio.page
+            row("Change", "`artkit.grow`, s", "First picture, s", "Finished, s")
+            for preset in ("angelfish", "maze"):
+                studio.preset(preset)
+                page.wait_for_timeout(4000)
+                row(
+                    f"`{preset}`: balance",
+                    grow_seconds(preset, values),
+                    *median_of(page, BALANCE, values),
+                )
+            row("A palette", "", *median_of(page, PALETTE, ["ember", "moss"] * 5))
+            drag = page.evaluate(MOVE, [BALANCE, [1 + n / 300 for n in range(100)], 16])
+            row("The last of a drag's 100 events", "", *drag)
+
+            def memory():
+                processes = [psutil.Process(server.process.pid), server.workers()[0]]
+                return sum(each.memory_info().rss for each in processes) / 1e6
+
+            median_of(page, BALANCE, values * 5)
+            before = memory()
+            median_of(page, BALANCE, values * 67)
+            row("Server and worker, MB, before and after 1,000 changes", before, memory())
+            studio.set("neighborhood", "half")
+            row("A run of 1,000 busy steps", "", *median_of(page, BALANCE, values[:5]))
+        finally:
+            server.stop()

@@ -1,0 +1,109 @@
+"""The real command in a process of its own, and a page of it in a browser."""
+
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import psutil
+
+
+class Server:
+    def __init__(self, folder, *words):
+        self.folder = Path(folder).resolve()
+        command = [sys.executable, "-m", "artkit", "studio", "--no-browser", "--port", "0"]
+        self.process = subprocess.Popen(
+            [*command, *map(str, words)],
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+            env=os.environ | {"ARTKIT_STUDIO_DIR": str(self.folder)},
+        )
+        self.address = self.process.stdout.readline().strip()
+        assert self.address, self.process.stderr.read()
+        self.port, self.token = urlsplit(self.address).port, self.address.partition("token=")[2]
+
+    def workers(self):
+        return psutil.Process(self.process.pid).children()
+
+    def stop(self):
+        """With Ctrl-C. Returns the exit code, and what was written to standard error."""
+        self.process.send_signal(signal.SIGINT)
+        errors = self.process.communicate(timeout=30)[1]
+        return self.process.returncode, errors
+
+
+class Studio:
+    """`faults` gathers the page's errors, and whatever it asks of any other address."""
+
+    def __init__(self, browser, server, **options):
+        options = {"viewport": {"width": 1366, "height": 768}} | options
+        self.context, self.faults = browser.new_context(**options), []
+        self.page = page = self.context.new_page()
+        page.set_default_timeout(90_000)
+        own = (f"http://127.0.0.1:{server.port}/", "blob:")
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on("console", lambda m: "Content Security" in m.text and self.faults.append(m.text))
+        page.on("dialog", lambda dialog: (self.faults.append(dialog.message), dialog.dismiss()))
+        page.on("request", lambda r: r.url.startswith(own) or self.faults.append(r.url))
+        page.goto(server.address)
+        self.settle()
+
+    def settle(self):
+        """Wait for the finished picture or solid, and give a digest of its cells."""
+        self.page.wait_for_selector('body[data-busy="false"]')
+        return self.page.locator("canvas:visible").get_attribute("data-cells")
+
+    def click(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+        return self.settle()
+
+    def preset(self, name):
+        self.click("Presets")
+        return self.click(name)
+
+    def set(self, key, text):
+        """In the list of all keys."""
+        self.page.evaluate("document.getElementById('every').open = true")
+        field = self.page.locator(f'#every [name="{key}"]')
+        if field.evaluate("field => field.tagName") == "SELECT":
+            field.select_option(text)
+        else:
+            field.fill(text)
+            field.press("Enter")
+        return self.settle()
+
+    def stroke(self, tool, *points):
+        """Through fractions of the stage."""
+        self.click(tool)
+        box, mouse = self.page.locator("#tile").bounding_box(), self.page.mouse
+        first, *rest = (
+            (box["x"] + x * box["width"], box["y"] + y * box["height"]) for x, y in points
+        )
+        mouse.move(*first)
+        mouse.down()
+        for point in rest:
+            mouse.move(*point, steps=6)
+        mouse.up()
+        self.page.evaluate("() => new Promise(requestAnimationFrame)")
+        return self.settle()
+
+    def open(self, path):
+        before = self.page.locator("canvas:visible").get_attribute("data-id")
+        with self.page.expect_file_chooser() as chooser:
+            self.page.click("#open")
+        chooser.value.set_files(path)
+        self.page.wait_for_selector(
+            f'canvas[data-id]:not([data-id="{before}"]):visible, .error:visible'
+        )
+        return self.settle()
+
+    def export(self, ending):
+        self.page.click("#show-export")
+        with self.page.expect_download() as download:
+            self.page.click(f'#formats [name="{ending}"]')
+        download.value.save_as(name := download.value.suggested_filename)
+        self.page.keyboard.press("Escape")
+        return name

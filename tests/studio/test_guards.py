@@ -1,0 +1,132 @@
+"""What the server refuses, tried on a server of our own."""
+
+import http.client
+import json
+import re
+import socket
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+from starlette.routing import WebSocketRoute
+from websockets.sync.client import connect
+
+import artkit
+from artkit.recipe.loading.load import Loader, checked
+from artkit.recipe.loading.presets import presets
+from artkit.studio import server as routes
+from artkit.studio.messages import head_of
+from artkit.studio.shelf import MOST_UPLOAD
+from artkit.studio.work.brush import painted
+
+_UPGRADE = {
+    "Connection": "Upgrade",
+    "Upgrade": "websocket",
+    "Sec-WebSocket-Version": "13",
+    "Sec-WebSocket-Key": "AAAAAAAAAAAAAAAAAAAAAA==",
+}
+
+
+def answer(server, method, path, headers, body=None):
+    connection = http.client.HTTPConnection("127.0.0.1", server.port, timeout=60)
+    connection.request(method, path, body, headers)
+    response = connection.getresponse()
+    response.text = response.read() if response.status != 101 else b""
+    connection.close()
+    return response
+
+
+def test_every_route_and_socket_is_guarded(serve):
+    server = serve()
+    cookie = {"Cookie": f"artkit-{server.port}={server.token}"}
+    strangers = [
+        ("", {}),
+        ("?token=wrong", {"Cookie": f"artkit-{server.port}=wrong"}),
+        ("?token=%C3%A9", {}),
+        (f"?token={server.token}", cookie | {"Host": f"elsewhere.test:{server.port}"}),
+        (f"?token={server.token}", cookie | {"Origin": "http://elsewhere.test"}),
+        ("", cookie | {"Origin": f"http://127.0.0.1:{server.port + 1}"}),
+        ("", cookie | {"Origin": "null"}),
+        ("", cookie | {"Sec-Fetch-Site": "same-site"}),
+    ]
+    for route in routes.ROUTES:
+        path = re.sub(r"\{.*\}", "main.js", route.path)
+        upgrade = _UPGRADE if isinstance(route, WebSocketRoute) else {}
+        for method in getattr(route, "methods", ["GET"]):
+            for query, headers in strangers:
+                assert answer(server, method, path + query, headers | upgrade).status == 403
+            assert answer(server, method, path, cookie | upgrade).status in (101, 200, 404)
+    page = answer(server, "GET", f"/?token={server.token}", {})
+    assert "default-src 'none'" in page.headers["content-security-policy"]
+    assert "HttpOnly; SameSite=Strict" in page.headers["set-cookie"]
+    for path in (
+        "/static/../server.py",
+        "/static/%2e%2e/server.py",
+        "/download/..%2fhistory.sqlite",
+    ):
+        assert answer(server, "GET", path, cookie).status == 404
+    too_long = cookie | {"Content-Length": str(MOST_UPLOAD + 1)}
+    assert answer(server, "POST", "/upload", too_long).status == 413
+    listening = psutil.Process(server.process.pid).net_connections()
+    assert {each.laddr.ip for each in listening} == {"127.0.0.1"}
+
+
+def test_no_request_names_a_file_of_its_own(serve):
+    secret = Path("secret.npy").resolve()
+    np.save(secret, np.ones((8, 8)))
+    Path("secret.toml").write_text("r1 = 3")
+    server = serve("young-a")
+    cookie = {"Cookie": f"artkit-{server.port}={server.token}"}
+    sent = answer(server, "POST", "/upload?name=../../escaped.toml", cookie, f"mask = '{secret}'")
+    assert not list(Path().rglob("escaped*"))
+    changes = [
+        ("mask", str(secret)),
+        ("mask", {"pattern": "secret.toml"}),
+        ("layers", [{"recipe": str(secret.with_suffix(".toml"))}]),
+        ("solid.mesh", "secret.npy"),
+        ("@preset", "secret.toml"),
+        ("@open", {"tag": "../../secret.toml"}),
+        ("@open", json.loads(sent.text)),
+        ("@set", {"start": {"array": "secret.npy"}}),
+        ("@paint", "nonsense"),
+    ]
+    with connect(
+        f"ws://127.0.0.1:{server.port}/socket?token={server.token}", max_size=None, proxy=None
+    ) as line:
+
+        def reply(request, *kinds):
+            line.send(json.dumps(request))
+            return next(head for head in map(head_of, line) if head["is"] in kinds)
+
+        for junk in ("{", "[]", '{"do": "change"}', '{"do": 1, "id": "x"}'):
+            line.send(junk)
+        for key, value in changes:
+            assert (
+                reply({"do": "change", "key": key, "value": value}, "checked", "refused")["is"]
+                == "refused"
+            )
+            reply({"do": "undo"}, "checked")
+        assert "unknown" in reply({"do": "export", "format": "/../../out.png"}, "error")["text"]
+
+
+def test_a_busy_port_is_no_error_and_a_bad_recipe_is(serve, cli):
+    with socket.create_server(("127.0.0.1", 0)) as busy:
+        assert serve("--port", busy.getsockname()[1]).port != busy.getsockname()[1]
+    assert "no such preset" in cli("studio", "leoprad", "--no-browser", code=2).err
+
+
+def test_every_preset_has_its_picture():
+    pictures = Path(routes.__file__).parent.glob("static/presets/*")
+    assert {path.stem for path in pictures} == presets().keys()
+
+
+@pytest.mark.parametrize("symmetry", ["p1", "p4g"])
+def test_a_stroke_is_soft_wraps_and_survives_folding(symmetry):
+    keys = Loader().keys({"size": 100, "symmetry": symmetry, "density": 1, "steps": 0})
+    stroke = {"points": [[0.95, 0.7], [1.05, 0.7]], "radius": 0.1}
+    cells = artkit.grow(checked(painted(keys, stroke | {"tool": "erase"}))).cells
+    assert not cells[70, [92, 99, 0, 8]].any()
+    assert cells[50, 0]
+    gray = checked(painted(keys, stroke | {"tool": "spots"})).balance.image.data / 65535 * 3
+    assert gray[[70, 77, 85], 0] == pytest.approx([1.45, 1.17, 1], abs=0.03)
