@@ -2,12 +2,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench gallery wheel-check
+.PHONY: demo studio test lint bench gallery figures wheel-check
 
 demo: .venv/has-core
 	mkdir -p demo
 	$(BIN)/artkit render leopard -o demo/leopard.png
 	$(BIN)/artkit mesh labyrinth -o demo/labyrinth.stl -o demo/labyrinth.png
+
+studio: .venv/has-core
+	$(BIN)/artkit studio
 
 test: .venv/has-test
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
@@ -25,6 +28,9 @@ gallery: .venv/has-core
 	$(BIN)/artkit gallery
 	$(BIN)/python scripts/thumbnails.py
 	$(BIN)/artkit keys --markdown > docs/keys.md
+
+figures: .venv/has-bench
+	$(BIN)/python scripts/figures.py
 
 wheel-check: .venv/has-lint
 	bash .ci/check-installs $(BIN)/uv

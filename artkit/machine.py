@@ -1,13 +1,23 @@
 """What this computer has to offer: cores and free memory."""
 
+import ctypes
 import os
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
+from typing import TypeVar
 
 import psutil
 
 from artkit.errors import ArtkitError
 
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 _CGROUP = Path("/sys/fs/cgroup")
 
 
@@ -39,3 +49,44 @@ def require_memory(needed: float, key: str, fix: str) -> None:
             f"{key}: this needs about {needed / 1e9:.1f} GB of memory, "
             f"and {free / 1e9:.1f} GB is free. {fix}"
         )
+
+
+def keep_freed_memory() -> None:
+    """For our own processes. By default glibc hands each large array back as it is freed, and the
+    next one then faults in every page again."""
+    if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "mallopt"):
+        trim_threshold, mmap_threshold = -1, -3
+        library.mallopt(mmap_threshold, 2**25)
+        library.mallopt(trim_threshold, 2**28)
+
+
+@cache
+def _pool(count: int, process: int) -> ThreadPoolExecutor:
+    """A forked process needs threads of its own."""
+    return ThreadPoolExecutor(count, "artkit-part")
+
+
+def in_parallel(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
+    """For NumPy's work, which lets other threads run. The calling thread takes its share."""
+    listed = list(items)
+    helpers = min(threads(), len(listed)) - 1
+    if helpers < 1 or threading.current_thread().name.startswith("artkit-part"):
+        return [work(item) for item in listed]
+    waiting, results = deque(enumerate(listed)), {}
+
+    def drain() -> None:
+        while True:
+            try:
+                index, item = waiting.popleft()
+            except IndexError:
+                return
+            results[index] = work(item)
+
+    futures = [_pool(threads() - 1, os.getpid()).submit(drain) for _ in range(helpers)]
+    try:
+        drain()
+    finally:
+        waiting.clear()
+        for future in futures:
+            future.cancel() or future.result()
+    return [results[index] for index in range(len(listed))]

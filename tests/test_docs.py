@@ -14,7 +14,7 @@ from artkit.cli import app
 from artkit.recipe.loading.presets import presets
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 COMMANDS = {each.callback.__name__: each.callback.__doc__ for each in app.registered_commands}
 
 
@@ -25,24 +25,31 @@ def _an_artists_files(_in_an_empty_folder, monkeypatch):
     ImageDraw.Draw(logo).ellipse((20, 20, 180, 180), 0)
     logo.save("logo.png")
     trimesh.creation.torus(20, 9).export("torus.stl")
+    trimesh.creation.capsule(20, 25).export("model.stl")
+    # The studio would wait for Ctrl-C. Its own tests run it.
+    monkeypatch.setattr("artkit.studio.server.serve", lambda *arguments: None)
     Path("recipes").mkdir()
     Path("recipes/mine.toml").write_text("size = 64")
     monkeypatch.setattr("artkit.showcase.diagnosis._TRIALS", {"small": {"size": 40, "steps": 3}})
 
 
-def run_lines(cli, text):
-    """A command that takes minutes ends in a comment that says so, and is only parsed."""
+def run_lines(cli, text, *more):
     count = 0
     for line in text.replace("\\\n", " ").splitlines():
         if line.strip().startswith("artkit "):
             words, target = shlex.split(line, comments=True)[1:], None
             if ">" in words:
                 *words, _, target = words
-            result = cli(*words, *["--help"] * ("minutes" in line.partition(" # ")[2]))
+            result = cli(*words, *more)
             if target:
                 Path(target).write_text(result.out)
             count += 1
     return count
+
+
+def test_every_command_in_the_readmes_table(cli):
+    rows = re.findall(r"(?m)^\|.*\| `(artkit .*)` \|$", PAGES[0].read_text("utf-8"))
+    assert run_lines(cli, "\n".join(rows)) == len(rows) > 10
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -57,6 +64,8 @@ def test_what_each_page_shows(page, cli):
             exec(block, {})
         elif language == "sh":
             run_lines(cli, block)
+        elif language == "console":  # The papers' whole experiments, which are only parsed.
+            run_lines(cli, block, "--help")
     for link in re.findall(r'(?:\]\(|src=")([^)"#]+)', text):
         assert "://" in link or (page.parent / link).exists(), link
 
@@ -73,7 +82,7 @@ def test_the_page_of_keys_is_up_to_date(cli):
 
 def test_every_key_is_explained(cli):
     explained = {entry["key"] for entry in cli("keys", "--json").json}
-    for model in ("young", "multiscale", "shell"):
+    for model in ("young", "multiscale", "shell", "surface"):
         recipe = artkit.load({"model": model})
         names = [*recipe.key_names()]
         names += [

@@ -26,6 +26,7 @@ from artkit.cli import (
 from artkit.cli.console import complain
 from artkit.engine.devices import compiler_trouble
 from artkit.errors import ArtkitError
+from artkit.machine import keep_freed_memory
 
 app = typer.Typer(
     name="artkit",
@@ -77,6 +78,7 @@ def _about(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     gc.set_threshold(200_000)  # Imports make many objects and no garbage.
+    keep_freed_memory()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

@@ -23,7 +23,7 @@ def render(
       artkit render leopard.png -s look.pixels=4096 -o larger.png
       artkit render zebra -s look.width=210mm -s look.dpi=300 -s look.repeat=2x2 -o print.tif
       artkit render coaster -o coaster.svg -o coaster.dxf
-      artkit render portrait -s threshold.image=photo.jpg -o portrait.png
+      artkit render engraving -s tone=photo.jpg --size 800 -o portrait.png
       artkit render sliding -o loop.gif
     """
     from artkit.cli.making import make

@@ -6,77 +6,67 @@ from typing import Protocol
 import numpy as np
 
 from artkit.engine import runtime
-from artkit.engine.cost import Costs
+from artkit.engine.cost import Costs, row_pitch
 from artkit.engine.decide import decide_slab
-from artkit.engine.lanes import BLOCK, SLAB, TILE, aligned, pitch
-from artkit.engine.rims import Rims
+from artkit.engine.lanes import BLOCK, TILE, VECTOR_BYTES, aligned, slab_rows
 from artkit.engine.rule import BORN, CHANGED, REVERSED, Rule
 from artkit.engine.running_sums import RunningSums
 from artkit.engine.runtime import Array, Blocks, Static, kernel_type, ti
 from artkit.engine.stamp import sheets, stamp_slab, stamp_tables
 from artkit.machine import threads
 
-_STAMP, _DECIDE, _EVERYWHERE, _LIST = 1, 2, 4, 8
+_STAMP, _EVERYWHERE, _LIST = 1, 2, 4
 _UNLISTED = 3  # A fourth column of the tally, kept in this file.
-_MOST_STEPS = 256  # In one call, so that progress shows and Ctrl-C is heard.
+_TAKEN, _DONE = 0, 32  # Counters of bands, a cache line apart.
+_MOST_STEPS, _MOMENT = (
+    256,
+    2e7,
+)  # In one call, in steps and in nanoseconds, so that Ctrl-C is heard.
 
 
 @ti.kernel
 def _update(
-    state: Blocks,
-    words: Array,
-    sums: Blocks,
-    limits: Blocks,
-    stale: Array,
-    flips: Array,
-    table: Array,
-    values: Array,
-    levels: Array,
-    tally: Array,
-    wide: Static,
-    jobs: int,
-    bands: int,
-    steps: int,
-    most_flips: int,
-    last_changed: int,
-    planes: int,
-    rows: int,
-    width: int,
-    pitch: int,
-    room: int,
-    by_level: int,
-    varies: int,
-    keep: int,
-):
-    # With several bands, a call does one job of one step, since stamps read the neighbors'
-    # flips. With one band it runs step after step, which spares a call for each. Both uses
-    # share a kernel so that it is compiled once.
+    state: Blocks, words: Array, sums: Blocks, flat_sums: Array, limits: Blocks, stale: Array,
+    flips: Array, table: Array, offsets: Array, pieces: Array, gains: Array, levels: Array,
+    tally: Array, counters: Array, wide: Static, lanes: Static, jobs: int, workers: int,
+    bands: int, steps: int, most_flips: int, parity: int, planes: int, rows: int, width: int,
+    pitch: int, slab_rows: int, room: int, by_level: int, varies: int, keep: int,
+):  # fmt: skip
+    # One call makes many steps. Workers take bands of slabs in turn, and one that takes a band of
+    # the next step waits until those before it are done. Each step reads one set of lists of flips
+    # and writes the other. The tally begins with a row for the step before the first.
     ti.loop_config(block_dim=1)
-    for band in range(bands):
-        slabs = planes * ((rows + SLAB - 1) // SLAB)
-        low, high = band * slabs // bands, (band + 1) * slabs // bands
-        before = last_changed
-        for step in range(steps):
-            if jobs & _STAMP:
-                for slab in range(low, high):
-                    stamp_slab(
-                        sums, stale, flips, table, values, levels, wide, slab, planes, rows,
-                        width, pitch, room, by_level,
-                    )  # fmt: skip
-            if jobs & _DECIDE:
-                counts = ti.Vector.zero(int, 4)
-                for slab in range(low, high):
-                    counts = counts + decide_slab(
-                        state, words, sums, limits, stale, flips, wide, slab, rows, width,
-                        pitch, room, jobs & _LIST, varies, keep, jobs & _EVERYWHERE,
-                    )  # fmt: skip
-                for column in range(4):
-                    tally[4 * (band + step) + column] = counts[column]
-                changed = counts[CHANGED]
-                blinks = changed == before and changed == counts[REVERSED]
-                if changed == 0 or blinks or changed > most_flips or counts[_UNLISTED]:
+    for _ in range(workers):
+        slabs = planes * ((rows + slab_rows - 1) // slab_rows)
+        while True:
+            ticket = ti.atomic_add(counters[_TAKEN], 1)
+            step, band = ticket // bands, ticket % bands
+            if step >= steps:
+                break
+            while ti.atomic_add(counters[_DONE], 0) < step * bands:
+                pass
+            if step:
+                changed = tally[4 * step + CHANGED]
+                blinks = changed == tally[4 * step - 4 + CHANGED] == tally[4 * step + REVERSED]
+                if changed == 0 or blinks or changed > most_flips or tally[4 * step + _UNLISTED]:
+                    ti.atomic_max(counters[_DONE], steps * bands)
                     break
-                before = changed
+            old = (step + parity) % 2 * slabs * room
+            counts = ti.Vector.zero(int, 4)
+            for slab in range(band * slabs // bands, (band + 1) * slabs // bands):
+                everywhere = jobs & _EVERYWHERE
+                if jobs & _STAMP:
+                    everywhere |= stamp_slab(
+                        flat_sums, stale, flips, table, offsets, pieces, gains, levels, wide, lanes,
+                        slab, old, planes, rows, width, pitch, slab_rows, room, by_level,
+                    )  # fmt: skip
+                counts = counts + decide_slab(
+                    state, words, sums, limits, stale, flips, wide, slab, slabs * room - old, rows,
+                    width, pitch // BLOCK, slab_rows, room, jobs & _LIST, varies, keep, everywhere,
+                )  # fmt: skip
+            for column in ti.static(range(4)):
+                ti.atomic_add(tally[4 * step + 4 + column], counts[column])
+            ti.atomic_add(counters[_DONE], 1)
 
 
 class _BusyMethod(Protocol):
@@ -88,23 +78,31 @@ class CpuStepper:
         runtime.start("cpu")
         self._rule, self._costs, self._threads = rule, costs, threads()
         planes, rows, self._width = self._sheets = sheets(rule)
-        padded = (*rule.volume[:2], pitch(self._width))
+        padded = (*rule.volume[:2], row_pitch(rule))
         self._state = aligned(padded, np.uint8)
         self._sums = aligned(padded, rule.dtype)
         self._varies = rule.limits.size > 1
         self._limits = aligned(padded if self._varies else (1, 1, BLOCK), rule.dtype)
         self._limits[..., : self._width if self._varies else BLOCK] = rule.limits
-        slabs = planes * -(-rows // SLAB)
-        self._stale = np.zeros(slabs * (SLAB // TILE) * -(-self._width // BLOCK), np.uint8)
+        self._margins_clear = True
+        self._height = height = slab_rows(rule.shape)
+        self._slabs = planes * -(-rows // height)
+        self._stale = np.zeros(
+            self._slabs * -(-height // TILE) * -(-self._width // BLOCK), np.uint8
+        )
         # Kernels that vary can only be stamped, so then the lists have room for every cell.
-        self._room = min(rows, SLAB) * self._width // (6 if rule.levels is None else 1) + 16
+        self._room = (
+            height * self._width // (6 if rule.levels is None and rule.size > 2**18 else 1) + 16
+        )
+        self._flips, self._parity = np.zeros((2, self._slabs, self._room), np.int32), 0
         levels = rule.cell_levels
         self._levels = (
             levels if rule.levels is None else np.broadcast_to(levels, rule.volume)
         ).flatten()
-        self._flips = np.zeros(slabs * self._room, np.int32)
-        self._tables = stamp_tables(rule)
-        self._bands = min(slabs, 4 * self._threads)
+        # Many runs end before their first stamp, so the real tables wait until then.
+        self._tables: tuple[np.ndarray, ...] = tuple(
+            np.zeros(1, kind) for kind in (np.int32, np.int32, rule.dtype, rule.dtype)
+        )
 
     @cached_property
     def _busy_method(self) -> _BusyMethod:
@@ -115,12 +113,8 @@ class CpuStepper:
         return FourierSums(self._rule)
 
     @cached_property
-    def _most_serial(self) -> int:
-        return self._costs.most_serial(self._threads)
-
-    @cached_property
-    def _rims(self) -> Rims:
-        return Rims(self._rule)
+    def _stamps(self) -> tuple[np.ndarray, ...]:
+        return stamp_tables(self._rule, self._height, self._state.shape[2])
 
     def load(self, cells: np.ndarray) -> None:
         self._state[..., : self._width] = cells.reshape(self._rule.volume)
@@ -132,53 +126,55 @@ class CpuStepper:
     def _list_as_flips(self, sheets: np.ndarray) -> None:
         self._sums.fill(0)
         self._stale.fill(1)
-        slabs = (plane[top : top + SLAB] for plane in sheets for top in range(0, len(plane), SLAB))
-        for slab, entries in zip(slabs, self._flips.reshape(-1, self._room), strict=True):
+        tops = range(0, sheets.shape[1], self._height)
+        slabs = (plane[top : top + self._height] for plane in sheets for top in tops)
+        for slab, entries in zip(slabs, self._flips[self._parity], strict=True):
             y, x = np.nonzero(slab)
-            entries[0], entries[1 : 1 + len(x)] = len(x), x << 7 | y << 1 | 1
+            entries[0], entries[1 : 1 + len(x)] = len(x), x << 9 | y << 1 | 1
 
     def cells(self) -> np.ndarray:
         return (self._state[..., : self._width] & 1).view(bool).reshape(self._rule.shape)
 
     def advance(self, most: int) -> np.ndarray:
         runtime.start("cpu")
-        method = "busy" if self._rule.levels is None else "stamps"
-        if self._listed:
-            method = self._costs.cheapest(self._changed, self._threads)
-        if method == "busy":
+        costs = self._costs
+        if self._rule.levels is not None or (self._listed and self._changed <= costs.most_flips):
+            work = max(self._changed if self._listed else self._active, 1) * costs.flip
+            steps = int(min(most, _MOST_STEPS, 1 + _MOMENT * self._threads / work))
+            self._tables = self._stamps
+            if not self._margins_clear:
+                self._sums[..., self._width :], self._margins_clear = 0, True
+            tally = self._call(_STAMP | _LIST, steps, work > costs.worth_sharing)
+        else:
             if self._active:
                 self._busy_method.fill(self._state, self._sums)
             else:
                 self._sums.fill(0)
             # Listing flips takes time, so it waits until half as many would be worth a list.
-            worth_listing = (
-                self._changed and self._costs.cheapest(self._changed // 2, self._threads) != "busy"
-            )
-            tally = self._in_bands(_DECIDE | _EVERYWHERE | (_LIST if worth_listing else 0))
-        elif method == "rims":
-            self._rims.add(self._sums, self._flips, self._room)
-            tally = self._in_bands(_DECIDE | _EVERYWHERE | _LIST)
-        elif method == "stamps":
-            self._in_bands(_STAMP)
-            tally = self._in_bands(_DECIDE | _LIST)
-        else:
-            steps = min(most, _MOST_STEPS)
-            tally = self._call(_STAMP | _DECIDE | _LIST, 1, steps, self._most_serial)
+            worth_listing = 0 < self._changed <= 2 * costs.most_flips
+            self._margins_clear = False
+            tally = self._call(_EVERYWHERE | _LIST * worth_listing, 1, self._rule.size > 2**18)
         self._changed, self._listed = int(tally[-1, CHANGED]), not tally[-1, _UNLISTED]
         self._active += int(2 * tally[:, BORN].sum() - tally[:, CHANGED].sum())
         return tally[:, :_UNLISTED]
 
-    def _in_bands(self, jobs: int) -> np.ndarray:
-        return self._call(jobs, self._bands, 1, 0).sum(axis=0, keepdims=True)
-
-    def _call(self, jobs: int, bands: int, steps: int, most_flips: int) -> np.ndarray:
-        tally = np.full((max(bands, steps), 4), -1, np.int32)
+    def _call(self, jobs: int, steps: int, shared: bool) -> np.ndarray:
+        workers, dtype = min(self._threads, self._slabs) if shared else 1, self._rule.dtype
+        bands = min(self._slabs, 16 * workers) if workers > 1 else 1
+        tally, counters = np.zeros((steps + 1, 4), np.int32), np.zeros(2 * _DONE, np.int32)
+        tally[0, CHANGED], most_flips = self._changed, min(self._costs.most_flips, 2**31 - 1)
         _update(
             self._state.reshape(-1, BLOCK), self._state.reshape(-1).view(np.uint64),
-            self._sums.reshape(-1, BLOCK), self._limits.reshape(-1, BLOCK),
-            self._stale, self._flips, *self._tables, self._levels, tally.reshape(-1),
-            kernel_type(self._rule.dtype), jobs, bands, steps, most_flips, self._changed,
-            *self._sheets, self._state.shape[2] // BLOCK, self._room,
-            int(self._rule.levels is not None), int(self._varies), int(self._rule.keep_ties),
+            self._sums.reshape(-1, BLOCK), self._sums.reshape(-1), self._limits.reshape(-1, BLOCK),
+            self._stale, self._flips.reshape(-1), *self._tables, self._levels, tally.reshape(-1),
+            counters, kernel_type(dtype), VECTOR_BYTES // dtype.itemsize, jobs, workers, bands,
+            steps, int(most_flips), self._parity, *self._sheets, self._state.shape[2], self._height,
+            self._room, int(self._rule.levels is not None), int(self._varies),
+            int(self._rule.keep_ties),
         )  # fmt: skip
-        return tally[tally[:, CHANGED] >= 0]
+        changed, before = tally[1:, CHANGED], tally[:-1, CHANGED]
+        ends = (changed == 0) | ((changed == before) & (changed == tally[1:, REVERSED]))
+        ends |= (changed > most_flips) | (tally[1:, _UNLISTED] > 0)
+        made = int(ends.argmax()) + 1 if ends.any() else steps
+        self._parity = (self._parity + made) % 2
+        return tally[1 : made + 1]

@@ -1,6 +1,6 @@
 """Turn sums into cells on the CPU, wherever the sums have changed, and list the flips."""
 
-from artkit.engine.lanes import BLOCK, SLAB, TILE
+from artkit.engine.lanes import BLOCK, TILE
 from artkit.engine.runtime import Static, ti
 
 _FLIP_BITS = 0x0202020202020202
@@ -17,9 +17,11 @@ def decide_slab(
     flips: Static,
     wide: Static,
     slab: int,
+    lists: int,
     rows: int,
     width: int,
     pitch: int,
+    slab_rows: int,
     room: int,
     listing: int,
     varies: int,
@@ -29,13 +31,13 @@ def decide_slab(
     """Update one slab. Returns its tally, and whether any flip is missing from its list.
 
     A cell's byte holds its state in bit 0, and in bit 1 whether the last update flipped it;
-    `words` is the same memory, eight cells at a time. The slab has `room` entries of `flips`:
-    a count, then each flip as its x, its row in the slab and its new state.
+    `words` is the same memory, eight cells at a time. The slab has `room` entries of `flips`,
+    after `lists`: a count, then each flip as its x, its row in the slab and its new state.
     """
     columns = (width + BLOCK - 1) // BLOCK
-    across = (rows + SLAB - 1) // SLAB
-    top = slab // across * rows + slab % across * SLAB
-    height = ti.min(SLAB, rows - slab % across * SLAB)
+    across = (rows + slab_rows - 1) // slab_rows
+    top = slab // across * rows + slab % across * slab_rows
+    height = ti.min(slab_rows, rows - slab % across * slab_rows)
     inside = ti.Vector.zero(ti.u8, BLOCK)
     for lane in range(width - (columns - 1) * BLOCK):
         inside[lane] = ti.u8(1)
@@ -43,7 +45,7 @@ def decide_slab(
     for strip in range((height + TILE - 1) // TILE):
         first, last = strip * TILE, ti.min(strip * TILE + TILE, height)
         for column in range(columns):
-            tile = (slab * (SLAB // TILE) + strip) * columns + column
+            tile = (slab * ((slab_rows + TILE - 1) // TILE) + strip) * columns + column
             if everywhere | stale[tile]:
                 some = ti.Vector.zero(ti.u8, BLOCK)
                 on = ti.Vector.zero(ti.u8, BLOCK)
@@ -76,9 +78,11 @@ def decide_slab(
                         y, x = part // _WORDS, column * BLOCK + part % _WORDS * 8
                         word = words[((top + y) * pitch + column) * _WORDS + part % _WORDS]
                         while word & ti.u64(_FLIP_BITS):
-                            flips[slab * room + 1 + listed] = x << 7 | y << 1 | ti.i32(word) & 1
+                            flips[lists + slab * room + 1 + listed] = (
+                                x << 9 | y << 1 | ti.i32(word) & 1
+                            )
                             listed += ti.i32(word) >> 1 & 1
                             word >>= 8
                             x += 1
-    flips[slab * room] = listed
+    flips[lists + slab * room] = listed
     return ti.Vector([changed, born, undone, listed < changed])

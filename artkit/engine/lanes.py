@@ -11,9 +11,9 @@ from math import prod
 import numpy as np
 
 WIDE = 64  # Lanes in the running sums, which work on bytes.
-BLOCK = 32  # Lanes in stamps and decisions.
+VECTOR_BYTES = 64  # In a piece of a stamp.
+BLOCK = 32  # Lanes in decisions.
 TILE = 8  # Rows of one block that go stale, and are decided, together.
-SLAB = 64  # Rows of one plane that share a list of flips, and take their stamps together.
 INDEX = 2**30 - 1
 _ALIGNMENT = WIDE * 8
 
@@ -21,6 +21,11 @@ _ALIGNMENT = WIDE * 8
 def pitch(width: int) -> int:
     """A row's length in memory. An odd number of vectors spreads rows over the cache's sets."""
     return (-(-width // WIDE) | 1) * WIDE
+
+
+def slab_rows(shape: tuple[int, ...]) -> int:
+    """Rows of one plane that share a list of flips, and take their stamps together."""
+    return min(shape[-2], 256 if len(shape) == 3 else 64)
 
 
 def aligned(shape: tuple[int, ...], dtype: np.dtype | type) -> np.ndarray:

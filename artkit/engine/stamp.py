@@ -1,16 +1,19 @@
-"""Quiet steps on the CPU: keep the sums, and stamp the kernel only where a cell flipped."""
+"""Quiet steps on the CPU: keep the sums, and stamp the kernel only where a cell flipped.
+
+The kernel is cut into pieces of one vector each, which begin where their row's weights do. A stamp
+runs on past the end of a row into its margin, which is folded back afterward.
+"""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from artkit.engine.lanes import BLOCK, SLAB, TILE
+from artkit.engine.lanes import BLOCK, INDEX, TILE, VECTOR_BYTES, aligned
 from artkit.engine.rule import Rule, Stencil
 from artkit.engine.runtime import Static, read_lanes, ti
 
 # A stencil's header in the table: its size and corner, where its other parts begin, and how
 # far its gain moves along each axis.
 _DEPTH, _TALL, _BROAD, _Z, _Y, _X = range(6)
-_SOURCES, _SPANS, _WEIGHTS, _GAIN, _GAIN_Z, _GAIN_Y, _GAIN_X, _HEADER = range(6, 14)
+_SOURCES, _ROWS, _GAIN, _GAIN_Z, _GAIN_Y, _GAIN_X, _HEADER = range(6, 13)
 
 
 def sheets(rule: Rule) -> tuple[int, ...]:
@@ -18,130 +21,143 @@ def sheets(rule: Rule) -> tuple[int, ...]:
     return (1, *rule.shape)[-3:]
 
 
-def stamp_tables(rule: Rule) -> tuple[np.ndarray, np.ndarray]:
-    """The stencils as two flat arrays: a table of positions, and the weights and gains."""
+def stamp_tables(rule: Rule, height: int, pitch: int) -> tuple[np.ndarray, ...]:
+    """For slabs of `height` rows: a table of positions; the pieces' offsets from a stamp's
+    corner; the pieces; and the gains."""
     order = (0, 1, 2) if len(rule.shape) == 3 else (1, 0, 2)
-    grid = sheets(rule)
-    headers = [len(rule.stencils)]
-    parts, values = [], []
-    listed, stored = 1 + _HEADER * len(rule.stencils), 0
+    grid, lanes = sheets(rule), VECTOR_BYTES // rule.dtype.itemsize
+    headers, parts, pieces, offsets, gains = [len(rule.stencils)], [], [], [], []
+    listed, cut, stored = 1 + _HEADER * len(rule.stencils), 0, 0
     for stencil in rule.stencils:
         levels = stencil.weights.reshape(-1, *stencil.weights.shape[-3:])
-        levels = levels.transpose(0, *np.add(order, 1))
-        weights = levels.reshape(-1, *levels.shape[2:])  # The planes of one level after another.
+        levels = levels.transpose(0, *np.add(order, 1)).astype(rule.dtype)
+        _, depth, tall, broad = levels.shape
         corner = [stencil.origin[axis] % side for axis, side in zip(order, grid, strict=True)]
-        sources, spans = _sources(corner[1], weights.shape[1], grid[1]), _spans(weights)
-        # Zeros between the rows let a block overlap them anyhow.
-        padded = np.pad(np.pad(weights, ((0, 0), (0, 0), (BLOCK, 0))).ravel(), (0, BLOCK))
-        gain = _gain(stencil).transpose(order).copy()
-        _, tall, broad = gain.shape
-        moves = np.array([tall * broad, broad, 1]) * (np.array(gain.shape) > 1)
-        headers += [*levels.shape[1:], *corner, listed, listed + sources.size]
-        headers += [stored, stored + padded.size, *moves]
-        parts += [sources, spans]
-        values += [padded, gain.ravel()]
-        listed += sources.size + spans.size
-        stored += padded.size + gain.size
-    table = np.concatenate([headers, *parts]).astype(np.int32)
-    return table, np.concatenate(values, dtype=rule.dtype, casting="unsafe")
+        row, x, weights = _pieces(levels.reshape(-1, broad), lanes)
+        sources = _sources(corner[1], tall, grid[1], height)
+        firsts = cut + np.searchsorted(row, np.arange(levels.size // broad + 1))
+        gain = _gain(stencil).transpose(order)
+        moves = np.array([gain[0].size, gain.shape[2], 1]) * (np.array(gain.shape) > 1)
+        headers += [depth, tall, broad, *corner, listed, listed + sources.size, stored, *moves]
+        parts += [sources, firsts]
+        pieces.append(weights)
+        offsets.append(row % tall * pitch + x)
+        gains.append(gain.ravel())
+        listed, cut, stored = (
+            listed + sources.size + firsts.size,
+            cut + len(row),
+            stored + gain.size,
+        )
+    vectors = aligned((cut + 1, lanes), rule.dtype)
+    vectors[:cut] = np.concatenate(pieces)
+    return (
+        np.concatenate([headers, *parts]).astype(np.int32),
+        np.concatenate([*offsets, [0]]).astype(np.int32),
+        vectors.reshape(-1),
+        np.concatenate(gains, dtype=rule.dtype, casting="unsafe"),
+    )
+
+
+def _pieces(rows: np.ndarray, lanes: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each piece: its row, where in that it begins, and its weights."""
+    used = rows != 0
+    first, last = used.argmax(axis=1), rows.shape[1] - used[:, ::-1].argmax(axis=1)
+    counts = -(-(last - first) // lanes) * used.any(axis=1)
+    row = np.repeat(np.arange(len(rows)), counts)
+    x = first[row] + lanes * (np.arange(len(row)) - (np.cumsum(counts) - counts)[row])
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(rows, ((0, 0), (0, lanes))), lanes, 1)
+    return row, x, windows[row, x]
 
 
 def _gain(stencil: Stencil) -> np.ndarray:
     return np.ones((1, 1, 1), int) if stencil.gain is None else stencil.gain
 
 
-def _sources(corner: int, tall: int, rows: int) -> np.ndarray:
+def _sources(corner: int, tall: int, rows: int, height: int) -> np.ndarray:
     """For each slab of a plane: the first slab whose flips can reach it, and how many can."""
     pairs = []
-    for low in range(0, rows, SLAB):
-        senders = np.arange(low - corner - tall + 1, min(low + SLAB, rows) - corner) % rows // SLAB
+    for low in range(0, rows, height):
+        senders = (
+            np.arange(low - corner - tall + 1, min(low + height, rows) - corner) % rows // height
+        )
         pairs += [senders[0], len(np.unique(senders))]
     return np.array(pairs)
 
 
-def _spans(weights: np.ndarray) -> np.ndarray:
-    """For each plane, and each way that a block can overlap it: the rows that are not zero."""
-    used = weights != 0
-    row = np.arange(weights.shape[1])[:, None]
-    sides = ((0, 0), (BLOCK - 1, BLOCK - 1))
-    first = np.pad(np.where(used, row, len(row)).min(axis=1), sides, constant_values=len(row))
-    last = np.pad(np.where(used, row + 1, 0).max(axis=1), sides)
-    first, last = (sliding_window_view(ends, BLOCK, axis=1) for ends in (first, last))
-    return np.stack([first.min(axis=2), last.max(axis=2)], axis=2).ravel()
-
-
 @ti.func
 def stamp_slab(
-    sums: Static,
-    stale: Static,
-    flips: Static,
-    table: Static,
-    values: Static,
-    levels: Static,
-    wide: Static,
-    slab: int,
-    planes: int,
-    rows: int,
-    width: int,
-    pitch: int,
-    room: int,
-    by_level: int,
-):
-    """Add to one slab's sums what every flip within reach now sends, and mark where.
+    sums: Static, stale: Static, flips: Static, table: Static, offsets: Static, pieces: Static,
+    gains: Static, levels: Static, wide: Static, lanes: Static, slab: int, lists: int,
+    planes: int, rows: int, width: int, pitch: int, slab_rows: int, room: int, by_level: int,
+):  # fmt: skip
+    """Add to one slab's sums what every flip within reach now sends, and mark where. The flips'
+    `lists` begin at that entry. Returns whether all of the slab must be decided.
 
     A slab stays in the core's cache while it takes its stamps. It writes only to itself, so
     slabs never race.
     """
-    columns = (width + BLOCK - 1) // BLOCK
-    across = (rows + SLAB - 1) // SLAB
-    z, low = slab // across, slab % across * SLAB
-    height = ti.min(SLAB, rows - low)
+    columns, across = (width + BLOCK - 1) // BLOCK, (rows + slab_rows - 1) // slab_rows
+    z, low = slab // across, slab % across * slab_rows
+    height = ti.min(slab_rows, rows - low)
+    home, tiles = (z * rows + low) * pitch, slab * ((slab_rows + TILE - 1) // TILE) * columns
+    marks, spill = 0, 0
+    most_marks = height * columns // (2 * TILE)  # Past this many, marking costs more than it saves.
     for stencil in range(table[0]):
         at = 1 + stencil * _HEADER
-        tall, broad = table[at + _TALL], table[at + _BROAD]
+        depth, tall, broad = table[at + _DEPTH], table[at + _TALL], table[at + _BROAD]
+        x0, y0, gain_x, gain_y = (
+            table[at + _X],
+            table[at + _Y],
+            table[at + _GAIN_X],
+            table[at + _GAIN_Y],
+        )
         sources = table[at + _SOURCES] + 2 * (slab % across)
         plane = z - table[at + _Z]
-        for layer in range(table[at + _DEPTH]):
+        for layer in range(depth):
             plane = ti.select(plane < 0, plane + planes, plane)
+            gain, firsts = table[at + _GAIN] + plane * table[at + _GAIN_Z], table[at + _ROWS]
             for turn in range(table[sources], table[sources] + table[sources + 1]):
                 source = ti.select(turn < across, turn, turn - across)
-                listed = (plane * across + source) * room
+                listed = lists + (plane * across + source) * room
                 for entry in range(listed + 1, listed + 1 + flips[listed]):
                     flip = flips[entry]
-                    x, y = flip >> 7, source * SLAB + (flip >> 1 & 63)
+                    x, y = flip >> 9, source * slab_rows + (flip >> 1 & 255)
                     level = int(levels[((plane * rows + y) * width + x) * by_level])
-                    sheet = level * table[at + _DEPTH] + layer
-                    spans = table[at + _SPANS] + 2 * (sheet * (broad + BLOCK - 1) + BLOCK - 1)
-                    weights = table[at + _WEIGHTS] + sheet * tall * (broad + BLOCK) + BLOCK
-                    gain = values[
-                        table[at + _GAIN]
-                        + plane * table[at + _GAIN_Z]
-                        + y * table[at + _GAIN_Y]
-                        + x * table[at + _GAIN_X]
-                    ]
-                    amount = ti.select(flip & 1, gain, -gain)
-                    corner = x + table[at + _X]
-                    # What passes the bottom or the right is stamped again, a grid further back.
-                    top = y + table[at + _Y] - low
+                    own = firsts + (level * depth + layer) * tall
+                    amount = gains[gain + y * gain_y + x * gain_x]
+                    amount = ti.select(flip & 1, amount, -amount)
+                    left = ti.select(x + x0 < width, x + x0, x + x0 - width)
+                    # What passes the bottom is stamped again, a grid further up.
+                    top = y + y0 - low
+                    top = ti.select(top < height, top, top - rows)
+                    top = ti.select(top < height, top, top - rows)
                     while top + tall > 0:
-                        left = ti.select(corner < width, corner, corner - width)
-                        while top < height and left + broad > 0:
-                            right = ti.min(left + broad, width) - 1
-                            for column in range(ti.max(left, 0) // BLOCK, right // BLOCK + 1):
-                                shift = column * BLOCK - left
-                                first = ti.max(top + table[spans + 2 * shift], 0)
-                                last = ti.min(top + table[spans + 2 * shift + 1], height)
-                                if first < last:
-                                    block = (z * rows + low + first) * pitch + column
-                                    read = weights + (first - top) * (broad + BLOCK) + shift
-                                    for _ in range(last - first):
-                                        sent = amount * read_lanes(values, read, BLOCK, wide)
-                                        sums[block] = sums[block] + sent
-                                        block += pitch
-                                        read += broad + BLOCK
-                                    for strip in range(first // TILE, (last - 1) // TILE + 1):
-                                        tile = (slab * (SLAB // TILE) + strip) * columns + column
-                                        stale[tile] = ti.u8(1)
-                            left -= width
+                        first, last = ti.max(-top, 0), ti.min(tall, height - top)
+                        corner = home + top * pitch + left
+                        for piece in range(table[own + first], table[own + last]):
+                            # LLVM fuses the stores only if they and these reads are unrolled.
+                            to = (corner + offsets[piece]) & INDEX
+                            total = ti.Vector([sums[to + lane] for lane in range(lanes)])
+                            total = total + amount * read_lanes(pieces, piece * lanes, lanes, wide)
+                            for lane in ti.static(range(lanes)):
+                                sums[to + lane] = total[lane]
+                        spill = ti.max(spill, left + broad - width)
+                        marks += 1
+                        if marks <= most_marks:
+                            for strip in range((top + first) // TILE, (top + last - 1) // TILE + 1):
+                                line = tiles + strip * columns
+                                for column in range(
+                                    left // BLOCK, (ti.min(left + broad, width) - 1) // BLOCK + 1
+                                ):
+                                    stale[line + column] = ti.u8(1)
+                                for column in range((left + broad - width + BLOCK - 1) // BLOCK):
+                                    stale[line + column] = ti.u8(1)
                         top -= rows
             plane -= 1
+    for row in range(height * ti.min(spill, 1)):
+        start = (home + row * pitch) & INDEX
+        for x in range(spill):
+            sums[start + x] = sums[start + x] + sums[start + width + x]
+        for x in range(spill):
+            sums[start + width + x] = ti.cast(0, wide)
+    return marks > most_marks

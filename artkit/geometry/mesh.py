@@ -91,9 +91,14 @@ class Mesh:
         """Positive for the outside of a body, and negative for the inside of a cavity."""
         return np.bincount(self.face_shells, self.cones)
 
-    @cached_property
+    @property
     def neighbors(self) -> np.ndarray:
         """For each side of each face of a closed mesh, the face across it."""
+        return (self.twins // 3).reshape(-1, 3)
+
+    @cached_property
+    def twins(self) -> np.ndarray:
+        """For each of a closed mesh's `edges`, the one that runs back along it."""
         tails, heads = self.edges()
         keys = np.minimum(tails, heads) * np.int64(len(self.vertices)) + np.maximum(tails, heads)
         bits = len(keys).bit_length()
@@ -103,8 +108,8 @@ class Mesh:
             order = np.argsort(keys)
         one, other = order.astype(np.int32).reshape(-1, 2).T
         across = np.empty(len(keys), np.int32)
-        across[one], across[other] = other // 3, one // 3
-        return across.reshape(-1, 3)
+        across[one], across[other] = other, one
+        return across
 
     def shell_boxes(self) -> tuple[np.ndarray, np.ndarray]:
         """The low and the high corner of each shell."""
@@ -136,15 +141,11 @@ class Mesh:
     def creased(self, crease: float) -> tuple["Mesh", np.ndarray]:
         """A closed mesh cut apart along the edges that bend by over `crease` degrees, so that its
         vertex normals keep them sharp; and the vertex that each new one came from."""
-        normals, corners = self.normals, self.faces.ravel()
-        own = np.arange(len(corners))
-        across = self.neighbors.ravel()
-        smooth = np.einsum("ij,ij->i", normals[own // 3], normals[across]) >= np.cos(
-            np.radians(crease)
-        )
-        own, across = own[smooth], across[smooth]
-        twins = 3 * across + (self.faces[across] == corners[own, None]).argmax(axis=1)
-        fans = components(len(corners), own, twins)
+        normals, corners, twins = self.normals.astype(np.float32), self.faces.ravel(), self.twins
+        across = normals.take(twins // 3, axis=0).reshape(-1, 3, 3)
+        own = np.flatnonzero(np.einsum("ik,ijk->ij", normals, across) >= np.cos(np.radians(crease)))
+        # An edge's twin ends at the corner where the edge begins.
+        fans = components(len(corners), own, twins[own] + np.where(twins[own] % 3 == 2, -2, 1))
         origins = np.empty(fans.max() + 1, int)
         origins[fans] = corners
         return Mesh(self.vertices[origins], fans.reshape(-1, 3)), origins

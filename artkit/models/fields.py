@@ -1,35 +1,54 @@
 """Continuous fields from cells that are only on or off."""
 
+from math import prod
+
 import numpy as np
 
 from artkit.inputs.images.exact import feature_width
-from artkit.machine import require_memory
+from artkit.machine import in_parallel, require_memory
 
 _FLOOR = 0.004  # How close to the edge a cell's center may come, in the field's own units.
-_SMALL = 2**22
+_PIECE, _WIDE = 2**16, 24
 _SMALLER = "Use a smaller size."
 
 
 def blur(values: np.ndarray, sigma: float, wraps: tuple[bool, ...]) -> np.ndarray:
-    """A Gaussian blur. On a small grid NumPy is done before SciPy has been imported."""
+    """A Gaussian blur, in pieces that stay in the cache. Only a wide one is left to SciPy."""
     reach = int(3 * sigma + 0.5)
-    if values.size * reach > _SMALL:
+    if reach > _WIDE:
         from scipy import ndimage
 
         modes = ["wrap" if wrap else "reflect" for wrap in wraps]
         return np.asarray(ndimage.gaussian_filter(values, sigma, mode=modes, radius=reach))
-    weights = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2)
-    weights = (weights / weights.sum()).astype(np.float32)
-    for axis, wrap in enumerate(wraps):
-        lines = np.moveaxis(values, axis, 0)
-        wide = np.pad(
-            lines, [(reach, reach)] + [(0, 0)] * (lines.ndim - 1), "wrap" if wrap else "symmetric"
-        )
-        total = np.zeros_like(wide[: len(lines)])
-        for first, weight in enumerate(weights):
-            total += weight * wide[first : first + len(lines)]
-        values = np.moveaxis(total, 0, axis)
-    return np.ascontiguousarray(values)
+    weights = np.exp(-0.5 * (np.arange(reach + 1) / sigma) ** 2)
+    weights = (weights / (2 * weights.sum() - 1)).astype(np.float32)
+    reads = [
+        np.pad(np.arange(side), reach, "wrap" if wrap else "symmetric")
+        for side, wrap in zip(values.shape, wraps, strict=True)
+    ]
+    blurred, thickness = np.empty_like(values), max(1, _PIECE // values[0].size)
+
+    def piece(first: int) -> None:
+        part = values[reads[0][first : first + thickness + 2 * reach]]
+        for axis in range(values.ndim):
+            part = _weighed(part.take(reads[axis], axis) if axis else part, weights, axis)
+        blurred[first : first + thickness] = part
+
+    starts = range(0, len(values), thickness)
+    in_parallel(piece, starts) if values.size > 8 * _PIECE else list(map(piece, starts))
+    return blurred
+
+
+def _weighed(wide: np.ndarray, weights: np.ndarray, axis: int) -> np.ndarray:
+    """Along an axis that has margins. Flat, each pair of taps is one long run."""
+    reach, stride, flat = len(weights) - 1, prod(wide.shape[axis + 1 :]), wide.reshape(-1)
+    whole, length = np.empty_like(flat), len(flat) - 2 * reach * stride
+    total, pair = whole[:length], np.empty_like(flat[:length])
+    np.multiply(flat[reach * stride :][:length], weights[0], out=total)
+    for tap in range(1, reach + 1):
+        before, after = (flat[(reach + way) * stride :][:length] for way in (-tap, tap))
+        total += np.multiply(np.add(before, after, out=pair), weights[tap], out=pair)
+    return whole.reshape(wide.shape)[(slice(None),) * axis + (slice(wide.shape[axis] - 2 * reach),)]
 
 
 def with_signs_of(values: np.ndarray, cells: np.ndarray, floor: float) -> np.ndarray:

@@ -48,6 +48,7 @@ class Growth:
     facts: dict[str, Any] = dataclasses.field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     blank: str = ""  # If all cells are alike: the warning that says why.
+    slid: "tuple[Growth, tuple[int, ...]] | None" = None  # It is that one, moved by so many cells.
     surface: "Cells | None" = None  # Where the cells lie, if they are a list and not a grid.
 
     @cached_property

@@ -1,16 +1,17 @@
 """Write a film as a GIF, a WebP or numbered frames."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from artkit.errors import ArtkitError, dimensions
 from artkit.machine import require_memory
-from artkit.models.growth import Film, Progress
+from artkit.models.growth import Film, Growth, Progress
 from artkit.picture.raster import draw
 from artkit.picture.scene import Canvas, Scene
 from artkit.recipe.schema.base import Recipe
@@ -72,9 +73,24 @@ class Animation:
             self.progress("Drawing frames", number, self.film.count)
             yield [replace(first, growth=growth.slice_at(first.look.slice)), *others]
 
-    def images(self) -> Iterator["Image"]:
+    def images(self, finish: "Callable[[Image], Image]" = lambda image: image) -> Iterator["Image"]:
+        """A frame that is an earlier one moved by whole pixels is not drawn again."""
+        from PIL import ImageChops
+
         check_size(self.canvas, self.film.count)
-        return (_image(each, self.canvas) for each in self.scenes())
+        canvas, drawn = self.canvas, WeakKeyDictionary[Growth, "Image"]()
+        for scene in self.scenes():
+            first, *layers = scene
+            zoom, left_over = np.divmod(canvas.tile[::-1], first.growth.cells.shape)
+            if not first.growth.slid or layers or canvas.mirror or left_over.any():
+                yield finish(_image(scene, canvas))
+                continue
+            unmoved, shift = first.growth.slid
+            if unmoved not in drawn:
+                drawn[unmoved] = finish(_image([replace(first, growth=unmoved)], canvas))
+            yield ImageChops.offset(
+                drawn[unmoved], *(zoom * shift % canvas.tile[::-1])[::-1].tolist()
+            )
 
 
 def check_size(canvas: Canvas, frames: int) -> None:
@@ -90,9 +106,10 @@ def check_size(canvas: Canvas, frames: int) -> None:
 
 
 def write_gif(file: IO[bytes], animation: Animation, recipe: Recipe) -> None:
-    images, last = animation.images(), _image(animation.scene, animation.canvas)
+    check_size(animation.canvas, animation.film.count)
+    last = _image(animation.scene, animation.canvas)
     palette = last.convert("RGB").quantize(_CLEAR)
-    first, *rest = (_indexed(image, palette) for image in images)
+    first, *rest = animation.images(lambda image: _indexed(image, palette))
     options = _playing(animation.film, recipe.look.fps, 10, rest)
     options |= {"transparency": _CLEAR, "disposal": 2} if last.mode == "RGBA" else {}
     first.save(file, "gif", comment=carriers.token(recipe), optimize=False, **options)

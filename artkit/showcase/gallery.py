@@ -23,12 +23,24 @@ from artkit.recipe.loading.presets import presets
 from artkit.recipe.loading.settings import command
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.stored.document import to_toml
+from artkit.showcase.curation import FIRST_DOZEN, FROM_THE_PAPERS, OPENING, PAPERS, STAGED
 from artkit.solid.printing.check import SolidReport
 
 _SIDE = 720
 _MARK = "<!-- Written by `artkit gallery`. -->"
 _TYPES = {".webp": "image/webp", ".svg": "image/svg+xml"}
-_ROOMS = ("Tiles", "Op-art", "From pictures", "Multi-scale", "On objects", "Solids", "Shells")
+_ROOMS = (
+    OPENING,
+    "Flow",
+    "Tiles",
+    "Op-art",
+    "From pictures",
+    "Multi-scale",
+    "On objects",
+    "Solids",
+    "Shells",
+    PAPERS,
+)
 # Files to open in a slicer or a browser without installing anything.
 _SAMPLES: dict[str, tuple[str, str, dict[str, Any]]] = {
     "knot.stl": ("mesh", "knot", {"solid.faces": 20_000}),
@@ -72,20 +84,29 @@ def exhibits(
             errors.append(f"{origin} is left out. {error}")
     if not shown:
         raise ArtkitError(errors[0])
-    return sorted(shown, key=lambda exhibit: _ROOMS.index(exhibit.room)), errors
+    return sorted(shown, key=_place), errors
+
+
+def _place(exhibit: Exhibit) -> tuple[int, int]:
+    order = {OPENING: FIRST_DOZEN, PAPERS: FROM_THE_PAPERS}.get(exhibit.room)
+    name = exhibit.name if exhibit.room == OPENING else exhibit.name.removesuffix("-solid")
+    return _ROOMS.index(exhibit.room), order.index(name) if order else 0
 
 
 def _exhibits_of(name: str, origin: str, device: str) -> Iterator[Exhibit]:
     """Its tile, outlines or solid, as the recipe is meant; a shell shows its tile and solid."""
-    recipe = load(origin)
+    is_preset = origin == name
+    staged = STAGED.get(name, {}) if is_preset else {}
+    recipe = load(origin, **staged)
     growth = models.grow(recipe, device)
     products, report = Products(recipe, growth), Pattern(recipe, growth).report
     is_volume = len(recipe.grid) != 2 and recipe.look.motion != "slices"
     as_solid = is_volume or recipe.solid.shape is not None
-    for verb in ["render"] * (not as_solid or recipe.model == "shell") + ["mesh"] * as_solid:
+    both = recipe.model == "shell" and not staged
+    for verb in ["render"] * (not as_solid or both) + ["mesh"] * as_solid:
         look, picture = recipe.look, io.BytesIO()
-        label = f"{name}-solid" if verb == "mesh" and recipe.model == "shell" else name
-        line, file = command(verb, origin), f"{label}.webp"
+        label = f"{name}-solid" if verb == "mesh" and both else name
+        line, file = command(verb, origin, staged), f"{label}.webp"
         if verb == "render" and (
             look.cut or look.pen != "none" or look.border or look.piece == "disc"
         ):
@@ -98,7 +119,7 @@ def _exhibits_of(name: str, origin: str, device: str) -> Iterator[Exhibit]:
             raster.image().save(picture, "webp", quality=85, xmp=xmp_packet(recipe))
         yield Exhibit(
             label,
-            _room(recipe, as_solid),
+            (is_preset and _place_of_honor(label)) or _room(recipe, as_solid),
             (recipe.description + _printing(products.facts.get("solid"))).strip(),
             line,
             file,
@@ -118,6 +139,11 @@ def _printing(solid: SolidReport | None) -> str:
     return f" (prints in {solid.process}{', with supports' * supports})"
 
 
+def _place_of_honor(label: str) -> str:
+    is_figure = label.removesuffix("-solid") in FROM_THE_PAPERS
+    return OPENING if label in FIRST_DOZEN else PAPERS * is_figure
+
+
 def _room(recipe: Recipe, as_solid: bool) -> str:
     if recipe.model != "young":
         return {"shell": "Shells", "multiscale": "Multi-scale", "surface": "On objects"}[
@@ -125,6 +151,8 @@ def _room(recipe: Recipe, as_solid: bool) -> str:
         ]
     if as_solid:
         return "Solids"
+    if {"angle", "scale"} & recipe.maps().keys() and not to_toml(recipe).files:
+        return "Flow"
     return (
         "From pictures"
         if to_toml(recipe).files

@@ -13,6 +13,7 @@ from functools import cache
 from typing import Any, Protocol
 
 from artkit.errors import ArtkitError
+from artkit.machine import keep_freed_memory
 from artkit.models import series
 from artkit.models.growth import Growth
 from artkit.pattern import Pattern
@@ -65,6 +66,7 @@ class Workers(Protocol):
 def _serve_parent() -> None:
     """Leave Ctrl-C to the parent, and end with it, however it ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    keep_freed_memory()
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

@@ -1,7 +1,6 @@
 """Every method, and every hand-over between two, gives the brute-force cells."""
 
 import itertools
-from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -17,9 +16,8 @@ from tests import reference
 METHODS = {
     "running": Costs(running=1, fourier=inf, flip=inf),
     "fourier": Costs(running=inf, fourier=1, flip=inf),
-    "stamps in bands": Costs(running=1e9, fourier=inf, flip=1e-3, launch=0),
-    "stamps in one call": Costs(running=1e9, fourier=inf, flip=1e-3, launch=1e9),
-    "rims": Costs(running=1e9, fourier=inf, flip=inf, launch=0, rim=1e-3),
+    "shared stamps": Costs(running=1e9, fourier=inf, flip=1e-3, worth_sharing=0),
+    "stamps on one thread": Costs(running=1e9, fourier=inf, flip=1e-3, worth_sharing=inf),
 }
 SHAPES = [
     (1, 1),
@@ -96,12 +94,7 @@ def check(stepper, rule, cells, steps=7, between=lambda: None):
 def cpu(rule, costs):
     from artkit.engine.cpu import CpuStepper
 
-    return CpuStepper(rule, usable(costs, rule))
-
-
-def usable(costs, rule):
-    """Rims are for volumes with one uniform kernel."""
-    return costs if cost.estimate(rule).rim < inf else replace(costs, rim=inf)
+    return CpuStepper(rule, costs)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -152,13 +145,13 @@ def test_each_hand_over(first, second, rule):
     turns = itertools.cycle([first, first, second, second, first, second])
 
     def switch():
-        stepper._costs = usable(METHODS[next(turns)], rule)
+        stepper._costs = METHODS[next(turns)]
         vars(stepper).pop("_busy_method", None)
 
     check(stepper, rule, np.random.default_rng(1).random(rule.shape) < 0.5, 16, switch)
 
 
-@pytest.mark.parametrize("method", ["stamps in bands", "stamps in one call", "rims"])
+@pytest.mark.parametrize("method", ["shared stamps", "stamps on one thread"])
 @pytest.mark.parametrize("shape", [(9, 70, 37), (5, 7, 131)])
 def test_the_methods_for_few_flips_really_run(method, shape, monkeypatch):
     monkeypatch.setenv("ARTKIT_THREADS", "3")
@@ -176,19 +169,14 @@ def test_any_number_of_threads(threads, monkeypatch):
     from artkit.engine.runtime import ti
 
     for rule in (settling((700, 70), 3, 6), settling((21, 70, 37), 2, 4)):
-        for costs in (cost.estimate(rule), METHODS["stamps in bands"], METHODS["rims"]):
+        for costs in (cost.estimate(rule), METHODS["shared stamps"]):
             check(cpu(rule, costs), rule, np.random.default_rng(2).random(rule.shape) < 0.5, 12)
     assert ti.lang.impl.current_cfg().cpu_max_num_threads == threads
 
 
-def test_rims_step_aside_where_their_index_would_wrap(monkeypatch):
-    rule = settling((16, 8192, 8192), 2, 4)
-    needs = {}
-    for threads in (1, 15, 16):
-        monkeypatch.setenv("ARTKIT_THREADS", str(threads))
-        assert (cost.estimate(rule).rim < inf) == (threads < 16)
-        needs[threads] = cost.memory(rule, fourier=False)
-    assert needs[15] - needs[1] >= 14 * 8192**2 * rule.dtype.itemsize
+def test_stamps_step_aside_where_their_index_would_wrap():
+    assert cost.estimate(settling((15, 8192, 8192), 2, 4)).most_flips > 0
+    assert cost.estimate(settling((16, 8192, 8192), 2, 4)).most_flips == 0
 
 
 def test_groups_of_over_255_cells_do_not_overflow_their_bytes():

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
-from scipy import ndimage
+from scipy import fft, ndimage
 
 import artkit
+from artkit.models.multiscale.folds import Folds
 from artkit.models.multiscale.pigment import Pigment
 
 SMALL = {
@@ -69,3 +70,27 @@ def test_every_output_works():
     report = artkit.grow(artkit.load("a.png", look={"style": "bands"})).save("a.svg")
     assert report.cutting.cutouts > 0
     assert artkit.load("a.3mf") == artkit.load("a.gif") == artkit.load("a.png")
+
+
+@pytest.mark.parametrize(
+    ("size", "folds"), [([330, 260], 1), ([300, 260], 2), (288, 4), (161, 7), (160, 12)]
+)
+def test_the_arithmetic_is_that_of_whole_grids_to_the_last_bit(size, folds, monkeypatch):
+    """Stored recipes depend on it, since the rule is chaotic."""
+    monkeypatch.setenv("ARTKIT_THREADS", "3")
+    recipe = artkit.load({"model": "multiscale", "size": size, "symmetry": folds})
+    pigment, turns = Pigment(recipe), Folds(recipe.shape, folds)
+    grid, moves = pigment.grid.copy(), np.float32([scale.step for scale in recipe.scales])
+    for _ in range(6):
+        spectrum, differences = fft.rfft2(turns.rough(grid)), []
+        for response in pigment._spectra:
+            mean = fft.irfft(fft.ifft(spectrum * response, axis=0), recipe.size[0])
+            mean = (mean + mean[::-1, ::-1]) / 2 if folds % 2 == 0 else mean
+            differences.append((mean + np.rot90(mean)) / 2 if folds % 4 == 0 else mean)
+        winner = (np.abs(differences).view(np.uint32) >> 4).argmin(axis=0)
+        rising = np.take_along_axis(np.array(differences), winner[None], 0)[0] > 0
+        grid += np.where(rising, moves[winner], -moves[winner])
+        low, high = grid.min(), grid.max()
+        grid = (grid - (low + high) / 2) * (2 / (high - low))
+        pigment.step()
+        assert np.array_equal(pigment.grid, grid)

@@ -5,6 +5,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+import igl
 import numpy as np
 import pytest
 import trimesh
@@ -196,7 +197,10 @@ def test_the_open_surface_has_a_color_on_each_side(name):
     assert mesh.area == pytest.approx(4 * 36, rel=1e-3)
 
 
-def test_decimation_keeps_topology_and_loads_pymeshlab_only_when_needed(monkeypatch):
+@pytest.mark.parametrize("compiled", [True, False])
+def test_decimation_keeps_topology_and_loads_pymeshlab_only_when_needed(compiled, monkeypatch):
+    if not compiled:
+        monkeypatch.setattr("artkit.solid.meshing.decimate.can_compile", lambda: False)
     cells = maze([30, 30, 30])
     solid(cells, "full.stl")
     report = solid(cells, "small.stl", faces=8000)
@@ -204,9 +208,13 @@ def test_decimation_keeps_topology_and_loads_pymeshlab_only_when_needed(monkeypa
     assert 7000 < report.faces <= 8000 < len(full.faces)
     assert small.euler_number == full.euler_number
     assert small.volume == pytest.approx(full.volume, rel=0.01)
+    assert (
+        igl.point_mesh_squared_distance(full.vertices, small.vertices, small.faces)[0].max()
+        < 0.7**2
+    )
     monkeypatch.setitem(sys.modules, "pymeshlab", None)
     solid(cells)
-    assert 5000 < solid(cells, "other.stl", faces=8000).faces <= 8000  # By manifold3d.
+    assert 5000 < solid(cells, "other.stl", faces=8000).faces <= 8000
     assert sound("other.stl").euler_number == full.euler_number
     assert sound("other.stl").volume == pytest.approx(full.volume, rel=0.02)
     with pytest.raises(artkit.ArtkitError, match="libgl1 and libopengl0"):
@@ -242,3 +250,20 @@ def test_bad_solids_say_what_to_change(axes, keys, words):
     with pytest.raises(artkit.ArtkitError, match=words):
         solid(np.indices((6,) * axes)[0] < 3, **keys)
     assert not Path("solid.stl").exists()
+
+
+def test_the_view_is_the_same_without_kernels_and_can_be_lit_from_within(monkeypatch):
+    def view(**look):
+        keys = {
+            "start": maze([60, 40]),
+            "steps": 0,
+            "solid": {"shape": "lampshade", "faces": 60_000},
+        }
+        pattern = artkit.grow(keys | {"look": {"pixels": 200} | look})
+        return np.asarray(pattern.image(view=True)).astype(int)
+
+    by_day, by_night = view(), view(lit=True)
+    assert by_night[:20].mean() < 70 < by_day[:20].mean()
+    assert (by_night[..., 0] > 240).mean() > 0.02
+    monkeypatch.setattr("artkit.solid.view.zbuffer.can_compile", lambda: False)
+    assert (np.abs(view() - by_day) > 3).mean() < 0.002

@@ -61,8 +61,9 @@ class Studio:
         return self.settle()
 
     def preset(self, name):
-        self.click("Presets")
-        return self.click(name)
+        self.page.click("#show-presets")
+        self.page.locator("#presets").get_by_role("button", name=name, exact=True).click()
+        return self.settle()
 
     def set(self, key, text):
         """In the list of all keys."""

@@ -93,7 +93,8 @@ def test_picking_watching_and_the_keyboard(serve, visit_studio):
     assert studio.settle() != varied
     page.evaluate("document.getElementById('every').open = true")
     nameless = """[...document.querySelectorAll('button, input, select, canvas')].filter(
-        each => !(each.labels?.length || each.ariaLabel || each.tagName == 'BUTTON' && each.textContent))"""
+        each => !(each.labels?.length || each.ariaLabel
+            || each.tagName == 'BUTTON' && each.textContent))"""
     assert page.evaluate(f"{nameless}.map(each => each.outerHTML)") == []
 
     drag = """async () => {

@@ -5,41 +5,60 @@ from math import gcd
 import numpy as np
 from scipy import sparse
 
+from artkit.machine import in_parallel
+
+_BAND = 48  # Rows. Taken column by column, a band's turned reads stay in the cache.
+
 
 class Folds:
     """The mean is `exact` of `rough`. Half and quarter turns are exact, to the last bit; the
     other turns interpolate."""
 
     def __init__(self, shape: tuple[int, ...], count: int) -> None:
-        self._quarters = gcd(count, 4)
-        others = count // self._quarters
-        self._turns = _turns(shape, count, others) / others if others > 1 else None
-        self.tiles = self._turns is None
+        self.quarters = gcd(count, 4)
+        others = count // self.quarters
+        tops = range(0, shape[0] * (others > 1), _BAND)
+        self._bands = in_parallel(lambda top: (top, _turns(shape, top, count, others)), tops)
+        self.tiles = others == 1
 
     def rough(self, values: np.ndarray) -> np.ndarray:
-        if self._turns is None:
+        if self.tiles:
             return values
-        return np.asarray(self._turns @ values.ravel(), np.float32).reshape(values.shape)
+        mean = np.empty_like(values)
 
-    def exact(self, values: np.ndarray) -> np.ndarray:
-        if self._quarters > 1:
-            values = (values + values[::-1, ::-1]) / 2
-        if self._quarters > 2:
-            values = (values + np.rot90(values)) / 2
-        return np.ascontiguousarray(values)
+        def turn(band: tuple[int, sparse.csr_array]) -> None:
+            top, turns = band
+            mean[top : top + _BAND] = (turns @ values.ravel()).reshape(values.shape[1], -1).T
+
+        in_parallel(turn, self._bands)
+        return mean
+
+    def exact(self, values: np.ndarray, part: tuple[slice, slice] = np.s_[:, :]) -> np.ndarray:
+        """Only a `part` of it need be worked out."""
+        if self.quarters == 1:
+            return values[part]
+        views = [values, np.rot90(values)][: self.quarters // 2]
+        halves = [(each[part] + each[::-1, ::-1][part]) / 2 for each in views]
+        return np.asarray(halves[0] if self.quarters == 2 else (halves[0] + halves[1]) / 2)
 
 
-def _turns(shape: tuple[int, ...], folds: int, count: int) -> sparse.csr_array:
-    """The sum over the first `count` of `folds` turns. The corners read from the next tile."""
+def _turns(shape: tuple[int, ...], first: int, folds: int, count: int) -> sparse.csr_array:
+    """For a band of rows, the mean over the first `count` of `folds` turns. The corners read from
+    the next tile."""
     height, width = shape
-    y, x = (axis - (side - 1) / 2 for axis, side in zip(np.indices(shape), shape, strict=True))
+    x, y = np.mgrid[:width, first : min(first + _BAND, height)]
+    places = (x - (width - 1) / 2 + 1j * (y - (height - 1) / 2)).ravel()
     columns, weights = [], []
     for angle in 2 * np.pi * np.arange(count) / folds:
-        spot = (x + 1j * y).ravel() * np.exp(1j * angle) + complex(width - 1, height - 1) / 2
-        (left, across), (top, down) = np.divmod(spot.real, 1), np.divmod(spot.imag, 1)
+        spot = places * np.exp(1j * angle) + complex(width - 1, height - 1) / 2
+        left, top = np.floor(spot.real), np.floor(spot.imag)
+        across, down = spot.real - left, spot.imag - top
         for dy, dx in np.ndindex(2, 2):
-            columns.append(((top + dy) % height * width + (left + dx) % width).astype(np.int32))
+            row, column = (top.astype(np.int32) + dy) % height, (left.astype(np.int32) + dx) % width
+            columns.append(row * width + column)
             weights.append((abs(1 - dx - across) * abs(1 - dy - down)).astype(np.float32))
-    starts = np.arange(height * width + 1) * len(columns)
+    starts = np.arange(len(places) + 1, dtype=np.int32) * len(columns)
     entries = (np.column_stack(weights).ravel(), np.column_stack(columns).ravel(), starts)
-    return sparse.csr_array(entries, shape=(height * width,) * 2)
+    turns = sparse.csr_array(entries, shape=(len(places), height * width)) / count
+    turns.eliminate_zeros()
+    return turns

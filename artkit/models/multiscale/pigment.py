@@ -2,7 +2,8 @@
 
 Each scale compares the means of two discs. Their difference is one convolution, so a step takes
 one forward transform and one back for each scale. With radii in the hundreds that is the
-quickest way, so this model runs on SciPy's FFT whatever the device.
+quickest way, so this model runs on SciPy's FFT whatever the device. The rule is chaotic, so the
+order of its arithmetic must never change; threads only share out rows and columns.
 """
 
 from collections.abc import Iterator
@@ -11,12 +12,12 @@ from math import gcd, prod
 import numpy as np
 from scipy import fft
 
-from artkit.machine import require_memory, threads
+from artkit.machine import in_parallel, require_memory
 from artkit.models.multiscale.folds import Folds
 from artkit.models.randomness import uniform
 from artkit.recipe.schema.multiscale import MultiscaleRecipe, Scale
 
-_CHUNK = 2**16  # Cells compared at once, so that they stay in the cache.
+_CHUNK = 2**16 + 2**13  # Cells worked on at once, so that they stay in the cache.
 
 
 def _disc(radius: float, shape: tuple[int, ...]) -> np.ndarray:
@@ -38,16 +39,24 @@ class Pigment:
     def __init__(self, recipe: MultiscaleRecipe) -> None:
         bytes_each = (
             60
-            + 8 * len(recipe.scales)
+            + 16 * len(recipe.scales)
             + 60 * sum(set(map(recipe.folds, recipe.scales)) - {1, 2, 4})
         )
         require_memory(bytes_each * prod(recipe.size), "size", "Use a smaller size.")
         shape = recipe.shape
-        self._spectra = [_spectrum(scale, shape) for scale in recipe.scales]
-        self._steps = np.array([scale.step for scale in recipe.scales], np.float32)
+        self._spectra = in_parallel(lambda scale: _spectrum(scale, shape), recipe.scales)
+        self._moves = (
+            np.outer([scale.step for scale in recipe.scales], [1, -1]).astype(np.float32).ravel()
+        )
+        self._halves = np.empty((len(recipe.scales), *self._spectra[0].shape), np.complex64)
+        self._differences = np.empty((len(recipe.scales), *shape), np.float32)
         counts = [recipe.folds(scale) for scale in recipe.scales]
         folds = {count: Folds(shape, count) for count in {*counts, gcd(*counts)}}
         self._folds = [folds[count] for count in counts]
+        self._scales = {
+            each: [index for index, own in enumerate(self._folds) if own is each]
+            for each in self._folds
+        }
         self.wraps = (all(each.tiles for each in self._folds),) * 2
         shared = folds[gcd(*counts)]
         self.grid: np.ndarray = shared.exact(
@@ -55,28 +64,90 @@ class Pigment:
         )
         self.winner: np.ndarray = np.zeros(shape, np.uint8)
 
-    def _differences(self) -> Iterator[np.ndarray]:
-        """For each scale, its activator's mean less its inhibitor's."""
-        options = {"workers": threads(), "overwrite_x": True}
-        # Turning commutes with a disc's mean, so the slow turns are made once, before it.
-        spectra = {f: fft.rfft2(f.rough(self.grid), workers=threads()) for f in {*self._folds}}
-        for response, folds in zip(self._spectra, self._folds, strict=True):
-            half = fft.ifft(spectra[folds] * response, axis=0, **options)
-            yield folds.exact(fft.irfft(half, self.grid.shape[1], **options))
+    def _transform(self) -> None:
+        """Each scale's activator's mean less its inhibitor's, still transformed along x."""
+        for folds, scales in self._scales.items():
+            # Turning commutes with a disc's mean, so the slow turns are made once, before it.
+            rough, across = folds.rough(self.grid), np.empty_like(self._halves[0])
+
+            def along_rows(
+                rows: slice, rough: np.ndarray = rough, out: np.ndarray = across
+            ) -> None:
+                out[rows] = fft.rfft(rough[rows])
+
+            def along_columns(
+                columns: slice, across: np.ndarray = across, scales: list[int] = scales
+            ) -> None:
+                spectrum = fft.fft(across[:, columns], axis=0)
+                for scale in scales:
+                    product = spectrum * self._spectra[scale][:, columns]
+                    self._halves[scale, :, columns] = fft.ifft(product, axis=0, overwrite_x=True)
+
+            in_parallel(along_rows, _parts(*rough.shape))
+            in_parallel(along_columns, _parts(across.shape[1], 2 * len(across)))
+
+    def _winners(self) -> np.ndarray:
+        """Twice the number of the scale that differs least, and 1 more if that is negative."""
+        height, width = self.grid.shape
+        code = np.empty(self.grid.shape, np.uint8)
+        if all(folds.quarters == 1 for folds in self._folds):
+
+            def at_once(rows: slice) -> None:
+                code[rows] = _least(fft.irfft(half[rows], width) for half in self._halves)
+
+            in_parallel(at_once, _parts(height, width))
+            return code
+
+        def back(rows: slice) -> None:
+            for half, difference in zip(self._halves, self._differences, strict=True):
+                difference[rows] = fft.irfft(half[rows], width)
+
+        # What a turn repeats to the last bit is worked out only once.
+        shared = min(folds.quarters for folds in self._folds) if height % 2 == 0 else 1
+        tall, wide = height // min(shared, 2), width // max(shared // 2, 1)
+
+        def compare(rows: slice) -> None:
+            pairs = zip(self._folds, self._differences, strict=True)
+            code[rows, :wide] = _least(
+                folds.exact(each, np.s_[rows, :wide]) for folds, each in pairs
+            )
+
+        in_parallel(back, _parts(height, width))
+        in_parallel(compare, _parts(tall, wide))
+        if shared == 4:
+            code[:tall, wide:] = np.rot90(code[:tall, :wide], -1)
+        if shared > 1:
+            code[tall:] = code[:tall][::-1, ::-1]
+        return code
 
     def step(self) -> None:
-        # Without its sign, a float's bits sort by size. The scale's number and the sign take the
-        # place of the least bits, so one running minimum finds all three.
-        best = np.full(self.grid.size, 2**32 - 1, np.uint32)
-        for index, difference in enumerate(self._differences()):
-            for first in range(0, best.size, _CHUNK):
-                part, least = (each.ravel()[first : first + _CHUNK] for each in (difference, best))
-                keys = part.view(np.uint32) << 1 & np.uint32(2**32 - 32)
-                keys |= (part <= 0).view(np.uint8) + np.uint8(2 * index)
-                np.minimum(least, keys, out=least)
-        code = best.astype(np.uint8).reshape(self.grid.shape) & 31
+        self._transform()
+        code, parts = self._winners(), _parts(*self.grid.shape)
         self.winner = code >> 1
-        self.grid += np.outer(self._steps, np.array([1, -1], np.float32)).ravel().take(code)
-        low, high = self.grid.min(), self.grid.max()
+
+        def move(rows: slice) -> tuple[float, float]:
+            self.grid[rows] += self._moves.take(code[rows])
+            return self.grid[rows].min(), self.grid[rows].max()
+
+        ends = np.array(in_parallel(move, parts))
+        low, high = ends.min(), ends.max()
         self.grid -= (low + high) / 2
         self.grid *= 2 / (high - low) if high > low else 0
+
+
+def _parts(count: int, each: int) -> list[slice]:
+    """Of `count` lines of `each` cells. Whole multiples of 16 fill the transform's vectors."""
+    step = max(16, _CHUNK // each // 16 * 16)
+    return [slice(first, min(first + step, count)) for first in range(0, count, step)]
+
+
+def _least(differences: Iterator[np.ndarray]) -> np.ndarray:
+    # Without its sign, a float's bits sort by size. The scale's number and the sign take the place
+    # of the least bits, so one running minimum finds all three.
+    best = None
+    for index, part in enumerate(differences):
+        keys = part.view(np.uint32) << 1
+        keys &= np.uint32(2**32 - 32)
+        keys |= (part <= 0).view(np.uint8) + np.uint8(2 * index)
+        best = keys if best is None else np.minimum(best, keys, out=best)
+    return np.asarray(best).astype(np.uint8) & 31

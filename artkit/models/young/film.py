@@ -1,6 +1,7 @@
 """The frames of Young's automaton: its growth, or one perfect round of its loop."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from math import gcd, lcm
 
 import numpy as np
@@ -10,6 +11,8 @@ from artkit.machine import require_memory
 from artkit.models.growth import Film, Growth
 from artkit.models.young.run import YoungRun
 from artkit.recipe.schema.young import YoungRecipe
+
+_MOST_KEPT = 2**23  # Cells, of the states that a slide comes back to.
 
 
 def film(recipe: YoungRecipe, grown: Growth, most: int | None, loop: bool) -> Film:
@@ -36,9 +39,16 @@ def film(recipe: YoungRecipe, grown: Growth, most: int | None, loop: bool) -> Fi
         for step in wanted:
             run.advance_to(step)
             states[step] = np.packbits(run.as_grown().cells)
-        for laps, step in moments:
+
+        @lru_cache(maxsize=_MOST_KEPT // grown.cells.size)
+        def state(step: int) -> Growth:
             cells = np.unpackbits(states[step], count=grown.cells.size).view(bool)
-            yield run.toned(Growth(moved(cells.reshape(recipe.shape), shift, laps), grown.wraps))
+            return Growth(cells.reshape(recipe.shape), grown.wraps)
+
+        for laps, step in moments:
+            first = state(step) if any(shift) else state.__wrapped__(step)
+            slid = (first, tuple(laps * each for each in shift)) if any(shift) else None
+            yield run.toned(Growth(moved(first.cells, shift, laps), grown.wraps, slid=slid))
 
     return Film(len(moments), frames(), loop)
 

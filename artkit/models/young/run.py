@@ -48,7 +48,7 @@ class YoungRun(Run):
         if self._setup.toning is None:
             return growth
         values = self._setup.toning.values(growth.cells)
-        return replace(growth, cells=values > 0, values=values)
+        return replace(growth, cells=values > 0, values=values, slid=None)
 
     def as_grown(self) -> Growth:
         """The automaton's own cells, before `tone`."""

@@ -76,7 +76,7 @@ def read_bytes(data: carriers.Data, name: str, home: Home) -> Keys:
         raise ArtkitError(
             f"{name}: this format has no room for a recipe. Use the recipe, a picture or a 3MF."
         )
-    attempt = shell_words(["artkit", "render", "portrait", "-s", f"threshold.image={name}"])
+    attempt = shell_words(["artkit", "render", "engraving", "-s", f"tone={name}"])
     raise ArtkitError(
         f"{name}: there is no recipe in it; artkit did not write it, or an editor saved it since. "
         f"To grow from a picture, try: {attempt}"

@@ -1,13 +1,15 @@
-"""Bring a mesh down to a budget of faces, with pymeshlab or else with manifold3d."""
+"""Bring a mesh down to a budget of faces: with our kernels, or else pymeshlab or manifold3d."""
 
 import importlib
 from typing import Any
 
 import numpy as np
 
+from artkit.engine.choose import can_compile
 from artkit.errors import ArtkitError
 from artkit.geometry.booleans import from_manifold, to_manifold
 from artkit.geometry.mesh import Mesh, joined
+from artkit.solid.meshing.float32 import is_closed
 
 _FILTER = "meshing_decimation_quadric_edge_collapse"
 
@@ -24,16 +26,22 @@ def load_pymeshlab() -> Any:
 
 def decimate(mesh: Mesh, budget: int, keep_sides: bool) -> Mesh:
     """With `keep_sides`, faces in the sides of the bounding box stay, so opposite caps match."""
-    pymeshlab, is_open = load_pymeshlab(), bool(len(mesh.border()))
-    if pymeshlab is None and is_open:
+    is_open = not is_closed(mesh)
+    if not is_open and can_compile():
+        from artkit.solid.meshing.collapse import collapsed
+
+        fixed = np.zeros(len(mesh.vertices), bool)
+        fixed[mesh.faces[mesh.on_box() & keep_sides]] = True
+        return collapsed(mesh, budget, fixed)
+    if (pymeshlab := load_pymeshlab()) is not None:
+        smaller = _by_pymeshlab(pymeshlab, mesh, budget, keep_sides)
+    elif not is_open:
+        smaller = _by_manifold(mesh, budget)
+    else:
         raise ArtkitError(
             "solid.faces: to decimate an open surface takes pymeshlab, which did not load. On "
             "Linux it needs libgl1 and libopengl0. Or raise solid.faces, so as not to need it."
         )
-    if pymeshlab is None:
-        smaller = _by_manifold(mesh, budget)
-    else:
-        smaller = _by_pymeshlab(pymeshlab, mesh, budget, keep_sides)
     holes = [2 * len(each.vertices) - len(each.faces) for each in (mesh, smaller)]
     shells = [np.sign(each.shell_volumes).sum() for each in (mesh, smaller)]
     if holes[0] != holes[1] or (not is_open and shells[0] != shells[1]):

@@ -15,6 +15,7 @@ from scipy.spatial import KDTree
 
 from artkit.errors import ArtkitError
 from artkit.geometry.mesh import Mesh
+from artkit.machine import in_parallel, threads
 from artkit.models.growth import Growth
 from artkit.solid.draft import Draft
 from artkit.solid.meshing.block import open_surface
@@ -42,6 +43,7 @@ _MARGIN = 0.06
 _MOUTH = 1.5  # Radians of the last whorl that are hollow.
 _FACING = -0.35  # Where the mouth points, in radians round the axis.
 _SMALLEST = 0.03
+_BLOCK = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +69,7 @@ def _section(form: str) -> _Section:
     curve = CubicSpline(along, knots, bc_type="natural")(np.linspace(0, along[-1], 3000))
     radius = float(curve[:, 0].max())
     r, x = np.mgrid[: radius + 2 * _MARGIN : 1 / _CHART, -_MARGIN : 1 + 2 * _MARGIN : 1 / _CHART]
-    distance, nearest = KDTree(curve).query(np.stack([r, x], axis=-1))
+    distance, nearest = KDTree(curve, 64).query(np.stack([r, x], axis=-1), workers=threads())
     inside = shapely.contains_xy(shapely.Polygon(curve[::10]), r + 1e-6, x)
     chart = np.array([np.where(inside, distance, -distance), nearest / len(curve)], np.float32)
     return _Section(growth, radius, float(along[-1]), chart)
@@ -119,6 +121,42 @@ class _Shell:
         return depth * plan.width, inked + plan.keys.thicken, scale
 
 
+def _fields(
+    shell: _Shell, plan: Plan, low: np.ndarray, step: float, counts: np.ndarray
+) -> np.ndarray:
+    """The whole shell, and with two colors each of its parts. Blocks that lie well clear of the
+    surface take the value at their middle."""
+    count = 3 if plan.keys.two_color else 1
+
+    def at(places: np.ndarray) -> np.ndarray:
+        depth, inked, scale = shell.measure(low + (places[:, ::-1] + 0.5) * step)
+        solid = depth + plan.depth * scale * shoulder(inked / max(2 * plan.depth, 2.5 * step))
+        inlay = np.where(scale > 0, np.minimum(inked, plan.thickness / 2 - depth), -step)
+        return np.array(
+            [depth, solid, np.minimum(solid, inlay), np.minimum(solid, -inlay)][: count + 1]
+        )
+
+    def measured(places: np.ndarray) -> np.ndarray:
+        return np.hstack(in_parallel(at, np.array_split(places, len(places) // 2**15 + 1)))
+
+    outward, inward = plan.depth, plan.thickness / 2 * plan.keys.two_color
+    size = _BLOCK
+    fields = np.zeros((count, *-(-counts[::-1] // size)), np.float32)
+    blocks = np.argwhere(fields[0] == 0)
+    while True:
+        found = measured(size * blocks + (size - 1) / 2)
+        fields[:, blocks[:, 0], blocks[:, 1], blocks[:, 2]] = found[1:]
+        if size == 1:
+            return fields[:, : counts[2], : counts[1], : counts[0]]
+        reach = (size - 1 + 0.9) * step
+        blocks = blocks[(found[0] > -reach - outward) & (found[0] < reach + inward)]
+        blocks, size = (
+            (2 * blocks[:, None] + np.argwhere(np.ones((2, 2, 2)))).reshape(-1, 3),
+            size // 2,
+        )
+        fields = fields.repeat(2, 3).repeat(2, 2).repeat(2, 1)
+
+
 def _build(pattern: Growth, plan: Plan) -> Draft:
     shell, keys = _Shell(pattern, plan), plan.keys
     if (
@@ -136,16 +174,7 @@ def _build(pattern: Growth, plan: Plan) -> Draft:
     reach = shell.section.radius * plan.width + plan.depth + 3 * step
     low = np.array([-plan.depth - 3 * step, -reach, -reach])
     counts = np.ceil((np.array([plan.width, 0, 0]) - 2 * low) / step).astype(int)
-    plane = (np.indices(counts[1::-1]).reshape(2, -1)[::-1].T + 0.5) * step + low[:2]
-    fields = np.empty((3 if keys.two_color else 1, *counts[::-1]), np.float32)
-    for z in range(counts[2]):
-        depth, inked, scale = shell.measure(
-            np.column_stack([plane, np.full(len(plane), low[2] + (z + 0.5) * step)])
-        )
-        solid = depth + plan.depth * scale * shoulder(inked / max(2 * plan.depth, 2.5 * step))
-        inlay = np.where(scale > 0, np.minimum(inked, plan.thickness / 2 - depth), -step)
-        layers = (solid, np.minimum(solid, inlay), np.minimum(solid, -inlay))
-        fields[:, z] = np.reshape(layers[: len(fields)], (len(fields), *counts[1::-1]))
+    fields = _fields(shell, plan, low, step, counts)
 
     def mesh(field: np.ndarray) -> Mesh:
         surface = open_surface(field, min(keys.smoothing, 8), "taubin")

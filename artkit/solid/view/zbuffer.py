@@ -1,7 +1,8 @@
-"""Which face is nearest at each pixel: a scanline rasterizer in NumPy."""
+"""Which face is nearest at each pixel: a scanline rasterizer, as a kernel or in NumPy."""
 
 import numpy as np
 
+from artkit.engine.choose import can_compile
 from artkit.geometry.mesh import spread
 
 _BATCH = 2**21  # Rows, or pixels, handled at once.
@@ -18,6 +19,10 @@ def rasterize(points: np.ndarray, faces: np.ndarray, side: int) -> tuple[np.ndar
 
     `points` are (column, row, depth) in pixels, with depths from 0 to 4 * side.
     """
+    if len(faces) and can_compile():
+        from artkit.engine import raster_kernel
+
+        return raster_kernel.rasterize(points, faces, side)
     nearest: np.ndarray = np.full(side * side, _NOTHING)
     unit = 2**28 / side
     rows = points[:, 1][faces]

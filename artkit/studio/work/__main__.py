@@ -9,6 +9,7 @@ import traceback
 from pathlib import Path
 
 from artkit.errors import ArtkitError
+from artkit.machine import keep_freed_memory
 from artkit.studio.messages import Head, packed
 from artkit.studio.work import about, exports, pictures, solids, variations
 from artkit.studio.work.bench import Bench, Stopped
@@ -27,6 +28,7 @@ _JOBS = {
 def main(folder: str, nice: str) -> None:
     out = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a library prints must not be taken for a message.
+    keep_freed_memory()
     if int(nice) and hasattr(os, "nice"):
         os.nice(10)
 

@@ -1,0 +1,26 @@
+"""How the presets are hung in the gallery."""
+
+from typing import Any
+
+OPENING, PAPERS = "A dozen to begin with", "Figures from the papers"
+FIRST_DOZEN = (
+    *("whirlpool", "lantern", "engraving"),
+    *("pufferfish-urn", "rosettes", "coral-ball"),
+    *("current", "lampshade", "zebra-flank"),
+    *("scallops-solid", "diatom", "urchin"),
+)
+FROM_THE_PAPERS = (
+    *("dappled", "blur-sharpen", "young-a", "young-b", "young-c", "young-d"),
+    *("trio-euclidean", "trio-taxicab", "trio-supremum", "directional", "sliding"),
+    *("caverns", "knot", "sponge", "beads", "labyrinth"),
+    *("census", "dc-spheres", "dc-pipes", "areas", "uc-pipes", "uc-spheres"),
+    *("conus-hirasei", "amoria-ellioti", "amoria-wavy", "palmadusta", "growing-edge"),
+)
+# Presets that show best as a solid with these settings, which their commands then include.
+STAGED: dict[str, dict[str, Any]] = {
+    "palmadusta": {"solid.shape": "seashell", "solid.form": "olive"},
+    "conus-hirasei": {"solid.repeat": [2, 1], "look.colors": ["#fdf3e1", "#a8401a"]},
+    "uc-spheres": {"solid.phase": "off", "solid.keep": "all", "solid.repeat": 2, "solid.frame": 1},
+    "census": {"solid.repeat": 2, "solid.shape": "sphere"},
+    "wall-tile": {"solid.repeat": 2, "solid.depth": "3mm", "look.colors": "#dfe9ee"},
+}

@@ -1,0 +1,62 @@
+"""A camera with parallel rays, and what it sees of a mesh."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from artkit.geometry.mesh import Mesh
+from artkit.solid.view.zbuffer import rasterize
+
+
+@dataclass(frozen=True)
+class Camera:
+    """Onto `side` pixels: (column, row, depth) = points @ axes + origin."""
+
+    axes: np.ndarray
+    origin: np.ndarray
+    side: int
+    toward: np.ndarray
+
+    @property
+    def scale(self) -> float:
+        """Pixels to a millimeter."""
+        return float(np.linalg.norm(self.axes[:, 0]))
+
+    def project(self, points: np.ndarray) -> np.ndarray:
+        return np.asarray(
+            points @ self.axes.astype(points.dtype) + self.origin.astype(points.dtype)
+        )
+
+    def unproject(self, seen: np.ndarray) -> np.ndarray:
+        back = np.linalg.inv(self.axes).astype(np.float32)
+        return np.asarray((seen - self.origin.astype(np.float32)) @ back)
+
+    def floor_depth(self, columns: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        back = np.linalg.inv(self.axes)[:, 2]
+        flat = (columns - self.origin[0]) * back[0] + (rows - self.origin[1]) * back[1]
+        return np.asarray(self.origin[2] - flat / back[2], np.float32)
+
+    def draw(self, mesh: Mesh, closed: bool) -> tuple[np.ndarray, np.ndarray]:
+        """The nearest face at each pixel, or -1; and its depth, or infinity."""
+        facing = np.flatnonzero((mesh.areas @ self.toward > 0) | (not closed)).astype(np.int32)
+        faces, depth = rasterize(self.project(mesh.vertices), mesh.faces[facing], self.side)
+        return np.append(facing, np.int32(-1))[faces], depth
+
+
+def way(azimuth: float, elevation: float) -> np.ndarray:
+    turn, tilt = np.radians([azimuth, elevation])
+    return np.array(
+        [np.sin(turn) * np.cos(tilt), -np.cos(turn) * np.cos(tilt), np.sin(tilt)], np.float32
+    )
+
+
+def camera_on(points: np.ndarray, toward: np.ndarray, side: int, fill: float) -> Camera:
+    """The points take up that share of the picture."""
+    right = np.cross((0, 0, 1), toward)
+    right /= np.linalg.norm(right)
+    axes = np.column_stack([right, np.cross(right, toward), -toward])
+    seen = axes.T @ points.T
+    low, high = seen.min(axis=1), seen.max(axis=1)
+    scale = side * min(fill / (high - low)[:2].max(), 3 / max((high - low)[2], 1e-9))
+    middle = np.array([side / 2, side / 2, 2 * side])
+    return Camera(axes * scale, middle - scale * (low + high) / 2, side, toward)

@@ -1,0 +1,95 @@
+"""Two ways to light a solid: by day, and by a lamp inside it. Light is linear."""
+
+import numpy as np
+from scipy import ndimage
+
+from artkit.geometry.mesh import Mesh
+from artkit.solid.view.camera import Camera, camera_on, way
+from artkit.solid.view.zbuffer import rasterize
+
+_BACKDROP = np.array([0.25, 0.26, 0.285], np.float32)
+_WARM = np.array([1.0, 0.62, 0.27], np.float32)
+_NIGHT = np.array([0.010, 0.011, 0.017], np.float32)
+_SHADOW_SIDE = 1400
+_TAPS = ((-2.0, -0.7), (0.7, -2.0), (2.0, 0.7), (-0.7, 2.0), (1.0, 0.5), (-1.0, -0.5))
+
+
+def blurred(values: np.ndarray, sigma: float) -> np.ndarray:
+    """Three box filters: near enough a Gaussian, at a cost that ignores the width."""
+    values = values.astype(np.float32)
+    for _ in range(3):
+        values = ndimage.uniform_filter(values, 2 * round(sigma) + 1)
+    return values
+
+
+class Daylight:
+    """A soft key light, which casts shadows, and a fill from the other side."""
+
+    def __init__(self, mesh: Mesh, closed: bool, camera: Camera, azimuth: float, lying: bool):
+        self._key, self._fill = way(azimuth - 50, 27 if lying else 52), way(azimuth + 55, 15)
+        self._halfway = (self._key + camera.toward) / np.linalg.norm(self._key + camera.toward)
+        self._sun = camera_on(mesh.vertices, self._key, _SHADOW_SIDE, 0.96)
+        self._blockers = self._sun.draw(mesh, closed)[1].astype(np.float32).ravel()
+
+    def _reached(self, points: np.ndarray, taps: tuple[tuple[float, float], ...]) -> np.ndarray:
+        x, y, depth = np.ascontiguousarray(self._sun.project(points).T)
+        x, y = (each.clip(2, _SHADOW_SIDE - 4) for each in (x, y))
+        lit = np.zeros(len(points), np.float32)
+        for dx, dy in taps:
+            spots = (y + (dy + 0.5)).astype(np.int32) * _SHADOW_SIDE + (x + (dx + 0.5)).astype(
+                np.int32
+            )
+            lit += self._blockers.take(spots) > depth - 2
+        return lit / len(taps)
+
+    def on_floor(self, points: np.ndarray) -> np.ndarray:
+        """For a square of points, one for each pixel."""
+        side = len(points)
+        lit = self._reached(points.reshape(-1, 3), ((0, 0),)).reshape(side, side)
+        row, column = (np.ogrid[:side, :side][axis].astype(np.float32) / side for axis in (0, 1))
+        pool = 1.25 - 1.3 * ((row - 0.55) ** 2 + (column - 0.45) ** 2)
+        return np.asarray(((0.5 + 0.5 * blurred(lit, side / 160)) * pool)[..., None] * _BACKDROP)
+
+    def on_solid(
+        self, points: np.ndarray, normals: np.ndarray, colors: np.ndarray, openness: np.ndarray
+    ) -> np.ndarray:
+        lit = self._reached(points + np.float32(4 / self._sun.scale) * normals, _TAPS)
+        ambient = (0.36 + 0.14 * normals[:, 2] + 0.24 * (normals @ self._fill).clip(0)) * openness
+        light = ambient + 0.72 * (normals @ self._key).clip(0) * lit * (0.45 + 0.55 * openness)
+        gleam = 0.16 * (normals @ self._halfway).clip(0.3) ** 40 * lit * openness
+        return np.asarray(colors * light[:, None] + gleam[:, None])
+
+
+class Lamplight:
+    """A warm bulb in the middle. The wall glows, and its openings are thrown onto the floor."""
+
+    def __init__(self, mesh: Mesh, camera: Camera) -> None:
+        self._mesh, self._camera = mesh, camera
+        self._bulb = (mesh.bounds.mean(axis=0) * (1, 1, 1.15)).astype(np.float32)
+        self._radius = np.float32(np.ptp(mesh.bounds[:, :2], axis=0).mean() / 2)
+
+    def on_floor(self, points: np.ndarray) -> np.ndarray:
+        mesh, bulb, side = self._mesh, self._bulb, len(points)
+        below = mesh.vertices[:, 2] < 0.97 * bulb[2]
+        stretch = bulb[2] / np.maximum(bulb[2] - mesh.vertices[:, 2:], 0.03 * bulb[2])
+        thrown = self._camera.project(bulb + (mesh.vertices - bulb) * stretch) * (1, 1, 0)
+        shade = (
+            rasterize(thrown, mesh.faces[below[mesh.faces].all(axis=1)], self._camera.side)[0] < 0
+        )
+        fine = len(shade) // side
+        lit = blurred(shade.reshape(side, fine, side, fine).mean(axis=(1, 3)), side / 900)
+        falling = (bulb[2] / np.linalg.norm(points - bulb, axis=-1)) ** 3
+        return np.asarray(
+            _NIGHT + (falling * (0.22 + 1.5 * lit))[..., None] * _WARM * np.float32(0.6)
+        )
+
+    def on_solid(
+        self, points: np.ndarray, normals: np.ndarray, colors: np.ndarray, openness: np.ndarray
+    ) -> np.ndarray:
+        rays = self._bulb - points
+        away = np.linalg.norm(rays, axis=1)
+        facing = np.einsum("ij,ij->i", rays, normals) / away
+        near = (self._radius / away) ** 2
+        direct = 3.4 * (facing + 0.45).clip(0) * near
+        glow = 0.2 * near**1.5 * (0.35 + 0.65 * (normals @ self._camera.toward).clip(0))
+        return np.asarray(colors * ((direct + glow)[:, None] * _WARM + 2.5 * _NIGHT))
