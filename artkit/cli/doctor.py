@@ -25,7 +25,7 @@ def doctor(time: Time = False, as_json: o.Json = False) -> None:
         f"artkit {found['artkit']} on Python {found['python']}, {found['system']}",
         f"{found['threads']} threads, {found['free_memory_gb']:g} GB free",
         f"Kernels: {found['compiler']}",
-        f"Decimation: {found['decimation']}",
+        f"Decimation, of open surfaces or without kernels: {found['decimation']}",
     ]
     for name, device in found["devices"].items():
         words = [device["problem"] and f"not available: {device['problem']}", device["name"]]

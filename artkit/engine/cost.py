@@ -62,7 +62,7 @@ def _margins_fit(rule: Rule) -> bool:
 
 def row_pitch(rule: Rule) -> int:
     """A row's length in memory, with the margin that stamps run into."""
-    return pitch(rule.volume[2] + max(each.weights.shape[-1] for each in rule.stencils) + BLOCK)
+    return pitch(rule.volume[2], max(each.weights.shape[-1] for each in rule.stencils) + BLOCK)
 
 
 def _running_cost(rule: Rule, stencil: Stencil) -> float:

@@ -17,7 +17,7 @@ from artkit.machine import threads
 
 _STAMP, _EVERYWHERE, _LIST = 1, 2, 4
 _UNLISTED = 3  # A fourth column of the tally, kept in this file.
-_TAKEN, _DONE = 0, 32  # Counters of bands, a cache line apart.
+_TAKEN, _DONE, _SIZES = 0, 32, 64  # Counters of bands, a cache line apart.
 _MOST_STEPS, _MOMENT = (
     256,
     2e7,
@@ -28,15 +28,20 @@ _MOST_STEPS, _MOMENT = (
 def _update(
     state: Blocks, words: Array, sums: Blocks, flat_sums: Array, limits: Blocks, stale: Array,
     flips: Array, table: Array, offsets: Array, pieces: Array, gains: Array, levels: Array,
-    tally: Array, counters: Array, wide: Static, lanes: Static, jobs: int, workers: int,
-    bands: int, steps: int, most_flips: int, parity: int, planes: int, rows: int, width: int,
-    pitch: int, slab_rows: int, room: int, by_level: int, varies: int, keep: int,
+    tally: Array, counters: Array, wide: Static, lanes: Static,
 ):  # fmt: skip
     # One call makes many steps. Workers take bands of slabs in turn, and one that takes a band of
     # the next step waits until those before it are done. Each step reads one set of lists of flips
     # and writes the other. The tally begins with a row for the step before the first.
     ti.loop_config(block_dim=1)
-    for _ in range(workers):
+    for _ in range(counters[_SIZES]):
+        # They follow the counters, since each argument slows a call.
+        jobs, bands, steps, most_flips, parity, planes, rows = [
+            counters[_SIZES + n] for n in range(1, 8)
+        ]
+        width, pitch, slab_rows, room, by_level, varies, keep = [
+            counters[_SIZES + n] for n in range(8, 15)
+        ]
         slabs = planes * ((rows + slab_rows - 1) // slab_rows)
         while True:
             ticket = ti.atomic_add(counters[_TAKEN], 1)
@@ -161,16 +166,18 @@ class CpuStepper:
     def _call(self, jobs: int, steps: int, shared: bool) -> np.ndarray:
         workers, dtype = min(self._threads, self._slabs) if shared else 1, self._rule.dtype
         bands = min(self._slabs, 16 * workers) if workers > 1 else 1
-        tally, counters = np.zeros((steps + 1, 4), np.int32), np.zeros(2 * _DONE, np.int32)
+        tally, counters = np.zeros((steps + 1, 4), np.int32), np.zeros(_SIZES + 15, np.int32)
         tally[0, CHANGED], most_flips = self._changed, min(self._costs.most_flips, 2**31 - 1)
+        counters[_SIZES:] = (
+            workers, jobs, bands, steps, most_flips, self._parity, *self._sheets,
+            self._state.shape[2], self._height, self._room, self._rule.levels is not None,
+            self._varies, self._rule.keep_ties,
+        )  # fmt: skip
         _update(
             self._state.reshape(-1, BLOCK), self._state.reshape(-1).view(np.uint64),
             self._sums.reshape(-1, BLOCK), self._sums.reshape(-1), self._limits.reshape(-1, BLOCK),
             self._stale, self._flips.reshape(-1), *self._tables, self._levels, tally.reshape(-1),
-            counters, kernel_type(dtype), VECTOR_BYTES // dtype.itemsize, jobs, workers, bands,
-            steps, int(most_flips), self._parity, *self._sheets, self._state.shape[2], self._height,
-            self._room, int(self._rule.levels is not None), int(self._varies),
-            int(self._rule.keep_ties),
+            counters, kernel_type(dtype), VECTOR_BYTES // dtype.itemsize,
         )  # fmt: skip
         changed, before = tally[1:, CHANGED], tally[:-1, CHANGED]
         ends = (changed == 0) | ((changed == before) & (changed == tally[1:, REVERSED]))

@@ -18,9 +18,15 @@ INDEX = 2**30 - 1
 _ALIGNMENT = WIDE * 8
 
 
-def pitch(width: int) -> int:
+def lanes_for(width: int) -> int:
+    """In the running sums. A long row has little to waste, so it takes twice as many at once."""
+    return 2 * WIDE if width >= 12 * WIDE else WIDE
+
+
+def pitch(width: int, margin: int = 0) -> int:
     """A row's length in memory. An odd number of vectors spreads rows over the cache's sets."""
-    return (-(-width // WIDE) | 1) * WIDE
+    lanes = lanes_for(width)
+    return (-(-(width + margin) // lanes) | 1) * lanes
 
 
 def slab_rows(shape: tuple[int, ...]) -> int:

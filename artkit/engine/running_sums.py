@@ -1,75 +1,69 @@
-"""Busy steps on the CPU: slide the kernel along the first axis, 64 cells abreast."""
+"""Busy steps on the CPU: slide the kernel along the first axis, many cells abreast."""
+
+from functools import cache
+from typing import Any
 
 import numpy as np
 
-from artkit.engine.lanes import WIDE, aligned
+from artkit.engine.lanes import aligned, lanes_for
 from artkit.engine.rule import Rule, Stencil
 from artkit.engine.running_plan import plan_running_sums
-from artkit.engine.runtime import Array, Static, Wides, kernel_type, read_lanes, ti
+from artkit.engine.runtime import Array, Static, kernel_type, read_lanes, ti
 from artkit.machine import threads
 
 
-@ti.kernel
-def _run_along(
-    source: Array,
-    ring: Wides,
-    sums: Wides,
-    table: Array,
-    weights: Array,
-    narrow: Static,
-    wide: Static,
-    workers: int,
-    planes: int,
-    rows: int,
-    columns: int,
-    band: int,
-    depth: int,
-    first_plane: int,
-    source_plane: int,
-    pitch: int,
-    source_pitch: int,
-    ring_size: int,
-    groups: int,
-    batches: int,
-    add: int,
-):
-    # A task marches one column of lanes through one band of planes. The group sums of the last
-    # `depth` planes wait in a ring small enough for the core's own cache. Running totals may
-    # wrap on the way, but every finished sum fits `wide`.
-    ti.loop_config(block_dim=1)
-    for worker in range(workers):
-        home = worker * ring_size
-        tasks = (planes + band - 1) // band * rows * columns
-        share = (tasks + workers - 1) // workers
-        for task in range(worker * share, ti.min((worker + 1) * share, tasks)):
-            x = task % columns * WIDE
-            y = task // columns % rows
-            low = task // columns // rows * band
-            for slot in range(ring_size):
-                ring[home + slot] = ti.Vector.zero(narrow, WIDE)
-            total = ti.Vector.zero(wide, WIDE)
-            plane = (low + first_plane) % planes
-            now = 0
-            for z in range(low - depth + 1, ti.min(low + band, planes)):
-                corner = plane * source_plane + y * source_pitch + x
-                for group in range(groups):
-                    part = ti.Vector.zero(narrow, WIDE)
-                    for entry in range(table[group], table[group + 1]):
-                        part = part + read_lanes(source, corner + table[entry], WIDE, narrow)
-                    ring[home + ((now + group) & (ring_size - 1))] = part
-                for batch in range(batches):
-                    part = ti.Vector.zero(narrow, WIDE)
-                    for entry in range(table[groups + 1 + batch], table[groups + 2 + batch]):
-                        part = part + ring[home + ((now + table[entry]) & (ring_size - 1))]
-                    total = total + weights[batch] * ti.cast(part, wide)
-                if z >= low:
-                    at = (z * rows + y) * pitch + x // WIDE
-                    if add:
-                        sums[at] = sums[at] + total
-                    else:
-                        sums[at] = total
-                now = (now + groups) & (ring_size - 1)
-                plane = ti.select(plane + 1 == planes, 0, plane + 1)
+@cache
+def _kernel(lanes: int) -> Any:
+    vectors: Any = ti.types.ndarray(dtype=ti.types.vector(lanes, None), ndim=1)
+
+    @ti.kernel
+    def run_along(
+        source: Array, ring: vectors, sums: vectors, table: Array, weights: Array, sizes: Array,
+        narrow: Static, wide: Static,
+    ):  # fmt: skip
+        # A task marches one column of lanes through one band of planes. The group sums of the last
+        # `depth` planes wait in a ring small enough for the core's own cache. Running totals may
+        # wrap on the way, but every finished sum fits `wide`.
+        ti.loop_config(block_dim=1)
+        for worker in range(sizes[0]):
+            # They come in one array, since each argument slows a call.
+            workers, planes, rows, columns, band, depth, first_plane = [sizes[n] for n in range(7)]
+            source_plane, pitch, source_pitch, ring_size = [sizes[n] for n in range(7, 11)]
+            groups, batches, add = [sizes[n] for n in range(11, 14)]
+            home = worker * ring_size
+            tasks = (planes + band - 1) // band * rows * columns
+            share = (tasks + workers - 1) // workers
+            for task in range(worker * share, ti.min((worker + 1) * share, tasks)):
+                x = task % columns * lanes
+                y = task // columns % rows
+                low = task // columns // rows * band
+                for slot in range(ring_size):
+                    ring[home + slot] = ti.Vector.zero(narrow, lanes)
+                total = ti.Vector.zero(wide, lanes)
+                plane = (low + first_plane) % planes
+                now = 0
+                for z in range(low - depth + 1, ti.min(low + band, planes)):
+                    corner = plane * source_plane + y * source_pitch + x
+                    for group in range(groups):
+                        part = ti.Vector.zero(narrow, lanes)
+                        for entry in range(table[group], table[group + 1]):
+                            part = part + read_lanes(source, corner + table[entry], lanes, narrow)
+                        ring[home + ((now + group) & (ring_size - 1))] = part
+                    for batch in range(batches):
+                        part = ti.Vector.zero(narrow, lanes)
+                        for entry in range(table[groups + 1 + batch], table[groups + 2 + batch]):
+                            part = part + ring[home + ((now + table[entry]) & (ring_size - 1))]
+                        total = total + weights[batch] * ti.cast(part, wide)
+                    if z >= low:
+                        at = (z * rows + y) * pitch + x // lanes
+                        if add:
+                            sums[at] = sums[at] + total
+                        else:
+                            sums[at] = total
+                    now = (now + groups) & (ring_size - 1)
+                    plane = ti.select(plane + 1 == planes, 0, plane + 1)
+
+    return run_along
 
 
 class _Pass:
@@ -80,13 +74,14 @@ class _Pass:
         plan = plan_running_sums(stencil)
         planes, rows, width = rule.volume
         depth, tall, broad = stencil.weights.shape
-        self._columns = -(-width // WIDE)
+        self._lanes = lanes = lanes_for(width)
+        self._columns = -(-width // lanes)
         narrow = np.dtype(np.uint8) if stencil.gain is None else rule.dtype
-        self._source = aligned((planes, rows + tall - 1, self._columns * WIDE + broad - 1), narrow)
+        self._source = aligned((planes, rows + tall - 1, self._columns * lanes + broad - 1), narrow)
         self._groups, self._batches = plan.groups, len(plan.batch_weights)
         self._ring_size = 1 << ((depth + 1) * plan.groups).bit_length()
         self._workers = threads()
-        self._ring = aligned((self._workers * self._ring_size, WIDE), narrow)
+        self._ring = aligned((self._workers * self._ring_size, lanes), narrow)
         header = plan.groups + self._batches + 2
         self._table = np.concatenate([
             header + plan.group_ends,
@@ -115,13 +110,16 @@ class _Pass:
         self._gather(state)
         planes, rows, _ = self._rule.volume
         depth = len(self._stencil.weights)
-        _run_along(
-            self._source.reshape(-1), self._ring, sums.reshape(-1, WIDE), self._table,
-            self._weights, kernel_type(self._source.dtype), kernel_type(sums.dtype),
+        sizes = (
             self._workers, planes, rows, self._columns, self._band, depth,
             (1 - depth - self._stencil.origin[0]) % planes,
-            self._source[0].size, sums.shape[2] // WIDE, self._source.shape[2],
-            self._ring_size, self._groups, self._batches, int(add),
+            self._source[0].size, sums.shape[2] // self._lanes, self._source.shape[2],
+            self._ring_size, self._groups, self._batches, add,
+        )  # fmt: skip
+        _kernel(self._lanes)(
+            self._source.reshape(-1), self._ring, sums.reshape(-1, self._lanes), self._table,
+            self._weights, np.array(sizes, np.int32), kernel_type(self._source.dtype),
+            kernel_type(sums.dtype),
         )  # fmt: skip
 
 

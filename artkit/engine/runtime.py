@@ -16,7 +16,7 @@ import numpy as np
 import platformdirs
 
 from artkit.engine.devices import compiler
-from artkit.engine.lanes import BLOCK, INDEX, WIDE
+from artkit.engine.lanes import BLOCK, INDEX
 from artkit.machine import threads
 
 os.environ["TI_SKIP_VERSION_CHECK"] = "ON"  # Otherwise ti.init posts a machine id to a server.
@@ -35,7 +35,6 @@ with warnings.catch_warnings():
 # Kernel arguments. Arrays are flat and untyped: a kernel compiles once for each element type,
 # whatever the size of the grid.
 Array: Any = ti.types.ndarray(ndim=1)
-Wides: Any = ti.types.ndarray(dtype=ti.types.vector(WIDE, None), ndim=1)
 Blocks: Any = ti.types.ndarray(dtype=ti.types.vector(BLOCK, None), ndim=1)
 Static: Any = ti.template()
 

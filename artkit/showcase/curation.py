@@ -18,9 +18,14 @@ FROM_THE_PAPERS = (
 )
 # Presets that show best as a solid with these settings, which their commands then include.
 STAGED: dict[str, dict[str, Any]] = {
-    "palmadusta": {"solid.shape": "seashell", "solid.form": "olive"},
-    "conus-hirasei": {"solid.repeat": [2, 1], "look.colors": ["#fdf3e1", "#a8401a"]},
+    "palmadusta": {
+        "solid.shape": "seashell",
+        "solid.form": "olive",
+        "solid.thicken": 0.35,
+        "look.colors": ["#7a4318", "#fbf0d8"],
+    },
+    "conus-hirasei": {"solid.thicken": 0.35, "look.colors": ["#fdf3e1", "#a8401a"]},
     "uc-spheres": {"solid.phase": "off", "solid.keep": "all", "solid.repeat": 2, "solid.frame": 1},
-    "census": {"solid.repeat": 2, "solid.shape": "sphere"},
-    "wall-tile": {"solid.repeat": 2, "solid.depth": "3mm", "look.colors": "#dfe9ee"},
+    "census": {"solid.repeat": 2, "solid.frame": 1},
+    "wall-tile": {"solid.two_color": True, "look.colors": ["#f3efe4", "#2c5591"]},
 }

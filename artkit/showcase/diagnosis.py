@@ -67,7 +67,6 @@ def _compiler() -> str:
 
 
 def _decimation() -> str:
-    """By what is used where artkit's own kernels cannot be."""
     if load_pymeshlab() is not None:
         return f"pymeshlab {metadata.version('pymeshlab')}"
     why = "did not load (on Linux it needs libgl1 and libopengl0)"

@@ -210,3 +210,9 @@ def test_the_fft_splits_weights_that_doubles_cannot_hold():
 def test_the_cost_model_takes_the_fft_for_huge_kernels_only():
     assert (costs := cost.estimate(settling((128, 128, 128), 8, 10))).running < costs.fourier
     assert (costs := cost.estimate(settling((70, 70, 70), 30, 40))).fourier < costs.running
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_long_rows(method):
+    rule = settling((70, 801), 3, 6)
+    check(cpu(rule, METHODS[method]), rule, np.random.default_rng(4).random(rule.shape) < 0.5)

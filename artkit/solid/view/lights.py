@@ -92,4 +92,5 @@ class Lamplight:
         near = (self._radius / away) ** 2
         direct = 3.4 * (facing + 0.45).clip(0) * near
         glow = 0.2 * near**1.5 * (0.35 + 0.65 * (normals @ self._camera.toward).clip(0))
-        return np.asarray(colors * ((direct + glow)[:, None] * _WARM + 2.5 * _NIGHT))
+        light = colors * ((direct + glow)[:, None] * _WARM + 2.5 * _NIGHT)
+        return np.asarray(1 - np.exp(-1.15 * light))  # As film does, so that highlights stay warm.
