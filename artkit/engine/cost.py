@@ -17,7 +17,7 @@ _VECTOR_ADD = 0.7  # 64 bytes into a running sum.
 _VECTOR_PASS = 50.0  # Gathering, weighing and storing 64 cells.
 _FOURIER_CELL = 1.1  # For each cell and each doubling of the grid.
 _LAUNCHES = 300_000.0  # The calls of a busy step. Stamps make many steps in one call.
-_STAMP_PIECE = 0.8
+_STAMP_PIECE = 1.1
 _STAMP_LAYER = 4.0  # Finding where one layer of a stamp goes.
 
 

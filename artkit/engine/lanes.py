@@ -11,7 +11,7 @@ from math import prod
 import numpy as np
 
 WIDE = 64  # Lanes in the running sums, which work on bytes.
-VECTOR_BYTES = 64  # In a piece of a stamp.
+VECTOR_BYTES = 32  # In a piece of a stamp.
 BLOCK = 32  # Lanes in decisions.
 TILE = 8  # Rows of one block that go stale, and are decided, together.
 INDEX = 2**30 - 1
