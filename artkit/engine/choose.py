@@ -106,10 +106,15 @@ def can_compile() -> bool:
     return True
 
 
+def _worth_loading(rule: Rule) -> bool:
+    """A small pattern that travels is always busy, and there a call costs as much as the FFT."""
+    return not (rule.can_slide and rule.size <= 2**15) or "artkit.engine.runtime" in sys.modules
+
+
 def _cpu_stepper(rule: Rule) -> Stepper:
     costs = cost.estimate(rule)
     require_memory(cost.memory(rule, costs.fourier < costs.running), "size", _SMALLER)
-    if cost.fits_the_kernels(rule) and can_compile():
+    if cost.fits_the_kernels(rule) and _worth_loading(rule) and can_compile():
         from artkit.engine.cpu import CpuStepper
 
         return CpuStepper(rule, costs)

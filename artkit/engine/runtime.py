@@ -1,6 +1,7 @@
 """The one place that imports and starts Taichi, or its fork Quadrants: quietly, and offline."""
 
 import importlib
+import inspect
 import io
 import os
 import sys
@@ -27,6 +28,9 @@ for _override in ("TI_ARCH", "QD_ARCH"):
     os.environ.pop(_override, None)
 if os.name == "posix":
     os.environ.setdefault("HOME", tempfile.gettempdir())  # Start-up asserts without one.
+
+# Each of Taichi's decorators looks up this file, and every miss would search all the modules.
+vars(inspect).get("modulesbyfile", {})["<frozen importlib._bootstrap>"] = "importlib._bootstrap"
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")

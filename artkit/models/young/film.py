@@ -25,16 +25,22 @@ def film(recipe: YoungRecipe, grown: Growth, most: int | None, loop: bool) -> Fi
         )
         length = facts["period"] * laps
         count = min(length, most or 600)
-        phase = recipe.steps - facts["onset"]
+        # It goes on from its last cells, unless `tone` has changed those.
+        start = grown.cells if recipe.tone is None else None
+        first = facts["onset"] if start is None else 0
+        phase = recipe.steps - first if start is None else 0
         moments = [divmod(phase + i * length // count, facts["period"]) for i in range(count)]
-        moments = [(laps, facts["onset"] + step) for laps, step in moments]
+        moments = [(laps, first + step) for laps, step in moments]
     else:
-        last = facts["onset"] if facts["outcome"] == "equilibrium" else facts["steps"]
+        start, last = None, facts["onset"] if facts["outcome"] == "equilibrium" else facts["steps"]
         moments = [(0, step) for step in _easing(last, min(last + 1, most or 60))]
     require_memory(len(moments) * grown.cells.size / 8, "look.frames", "Use fewer.")
 
     def frames() -> Iterator[Growth]:
-        run, wanted = YoungRun(recipe, facts["device"]), sorted({step for _, step in moments})
+        run, wanted = (
+            YoungRun(recipe, facts["device"], start),
+            sorted({step for _, step in moments}),
+        )
         states = {}
         for step in wanted:
             run.advance_to(step)

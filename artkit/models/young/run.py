@@ -4,6 +4,8 @@ import time
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from artkit.engine.choose import open_engine
 from artkit.engine.devices import KERNEL_LOCK
 from artkit.engine.run import Automaton, Ending
@@ -16,10 +18,10 @@ _MOMENT = 0.04  # Seconds. Long enough for a small pattern to grow while a large
 
 
 class YoungRun(Run):
-    def __init__(self, recipe: YoungRecipe, device: str) -> None:
+    def __init__(self, recipe: YoungRecipe, device: str, start: np.ndarray | None = None) -> None:
         self.steps, self._setup = recipe.steps, set_up(recipe, device)
         rule = self._setup.rule
-        start = start_cells(recipe, rule, device)
+        start = start_cells(recipe, rule, device) if start is None else start
         with KERNEL_LOCK:
             self._engine = open_engine(rule, device)
             self._automaton = Automaton(rule, self._engine.stepper, start, recipe.steps)
