@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo studio test lint bench gallery figures wheel-check
+.PHONY: demo studio test lint bench gallery figures install-check wheel-check
 
 demo: .venv/has-core
 	mkdir -p demo
@@ -32,8 +32,10 @@ gallery: .venv/has-core
 figures: .venv/has-bench
 	$(BIN)/python scripts/figures.py
 
-wheel-check: .venv/has-lint
+install-check: .venv/has-lint
 	bash .ci/check-installs $(BIN)/uv
+
+wheel-check: .venv/has-lint
 	bash .ci/check-wheel $(BIN)
 
 $(BIN)/python:

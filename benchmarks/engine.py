@@ -1,9 +1,12 @@
 """artkit.grow beside the float32 FFT loop, from the same start.
 
-Rows marked ~ time the loop over its first 30 steps and scale that up, since its steps all cost the
-same; their cells are compared after those 30. Where float32 cannot hold the sums, the loop is
+The loop is timed over its first 30 steps and scaled up, since its steps all cost the
+same; the cells are compared after those 30. Where float32 cannot hold the sums, the loop is
 timed as it is, and the cells are compared with a float64 run of it.
 """
+
+import os
+from unittest.mock import patch
 
 import numpy as np
 
@@ -25,20 +28,20 @@ RAMP = TILE | {
 ROWS = {
     "2048², 14/20, to equilibrium": TILE,
     "2048², 14/20, ten steps": TILE | {"steps": 10},
-    "~ 2048², 13/19, w2 -0.8712": TILE | {"r1": 13, "r2": 19, "w2": -0.8712},
-    "~ 2025×1999, 15.5/22, w2 -0.97": TILE
+    "2048², 13/19, w2 -0.8712": TILE | {"r1": 13, "r2": 19, "w2": -0.8712},
+    "2025×1999, 15.5/22, w2 -0.97": TILE
     | {"size": [2025, 1999], "r1": 15.5, "r2": 22, "w2": -0.97},
     "128³, 8/10, to equilibrium": CUBE,
     "128³, 8/10, ten steps": CUBE | {"steps": 10},
-    "~ 125×135×105, 7/9, w2 -0.8571": CUBE
+    "125×135×105, 7/9, w2 -0.8571": CUBE
     | {"size": [125, 135, 105], "r1": 7, "r2": 9, "w2": -0.8571},
     "100³, 15/19, 1,000 steps": WIDE,
-    "~ 105³, 14/18, w2 -0.8999": WIDE | {"size": [105] * 3, "r1": 14, "r2": 18, "w2": -0.8999},
+    "105³, 14/18, w2 -0.8999": WIDE | {"size": [105] * 3, "r1": 14, "r2": 18, "w2": -0.8999},
     "1024², half, 5/10, 400 steps": HALF,
-    "~ 1125×945, half, 6/11, w2 -0.3917": HALF
+    "1125×945, half, 6/11, w2 -0.3917": HALF
     | {"size": [1125, 945], "r1": 6, "r2": 11, "w2": -0.3917},
     "2048², w2 gradient, 8/16": RAMP,
-    "~ 2025², w2 gradient, 14/20": TILE
+    "2025², w2 gradient, 14/20": TILE
     | {"size": [2025, 2025], "w2": RAMP["w2"] | {"from": -1.15, "to": -0.9}, "steps": 500},
 }
 
@@ -50,16 +53,14 @@ def start_of(recipe):
 def compare(name, keys):
     recipe = artkit.load(keys)
     artkit.grow(artkit.load(recipe, steps=2), "cpu")
-    ours, pattern = timed(lambda: artkit.grow(recipe, "cpu"), 3)
+    ours, pattern = timed(lambda: artkit.grow(recipe, "cpu"), 2)
     steps, start = pattern.report.steps, start_of(recipe)
-    tried = min(30, steps) if name.startswith("~") else steps
+    tried = min(30, steps)
     expected = artkit.grow(artkit.load(recipe, steps=tried), "cpu").cells
     parts = baseline.kernel_parts(start.ndim, recipe.r1, recipe.r2, recipe.neighborhood == "half")
     w2 = recipe.w2 if isinstance(recipe.w2, float) else sample(recipe.w2, Grid(recipe.size, "w2"))
     sums = baseline.fft_sums(start.shape, *parts, w2)
-    theirs, (cells, made) = timed(
-        lambda: baseline.loop(start, sums, tried), 3 if tried <= 10 else 1
-    )
+    theirs, (cells, made) = timed(lambda: baseline.loop(start, sums, tried), 2)
     theirs *= steps / made
     precision = "float32"
     if not np.array_equal(cells, expected):
@@ -69,7 +70,17 @@ def compare(name, keys):
     row(name, steps, f"{pattern.cells.mean():.0%}", ours, theirs, theirs / ours, precision)
 
 
+def second_core():
+    recipe, seconds = artkit.load(CUBE), []
+    for count in ("1", "2"):
+        with patch.dict(os.environ, ARTKIT_THREADS=count):
+            artkit.grow(artkit.load(recipe, steps=14), "cpu")
+            seconds.append(timed(lambda: artkit.grow(recipe, "cpu"), 2)[0])
+    row("128³, on one thread and on two", "", "", *seconds, seconds[0] / seconds[1], "")
+
+
 def main():
     row("Work", "Steps", "On", "artkit, s", "FFT, s", "Ratio", "Same cells as")
     for name, keys in ROWS.items():
         compare(name, keys)
+    second_core()

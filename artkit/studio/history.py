@@ -7,6 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from artkit.errors import ArtkitError
+
 Entry = dict[str, Any]  # A `name`, the `preset` that it began as, and its `keys`.
 MOST_STEPS = 5000
 _DAY = 86_400
@@ -19,6 +21,10 @@ class History:
         path, self._at = folder / "history.sqlite", 0
         try:
             self._open(path)
+        except sqlite3.OperationalError as error:  # Busy or out of reach, but not damaged.
+            raise ArtkitError(
+                f"{path}: it cannot be used ({error}). Set ARTKIT_STUDIO_DIR to another folder."
+            ) from error
         except sqlite3.DatabaseError:
             path.replace(path.with_suffix(".damaged"))
             self._open(path)

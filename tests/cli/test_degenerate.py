@@ -45,7 +45,7 @@ SMALL = "\n[look]\npixels = 24\n"
 @pytest.fixture(autouse=True)
 def _small_views(monkeypatch):
     monkeypatch.setattr("artkit.showcase.gallery._SIDE", 32)
-    monkeypatch.setattr("artkit.solid.view.shading._SHADOW_SIDE", 100)
+    monkeypatch.setattr("artkit.solid.view.lights._SHADOW_SIDE", 100)
 
 
 def check_output(path, cells):

@@ -3,6 +3,7 @@
 import json
 import os
 import queue
+import signal
 import sys
 import threading
 import traceback
@@ -28,6 +29,7 @@ _JOBS = {
 def main(folder: str, nice: str) -> None:
     out = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a library prints must not be taken for a message.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server.
     keep_freed_memory()
     if int(nice) and hasattr(os, "nice"):
         os.nice(10)
