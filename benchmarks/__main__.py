@@ -9,13 +9,15 @@ from artkit.machine import threads
 NAMES = (
     "engine",
     "flow",
+    "commands",
+    "studio",
+    "surfaces",
+    "solids",
+    "sweeps",
     "rivals",
     "scale",
     "waiting",
-    "solids",
-    "surfaces",
     "pictures",
-    "sweeps",
     "shells",
 )
 

@@ -30,9 +30,10 @@ def main():
         stl = str(Path(folder, "out.stl"))
 
         def command(*words):
-            return timed(lambda: python("-m", "artkit", "mesh", *words), 2)[0]
+            return timed(lambda: python("-m", "artkit", "mesh", *words), 1)[0]
 
-        base = command("labyrinth", "-o", stl)
+        command("skin", "-s", "solid.width=20mm", "-o", stl)  # Compiles the kernels.
+        base = min(command("labyrinth", "-o", stl) for _ in range(2))
         row("100 mm, 3 mm features", "s", "Beside `mesh labyrinth`")
         lumpy(mesh, 100)
         for finish in ("emboss", "engrave", "pierce", "inlay"):

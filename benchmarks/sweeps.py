@@ -51,5 +51,5 @@ def compare(x, folder):
 def main():
     row("Slice of 780 triples", "Not blank", "artkit, s", "FFT, s", "Ratio")
     with tempfile.TemporaryDirectory() as folder:
-        for x in (24, 40, 60, 90):
+        for x in (24, 60):
             compare(x, folder)

@@ -45,7 +45,7 @@ class Bench:
             self._watched, self.runs = None, self.runs + 1
             run = models.start(recipe)
             while not run.done:
-                run.advance()
+                run.advance(None if run.now else 2)  # A slow start is shown at once.
                 if not run.done:
                     watch(run) if watch else self.go_on()
             self._grown = same, models.with_map_warnings(run.look(), recipe)
