@@ -92,13 +92,14 @@ class Studio:
         return self.settle()
 
     def open(self, path):
-        before = self.page.locator("canvas:visible").get_attribute("data-id")
+        """Its name must differ from that of the recipe before."""
+        before = self.page.text_content("#name")
         with self.page.expect_file_chooser() as chooser:
             self.page.click("#open")
         chooser.value.set_files(path)
-        self.page.wait_for_selector(
-            f'canvas[data-id]:not([data-id="{before}"]):visible, .error:visible'
-        )
+        self.page.locator("#name", has_not_text=before).or_(
+            self.page.locator("#notices .error")
+        ).first.wait_for()
         return self.settle()
 
     def export(self, ending):

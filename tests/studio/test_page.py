@@ -12,6 +12,8 @@ from playwright.sync_api import expect
 import artkit
 from artkit.studio.work.pictures import digest
 
+expect.set_options(timeout=60_000)  # A worker may have kernels to compile.
+
 
 def cells_of(recipe, **changes):
     return digest(artkit.grow(artkit.load(recipe, **changes)).cells)
@@ -74,7 +76,7 @@ def test_picking_watching_and_the_keyboard(serve, visit_studio):
         cells_of("small.toml", steps=n) for n in range(3)
     ]
     page.click("#play")
-    expect(page.locator("#fate")).to_contain_text("% on", timeout=60_000)
+    expect(page.locator("#fate")).to_contain_text("% on")
     assert studio.settle() == whole
 
     page.locator("#map").click(position={"x": 200, "y": 100})
@@ -129,6 +131,7 @@ def test_files_models_and_solids(serve, visit_studio):
         assert studio.open(f"{model}.png") == cells_of(f"{model}.png")
     studio.open("junk.png")
     expect(page.get_by_role("alert")).to_contain_text("not an image")
+    studio.click("Undo")
 
     studio.open("block.stl")
     expect(page.locator("#verdict")).to_have_text("Ready to print")
@@ -137,7 +140,7 @@ def test_files_models_and_solids(serve, visit_studio):
     )
     studio.preset("knot")
     page.get_by_label("Printed in").select_option("filament")
-    expect(page.locator("#findings")).to_contain_text("needs supports", timeout=60_000)
+    expect(page.locator("#findings")).to_contain_text("needs supports")
     marks = np.array(Image.open(io.BytesIO(page.locator("#solid").screenshot()))).astype(int)
     assert (marks[..., 0] > marks[..., 1] + 120).sum() > 100
 
@@ -145,7 +148,7 @@ def test_files_models_and_solids(serve, visit_studio):
     studio.set("look.pixels", "30000")
     page.click("#show-export")
     page.click('#formats [name=".png"]')
-    expect(page.locator("#outcome")).to_contain_text("Drawing", timeout=60_000)
+    expect(page.locator("#outcome")).to_contain_text("Drawing")
     page.click("#cancel")
     expect(page.locator("#outcome")).to_have_text("Canceled.")
     page.keyboard.press("Escape")
