@@ -6,7 +6,7 @@ in the face across it. A face that is gone has twins of -1.
 
 from artkit.engine.runtime import Array, Static, ti
 
-FREE, BUSY, FIXED = 0, 1, 2  # Bits of a vertex's mark.
+BUSY, FIXED = 1, 2  # Bits of a vertex's mark.
 _NEVER = 1e30
 
 

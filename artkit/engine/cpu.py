@@ -18,10 +18,9 @@ from artkit.machine import threads
 _STAMP, _EVERYWHERE, _LIST = 1, 2, 4
 _UNLISTED = 3  # A fourth column of the tally, kept in this file.
 _TAKEN, _DONE, _SIZES = 0, 32, 64  # Counters of bands, a cache line apart.
-_MOST_STEPS, _MOMENT = (
-    256,
-    2e7,
-)  # In one call, in steps and in nanoseconds, so that Ctrl-C is heard.
+# In one call, so that Ctrl-C is heard.
+_MOST_STEPS = 256
+_MOMENT = 2e7  # Nanoseconds.
 
 
 @ti.kernel

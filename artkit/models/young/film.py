@@ -46,15 +46,15 @@ def film(recipe: YoungRecipe, grown: Growth, most: int | None, loop: bool) -> Fi
             run.advance_to(step)
             states[step] = np.packbits(run.as_grown().cells)
 
-        @lru_cache(maxsize=_MOST_KEPT // grown.cells.size)
+        @lru_cache(maxsize=_MOST_KEPT // grown.cells.size if any(shift) else 0)
         def state(step: int) -> Growth:
             cells = np.unpackbits(states[step], count=grown.cells.size).view(bool)
             return Growth(cells.reshape(recipe.shape), grown.wraps)
 
         for laps, step in moments:
-            first = state(step) if any(shift) else state.__wrapped__(step)
-            slid = (first, tuple(laps * each for each in shift)) if any(shift) else None
-            yield run.toned(Growth(moved(first.cells, shift, laps), grown.wraps, slid=slid))
+            unmoved = state(step)
+            slid = (unmoved, tuple(laps * each for each in shift)) if any(shift) else None
+            yield run.toned(Growth(moved(unmoved.cells, shift, laps), grown.wraps, slid=slid))
 
     return Film(len(moments), frames(), loop)
 

@@ -56,7 +56,6 @@ def offer(bench: Bench, job: Head) -> None:
                 "is": "variation",
                 "of": job["seed"],
                 "changes": changes,
-                "last": count == _COUNT,
             }
             bench.send(head, as_png(raster.image()))
         if count == _COUNT:
