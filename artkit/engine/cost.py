@@ -9,7 +9,17 @@ from math import inf, log2, prod
 
 import numpy as np
 
-from artkit.engine.lanes import BLOCK, INDEX, VECTOR_BYTES, WIDE, pitch
+from artkit.engine.lanes import (
+    BLOCK,
+    INDEX,
+    PACKED_ROWS,
+    PACKED_WORDS,
+    VECTOR_BYTES,
+    WIDE,
+    X_SHIFT,
+    pitch,
+    slab_rows,
+)
 from artkit.engine.rule import Rule, Stencil
 from artkit.engine.running_plan import changes
 
@@ -18,23 +28,34 @@ _VECTOR_PASS = 50.0  # Gathering, weighing and storing 64 cells.
 _FOURIER_CELL = 1.1  # For each cell and each doubling of the grid.
 _LAUNCHES = 300_000.0  # The calls of a busy step. Stamps make many steps in one call.
 _STAMP_PIECE = 1.1
-_STAMP_LAYER = 4.0  # Finding where one layer of a stamp goes.
+_STAMP_LAYER = 14.0  # Finding where one layer of a stamp goes.
+_PACKED_PIECE, _PACKED_LAYER = 1.7, 4.0
+_PACKED_BLOCK = 8.0  # Moving the counts of 32 cells into their sums.
+_MOST_VALUES = 12
+_LONGEST = 1e18
 
 
 @dataclass(frozen=True)
 class Costs:
-    """A whole step by sliding and by FFT, one flip by stamps, and the least work in a step that is
-    worth sharing among threads."""
+    """A whole step by sliding and by FFT; one flip by stamps; the least work in a step that is
+    worth sharing among threads; and one flip, and the rest of a step, by packed stamps."""
 
     running: float
     fourier: float
     flip: float
     worth_sharing: float = 20_000.0
+    packed_flip: float = inf
+    packed_step: float = 0.0
+
+    def stamps(self, flips: int) -> tuple[float, bool]:
+        """A step by the better kind of stamps, and whether those are the packed ones."""
+        return min((flips * self.flip, False), (self.packed_step + flips * self.packed_flip, True))
 
     @property
     def most_flips(self) -> float:
         """Past this many, it is cheaper to sum afresh."""
-        return (min(self.running, self.fourier) + _LAUNCHES) / self.flip
+        afresh = min(self.running, self.fourier, _LONGEST) + _LAUNCHES
+        return max(afresh / self.flip, (afresh - self.packed_step) / self.packed_flip)
 
 
 def estimate(rule: Rule) -> Costs:
@@ -46,18 +67,43 @@ def estimate(rule: Rule) -> Costs:
     fourier = len(rule.stencils) * rule.size * log2(rule.size + 1) * _FOURIER_CELL
     if any(_largest_factor(side) > 50 for side in rule.shape):
         fourier *= 2.5
-    return Costs(running, fourier, flip if _margins_fit(rule) else inf)
+    if not _margins_fit(rule):
+        return Costs(running, fourier, inf)
+    packed_flip, packed_step = _packed_costs(rule)
+    return Costs(running, fourier, flip, packed_flip=packed_flip, packed_step=packed_step)
+
+
+def can_pack(rule: Rule) -> bool:
+    """Packed stamps take whole planes, and one kernel of a few weights for all cells."""
+    stencil, *others = rule.stencils
+    plain = rule.levels is None and stencil.gain is None and not others
+    whole = len(rule.shape) == 3 and slab_rows(rule.shape) == rule.shape[1]
+    return plain and whole and len(stencil.values) <= _MOST_VALUES
+
+
+def _packed_costs(rule: Rule) -> tuple[float, float]:
+    if not can_pack(rule):
+        return inf, 0.0
+    planes, rows, width = rule.volume
+    flip = step = 0.0
+    for _, part in rule.stencils[0].byte_parts():
+        # A piece hangs over each edge of a layer by about its own size.
+        edges = np.count_nonzero(part[:, 1:] != part[:, :-1]) + 2 * np.count_nonzero(part[:, 0])
+        cells = np.count_nonzero(part) + (PACKED_ROWS + PACKED_WORDS) * edges / 2
+        flip += _PACKED_PIECE * cells / (PACKED_ROWS * PACKED_WORDS) + _PACKED_LAYER * len(part)
+        step += _PACKED_BLOCK * planes * (rows + part.shape[1]) * -(-width // BLOCK)
+    return float(flip), step
 
 
 def _stamp_cost(stencil: Stencil, lanes: int, axes: int) -> float:
     weights = stencil.weights.reshape(-1, *stencil.weights.shape[-3:])[-1]  # The largest level.
     pieces = (-(-np.count_nonzero(weights, axis=2) // lanes)).sum()
-    return float(_STAMP_PIECE * pieces + _STAMP_LAYER * (len(weights) if axes == 3 else 3))
+    return float(_STAMP_PIECE * pieces + _STAMP_LAYER * (len(weights) if axes == 3 else 1))
 
 
 def _margins_fit(rule: Rule) -> bool:
-    """Stamps mask the places of sums with `INDEX`."""
-    return prod(rule.volume[:2]) * row_pitch(rule) < INDEX
+    """Stamps mask the places of sums with `INDEX`, and list a flip in 31 bits."""
+    return prod(rule.volume[:2]) * row_pitch(rule) < INDEX and rule.volume[2] < 2 ** (31 - X_SHIFT)
 
 
 def row_pitch(rule: Rule) -> int:

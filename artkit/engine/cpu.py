@@ -8,7 +8,8 @@ import numpy as np
 from artkit.engine import runtime
 from artkit.engine.cost import Costs, row_pitch
 from artkit.engine.decide import decide_slab
-from artkit.engine.lanes import BLOCK, TILE, VECTOR_BYTES, aligned, slab_rows
+from artkit.engine.lanes import BLOCK, TILE, VECTOR_BYTES, X_SHIFT, aligned, slab_rows
+from artkit.engine.packed import packed_counts, packed_tables, stamp_plane
 from artkit.engine.rule import BORN, CHANGED, REVERSED, Rule
 from artkit.engine.running_sums import RunningSums
 from artkit.engine.runtime import Array, Blocks, Static, kernel_type, ti
@@ -26,14 +27,14 @@ _MOMENT = 2e7  # Nanoseconds.
 @ti.kernel
 def _update(
     state: Blocks, words: Array, sums: Blocks, flat_sums: Array, limits: Blocks, stale: Array,
-    flips: Array, table: Array, offsets: Array, pieces: Array, gains: Array, levels: Array,
-    tally: Array, counters: Array, wide: Static, lanes: Static,
+    flips: Array, table: Array, offsets: Array, pieces: Array, gains: Array, extra: Array,
+    tally: Array, counters: Array, wide: Static, lanes: Static, packed: Static,
 ):  # fmt: skip
     # One call makes many steps. Workers take bands of slabs in turn, and one that takes a band of
     # the next step waits until those before it are done. Each step reads one set of lists of flips
     # and writes the other. The tally begins with a row for the step before the first.
     ti.loop_config(block_dim=1)
-    for _ in range(counters[_SIZES]):
+    for worker in range(counters[_SIZES]):
         # They follow the counters, since each argument slows a call.
         jobs, bands, steps, most_flips, parity, planes, rows = [
             counters[_SIZES + n] for n in range(1, 8)
@@ -60,10 +61,16 @@ def _update(
             for slab in range(band * slabs // bands, (band + 1) * slabs // bands):
                 everywhere = jobs & _EVERYWHERE
                 if jobs & _STAMP:
-                    everywhere |= stamp_slab(
-                        flat_sums, stale, flips, table, offsets, pieces, gains, levels, wide, lanes,
-                        slab, old, planes, rows, width, pitch, slab_rows, room, by_level,
-                    )  # fmt: skip
+                    if ti.static(packed):
+                        everywhere |= stamp_plane(
+                            sums, extra, flips, table, offsets, pieces, gains, wide, worker, slab,
+                            old, planes, rows, width, pitch // BLOCK, room,
+                        )  # fmt: skip
+                    else:
+                        everywhere |= stamp_slab(
+                            flat_sums, stale, flips, table, offsets, pieces, gains, extra, wide,
+                            lanes, slab, old, planes, rows, width, pitch, slab_rows, room, by_level,
+                        )  # fmt: skip
                 counts = counts + decide_slab(
                     state, words, sums, limits, stale, flips, wide, slab, slabs * room - old, rows,
                     width, pitch // BLOCK, slab_rows, room, jobs & _LIST, varies, keep, everywhere,
@@ -104,9 +111,8 @@ class CpuStepper:
             levels if rule.levels is None else np.broadcast_to(levels, rule.volume)
         ).flatten()
         # Many runs end before their first stamp, so the real tables wait until then.
-        self._tables: tuple[np.ndarray, ...] = tuple(
-            np.zeros(1, kind) for kind in (np.int32, np.int32, rule.dtype, rule.dtype)
-        )
+        kinds = (np.int32, np.int32, rule.dtype, rule.dtype)
+        self._tables, self._packed = (*(np.zeros(1, kind) for kind in kinds), self._levels), False
 
     @cached_property
     def _busy_method(self) -> _BusyMethod:
@@ -118,7 +124,11 @@ class CpuStepper:
 
     @cached_property
     def _stamps(self) -> tuple[np.ndarray, ...]:
-        return stamp_tables(self._rule, self._height, self._state.shape[2])
+        return (*stamp_tables(self._rule, self._height, self._state.shape[2]), self._levels)
+
+    @cached_property
+    def _packed_stamps(self) -> tuple[np.ndarray, ...]:
+        return (*packed_tables(self._rule), packed_counts(self._rule, self._threads))
 
     def load(self, cells: np.ndarray) -> None:
         self._state[..., : self._width] = cells.reshape(self._rule.volume)
@@ -134,7 +144,7 @@ class CpuStepper:
         slabs = (plane[top : top + self._height] for plane in sheets for top in tops)
         for slab, entries in zip(slabs, self._flips[self._parity], strict=True):
             y, x = np.nonzero(slab)
-            entries[0], entries[1 : 1 + len(x)] = len(x), x << 9 | y << 1 | 1
+            entries[0], entries[1 : 1 + len(x)] = len(x), x << X_SHIFT | y << 1 | 1
 
     def cells(self) -> np.ndarray:
         return (self._state[..., : self._width] & 1).view(bool).reshape(self._rule.shape)
@@ -143,10 +153,14 @@ class CpuStepper:
         runtime.start("cpu")
         costs = self._costs
         if self._rule.levels is not None or (self._listed and self._changed <= costs.most_flips):
-            work = max(self._changed if self._listed else self._active, 1) * costs.flip
+            work, self._packed = costs.stamps(
+                max(self._changed if self._listed else self._active, 1)
+            )
             steps = int(min(most, _MOST_STEPS, 1 + _MOMENT * self._threads / work))
-            self._tables = self._stamps
-            if not self._margins_clear:
+            self._tables = self._packed_stamps if self._packed else self._stamps
+            if self._packed:
+                self._margins_clear = False
+            elif not self._margins_clear:
                 self._sums[..., self._width :], self._margins_clear = 0, True
             tally = self._call(_STAMP | _LIST, steps, work > costs.worth_sharing)
         else:
@@ -175,8 +189,8 @@ class CpuStepper:
         _update(
             self._state.reshape(-1, BLOCK), self._state.reshape(-1).view(np.uint64),
             self._sums.reshape(-1, BLOCK), self._sums.reshape(-1), self._limits.reshape(-1, BLOCK),
-            self._stale, self._flips.reshape(-1), *self._tables, self._levels, tally.reshape(-1),
-            counters, kernel_type(dtype), VECTOR_BYTES // dtype.itemsize,
+            self._stale, self._flips.reshape(-1), *self._tables, tally.reshape(-1),
+            counters, kernel_type(dtype), VECTOR_BYTES // dtype.itemsize, self._packed,
         )  # fmt: skip
         changed, before = tally[1:, CHANGED], tally[:-1, CHANGED]
         ends = (changed == 0) | ((changed == before) & (changed == tally[1:, REVERSED]))

@@ -1,6 +1,6 @@
 """Turn sums into cells on the CPU, wherever the sums have changed, and list the flips."""
 
-from artkit.engine.lanes import BLOCK, TILE
+from artkit.engine.lanes import BLOCK, TILE, X_SHIFT
 from artkit.engine.runtime import Static, ti
 
 _FLIP_BITS = 0x0202020202020202
@@ -79,7 +79,7 @@ def decide_slab(
                         word = words[((top + y) * pitch + column) * _WORDS + part % _WORDS]
                         while word & ti.u64(_FLIP_BITS):
                             flips[lists + slab * room + 1 + listed] = (
-                                x << 9 | y << 1 | ti.i32(word) & 1
+                                x << X_SHIFT | y << 1 | ti.i32(word) & 1
                             )
                             listed += ti.i32(word) >> 1 & 1
                             word >>= 8

@@ -14,7 +14,9 @@ WIDE = 64  # Lanes in the running sums, which work on bytes.
 VECTOR_BYTES = 32  # In a piece of a stamp.
 BLOCK = 32  # Lanes in decisions.
 TILE = 8  # Rows of one block that go stale, and are decided, together.
+PACKED_ROWS, PACKED_WORDS = 8, 8  # Cells in a word of a packed stamp, and words in a piece.
 INDEX = 2**30 - 1
+X_SHIFT, Y_MASK = 10, 511  # A listed flip is its x, its row in its slab, and a bit of new state.
 _ALIGNMENT = WIDE * 8
 
 
@@ -31,7 +33,7 @@ def pitch(width: int, margin: int = 0) -> int:
 
 def slab_rows(shape: tuple[int, ...]) -> int:
     """Rows of one plane that share a list of flips, and take their stamps together."""
-    return min(shape[-2], 256 if len(shape) == 3 else 64)
+    return min(shape[-2], Y_MASK + 1 if len(shape) == 3 else 64)
 
 
 def aligned(shape: tuple[int, ...], dtype: np.dtype | type) -> np.ndarray:

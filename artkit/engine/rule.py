@@ -1,5 +1,6 @@
 """A threshold rule in whole numbers: what every method of the engine computes."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from math import gcd, prod
@@ -11,6 +12,7 @@ from artkit.errors import ArtkitError
 
 # The columns of a tally, which has a row for each update.
 CHANGED, BORN, REVERSED = range(3)
+_TINY = 8
 
 
 class Stepper(Protocol):
@@ -64,6 +66,21 @@ class Stencil:
     weights: np.ndarray
     origin: tuple[int, ...]
     gain: np.ndarray | None
+
+    @cached_property
+    def values(self) -> list[int]:
+        """The distinct weights, without zero."""
+        flat = self.weights.ravel()
+        return [
+            each for each in np.union1d(flat[0], flat[1:][flat[1:] != flat[:-1]]).tolist() if each
+        ]
+
+    def byte_parts(self) -> Iterator[tuple[int, np.ndarray]]:
+        """(factor, part) pairs that add up to the weights, and whose parts are tiny."""
+        if max(map(abs, self.values), default=0) <= _TINY:
+            yield 1, self.weights.astype(np.int8)
+        else:
+            yield from ((value, (self.weights == value).view(np.int8)) for value in self.values)
 
 
 def as_volume(array: np.ndarray) -> np.ndarray:

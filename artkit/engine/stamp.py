@@ -6,7 +6,7 @@ runs on past the end of a row into its margin, which is folded back afterward.
 
 import numpy as np
 
-from artkit.engine.lanes import BLOCK, INDEX, TILE, VECTOR_BYTES, aligned
+from artkit.engine.lanes import BLOCK, INDEX, TILE, VECTOR_BYTES, X_SHIFT, Y_MASK, aligned
 from artkit.engine.rule import Rule, Stencil
 from artkit.engine.runtime import Static, read_lanes, ti
 
@@ -33,7 +33,7 @@ def stamp_tables(rule: Rule, height: int, pitch: int) -> tuple[np.ndarray, ...]:
         levels = levels.transpose(0, *np.add(order, 1)).astype(rule.dtype)
         _, depth, tall, broad = levels.shape
         corner = [stencil.origin[axis] % side for axis, side in zip(order, grid, strict=True)]
-        row, x, weights = _pieces(levels.reshape(-1, broad), lanes)
+        row, x, weights = cut_pieces(levels.reshape(-1, broad), lanes)
         sources = _sources(corner[1], tall, grid[1], height)
         firsts = cut + np.searchsorted(row, np.arange(levels.size // broad + 1))
         gain = _gain(stencil).transpose(order)
@@ -58,7 +58,7 @@ def stamp_tables(rule: Rule, height: int, pitch: int) -> tuple[np.ndarray, ...]:
     )
 
 
-def _pieces(rows: np.ndarray, lanes: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def cut_pieces(rows: np.ndarray, lanes: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each piece: its row, where in that it begins, and its weights."""
     used = rows != 0
     first, last = used.argmax(axis=1), rows.shape[1] - used[:, ::-1].argmax(axis=1)
@@ -66,7 +66,9 @@ def _pieces(rows: np.ndarray, lanes: int) -> tuple[np.ndarray, np.ndarray, np.nd
     row = np.repeat(np.arange(len(rows)), counts)
     x = first[row] + lanes * (np.arange(len(row)) - (np.cumsum(counts) - counts)[row])
     windows = np.lib.stride_tricks.sliding_window_view(np.pad(rows, ((0, 0), (0, lanes))), lanes, 1)
-    return row, x, windows[row, x]
+    pieces = windows[row, x]
+    kept = pieces.any(axis=1)  # A ring is hollow.
+    return row[kept], x[kept], pieces[kept]
 
 
 def _gain(stencil: Stencil) -> np.ndarray:
@@ -121,7 +123,7 @@ def stamp_slab(
                 listed = lists + (plane * across + source) * room
                 for entry in range(listed + 1, listed + 1 + flips[listed]):
                     flip = flips[entry]
-                    x, y = flip >> 9, source * slab_rows + (flip >> 1 & 255)
+                    x, y = flip >> X_SHIFT, source * slab_rows + (flip >> 1 & Y_MASK)
                     level = int(levels[((plane * rows + y) * width + x) * by_level])
                     own = firsts + (level * depth + layer) * tall
                     amount = gains[gain + y * gain_y + x * gain_x]

@@ -19,6 +19,7 @@ METHODS = {
     "shared stamps": Costs(running=1e9, fourier=inf, flip=1e-3, worth_sharing=0),
     "stamps on one thread": Costs(running=1e9, fourier=inf, flip=1e-3, worth_sharing=inf),
 }
+PACKED = Costs(running=1e9, fourier=inf, flip=inf, worth_sharing=0, packed_flip=1e-3)
 SHAPES = [
     (1, 1),
     (1, 37),
@@ -161,6 +162,40 @@ def test_the_methods_for_few_flips_really_run(method, shape, monkeypatch):
     monkeypatch.setattr(stepper._busy_method, "fill", lambda *arrays: fills.append(fill(*arrays)))
     check(stepper, rule, np.random.default_rng(1).random(rule.shape) < 0.5, 20)
     assert len(fills) <= 4
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_packed_stamps_with_any_weights(seed):
+    random = np.random.default_rng(seed)
+    shape = [(5, 7, 3), (9, 70, 35), (1, 4, 66), (3, 1, 1), (6, 33, 97), (2, 300, 9)][seed % 6]
+    scale = [1, 3, 30, 30_000, 10**11, 2][seed // 6]
+    sides = np.minimum(2 * random.integers(0, [3, 9, 22]) + 1, np.array(shape) - 1 | 1)
+    weights = random.choice([0, scale, -scale, random.integers(-scale, scale)], sides)
+    rule = Rule(shape, (Term(weights),), np.full((1, 1, 1), weights.sum() // 2), bool(seed % 5))
+    assert cost.can_pack(rule)
+    check(cpu(rule, PACKED), rule, random.random(shape) < 0.5)
+
+
+@pytest.mark.parametrize("weight", [1, -1, 8])
+def test_packed_stamps_that_all_agree_do_not_overflow_their_bytes(weight):
+    weights = np.full((5, 13, 13), weight)
+    weights[0, 0, 0] = 0 if abs(weight) == 1 else 7
+    rule = Rule((6, 20, 40), (Term(weights),), np.full((1, 1, 1), int(weights.sum() * 0.47)))
+    stepper, cells = cpu(rule, PACKED), np.random.default_rng(5).random(rule.shape) < 0.5
+    check(stepper, rule, cells, 4)
+    assert stepper._packed
+
+
+@pytest.mark.parametrize("other", METHODS)
+def test_each_hand_over_to_packed_stamps(other):
+    rule = settling((20, 67, 33), 2, 4)
+    stepper = cpu(rule, PACKED)
+    turns = itertools.cycle([PACKED, PACKED, PACKED, METHODS[other], METHODS[other]])
+
+    def switch():
+        stepper._costs = next(turns)
+
+    check(stepper, rule, np.random.default_rng(1).random(rule.shape) < 0.5, 24, switch)
 
 
 @pytest.mark.parametrize("threads", [1, 3, 7])
