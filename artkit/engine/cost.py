@@ -25,12 +25,12 @@ from artkit.engine.running_plan import changes
 
 _VECTOR_ADD = 0.7  # 64 bytes into a running sum.
 _VECTOR_PASS = 50.0  # Gathering, weighing and storing 64 cells.
-_FOURIER_CELL = 1.1  # For each cell and each doubling of the grid.
+_FOURIER_CELL = 0.75  # For each cell and each doubling of the grid.
 _LAUNCHES = 300_000.0  # The calls of a busy step. Stamps make many steps in one call.
-_STAMP_PIECE = 1.1
-_STAMP_LAYER = 14.0  # Finding where one layer of a stamp goes.
+_STAMP_PIECE = 1.4
+_STAMP_LAYER = 12.0  # Finding where one layer of a stamp goes.
 _PACKED_PIECE, _PACKED_LAYER = 1.7, 4.0
-_PACKED_BLOCK = 8.0  # Moving the counts of 32 cells into their sums.
+_PACKED_BLOCK = 2.0  # What 32 cells cost in a step, beyond what they do with plain stamps.
 _MOST_VALUES = 12
 _LONGEST = 1e18
 
@@ -73,6 +73,11 @@ def estimate(rule: Rule) -> Costs:
     return Costs(running, fourier, flip, packed_flip=packed_flip, packed_step=packed_step)
 
 
+def slides(rule: Rule) -> bool:
+    """Whether the running sums are those of `slide.py`, for a tile with one kernel."""
+    return len(rule.shape) == 2 and len(rule.stencils) == 1 and rule.stencils[0].gain is None
+
+
 def can_pack(rule: Rule) -> bool:
     """Packed stamps take whole planes, and one kernel of a few weights for all cells."""
     stencil, *others = rule.stencils
@@ -98,7 +103,7 @@ def _packed_costs(rule: Rule) -> tuple[float, float]:
 def _stamp_cost(stencil: Stencil, lanes: int, axes: int) -> float:
     weights = stencil.weights.reshape(-1, *stencil.weights.shape[-3:])[-1]  # The largest level.
     pieces = (-(-np.count_nonzero(weights, axis=2) // lanes)).sum()
-    return float(_STAMP_PIECE * pieces + _STAMP_LAYER * (len(weights) if axes == 3 else 1))
+    return float(_STAMP_PIECE * pieces + _STAMP_LAYER * (len(weights) if axes == 3 else 8))
 
 
 def _margins_fit(rule: Rule) -> bool:

@@ -1,76 +1,90 @@
 """The CPU engine: at each step, the cheapest way to bring the sums up to date."""
 
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from artkit.engine import runtime
-from artkit.engine.cost import Costs, row_pitch
+from artkit.engine.cost import Costs, row_pitch, slides
 from artkit.engine.decide import decide_slab
 from artkit.engine.lanes import BLOCK, TILE, VECTOR_BYTES, X_SHIFT, aligned, slab_rows
 from artkit.engine.packed import packed_counts, packed_tables, stamp_plane
 from artkit.engine.rule import BORN, CHANGED, REVERSED, Rule
-from artkit.engine.running_sums import RunningSums
 from artkit.engine.runtime import Array, Blocks, Static, kernel_type, ti
+from artkit.engine.slide import copy_band, slide_slab, slide_tables
 from artkit.engine.stamp import sheets, stamp_slab, stamp_tables
 from artkit.machine import threads
 
-_STAMP, _EVERYWHERE, _LIST = 1, 2, 4
+_STAMP, _SLIDE, _EVERYWHERE, _LIST = 1, 2, 4, 8
 _UNLISTED = 3  # A fourth column of the tally, kept in this file.
 _TAKEN, _DONE, _SIZES = 0, 32, 64  # Counters of bands, a cache line apart.
 # In one call, so that Ctrl-C is heard.
 _MOST_STEPS = 256
 _MOMENT = 2e7  # Nanoseconds.
+_ANY = 2**31 - 1
 
 
 @ti.kernel
 def _update(
     state: Blocks, words: Array, sums: Blocks, flat_sums: Array, limits: Blocks, stale: Array,
-    flips: Array, table: Array, offsets: Array, pieces: Array, gains: Array, extra: Array,
-    tally: Array, counters: Array, wide: Static, lanes: Static, packed: Static,
+    flips: Array, levels: Array, table: Array, offsets: Array, pieces: Array, gains: Array,
+    scratch: Array, tally: Array, counters: Array, wide: Static, lanes: Static, packed: Static,
 ):  # fmt: skip
     # One call makes many steps. Workers take bands of slabs in turn, and one that takes a band of
-    # the next step waits until those before it are done. Each step reads one set of lists of flips
-    # and writes the other. The tally begins with a row for the step before the first.
+    # the next round waits until those before it are done. A step is one round, or two if it slides.
+    # Each step reads one set of lists of flips and writes the other. The tally begins with a row
+    # for the step before the first.
     ti.loop_config(block_dim=1)
     for worker in range(counters[_SIZES]):
         # They follow the counters, since each argument slows a call.
-        jobs, bands, steps, most_flips, parity, planes, rows = [
-            counters[_SIZES + n] for n in range(1, 8)
+        jobs, bands, steps, fewest_flips, most_flips, parity, planes, rows = [
+            counters[_SIZES + n] for n in range(1, 9)
         ]
         width, pitch, slab_rows, room, by_level, varies, keep = [
-            counters[_SIZES + n] for n in range(8, 15)
+            counters[_SIZES + n] for n in range(9, 16)
         ]
-        slabs = planes * ((rows + slab_rows - 1) // slab_rows)
+        slabs, rounds = planes * ((rows + slab_rows - 1) // slab_rows), 1 + (jobs & _SLIDE) // 2
         while True:
             ticket = ti.atomic_add(counters[_TAKEN], 1)
-            step, band = ticket // bands, ticket % bands
+            turn, band = ticket // bands, ticket % bands
+            step = turn // rounds
             if step >= steps:
                 break
-            while ti.atomic_add(counters[_DONE], 0) < step * bands:
+            while ti.atomic_add(counters[_DONE], 0) < turn * bands:
                 pass
             if step:
                 changed = tally[4 * step + CHANGED]
                 blinks = changed == tally[4 * step - 4 + CHANGED] == tally[4 * step + REVERSED]
-                if changed == 0 or blinks or changed > most_flips or tally[4 * step + _UNLISTED]:
-                    ti.atomic_max(counters[_DONE], steps * bands)
+                lost = jobs & _STAMP and tally[4 * step + _UNLISTED]
+                if changed < fewest_flips or changed > most_flips or blinks or lost:
+                    ti.atomic_max(counters[_DONE], steps * rounds * bands)
                     break
+            first, last = band * slabs // bands, (band + 1) * slabs // bands
+            if ti.static(not packed):  # noqa: SIM102
+                if turn % rounds < rounds - 1:
+                    copy_band(state, scratch, table, band, bands, rows, width, pitch // BLOCK)
+                    last = first
             old = (step + parity) % 2 * slabs * room
             counts = ti.Vector.zero(int, 4)
-            for slab in range(band * slabs // bands, (band + 1) * slabs // bands):
+            for slab in range(first, last):
                 everywhere = jobs & _EVERYWHERE
-                if jobs & _STAMP:
-                    if ti.static(packed):
-                        everywhere |= stamp_plane(
-                            sums, extra, flips, table, offsets, pieces, gains, wide, worker, slab,
-                            old, planes, rows, width, pitch // BLOCK, room,
-                        )  # fmt: skip
-                    else:
-                        everywhere |= stamp_slab(
-                            flat_sums, stale, flips, table, offsets, pieces, gains, extra, wide,
-                            lanes, slab, old, planes, rows, width, pitch, slab_rows, room, by_level,
-                        )  # fmt: skip
+                if ti.static(packed):
+                    everywhere |= stamp_plane(
+                        sums, scratch, flips, table, offsets, pieces, gains, wide, worker, slab,
+                        old, planes, rows, width, pitch // BLOCK, room,
+                    )  # fmt: skip
+                elif jobs & _STAMP:
+                    everywhere |= stamp_slab(
+                        flat_sums, stale, flips, table, offsets, pieces, gains, levels, wide, lanes,
+                        slab, old, planes, rows, width, pitch, slab_rows, room, by_level,
+                    )  # fmt: skip
+                elif jobs & _SLIDE:
+                    slide_slab(
+                        sums, scratch, table, offsets, gains, wide, slab * slab_rows,
+                        ti.min((slab + 1) * slab_rows, rows), ti.min(slab - first, 1), width,
+                        pitch // BLOCK,
+                    )  # fmt: skip
                 counts = counts + decide_slab(
                     state, words, sums, limits, stale, flips, wide, slab, slabs * room - old, rows,
                     width, pitch // BLOCK, slab_rows, room, jobs & _LIST, varies, keep, everywhere,
@@ -78,6 +92,16 @@ def _update(
             for column in ti.static(range(4)):
                 ti.atomic_add(tally[4 * step + 4 + column], counts[column])
             ti.atomic_add(counters[_DONE], 1)
+
+
+class _Tables(NamedTuple):
+    """What one method hands to the kernel."""
+
+    table: np.ndarray
+    offsets: np.ndarray
+    pieces: np.ndarray
+    gains: np.ndarray
+    scratch: np.ndarray
 
 
 class _BusyMethod(Protocol):
@@ -110,25 +134,34 @@ class CpuStepper:
         self._levels = (
             levels if rule.levels is None else np.broadcast_to(levels, rule.volume)
         ).flatten()
-        # Many runs end before their first stamp, so the real tables wait until then.
-        kinds = (np.int32, np.int32, rule.dtype, rule.dtype)
-        self._tables, self._packed = (*(np.zeros(1, kind) for kind in kinds), self._levels), False
+        kinds = (np.int32, np.int32, rule.dtype, rule.dtype, np.int8)
+        self._no_tables = _Tables(*(np.zeros(1, kind) for kind in kinds))
+
+    # Many runs end before they need a method, so each is set up as it is first used.
 
     @cached_property
     def _busy_method(self) -> _BusyMethod:
         if self._costs.running <= self._costs.fourier:
+            from artkit.engine.running_sums import RunningSums
+
             return RunningSums(self._rule)
         from artkit.engine.fourier import FourierSums
 
         return FourierSums(self._rule)
 
     @cached_property
-    def _stamps(self) -> tuple[np.ndarray, ...]:
-        return (*stamp_tables(self._rule, self._height, self._state.shape[2]), self._levels)
+    def _stamps(self) -> _Tables:
+        tables = stamp_tables(self._rule, self._height, self._state.shape[2])
+        return _Tables._make((*tables, self._no_tables.scratch))
 
     @cached_property
-    def _packed_stamps(self) -> tuple[np.ndarray, ...]:
-        return (*packed_tables(self._rule), packed_counts(self._rule, self._threads))
+    def _packed_stamps(self) -> _Tables:
+        return _Tables._make((*packed_tables(self._rule), packed_counts(self._rule, self._threads)))
+
+    @cached_property
+    def _rims(self) -> _Tables:
+        table, taps, factors, source = slide_tables(self._rule)
+        return _Tables(table, taps, self._no_tables.pieces, factors, source)
 
     def load(self, cells: np.ndarray) -> None:
         self._state[..., : self._width] = cells.reshape(self._rule.volume)
@@ -151,50 +184,62 @@ class CpuStepper:
 
     def advance(self, most: int) -> np.ndarray:
         runtime.start("cpu")
-        costs = self._costs
-        if self._rule.levels is not None or (self._listed and self._changed <= costs.most_flips):
-            work, self._packed = costs.stamps(
-                max(self._changed if self._listed else self._active, 1)
-            )
-            steps = int(min(most, _MOST_STEPS, 1 + _MOMENT * self._threads / work))
-            self._tables = self._packed_stamps if self._packed else self._stamps
-            if self._packed:
-                self._margins_clear = False
-            elif not self._margins_clear:
-                self._sums[..., self._width :], self._margins_clear = 0, True
-            tally = self._call(_STAMP | _LIST, steps, work > costs.worth_sharing)
-        else:
-            if self._active:
-                self._busy_method.fill(self._state, self._sums)
-            else:
-                self._sums.fill(0)
-            # Listing flips takes time, so it waits until half as many would be worth a list.
-            worth_listing = 0 < self._changed <= 2 * costs.most_flips
-            self._margins_clear = False
-            tally = self._call(_EVERYWHERE | _LIST * worth_listing, 1, self._rule.size > 2**18)
+        few = self._listed and self._changed <= self._costs.most_flips
+        tally = self._stamp(most) if few or self._rule.levels is not None else self._sum(most)
         self._changed, self._listed = int(tally[-1, CHANGED]), not tally[-1, _UNLISTED]
         self._active += int(2 * tally[:, BORN].sum() - tally[:, CHANGED].sum())
         return tally[:, :_UNLISTED]
 
-    def _call(self, jobs: int, steps: int, shared: bool) -> np.ndarray:
-        workers, dtype = min(self._threads, self._slabs) if shared else 1, self._rule.dtype
-        bands = min(self._slabs, 16 * workers) if workers > 1 else 1
-        tally, counters = np.zeros((steps + 1, 4), np.int32), np.zeros(_SIZES + 15, np.int32)
-        tally[0, CHANGED], most_flips = self._changed, min(self._costs.most_flips, 2**31 - 1)
+    def _stamp(self, most: int) -> np.ndarray:
+        work, packed = self._costs.stamps(max(self._changed if self._listed else self._active, 1))
+        if not (packed or self._margins_clear):
+            self._sums[..., self._width :] = 0
+        self._margins_clear = not packed
+        tables = self._packed_stamps if packed else self._stamps
+        return self._call(_STAMP | _LIST, tables, most, work, (1, self._costs.most_flips))
+
+    def _sum(self, most: int) -> np.ndarray:
+        costs, self._margins_clear = self._costs, False
+        # Listing flips takes time, so it waits until half as many would be worth a list.
+        listing = 0 < self._changed <= 2 * costs.most_flips
+        jobs = _EVERYWHERE | _LIST * listing
+        if slides(self._rule) and costs.running <= costs.fourier:
+            busy = (1 + costs.most_flips, 2 * costs.most_flips)
+            busy = busy if listing else (1 + busy[1], _ANY)
+            return self._call(jobs | _SLIDE, self._rims, most, costs.running, busy)
+        if self._active:
+            self._busy_method.fill(self._state, self._sums)
+        else:
+            self._sums.fill(0)
+        return self._call(jobs, self._no_tables, 1, self._rule.size / 13, (1, _ANY))
+
+    def _call(
+        self, jobs: int, tables: _Tables, most: int, work: float, flips: tuple[float, float]
+    ) -> np.ndarray:
+        """Steps that each take about this much `work`, while their `flips` stay in that range."""
+        steps = int(min(most, _MOST_STEPS, 1 + _MOMENT * self._threads / work))
+        workers = min(self._threads, self._slabs) if work > self._costs.worth_sharing else 1
+        # A band that slides begins with a row of whole sums, so there are few.
+        bands = min(self._slabs, (2 if jobs & _SLIDE else 16) * workers) if workers > 1 else 1
+        fewest, most_flips = (int(min(end, _ANY)) for end in flips)
+        tally, counters = np.zeros((steps + 1, 4), np.int32), np.zeros(_SIZES + 16, np.int32)
+        tally[0, CHANGED], dtype = self._changed, self._rule.dtype
         counters[_SIZES:] = (
-            workers, jobs, bands, steps, most_flips, self._parity, *self._sheets,
+            workers, jobs, bands, steps, fewest, most_flips, self._parity, *self._sheets,
             self._state.shape[2], self._height, self._room, self._rule.levels is not None,
             self._varies, self._rule.keep_ties,
         )  # fmt: skip
         _update(
             self._state.reshape(-1, BLOCK), self._state.reshape(-1).view(np.uint64),
             self._sums.reshape(-1, BLOCK), self._sums.reshape(-1), self._limits.reshape(-1, BLOCK),
-            self._stale, self._flips.reshape(-1), *self._tables, tally.reshape(-1),
-            counters, kernel_type(dtype), VECTOR_BYTES // dtype.itemsize, self._packed,
+            self._stale, self._flips.reshape(-1), self._levels, *tables, tally.reshape(-1),
+            counters, kernel_type(dtype), VECTOR_BYTES // dtype.itemsize,
+            tables.pieces.dtype == np.uint64,
         )  # fmt: skip
         changed, before = tally[1:, CHANGED], tally[:-1, CHANGED]
-        ends = (changed == 0) | ((changed == before) & (changed == tally[1:, REVERSED]))
-        ends |= (changed > most_flips) | (tally[1:, _UNLISTED] > 0)
+        ends = (changed < fewest) | (changed > most_flips)
+        ends |= (changed == before) & (changed == tally[1:, REVERSED])
+        ends |= (tally[1:, _UNLISTED] > 0) & bool(jobs & _STAMP)
         made = int(ends.argmax()) + 1 if ends.any() else steps
         self._parity = (self._parity + made) % 2
         return tally[1 : made + 1]

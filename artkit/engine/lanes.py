@@ -13,6 +13,7 @@ import numpy as np
 WIDE = 64  # Lanes in the running sums, which work on bytes.
 VECTOR_BYTES = 32  # In a piece of a stamp.
 BLOCK = 32  # Lanes in decisions.
+SLIDE_BLOCKS = 4  # That slide down a tile abreast.
 TILE = 8  # Rows of one block that go stale, and are decided, together.
 PACKED_ROWS, PACKED_WORDS = 8, 8  # Cells in a word of a packed stamp, and words in a piece.
 INDEX = 2**30 - 1

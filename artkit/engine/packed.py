@@ -9,7 +9,7 @@ import numpy as np
 
 from artkit.engine.lanes import BLOCK, INDEX, PACKED_ROWS, PACKED_WORDS, X_SHIFT, Y_MASK, aligned
 from artkit.engine.rule import Rule
-from artkit.engine.runtime import Static, read_lanes, ti
+from artkit.engine.runtime import Static, add_lanes, read_lanes, ti
 from artkit.engine.stamp import cut_pieces
 
 _EACH_BYTE = 0x0101010101010101
@@ -98,13 +98,9 @@ def stamp_plane(
                     negate = ti.u64(ti.i64((flip & 1) - 1))
                     piece = table[own]
                     while piece < table[own + 1]:  # LLVM would unroll a range, which is slower.
-                        # LLVM fuses the stores only if they and these reads are unrolled.
-                        to, at = (corner + offsets[piece]) & INDEX, piece * PACKED_WORDS & INDEX
-                        stamp = ti.Vector([pieces[at + lane] for lane in range(PACKED_WORDS)])
-                        total = ti.Vector([counts[to + lane] for lane in range(PACKED_WORDS)])
-                        total = total + (stamp ^ negate) - negate
-                        for lane in ti.static(range(PACKED_WORDS)):
-                            counts[to + lane] = total[lane]
+                        stamp = read_lanes(pieces, piece * PACKED_WORDS, PACKED_WORDS, ti.u64)
+                        stamp = (stamp ^ negate) - negate
+                        add_lanes(counts, corner + offsets[piece], stamp, PACKED_WORDS)
                         piece += 1
                 allowed, done, pending = allowed - taken, done + taken, pending | taken
                 if done == flips[listed]:

@@ -67,6 +67,15 @@ def read_lanes(array: Static, start: int, lanes: Static, kind: Static):
     return vector
 
 
+@ti.func
+def add_lanes(array: Static, start: int, vector, lanes: Static):
+    """LLVM fuses the stores only if they and the reads are unrolled."""
+    at = start & INDEX
+    total = vector + ti.Vector([array[at + lane] for lane in range(lanes)])
+    for lane in ti.static(range(lanes)):
+        array[at + lane] = total[lane]
+
+
 def start(device: str) -> None:
     """Make `device` the one that kernels run on. It must have passed its probe."""
     global _device, _threads

@@ -6,9 +6,9 @@ runs on past the end of a row into its margin, which is folded back afterward.
 
 import numpy as np
 
-from artkit.engine.lanes import BLOCK, INDEX, TILE, VECTOR_BYTES, X_SHIFT, Y_MASK, aligned
+from artkit.engine.lanes import BLOCK, TILE, VECTOR_BYTES, X_SHIFT, Y_MASK, aligned
 from artkit.engine.rule import Rule, Stencil
-from artkit.engine.runtime import Static, read_lanes, ti
+from artkit.engine.runtime import Static, add_lanes, read_lanes, ti
 
 # A stencil's header in the table: its size and corner, where its other parts begin, and how
 # far its gain moves along each axis.
@@ -137,12 +137,8 @@ def stamp_slab(
                         first, last = ti.max(-top, 0), ti.min(tall, height - top)
                         corner = home + top * pitch + left
                         for piece in range(table[own + first], table[own + last]):
-                            # LLVM fuses the stores only if they and these reads are unrolled.
-                            to = (corner + offsets[piece]) & INDEX
-                            total = ti.Vector([sums[to + lane] for lane in range(lanes)])
-                            total = total + amount * read_lanes(pieces, piece * lanes, lanes, wide)
-                            for lane in ti.static(range(lanes)):
-                                sums[to + lane] = total[lane]
+                            stamp = amount * read_lanes(pieces, piece * lanes, lanes, wide)
+                            add_lanes(sums, corner + offsets[piece], stamp, lanes)
                         spill = ti.max(spill, left + broad - width)
                         marks += 1
                         if marks <= most_marks:
@@ -157,9 +153,9 @@ def stamp_slab(
                         top -= rows
             plane -= 1
     for row in range(height * ti.min(spill, 1)):
-        start = (home + row * pitch) & INDEX
-        for x in range(spill):
-            sums[start + x] = sums[start + x] + sums[start + width + x]
-        for x in range(spill):
-            sums[start + width + x] = ti.cast(0, wide)
+        for piece in range((spill + lanes - 1) // lanes):
+            start = home + row * pitch + piece * lanes
+            spilt = read_lanes(sums, start + width, lanes, wide)
+            for side in range(2):
+                add_lanes(sums, start + side * width, spilt * ti.cast(1 - 2 * side, wide), lanes)
     return marks > most_marks

@@ -183,7 +183,7 @@ def test_packed_stamps_that_all_agree_do_not_overflow_their_bytes(weight):
     rule = Rule((6, 20, 40), (Term(weights),), np.full((1, 1, 1), int(weights.sum() * 0.47)))
     stepper, cells = cpu(rule, PACKED), np.random.default_rng(5).random(rule.shape) < 0.5
     check(stepper, rule, cells, 4)
-    assert stepper._packed
+    assert "_packed_stamps" in vars(stepper)
 
 
 @pytest.mark.parametrize("other", METHODS)
