@@ -4,8 +4,8 @@ The constants come from the benchmark's machine. Only their ratios matter, and a
 costs time, never cells.
 """
 
-from dataclasses import dataclass
-from math import inf, log2, prod
+from dataclasses import dataclass, replace
+from math import inf, log2, prod, sqrt
 
 import numpy as np
 
@@ -29,16 +29,22 @@ _FOURIER_CELL = 0.75  # For each cell and each doubling of the grid.
 _LAUNCHES = 300_000.0  # The calls of a busy step. Stamps make many steps in one call.
 _STAMP_PIECE = 1.4
 _STAMP_LAYER = 12.0  # Finding where one layer of a stamp goes.
-_PACKED_PIECE, _PACKED_LAYER = 1.7, 4.0
+_PACKED_PIECE, _PACKED_LAYER = 3.2, 4.0
 _PACKED_BLOCK = 2.0  # What 32 cells cost in a step, beyond what they do with plain stamps.
+_SECOND_KERNEL = 400_000.0  # What a step must save to repay the loading of one.
 _MOST_VALUES = 12
 _LONGEST = 1e18
+_SINGLE = 0.55  # A step by FFT in 32 bits, beside one in 64.
+# The bound of `fourier.py`. With the kernel's spectrum worked out in 64 bits, c is near 8; this
+# doubles that, for radices up to 7.
+_SINGLE_ERROR = 16 * 2.0**-24
 
 
 @dataclass(frozen=True)
 class Costs:
     """A whole step by sliding and by FFT; one flip by stamps; the least work in a step that is
-    worth sharing among threads; and one flip, and the rest of a step, by packed stamps."""
+    worth sharing among threads; and one flip, and the rest of a step, by packed stamps. Up
+    to `most_changes` flips, the FFT needs only 32 bits."""
 
     running: float
     fourier: float
@@ -46,16 +52,25 @@ class Costs:
     worth_sharing: float = 20_000.0
     packed_flip: float = inf
     packed_step: float = 0.0
+    most_changes: int = 0
 
     def stamps(self, flips: int) -> tuple[float, bool]:
         """A step by the better kind of stamps, and whether those are the packed ones."""
-        return min((flips * self.flip, False), (self.packed_step + flips * self.packed_flip, True))
+        plain, packed = flips * self.flip, self.packed_step + flips * self.packed_flip
+        return (packed, True) if packed < plain + _SECOND_KERNEL else (plain, False)
 
     @property
     def most_flips(self) -> float:
         """Past this many, it is cheaper to sum afresh."""
-        afresh = min(self.running, self.fourier, _LONGEST) + _LAUNCHES
-        return max(afresh / self.flip, (afresh - self.packed_step) / self.packed_flip)
+        busy = self._flips_within(min(self.running, self.fourier, _LONGEST))
+        if self.running <= self.fourier:
+            return busy
+        single = self._flips_within(_SINGLE * self.fourier)
+        return single if single < self.most_changes else busy
+
+    def _flips_within(self, time: float) -> float:
+        time += _LAUNCHES
+        return max(time / self.flip, (time - self.packed_step) / self.packed_flip)
 
 
 def estimate(rule: Rule) -> Costs:
@@ -67,10 +82,11 @@ def estimate(rule: Rule) -> Costs:
     fourier = len(rule.stencils) * rule.size * log2(rule.size + 1) * _FOURIER_CELL
     if any(_largest_factor(side) > 50 for side in rule.shape):
         fourier *= 2.5
+    costs = Costs(running, fourier, inf, most_changes=most_changes(rule))
     if not _margins_fit(rule):
-        return Costs(running, fourier, inf)
+        return costs
     packed_flip, packed_step = _packed_costs(rule)
-    return Costs(running, fourier, flip, packed_flip=packed_flip, packed_step=packed_step)
+    return replace(costs, flip=flip, packed_flip=packed_flip, packed_step=packed_step)
 
 
 def slides(rule: Rule) -> bool:
@@ -94,7 +110,7 @@ def _packed_costs(rule: Rule) -> tuple[float, float]:
     for _, part in rule.stencils[0].byte_parts():
         # A piece hangs over each edge of a layer by about its own size.
         edges = np.count_nonzero(part[:, 1:] != part[:, :-1]) + 2 * np.count_nonzero(part[:, 0])
-        cells = np.count_nonzero(part) + (PACKED_ROWS + PACKED_WORDS) * edges / 2
+        cells = np.count_nonzero(part) + (PACKED_ROWS + PACKED_WORDS / 2) * edges / 2
         flip += _PACKED_PIECE * cells / (PACKED_ROWS * PACKED_WORDS) + _PACKED_LAYER * len(part)
         step += _PACKED_BLOCK * planes * (rows + part.shape[1]) * -(-width // BLOCK)
     return float(flip), step
@@ -157,11 +173,21 @@ def memory(rule: Rule, fourier: bool) -> int:
     if rule.levels is not None:
         return held + rule.size * (3 * size + 32 if fourier else 12)
     if fourier:
-        return held + 8 * rule.size * (1 + len(rule.stencils))
+        return held + 4 * rule.size * (3 + 2 * len(rule.stencils))
     return held + sum(
         source_cells(rule, stencil) * (1 if stencil.gain is None else 2 * size)
         for stencil in rule.stencils
     )
+
+
+def most_changes(rule: Rule) -> int:
+    """So many flips can be added to the sums by a 32-bit FFT, whose error grows with the root of
+    their number, and still be rounded to the right whole numbers."""
+    stencil, *others = rule.stencils
+    if others or stencil.gain is not None or max(map(_largest_factor, rule.shape)) > 7:
+        return 0
+    norm = sqrt(np.square(stencil.weights, dtype=float).sum()) or 1
+    return int((0.49 / (_SINGLE_ERROR * log2(rule.size + 1) * norm)) ** 2)
 
 
 def _largest_factor(number: int) -> int:

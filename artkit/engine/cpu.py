@@ -1,7 +1,8 @@
 """The CPU engine: at each step, the cheapest way to bring the sums up to date."""
 
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from math import inf
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,10 @@ from artkit.engine.runtime import Array, Blocks, Static, kernel_type, ti
 from artkit.engine.slide import copy_band, slide_slab, slide_tables
 from artkit.engine.stamp import sheets, stamp_slab, stamp_tables
 from artkit.machine import threads
+
+if TYPE_CHECKING:
+    from artkit.engine.fourier import FourierSums
+    from artkit.engine.running_sums import RunningSums
 
 _STAMP, _SLIDE, _EVERYWHERE, _LIST = 1, 2, 4, 8
 _UNLISTED = 3  # A fourth column of the tally, kept in this file.
@@ -70,10 +75,11 @@ def _update(
             for slab in range(first, last):
                 everywhere = jobs & _EVERYWHERE
                 if ti.static(packed):
-                    everywhere |= stamp_plane(
-                        sums, scratch, flips, table, offsets, pieces, gains, wide, worker, slab,
-                        old, planes, rows, width, pitch // BLOCK, room,
-                    )  # fmt: skip
+                    if jobs & _STAMP:
+                        everywhere |= stamp_plane(
+                            sums, scratch, flips, table, offsets, pieces, gains, wide, worker, slab,
+                            old, planes, rows, width, pitch // BLOCK, room,
+                        )  # fmt: skip
                 elif jobs & _STAMP:
                     everywhere |= stamp_slab(
                         flat_sums, stale, flips, table, offsets, pieces, gains, levels, wide, lanes,
@@ -104,10 +110,6 @@ class _Tables(NamedTuple):
     scratch: np.ndarray
 
 
-class _BusyMethod(Protocol):
-    def fill(self, state: np.ndarray, sums: np.ndarray) -> None: ...
-
-
 class CpuStepper:
     def __init__(self, rule: Rule, costs: Costs) -> None:
         runtime.start("cpu")
@@ -134,25 +136,32 @@ class CpuStepper:
         self._levels = (
             levels if rule.levels is None else np.broadcast_to(levels, rule.volume)
         ).flatten()
-        kinds = (np.int32, np.int32, rule.dtype, rule.dtype, np.int8)
-        self._no_tables = _Tables(*(np.zeros(1, kind) for kind in kinds))
 
     # Many runs end before they need a method, so each is set up as it is first used.
 
     @cached_property
-    def _busy_method(self) -> _BusyMethod:
-        if self._costs.running <= self._costs.fourier:
-            from artkit.engine.running_sums import RunningSums
+    def _running(self) -> "RunningSums":
+        from artkit.engine.running_sums import RunningSums
 
-            return RunningSums(self._rule)
+        return RunningSums(self._rule)
+
+    @cached_property
+    def _fourier(self) -> "FourierSums":
         from artkit.engine.fourier import FourierSums
 
         return FourierSums(self._rule)
 
     @cached_property
+    def _no_tables(self) -> _Tables:
+        """For deciding alone. Their types pick the form of the kernel that stamps will need."""
+        wide, packed = self._rule.dtype, self._costs.packed_flip < inf
+        pieces, scratch = (np.uint64, np.uint64) if packed else (wide, np.int8)
+        return _Tables(*(np.zeros(1, kind) for kind in (np.int32, np.int32, pieces, wide, scratch)))
+
+    @cached_property
     def _stamps(self) -> _Tables:
         tables = stamp_tables(self._rule, self._height, self._state.shape[2])
-        return _Tables._make((*tables, self._no_tables.scratch))
+        return _Tables._make((*tables, np.zeros(1, np.int8)))
 
     @cached_property
     def _packed_stamps(self) -> _Tables:
@@ -161,7 +170,7 @@ class CpuStepper:
     @cached_property
     def _rims(self) -> _Tables:
         table, taps, factors, source = slide_tables(self._rule)
-        return _Tables(table, taps, self._no_tables.pieces, factors, source)
+        return _Tables(table, taps, np.zeros(1, self._rule.dtype), factors, source)
 
     def load(self, cells: np.ndarray) -> None:
         self._state[..., : self._width] = cells.reshape(self._rule.volume)
@@ -207,10 +216,17 @@ class CpuStepper:
             busy = (1 + costs.most_flips, 2 * costs.most_flips)
             busy = busy if listing else (1 + busy[1], _ANY)
             return self._call(jobs | _SLIDE, self._rims, most, costs.running, busy)
-        if self._active:
-            self._busy_method.fill(self._state, self._sums)
-        else:
+        if not self._active:
             self._sums.fill(0)
+        elif costs.running <= costs.fourier:
+            self._running.fill(self._state, self._sums)
+        elif 0 < self._changed <= costs.most_changes:
+            self._fourier.add_flips(self._state, self._sums)
+        elif self._active <= costs.most_changes:  # As if they had all just been born.
+            self._sums.fill(0)
+            self._fourier.add_flips((self._state & 1) * 3, self._sums)
+        else:
+            self._fourier.fill(self._state, self._sums)
         return self._call(jobs, self._no_tables, 1, self._rule.size / 13, (1, _ANY))
 
     def _call(

@@ -74,7 +74,8 @@ def decide_slab(
                 # A tile with flips stays stale, so that the next update clears bit 1.
                 stale[tile] = ti.u8(counts != 0)
                 if counts and listing and changed < room:
-                    for part in range(first * _WORDS, last * _WORDS):
+                    part = first * _WORDS
+                    while listed < changed:
                         y, x = part // _WORDS, column * BLOCK + part % _WORDS * 8
                         word = words[((top + y) * pitch + column) * _WORDS + part % _WORDS]
                         while word & ti.u64(_FLIP_BITS):
@@ -84,5 +85,6 @@ def decide_slab(
                             listed += ti.i32(word) >> 1 & 1
                             word >>= 8
                             x += 1
+                        part += 1
     flips[lists + slab * room] = listed
     return ti.Vector([changed, born, undone, listed < changed])

@@ -1,6 +1,7 @@
 """Neighborhood sums by FFT, in NumPy and SciPy alone, rounded back to exact whole numbers."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cached_property
 from math import log2, prod, sqrt
 
 import numpy as np
@@ -57,12 +58,11 @@ def spectrum_of(weights: np.ndarray, origin: tuple[int, ...], shape: tuple[int, 
 
 
 class FourierSums:
-    """Transforms run in place, a slab at a time, to hold two spectra and little else."""
+    """Transforms run in place, a slab at a time, to hold the spectra and little else."""
 
     def __init__(self, rule: Rule) -> None:
-        self._shape = planes, rows, width = rule.volume
-        self._axes = (0, 1) if rows > 1 else (0,)
-        self._work = np.empty((planes, rows, width // 2 + 1), complex)
+        self._shape = rule.volume
+        self._axes = (0, 1) if rule.volume[1] > 1 else (0,)
         self._passes = []
         for stencil in rule.stencils:
             weight_bits, gain_bits = safe_bits(stencil, rule.size)
@@ -75,27 +75,57 @@ class FourierSums:
         thickness = max(1, _CHUNK // prod(self._shape[1:]))
         return (slice(z, z + thickness) for z in range(0, self._shape[0], thickness))
 
+    def _convolved(
+        self, sent: Callable[[slice], np.ndarray], spectrum: np.ndarray
+    ) -> Iterator[tuple[slice, np.ndarray]]:
+        """Slab by slab, rounded, and as precise as the spectrum."""
+        width, workers, slabs = self._shape[2], threads(), list(self._slabs())
+        if len(slabs) == 1:
+            work = fft.rfft(sent(slabs[0]), workers=workers)
+        else:
+            work = np.empty_like(spectrum)
+            for slab in slabs:
+                work[slab] = fft.rfft(sent(slab), workers=workers)
+        work = fft.fftn(work, axes=self._axes, overwrite_x=True, workers=workers)
+        work *= spectrum
+        work = fft.ifftn(work, axes=self._axes, overwrite_x=True, workers=workers)
+        for slab in slabs:
+            found = fft.irfft(work[slab], width, workers=workers)
+            yield slab, np.rint(found, out=found)
+
     def fill(self, state: np.ndarray, sums: np.ndarray) -> None:
         """Compute every sum afresh from the low bit of `state`."""
-        width, workers = self._shape[2], threads()
+        width = self._shape[2]
         for index, (shift, spectrum, gain) in enumerate(self._passes):
-            for slab in self._slabs():
-                sent = (state[slab, :, :width] & 1).astype(float)
-                if gain is not None:
-                    sent *= np.broadcast_to(gain, self._shape)[slab]
-                self._work[slab] = fft.rfft(sent, workers=workers)
-            work = fft.fftn(self._work, axes=self._axes, overwrite_x=True, workers=workers)
-            work *= spectrum
-            work = fft.ifftn(work, axes=self._axes, overwrite_x=True, workers=workers)
-            for slab in self._slabs():
-                found = fft.irfft(work[slab], width, workers=workers)
-                np.rint(found, out=found)
+
+            def sent(slab: slice, gain: np.ndarray | None = gain) -> np.ndarray:
+                cells = (state[slab] & 1)[..., :width].astype(float)
+                return cells if gain is None else cells * np.broadcast_to(gain, self._shape)[slab]
+
+            for slab, found in self._convolved(sent, spectrum):
                 out = sums[slab, :, :width]
                 if len(self._passes) == 1:
                     np.copyto(out, found, casting="unsafe")
                 else:  # Parts may wrap on the way; their total fits.
                     part = (found.astype(np.int64) << shift).astype(sums.dtype)
                     out[...] = out + part if index else part
+
+    @cached_property
+    def _single_spectrum(self) -> np.ndarray:
+        ((_, spectrum, _),) = self._passes
+        return spectrum.astype(np.complex64)
+
+    def add_flips(self, state: np.ndarray, sums: np.ndarray) -> None:
+        """Add what the cells send that bit 1 of `state` marks as flipped. This takes half the time,
+        and is exact for up to `cost.most_changes` of them."""
+        width = self._shape[2]
+
+        def sent(slab: slice) -> np.ndarray:
+            born, died = ((state[slab] == code).view(np.int8) for code in (3, 2))
+            return np.asarray((born - died)[..., :width].astype(np.float32))
+
+        for slab, found in self._convolved(sent, self._single_spectrum):
+            sums[slab, :, :width] += found.astype(np.int32).astype(sums.dtype, copy=False)
 
 
 class FixedCells:

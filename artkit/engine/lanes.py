@@ -4,6 +4,9 @@ Rows are padded to whole vectors, and a kernel sees an array as a list of those.
 starts at any other cell has to be read lane by lane. LLVM fuses such reads into one only if it
 can prove that `start + lane` does not overflow, so the start is masked with `INDEX`, which
 changes no value but supplies the proof.
+
+LLVM unrolls a `range` up to eight times. For a short loop that is slower, and every process pays
+for the code as it loads the kernel. So short loops are a `while` that reads its end from a table.
 """
 
 from math import prod
@@ -15,7 +18,7 @@ VECTOR_BYTES = 32  # In a piece of a stamp.
 BLOCK = 32  # Lanes in decisions.
 SLIDE_BLOCKS = 4  # That slide down a tile abreast.
 TILE = 8  # Rows of one block that go stale, and are decided, together.
-PACKED_ROWS, PACKED_WORDS = 8, 8  # Cells in a word of a packed stamp, and words in a piece.
+PACKED_ROWS, PACKED_WORDS = 8, 16  # Cells in a word of a packed stamp, and words in a piece.
 INDEX = 2**30 - 1
 X_SHIFT, Y_MASK = 10, 511  # A listed flip is its x, its row in its slab, and a bit of new state.
 _ALIGNMENT = WIDE * 8

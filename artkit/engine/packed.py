@@ -15,7 +15,7 @@ from artkit.engine.stamp import cut_pieces
 _EACH_BYTE = 0x0101010101010101
 _BIAS = 128 * _EACH_BYTE
 _SMALL = 32  # Counts up to this size may stay where they are while more stamps land.
-_PARTS, _DEPTH, _TALL, _BROAD, _Z, _Y, _X, _LINE, _ALLOWANCE, _HEADER = range(10)
+_PARTS, _DEPTH, _TALL, _BROAD, _Z, _Y, _X, _WIDTH, _LINE, _ALLOWANCE, _HEADER = range(11)
 
 
 def _counts_shape(rule: Rule) -> tuple[int, int]:
@@ -44,7 +44,7 @@ def packed_tables(rule: Rule) -> tuple[np.ndarray, ...]:
     firsts = np.searchsorted(row, strips * np.arange(len(words) * PACKED_ROWS + 1))
     corner = [start % side for start, side in zip(stencil.origin, rule.volume, strict=True)]
     allowance = (127 - _SMALL) // max(int(np.abs(layers).max()), 1)
-    header = [len(parts), *stencil.weights.shape, *corner, line, allowance]
+    header = [len(parts), *stencil.weights.shape, *corner, rule.volume[2], line, allowance]
     vectors = aligned((len(row) + 1, PACKED_WORDS), np.uint64)
     vectors[:-1] = pieces
     lists = _HEADER + len(layers) + PACKED_ROWS * np.array(which)
@@ -79,7 +79,7 @@ def stamp_plane(
     """Add to one plane's sums what every flip within reach now sends. The flips' `lists` begin at
     that entry. Returns whether any did reach it."""
     depth, tall, broad, line = table[_DEPTH], table[_TALL], table[_BROAD], table[_LINE]
-    x0, y0, columns = table[_X], table[_Y], (width + BLOCK - 1) // BLOCK
+    x0, y0 = table[_X], table[_Y]
     strips = (rows + tall + PACKED_ROWS - 2) // PACKED_ROWS
     home, reached = worker * strips * line, 0
     for part in range(table[_PARTS]):
@@ -97,7 +97,7 @@ def stamp_plane(
                     corner, own = home + (top >> 3) * line + left, firsts + (top & 7)
                     negate = ti.u64(ti.i64((flip & 1) - 1))
                     piece = table[own]
-                    while piece < table[own + 1]:  # LLVM would unroll a range, which is slower.
+                    while piece < table[own + 1]:
                         stamp = read_lanes(pieces, piece * PACKED_WORDS, PACKED_WORDS, ti.u64)
                         stamp = (stamp ^ negate) - negate
                         add_lanes(counts, corner + offsets[piece], stamp, PACKED_WORDS)
@@ -107,8 +107,8 @@ def stamp_plane(
                     layer, done, plane = layer + 1, 0, ti.select(plane > 0, plane, planes) - 1
             if pending and (layer == depth or _large(counts, home, strips, line, width, broad)):
                 _empty(
-                    sums, counts, wide, factors[part], home, strips, line, z * rows * pitch, rows,
-                    width, broad, pitch, columns,
+                    sums, counts, table, wide, factors[part], home, strips, z * rows * pitch, rows,
+                    width, pitch,
                 )  # fmt: skip
                 pending, reached = 0, 1
     return reached
@@ -138,14 +138,15 @@ def _large(counts: Static, home: int, strips: int, line: int, width: int, broad:
 
 @ti.func
 def _empty(
-    sums: Static, counts: Static, wide: Static, factor, home: int, strips: int, line: int,
-    first: int, rows: int, width: int, broad: int, pitch: int, columns: int,
+    sums: Static, counts: Static, table: Static, wide: Static, factor, home: int, strips: int,
+    first: int, rows: int, width: int, pitch: int,
 ):  # fmt: skip
     """Move the counts into the plane whose sums begin at the block `first`."""
     for strip in range(strips):
-        start, top = home + strip * line, strip * PACKED_ROWS % rows
-        for column in range(columns):
-            words = _folded(counts, start, column * BLOCK, width, broad) + ti.u64(_BIAS)
+        start, top = home + strip * table[_LINE], strip * PACKED_ROWS % rows
+        column = 0
+        while column * BLOCK < table[_WIDTH]:
+            words = _folded(counts, start, column * BLOCK, width, table[_BROAD]) + ti.u64(_BIAS)
             y = top
             for quarter in ti.static(range(4)):
                 pairs = ti.cast(words >> ti.u64(16 * quarter), ti.u16)
@@ -153,7 +154,9 @@ def _empty(
                     block = first + y * pitch + column
                     sums[block] = sums[block] + factor * (ti.cast(count, wide) - ti.cast(128, wide))
                     y = ti.select(y + 1 < rows, y + 1, 0)
-        for eight in range((width + broad + 6) // 8):
-            at = (start + 8 * eight) & INDEX
-            for lane in ti.static(range(8)):
-                counts[at + lane] = ti.u64(0)
+            column += 1
+        at = start
+        while at < start + width + table[_BROAD]:
+            for lane in ti.static(range(16)):
+                counts[(at & INDEX) + lane] = ti.u64(0)
+            at += 16

@@ -36,6 +36,17 @@ with warnings.catch_warnings():
     warnings.simplefilter("ignore")
     ti: Any = importlib.import_module(compiler() or "taichi")
 
+
+def _position(context: Any, node: Any) -> str:
+    return f'File "{context.file}", line {node.lineno + context.lineno_offset}:\n'
+
+
+# Taichi typesets an error message for every node of every kernel, in case it should need one.
+# That is half of the time that it takes to read a kernel, at each start.
+with suppress(KeyError, AttributeError):
+    _reader = sys.modules["taichi.lang.ast.ast_transformer_utils"]
+    _reader.ASTTransformerContext.get_pos_info = _position
+
 # Kernel arguments. Arrays are flat and untyped: a kernel compiles once for each element type,
 # whatever the size of the grid.
 Array: Any = ti.types.ndarray(ndim=1)

@@ -53,7 +53,7 @@ def copy_band(
     pitch: int,
 ):  # fmt: skip
     share = (table[_ROWS] + bands - 1) // bands
-    line, left, right, first = table[_LINE], table[_LEFT], table[_RIGHT], table[_FIRST]
+    line, left, first = table[_LINE], table[_LEFT], table[_FIRST]
     for row in range(band * share, ti.min((band + 1) * share, table[_ROWS])):
         start, block = row * line + left, (row + first) % rows * pitch
         for column in range((width + BLOCK - 1) // BLOCK):
@@ -61,10 +61,14 @@ def copy_band(
             cells = cells & ti.i8(1)
             for lane in ti.static(range(BLOCK)):  # LLVM fuses the stores only if they are unrolled.
                 source[at + lane] = cells[lane]
-        for x in range(start, start + right):
-            source[x + width] = source[x]
-        for x in range(table[_REACH]):
-            source[start - 1 - x] = source[start + width - 1 - x]
+        x = 0
+        while x < table[_RIGHT]:
+            source[start + width + x] = source[start + x]
+            x += 1
+        x = 1
+        while x <= table[_REACH]:
+            source[start - x] = source[start + width - x]
+            x += 1
 
 
 @ti.func

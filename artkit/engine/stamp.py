@@ -136,20 +136,24 @@ def stamp_slab(
                     while top + tall > 0:
                         first, last = ti.max(-top, 0), ti.min(tall, height - top)
                         corner = home + top * pitch + left
-                        for piece in range(table[own + first], table[own + last]):
+                        piece = table[own + first]
+                        while piece < table[own + last]:
                             stamp = amount * read_lanes(pieces, piece * lanes, lanes, wide)
                             add_lanes(sums, corner + offsets[piece], stamp, lanes)
+                            piece += 1
                         spill = ti.max(spill, left + broad - width)
                         marks += 1
                         if marks <= most_marks:
                             for strip in range((top + first) // TILE, (top + last - 1) // TILE + 1):
                                 line = tiles + strip * columns
-                                for column in range(
-                                    left // BLOCK, (ti.min(left + broad, width) - 1) // BLOCK + 1
-                                ):
+                                column = left // BLOCK
+                                while column * BLOCK < ti.min(left + table[at + _BROAD], width):
                                     stale[line + column] = ti.u8(1)
-                                for column in range((left + broad - width + BLOCK - 1) // BLOCK):
+                                    column += 1
+                                column = 0
+                                while column * BLOCK < left + table[at + _BROAD] - width:
                                     stale[line + column] = ti.u8(1)
+                                    column += 1
                         top -= rows
             plane -= 1
     for row in range(height * ti.min(spill, 1)):

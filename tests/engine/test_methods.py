@@ -147,7 +147,6 @@ def test_each_hand_over(first, second, rule):
 
     def switch():
         stepper._costs = METHODS[next(turns)]
-        vars(stepper).pop("_busy_method", None)
 
     check(stepper, rule, np.random.default_rng(1).random(rule.shape) < 0.5, 16, switch)
 
@@ -158,8 +157,8 @@ def test_the_methods_for_few_flips_really_run(method, shape, monkeypatch):
     monkeypatch.setenv("ARTKIT_THREADS", "3")
     rule = settling(shape, 2, 4)
     stepper, fills = cpu(rule, METHODS[method]), []
-    fill = stepper._busy_method.fill
-    monkeypatch.setattr(stepper._busy_method, "fill", lambda *arrays: fills.append(fill(*arrays)))
+    fill = stepper._running.fill
+    monkeypatch.setattr(stepper._running, "fill", lambda *arrays: fills.append(fill(*arrays)))
     check(stepper, rule, np.random.default_rng(1).random(rule.shape) < 0.5, 20)
     assert len(fills) <= 4
 
@@ -240,6 +239,48 @@ def test_the_fft_splits_weights_that_doubles_cannot_hold():
     rule, _ = random_case(22)
     assert fourier.safe_bits(rule.stencils[0], rule.size)[0] < 30
     assert fourier.safe_bits(settling((99, 99), 4, 9).stencils[0], 16384**2)[0] == 8
+
+
+def balls(shape, r1, r2):
+    squares = ((np.indices((2 * r2 + 1,) * len(shape)) - r2) ** 2).sum(axis=0)
+    weights = 2 * (squares <= r1 * r1) - (squares <= r2 * r2)
+    return Rule(shape, (Term(weights),), np.zeros((1,) * len(shape), int))
+
+
+@pytest.mark.parametrize("density", [0.01, 0.5])
+@pytest.mark.parametrize("other", [*METHODS.values(), PACKED])
+def test_the_32_bit_fft_takes_over_from_any_method(other, density):
+    rule = balls((14, 30, 35), 4, 5)
+    single = Costs(running=inf, fourier=1, flip=inf, most_changes=cost.most_changes(rule))
+    stepper, turns = cpu(rule, single), itertools.cycle([single, single, other, other])
+
+    def switch():
+        stepper._costs = next(turns)
+
+    check(stepper, rule, np.random.default_rng(1).random(rule.shape) < density, 16, switch)
+    assert "_single_spectrum" in vars(stepper._fourier)
+
+
+@pytest.mark.parametrize("shape", [(70, 70, 70), (49, 60, 64), (343, 630)])
+@pytest.mark.parametrize("flips", ["scattered", "a lump"])
+def test_the_32_bit_fft_is_exact_at_its_limit(shape, flips):
+    rule = balls(shape, 24, 30)
+    count = min(cost.most_changes(rule), rule.size // 2)
+    order = (np.indices(shape) ** 2).sum(axis=0)
+    order = np.random.default_rng(0).random(shape) if flips == "scattered" else order
+    state = np.zeros(rule.volume, np.uint8)
+    state.flat[np.argsort(order, axis=None)[:count]] = 3
+    method, (double, single) = fourier.FourierSums(rule), np.zeros((2, *rule.volume), rule.dtype)
+    method.fill(state, double)
+    method.add_flips(state, single)
+    assert count > 5000
+    assert np.array_equal(single, double)
+
+
+def test_the_32_bit_fft_keeps_away_from_what_its_bound_does_not_cover():
+    assert cost.most_changes(balls((70, 70, 71), 4, 5)) == 0
+    assert cost.most_changes(random_case(1)[0]) == 0  # It has a gain.
+    assert cost.most_changes(settling((70, 70, 70), 24, 30)) == 0  # Its weights are large.
 
 
 def test_the_cost_model_takes_the_fft_for_huge_kernels_only():
