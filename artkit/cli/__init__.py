@@ -1,5 +1,6 @@
 """The command line: the only code that prints. Commands import what they need as they run."""
 
+import atexit
 import gc
 import signal
 import sys
@@ -78,6 +79,7 @@ def _about(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     gc.set_threshold(200_000)  # Imports make many objects and no garbage.
+    atexit.register(gc.freeze)  # Nor need they be swept up at the end.
     keep_freed_memory()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

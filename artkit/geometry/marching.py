@@ -35,6 +35,7 @@ def _loops(case: int) -> Iterator[list[Edge]]:
         yield loop
 
 
+@cache
 def _cost(one: Edge, other: Edge) -> float:
     """Of a diagonal: its length; but one that lies in a face of the cube could meet its twin."""
     a, b = ([(c >> k & 1) + (k == axis) / 2 for k in range(3)] for c, axis in (one, other))

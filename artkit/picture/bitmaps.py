@@ -7,12 +7,15 @@ from typing import IO, Any
 
 import numpy as np
 
+from artkit.machine import in_parallel
 from artkit.picture.raster import Raster
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.stored import carriers
 
 _PNG_COLOR_TYPES = {1: 0, 3: 2, 4: 6}
 _PNG_FILTER_UP = 2
+_ZLIB_HEADER, _LAST_BLOCK = b"\x78\x5e", b"\x03\x00"
+_DEFLATED_AT_ONCE = 2**18
 
 
 def _rows(raster: Raster, byte_order: str) -> Iterator[np.ndarray]:
@@ -25,6 +28,12 @@ def _rows(raster: Raster, byte_order: str) -> Iterator[np.ndarray]:
             yield flat.astype(f"{byte_order}u{raster.bits // 8}", order="C", copy=False).view(
                 np.uint8
             )
+
+
+def _deflated(piece: np.ndarray) -> bytes:
+    """Blocks that end on a whole byte, so that those of other threads can follow them."""
+    deflater = zlib.compressobj(5, wbits=-zlib.MAX_WBITS)
+    return deflater.compress(piece.data) + deflater.flush(zlib.Z_SYNC_FLUSH)
 
 
 def write_png(file: IO[bytes], raster: Raster, recipe: Recipe | None) -> None:
@@ -42,15 +51,17 @@ def write_png(file: IO[bytes], raster: Raster, recipe: Recipe | None) -> None:
         chunk(b"pHYs", struct.pack(">IIB", per_meter, per_meter, 1))
     for kind, body in carriers.png_chunks(recipe) if recipe else ():
         chunk(kind, body)
-    deflater, above = zlib.compressobj(5), np.uint8(0)
+    chunk(b"IDAT", _ZLIB_HEADER)
+    checksum, above = zlib.adler32(b""), np.uint8(0)
     for rows in _rows(raster, ">"):
         lines = np.full((len(rows), 1 + rows.shape[1]), _PNG_FILTER_UP, np.uint8)
         lines[0, 1:] = rows[0] - above
         np.subtract(rows[1:], rows[:-1], out=lines[1:, 1:])
         above = rows[-1]
-        if packed := deflater.compress(lines.data):
-            chunk(b"IDAT", packed)
-    chunk(b"IDAT", deflater.flush())
+        checksum = zlib.adler32(lines.data, checksum)
+        pieces = np.array_split(lines.ravel(), lines.size // _DEFLATED_AT_ONCE + 1)
+        chunk(b"IDAT", b"".join(in_parallel(_deflated, pieces)))
+    chunk(b"IDAT", _LAST_BLOCK + struct.pack(">I", checksum))
     chunk(b"IEND", b"")
 
 

@@ -6,18 +6,18 @@ quickest way, so this model runs on SciPy's FFT whatever the device. The rule is
 order of its arithmetic must never change; threads only share out rows and columns.
 """
 
-from collections.abc import Iterator
-from math import gcd, prod
+from math import ceil, gcd, prod
 
 import numpy as np
 from scipy import fft
 
-from artkit.machine import in_parallel, require_memory
+from artkit.machine import in_parallel, require_memory, threads
 from artkit.models.multiscale.folds import Folds
 from artkit.models.randomness import uniform
 from artkit.recipe.schema.multiscale import MultiscaleRecipe, Scale
 
-_CHUNK = 2**16 + 2**13  # Cells worked on at once, so that they stay in the cache.
+# Cells worked on at once: enough to be worth a thread, and few enough to stay in the cache.
+_LEAST, _MOST = 2**14, 2**18 + 2**16
 
 
 def _disc(radius: float, shape: tuple[int, ...]) -> np.ndarray:
@@ -29,8 +29,10 @@ def _disc(radius: float, shape: tuple[int, ...]) -> np.ndarray:
 
 
 def _spectrum(scale: Scale, shape: tuple[int, ...]) -> np.ndarray:
-    """Real, since a disc is its own mirror image."""
-    return np.asarray(fft.rfft2(_disc(scale.r1, shape) - _disc(scale.r2, shape)).real, np.float32)
+    """By columns. It is real, since a disc is its own mirror image, so each value stands twice:
+    for the real and the imaginary part of what it multiplies."""
+    spectrum = fft.rfft2(_disc(scale.r1, shape) - _disc(scale.r2, shape))
+    return np.asarray(spectrum.real.T.astype(np.float32, order="C").repeat(2, axis=1))
 
 
 class Pigment:
@@ -48,8 +50,10 @@ class Pigment:
         self._moves = (
             np.outer([scale.step for scale in recipe.scales], [1, -1]).astype(np.float32).ravel()
         )
-        self._halves = np.empty((len(recipe.scales), *self._spectra[0].shape), np.complex64)
-        self._differences = np.empty((len(recipe.scales), *shape), np.float32)
+        self._across = np.empty((shape[0], shape[1] // 2 + 1), np.complex64)
+        # By columns, with a gap after each, so that a row of them spreads over the cache's sets.
+        spaced = (len(recipe.scales), self._across.shape[1], shape[0] + 8)
+        self._halves = np.empty(spaced, np.complex64)[..., : shape[0]]
         counts = [recipe.folds(scale) for scale in recipe.scales]
         folds = {count: Folds(shape, count) for count in {*counts, gcd(*counts)}}
         self._folds = [folds[count] for count in counts]
@@ -68,52 +72,44 @@ class Pigment:
         """Each scale's activator's mean less its inhibitor's, still transformed along x."""
         for folds, scales in self._scales.items():
             # Turning commutes with a disc's mean, so the slow turns are made once, before it.
-            rough, across = folds.rough(self.grid), np.empty_like(self._halves[0])
+            rough = folds.rough(self.grid)
 
-            def along_rows(
-                rows: slice, rough: np.ndarray = rough, out: np.ndarray = across
-            ) -> None:
-                out[rows] = fft.rfft(rough[rows])
+            def along_rows(rows: slice, rough: np.ndarray = rough) -> None:
+                self._across[rows] = fft.rfft(rough[rows])
 
-            def along_columns(
-                columns: slice, across: np.ndarray = across, scales: list[int] = scales
-            ) -> None:
-                spectrum = fft.fft(across[:, columns], axis=0)
+            def along_columns(columns: slice, scales: list[int] = scales) -> None:
+                spectrum = fft.fft(self._across.T[columns]).view(np.float32)
                 for scale in scales:
-                    product = spectrum * self._spectra[scale][:, columns]
-                    self._halves[scale, :, columns] = fft.ifft(product, axis=0, overwrite_x=True)
+                    half = self._halves[scale, columns]
+                    np.multiply(spectrum, self._spectra[scale][columns], out=half.view(np.float32))
+                    if not np.may_share_memory(half, back := fft.ifft(half, overwrite_x=True)):
+                        half[:] = back
 
             in_parallel(along_rows, _parts(*rough.shape))
-            in_parallel(along_columns, _parts(across.shape[1], 2 * len(across)))
+            in_parallel(along_columns, _parts(self._across.shape[1], 2 * len(rough)))
 
-    def _winners(self) -> np.ndarray:
-        """Twice the number of the scale that differs least, and 1 more if that is negative."""
-        height, width = self.grid.shape
+    def _differences(self, rows: slice) -> np.ndarray:
+        return np.asarray(fft.irfft(self._halves[..., rows].swapaxes(1, 2), self.grid.shape[1]))
+
+    def _turned_winners(self) -> np.ndarray:
+        """What a turn repeats to the last bit is worked out only once."""
+        (height, width), count = self.grid.shape, len(self._folds)
+        parts = _parts(height, 2 * width)
         code = np.empty(self.grid.shape, np.uint8)
-        if all(folds.quarters == 1 for folds in self._folds):
-
-            def at_once(rows: slice) -> None:
-                code[rows] = _least(fft.irfft(half[rows], width) for half in self._halves)
-
-            in_parallel(at_once, _parts(height, width))
-            return code
-
-        def back(rows: slice) -> None:
-            for half, difference in zip(self._halves, self._differences, strict=True):
-                difference[rows] = fft.irfft(half[rows], width)
-
-        # What a turn repeats to the last bit is worked out only once.
+        differences = np.empty((count, height, width), np.float32)
         shared = min(folds.quarters for folds in self._folds) if height % 2 == 0 else 1
         tall, wide = height // min(shared, 2), width // max(shared // 2, 1)
 
-        def compare(rows: slice) -> None:
-            pairs = zip(self._folds, self._differences, strict=True)
-            code[rows, :wide] = _least(
-                folds.exact(each, np.s_[rows, :wide]) for folds, each in pairs
-            )
+        def back(rows: slice) -> None:
+            differences[:, rows] = self._differences(rows)
 
-        in_parallel(back, _parts(height, width))
-        in_parallel(compare, _parts(tall, wide))
+        def compare(rows: slice) -> None:
+            pairs = zip(self._folds, differences, strict=True)
+            turned = [folds.exact(each, np.s_[rows, :wide]) for folds, each in pairs]
+            code[rows, :wide] = _least(np.array(turned))
+
+        in_parallel(back, parts)
+        in_parallel(compare, _parts(tall, 2 * wide))
         if shared == 4:
             code[:tall, wide:] = np.rot90(code[:tall, :wide], -1)
         if shared > 1:
@@ -122,32 +118,40 @@ class Pigment:
 
     def step(self) -> None:
         self._transform()
-        code, parts = self._winners(), _parts(*self.grid.shape)
-        self.winner = code >> 1
+        height, width = self.grid.shape
+        turned = any(folds.quarters > 1 for folds in self._folds)
+        code = self._turned_winners() if turned else np.empty((height, width), np.uint8)
 
         def move(rows: slice) -> tuple[float, float]:
-            self.grid[rows] += self._moves.take(code[rows])
-            return self.grid[rows].min(), self.grid[rows].max()
+            if not turned:
+                code[rows] = _least(self._differences(rows))
+            part = self.grid[rows]
+            part += self._moves.take(code[rows], mode="wrap")
+            return part.min(), part.max()
 
-        ends = np.array(in_parallel(move, parts))
+        ends = np.array(in_parallel(move, _parts(height, 2 * width)))
         low, high = ends.min(), ends.max()
+        self.winner = code >> 1
         self.grid -= (low + high) / 2
         self.grid *= 2 / (high - low) if high > low else 0
 
 
 def _parts(count: int, each: int) -> list[slice]:
     """Of `count` lines of `each` cells. Whole multiples of 16 fill the transform's vectors."""
-    step = max(16, _CHUNK // each // 16 * 16)
+    parts = ceil(count * each / _MOST / threads()) * threads()
+    step = 16 * ceil(max(count / parts, _LEAST / each) / 16)
     return [slice(first, min(first + step, count)) for first in range(0, count, step)]
 
 
-def _least(differences: Iterator[np.ndarray]) -> np.ndarray:
-    # Without its sign, a float's bits sort by size. The scale's number and the sign take the place
-    # of the least bits, so one running minimum finds all three.
-    best = None
-    for index, part in enumerate(differences):
-        keys = part.view(np.uint32) << 1
-        keys &= np.uint32(2**32 - 32)
-        keys |= (part <= 0).view(np.uint8) + np.uint8(2 * index)
-        best = keys if best is None else np.minimum(best, keys, out=best)
-    return np.asarray(best).astype(np.uint8) & 31
+def _least(differences: np.ndarray) -> np.ndarray:
+    """Twice the number of the scale that differs least, and 1 more if that is not positive. The
+    `differences` are overwritten."""
+    # Without its sign, a float's bits sort by size. The scale's number takes the place of the least
+    # bits, so one minimum finds both.
+    numbers = np.arange(len(differences), dtype=np.uint8)[:, None, None]
+    falls, keys = differences <= 0, differences.view(np.uint32)
+    keys &= np.uint32(2**31 - 16)
+    keys |= numbers.astype(np.uint32)
+    winner = keys.min(axis=0).astype(np.uint8) & 15
+    falls &= winner == numbers
+    return np.asarray(winner + winner + falls.any(axis=0).view(np.uint8))

@@ -80,7 +80,7 @@ def _solve(
 @ti.kernel
 def _advance(
     u: Array, rate: Array, work: Array, p: Array, marks: Array, record: Array,
-    kind: int, method: int, dt: float, eta: float, steps: int, hold: int, phase: int,
+    kind: Static, method: Static, dt: float, eta: float, steps: int, hold: int, phase: int,
     rows: int, width: int,
 ) -> int:  # fmt: skip
     made = 0
@@ -90,14 +90,14 @@ def _advance(
         size = 2 * n + 1
         while made < steps and sound:
             frame = (made + phase) // hold * _VALUES * n
-            splits = ti.i32(method == SPLITTING)
+            splits = ti.static(int(method == SPLITTING))
             span = ti.select(splits, dt / 2, dt)
             for half in range(1 + splits):
                 # Euler and Crank-Nicolson need one rate; the middle of a split step needs four.
                 # u holds three states: the present, a trial, and the Runge-Kutta sum.
                 for stage in range(ti.select(splits, 4 * half, 1)):
                     _reaction(u, ti.select(stage, size, 0), rate, p, frame, n, kind, eta)
-                    if splits:
+                    if ti.static(splits):
                         weight = ti.select(stage == 0 or stage == 3, dt / 6, dt / 3)
                         ahead = ti.select(stage == 2, dt, dt / 2)
                         for i in range(size):

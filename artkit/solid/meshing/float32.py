@@ -9,6 +9,7 @@ import numpy as np
 from artkit.errors import ArtkitError
 from artkit.geometry.crossings import untangled
 from artkit.geometry.mesh import Mesh
+from artkit.machine import in_parallel
 
 _ROUNDS = 36
 _LONGEST_MOVE = 0.08  # Millimeters.
@@ -44,7 +45,7 @@ def snapped(mesh: Mesh, closed: bool = True) -> Mesh:
     suspects = np.arange(len(faces))
     for attempt in range(_ROUNDS):
         batches = np.array_split(suspects, len(suspects) // _BATCH + 1)
-        flat = np.concatenate([_flat(points, faces, batch, step) for batch in batches])
+        flat = np.concatenate(in_parallel(lambda batch: _flat(points, faces, batch, step), batches))
         crowded = np.union1d(_welded(points, step), faces[flat])
         if not crowded.size:
             break
@@ -75,13 +76,14 @@ def _broken(flaw: str) -> ArtkitError:
 
 def is_closed(mesh: Mesh) -> bool:
     """Every edge has exactly two faces, which run along it in opposite directions."""
+    if len(mesh.faces) % 2:
+        return False
     tails, heads = mesh.edges()
-    forward, back = tails < heads, tails > heads
-    count = np.int64(len(mesh.vertices))
-    one = np.sort(tails[forward] * count + heads[forward])
-    other = np.sort(heads[back] * count + tails[back])
-    paired = 2 * len(one) == len(tails) and np.array_equal(one, other)
-    return bool(paired and (one[1:] != one[:-1]).all())
+    forward, twins = tails < heads, mesh.twins  # The print check will want those.
+    if (tails[twins] != heads).any() or (tails == heads).any():
+        return False
+    keys = np.sort(tails[forward] * np.int64(len(mesh.vertices)) + heads[forward])
+    return bool((keys[1:] != keys[:-1]).all())
 
 
 def _welded(points: np.ndarray, step: float) -> np.ndarray:

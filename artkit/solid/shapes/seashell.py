@@ -10,7 +10,6 @@ from math import ceil, log, pi
 import numpy as np
 import shapely
 from scipy import ndimage
-from scipy.interpolate import CubicSpline
 from scipy.spatial import KDTree
 
 from artkit.errors import ArtkitError
@@ -63,10 +62,22 @@ class _Section:
         )
 
 
+def _spline(along: np.ndarray, knots: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """The natural cubic spline, as a line and a sum of cubes. SciPy's takes longer to import than
+    the shell takes to sample."""
+
+    def terms(places: np.ndarray) -> np.ndarray:
+        return np.column_stack([np.abs(places[:, None] - along) ** 3, places**0, places])
+
+    system = terms(along)
+    system = np.vstack([system, np.pad(system[:, -2:].T, ((0, 0), (0, 2)))])  # Straight ends.
+    return np.asarray(terms(wanted) @ np.linalg.solve(system, np.pad(knots, ((0, 2), (0, 0)))))
+
+
 def _section(form: str) -> _Section:
     growth, knots = _FORMS[form]
     along = np.append(0, np.cumsum(np.hypot(*np.diff(knots, axis=0).T)))
-    curve = CubicSpline(along, knots, bc_type="natural")(np.linspace(0, along[-1], 3000))
+    curve = _spline(along, np.array(knots), np.linspace(0, along[-1], 3000))
     radius = float(curve[:, 0].max())
     r, x = np.mgrid[: radius + 2 * _MARGIN : 1 / _CHART, -_MARGIN : 1 + 2 * _MARGIN : 1 / _CHART]
     distance, nearest = KDTree(curve, 64).query(np.stack([r, x], axis=-1), workers=threads())
@@ -154,7 +165,8 @@ def _fields(
             (2 * blocks[:, None] + np.argwhere(np.ones((2, 2, 2)))).reshape(-1, 3),
             size // 2,
         )
-        fields = fields.repeat(2, 3).repeat(2, 2).repeat(2, 1)
+        fields = np.stack([fields, fields], -1).reshape(*fields.shape[:3], -1)
+        fields = fields.repeat(2, 2).repeat(2, 1)
 
 
 def _build(pattern: Growth, plan: Plan) -> Draft:
