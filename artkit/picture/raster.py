@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from artkit.errors import ArtkitError
+from artkit.machine import in_parallel, threads
 from artkit.picture.palettes import stops, two_tones
 from artkit.picture.sampling import Window, places
 from artkit.picture.scene import Canvas, Overlay, Scene
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
 _STRIP = 2**18  # Pixels.
+_MOST_ABREAST = 8  # Strips.
 _LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 # As in CSS: each takes the color below and the color above.
 _BLENDS: dict[str, Callable[[np.ndarray, np.ndarray], np.ndarray]] = {
@@ -77,20 +79,24 @@ def draw(scene: Scene, canvas: Canvas, bits: int | None = None) -> Raster:
     rows = max(8 // fine, _STRIP // (finer.width * fine), 1)
     lone = len(scene) == 1 and look.style == "flat" and not scene[0].outline and fine == 1
 
+    def strip(top: int) -> np.ndarray:
+        count = min(rows, canvas.height - top)
+        brushes = [_brush(overlay, finer, fine * top, fine * count) for overlay in scene]
+        if lone:  # Two colors and the steps between them: a table is quicker.
+            off, on = premultiplied(two_tones(look))
+            table = mix(off * (not look.clear), on, np.linspace(0, 1, 256, dtype=np.float32))
+            steps = (brushes[0].cover() * 255 + 0.5).astype(np.uint8)
+            return _stored(table, scene[0], channels, bits).take(steps, axis=0)
+        paint = _map(brushes[0], look.style) if is_map else _composite(scene, brushes)
+        if fine > 1:
+            paint = paint.reshape(count, fine, canvas.width, fine, -1).mean(axis=(1, 3))
+        return _stored(paint, scene[0], channels, bits)
+
     def strips() -> Iterator[np.ndarray]:
-        for top in range(0, canvas.height, rows):
-            count = min(rows, canvas.height - top)
-            brushes = [_brush(overlay, finer, fine * top, fine * count) for overlay in scene]
-            if lone:  # Two colors and the steps between them: a table is quicker.
-                off, on = premultiplied(two_tones(look))
-                table = mix(off * (not look.clear), on, np.linspace(0, 1, 256, dtype=np.float32))
-                steps = (brushes[0].cover() * 255 + 0.5).astype(np.uint8)
-                yield _stored(table, scene[0], channels, bits).take(steps, axis=0)
-                continue
-            paint = _map(brushes[0], look.style) if is_map else _composite(scene, brushes)
-            if fine > 1:
-                paint = paint.reshape(count, fine, canvas.width, fine, -1).mean(axis=(1, 3))
-            yield _stored(paint, scene[0], channels, bits)
+        yield strip(0)  # Alone, since it works out the fields that all of them read.
+        tops, abreast = range(rows, canvas.height, rows), min(threads(), _MOST_ABREAST)
+        for first in range(0, len(tops), abreast):
+            yield from in_parallel(strip, tops[first : first + abreast])
 
     return Raster(canvas.width, canvas.height, channels, bits, rows, strips(), canvas.dpi)
 

@@ -37,9 +37,17 @@ class Folds:
         """Only a `part` of it need be worked out."""
         if self.quarters == 1:
             return values[part]
-        views = [values, np.rot90(values)][: self.quarters // 2]
-        halves = [(each[part] + each[::-1, ::-1][part]) / 2 for each in views]
-        return np.asarray(halves[0] if self.quarters == 2 else (halves[0] + halves[1]) / 2)
+        mean = _halfway(values[part], values[::-1, ::-1][part])
+        if self.quarters == 2:
+            return mean
+        turned = np.rot90(values)
+        return _halfway(mean, _halfway(turned[part], turned[::-1, ::-1][part]), mean)
+
+
+def _halfway(one: np.ndarray, other: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
+    total: np.ndarray = np.add(one, other, out=out)
+    total *= 0.5
+    return total
 
 
 def _turns(shape: tuple[int, ...], first: int, folds: int, count: int) -> sparse.csr_array:

@@ -18,6 +18,7 @@ from artkit.recipe.schema.multiscale import MultiscaleRecipe, Scale
 
 # Cells worked on at once: enough to be worth a thread, and few enough to stay in the cache.
 _LEAST, _MOST = 2**14, 2**18 + 2**16
+_GAP = 16  # After each line, so that reading across lines spreads over the cache's sets.
 
 
 def _disc(radius: float, shape: tuple[int, ...]) -> np.ndarray:
@@ -51,8 +52,8 @@ class Pigment:
             np.outer([scale.step for scale in recipe.scales], [1, -1]).astype(np.float32).ravel()
         )
         self._across = np.empty((shape[0], shape[1] // 2 + 1), np.complex64)
-        # By columns, with a gap after each, so that a row of them spreads over the cache's sets.
-        spaced = (len(recipe.scales), self._across.shape[1], shape[0] + 8)
+        # By columns, which the transforms can then work on in place.
+        spaced = (len(recipe.scales), self._across.shape[1], shape[0] + _GAP // 2)
         self._halves = np.empty(spaced, np.complex64)[..., : shape[0]]
         counts = [recipe.folds(scale) for scale in recipe.scales]
         folds = {count: Folds(shape, count) for count in {*counts, gcd(*counts)}}
@@ -96,7 +97,7 @@ class Pigment:
         (height, width), count = self.grid.shape, len(self._folds)
         parts = _parts(height, 2 * width)
         code = np.empty(self.grid.shape, np.uint8)
-        differences = np.empty((count, height, width), np.float32)
+        differences = np.empty((count, height, width + _GAP), np.float32)[..., :width]
         shared = min(folds.quarters for folds in self._folds) if height % 2 == 0 else 1
         tall, wide = height // min(shared, 2), width // max(shared // 2, 1)
 
