@@ -51,11 +51,12 @@ def find_pieces(cells: np.ndarray, wraps: tuple[bool, ...]) -> Pieces:
         open_faces += edge
         open_faces += np.roll(edge, -1, axis)
     for first in range(0, cells.size, _CHUNK):
-        part = slice(first, first + _CHUNK)
-        on = np.flatnonzero(cells.ravel()[part])
-        owners = labels.ravel()[part][on]
-        sizes += np.bincount(owners, minlength=count + 1)
-        faces += np.bincount(owners, open_faces.ravel()[part][on], count + 1)
+        owners, opened = (each.ravel()[first : first + _CHUNK] for each in (labels, open_faces))
+        # Labels come in runs, which are far fewer than cells.
+        starts = np.append(0, np.flatnonzero(owners[1:] != owners[:-1]) + 1)
+        sizes += np.bincount(owners[starts], np.diff(starts, append=len(owners)), count + 1)
+        edge = np.flatnonzero((opened > 0) & (owners > 0))
+        faces += np.bincount(owners[edge], opened[edge], count + 1)
     pieces = np.flatnonzero(roots == np.arange(count + 1))[1:]
     sizes, faces = (np.bincount(roots, each)[pieces] for each in (sizes, faces))
     axes = cells.ndim

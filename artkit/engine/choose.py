@@ -114,7 +114,12 @@ def _worth_loading(rule: Rule) -> bool:
 def _cpu_stepper(rule: Rule) -> Stepper:
     costs = cost.estimate(rule)
     require_memory(cost.memory(rule, costs.fourier < costs.running), "size", _SMALLER)
-    if cost.fits_the_kernels(rule) and _worth_loading(rule) and can_compile():
+    compiled = cost.fits_the_kernels(rule) and _worth_loading(rule)
+    if compiled and costs.fourier < costs.running:
+        from artkit.engine.relay import Relay
+
+        return Relay(rule, costs, can_compile)
+    if compiled and can_compile():
         from artkit.engine.cpu import CpuStepper
 
         return CpuStepper(rule, costs)

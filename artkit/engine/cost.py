@@ -5,7 +5,7 @@ costs time, never cells.
 """
 
 from dataclasses import dataclass, replace
-from math import inf, log2, prod, sqrt
+from math import inf, log2, prod
 
 import numpy as np
 
@@ -25,7 +25,7 @@ from artkit.engine.running_plan import changes
 
 _VECTOR_ADD = 0.7  # 64 bytes into a running sum.
 _VECTOR_PASS = 50.0  # Gathering, weighing and storing 64 cells.
-_FOURIER_CELL = 0.75  # For each cell and each doubling of the grid.
+_FOURIER_CELL = 0.6  # For each cell and each doubling of the grid.
 _LAUNCHES = 300_000.0  # The calls of a busy step. Stamps make many steps in one call.
 _STAMP_PIECE = 1.4
 _STAMP_LAYER = 12.0  # Finding where one layer of a stamp goes.
@@ -34,7 +34,7 @@ _PACKED_BLOCK = 2.0  # What 32 cells cost in a step, beyond what they do with pl
 _SECOND_KERNEL = 400_000.0  # What a step must save to repay the loading of one.
 _MOST_VALUES = 12
 _LONGEST = 1e18
-_SINGLE = 0.55  # A step by FFT in 32 bits, beside one in 64.
+_SINGLE = 0.6  # A step by FFT in 32 bits, beside one in 64.
 # The bound of `fourier.py`. With the kernel's spectrum worked out in 64 bits, c is near 8; this
 # doubles that, for radices up to 7.
 _SINGLE_ERROR = 16 * 2.0**-24
@@ -62,14 +62,12 @@ class Costs:
     @property
     def most_flips(self) -> float:
         """Past this many, it is cheaper to sum afresh."""
-        busy = self._flips_within(min(self.running, self.fourier, _LONGEST))
         if self.running <= self.fourier:
-            return busy
+            return self._flips_within(min(self.running, _LONGEST) + _LAUNCHES)
         single = self._flips_within(_SINGLE * self.fourier)
-        return single if single < self.most_changes else busy
+        return single if single < self.most_changes else self._flips_within(self.fourier)
 
     def _flips_within(self, time: float) -> float:
-        time += _LAUNCHES
         return max(time / self.flip, (time - self.packed_step) / self.packed_flip)
 
 
@@ -143,7 +141,7 @@ def _running_cost(rule: Rule, stencil: Stencil) -> float:
     offsets = np.count_nonzero(stencil.weights.any(axis=0))
     # Mirror images share a group: two of them in a tile, and at least eight in a volume.
     adds = offsets + rims / (2 if tall == 1 else max(8, min(tall, broad)))
-    weights = min(len(np.unique(stencil.weights[depth // 2 if tall > 1 else ...])), rims) * 2
+    weights = min(len(stencil.values) + 1, rims) * 2
     vectors = (planes + depth) * rows * -(-rule.volume[2] // WIDE)
     each = adds * size * _VECTOR_ADD + weights * rule.dtype.itemsize + _VECTOR_PASS * size
     return vectors * each
@@ -173,7 +171,7 @@ def memory(rule: Rule, fourier: bool) -> int:
     if rule.levels is not None:
         return held + rule.size * (3 * size + 32 if fourier else 12)
     if fourier:
-        return held + 4 * rule.size * (3 + 2 * len(rule.stencils))
+        return held + rule.size * (16 + size + 8 * len(rule.stencils))
     return held + sum(
         source_cells(rule, stencil) * (1 if stencil.gain is None else 2 * size)
         for stencil in rule.stencils
@@ -186,7 +184,7 @@ def most_changes(rule: Rule) -> int:
     stencil, *others = rule.stencils
     if others or stencil.gain is not None or max(map(_largest_factor, rule.shape)) > 7:
         return 0
-    norm = sqrt(np.square(stencil.weights, dtype=float).sum()) or 1
+    norm = float(np.linalg.norm(stencil.weights.astype(float))) or 1
     return int((0.49 / (_SINGLE_ERROR * log2(rule.size + 1) * norm)) ** 2)
 
 

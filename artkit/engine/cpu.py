@@ -1,8 +1,8 @@
-"""The CPU engine: at each step, the cheapest way to bring the sums up to date."""
+"""The CPU's kernels: at each step, the cheapest way to bring the sums up to date."""
 
 from functools import cached_property
 from math import inf
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,14 +12,11 @@ from artkit.engine.decide import decide_slab
 from artkit.engine.lanes import BLOCK, TILE, VECTOR_BYTES, X_SHIFT, aligned, slab_rows
 from artkit.engine.packed import packed_counts, packed_tables, stamp_plane
 from artkit.engine.rule import BORN, CHANGED, REVERSED, Rule
+from artkit.engine.running_sums import RunningSums
 from artkit.engine.runtime import Array, Blocks, Static, kernel_type, ti
 from artkit.engine.slide import copy_band, slide_slab, slide_tables
 from artkit.engine.stamp import sheets, stamp_slab, stamp_tables
 from artkit.machine import threads
-
-if TYPE_CHECKING:
-    from artkit.engine.fourier import FourierSums
-    from artkit.engine.running_sums import RunningSums
 
 _STAMP, _SLIDE, _EVERYWHERE, _LIST = 1, 2, 4, 8
 _UNLISTED = 3  # A fourth column of the tally, kept in this file.
@@ -140,16 +137,8 @@ class CpuStepper:
     # Many runs end before they need a method, so each is set up as it is first used.
 
     @cached_property
-    def _running(self) -> "RunningSums":
-        from artkit.engine.running_sums import RunningSums
-
+    def _running(self) -> RunningSums:
         return RunningSums(self._rule)
-
-    @cached_property
-    def _fourier(self) -> "FourierSums":
-        from artkit.engine.fourier import FourierSums
-
-        return FourierSums(self._rule)
 
     @cached_property
     def _no_tables(self) -> _Tables:
@@ -172,29 +161,53 @@ class CpuStepper:
         table, taps, factors, source = slide_tables(self._rule)
         return _Tables(table, taps, np.zeros(1, self._rule.dtype), factors, source)
 
-    def load(self, cells: np.ndarray) -> None:
-        self._state[..., : self._width] = cells.reshape(self._rule.volume)
+    def load(
+        self, cells: np.ndarray, flipped: np.ndarray | None = None, sums: np.ndarray | None = None
+    ) -> None:
+        """To go on from another stepper, give what it last `flipped`, and the `sums` behind it."""
+        volume, state = self._rule.volume, self._state[..., : self._width]
+        state[...] = cells.reshape(volume)
         self._changed, self._active = 0, int(np.count_nonzero(cells))
         self._listed = False  # Whether the sums lack only the flips that are listed.
-        if self._rule.levels is not None:
-            self._list_as_flips(cells.reshape(self._sheets))
+        if flipped is not None and sums is not None:
+            state |= flipped.reshape(volume).view(np.uint8) * np.uint8(2)
+            self._sums[..., : self._width], self._changed = sums, int(np.count_nonzero(flipped))
+            self._listed = self._list(flipped, cells)
+        elif self._rule.levels is not None:
+            self._sums.fill(0)
+            self._list(cells, cells)
 
-    def _list_as_flips(self, sheets: np.ndarray) -> None:
-        self._sums.fill(0)
+    def _list(self, flipped: np.ndarray, cells: np.ndarray) -> bool:
+        """Returns whether the lists have room."""
         self._stale.fill(1)
-        tops = range(0, sheets.shape[1], self._height)
-        slabs = (plane[top : top + self._height] for plane in sheets for top in tops)
-        for slab, entries in zip(slabs, self._flips[self._parity], strict=True):
-            y, x = np.nonzero(slab)
-            entries[0], entries[1 : 1 + len(x)] = len(x), x << X_SHIFT | y << 1 | 1
+        planes = zip(flipped.reshape(self._sheets), cells.reshape(self._sheets), strict=True)
+        tops = range(0, self._sheets[1], self._height)
+        slabs = (
+            [each[top : top + self._height] for each in pair] for pair in planes for top in tops
+        )
+        for (which, now), entries in zip(slabs, self._flips[self._parity], strict=True):
+            y, x = np.divmod(np.flatnonzero(which), self._width)
+            if len(x) >= self._room:
+                return False
+            entries[0], entries[1 : 1 + len(x)] = len(x), x << X_SHIFT | y << 1 | now[y, x]
+        return True
 
     def cells(self) -> np.ndarray:
         return (self._state[..., : self._width] & 1).view(bool).reshape(self._rule.shape)
 
+    def flipped(self) -> np.ndarray:
+        """The cells that the last update changed."""
+        return self._state[..., : self._width] > 1
+
+    @property
+    def quiet(self) -> bool:
+        """Whether the next step is one for stamps."""
+        few = self._listed and self._changed <= self._costs.most_flips
+        return few or self._rule.levels is not None
+
     def advance(self, most: int) -> np.ndarray:
         runtime.start("cpu")
-        few = self._listed and self._changed <= self._costs.most_flips
-        tally = self._stamp(most) if few or self._rule.levels is not None else self._sum(most)
+        tally = self._stamp(most) if self.quiet else self._sum(most)
         self._changed, self._listed = int(tally[-1, CHANGED]), not tally[-1, _UNLISTED]
         self._active += int(2 * tally[:, BORN].sum() - tally[:, CHANGED].sum())
         return tally[:, :_UNLISTED]
@@ -212,21 +225,14 @@ class CpuStepper:
         # Listing flips takes time, so it waits until half as many would be worth a list.
         listing = 0 < self._changed <= 2 * costs.most_flips
         jobs = _EVERYWHERE | _LIST * listing
-        if slides(self._rule) and costs.running <= costs.fourier:
+        if slides(self._rule):
             busy = (1 + costs.most_flips, 2 * costs.most_flips)
             busy = busy if listing else (1 + busy[1], _ANY)
             return self._call(jobs | _SLIDE, self._rims, most, costs.running, busy)
-        if not self._active:
-            self._sums.fill(0)
-        elif costs.running <= costs.fourier:
+        if self._active:
             self._running.fill(self._state, self._sums)
-        elif 0 < self._changed <= costs.most_changes:
-            self._fourier.add_flips(self._state, self._sums)
-        elif self._active <= costs.most_changes:  # As if they had all just been born.
-            self._sums.fill(0)
-            self._fourier.add_flips((self._state & 1) * 3, self._sums)
         else:
-            self._fourier.fill(self._state, self._sums)
+            self._sums.fill(0)
         return self._call(jobs, self._no_tables, 1, self._rule.size / 13, (1, _ANY))
 
     def _call(

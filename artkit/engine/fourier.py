@@ -7,7 +7,8 @@ from math import log2, prod, sqrt
 import numpy as np
 from scipy import fft
 
-from artkit.engine.rule import Rule, Stencil
+from artkit.engine.cost import most_changes
+from artkit.engine.rule import CHANGED, Rule, Stencil
 from artkit.engine.scatter import ScatteredSums
 from artkit.machine import threads
 
@@ -43,8 +44,9 @@ def safe_bits(stencil: Stencil, cells: int) -> tuple[int, int]:
 
 
 def spectrum_of(weights: np.ndarray, origin: tuple[int, ...], shape: tuple[int, ...]) -> np.ndarray:
-    """Each axis is laid out at full length only as its turn comes, which spares the empty lines."""
-    values = weights
+    """Divided by the number of cells, so that the way back need not be. Each axis is laid out at
+    full length only as its turn comes, which spares the empty lines."""
+    values = weights / prod(shape)
     for axis in (2, 1, 0):
         laid = np.zeros(
             (*values.shape[:axis], shape[axis], *values.shape[axis + 1 :]),
@@ -88,44 +90,41 @@ class FourierSums:
                 work[slab] = fft.rfft(sent(slab), workers=workers)
         work = fft.fftn(work, axes=self._axes, overwrite_x=True, workers=workers)
         work *= spectrum
-        work = fft.ifftn(work, axes=self._axes, overwrite_x=True, workers=workers)
+        work = fft.ifftn(work, axes=self._axes, norm="forward", overwrite_x=True, workers=workers)
         for slab in slabs:
-            found = fft.irfft(work[slab], width, workers=workers)
+            found = fft.irfft(work[slab], width, norm="forward", workers=workers)
             yield slab, np.rint(found, out=found)
 
-    def fill(self, state: np.ndarray, sums: np.ndarray) -> None:
-        """Compute every sum afresh from the low bit of `state`."""
-        width = self._shape[2]
+    def fill(self, cells: np.ndarray, sums: np.ndarray) -> None:
+        """Compute every sum afresh."""
         for index, (shift, spectrum, gain) in enumerate(self._passes):
 
             def sent(slab: slice, gain: np.ndarray | None = gain) -> np.ndarray:
-                cells = (state[slab] & 1)[..., :width].astype(float)
-                return cells if gain is None else cells * np.broadcast_to(gain, self._shape)[slab]
+                on = cells[slab].astype(float)
+                return on if gain is None else on * np.broadcast_to(gain, self._shape)[slab]
 
             for slab, found in self._convolved(sent, spectrum):
-                out = sums[slab, :, :width]
                 if len(self._passes) == 1:
-                    np.copyto(out, found, casting="unsafe")
+                    np.copyto(sums[slab], found, casting="unsafe")
                 else:  # Parts may wrap on the way; their total fits.
                     part = (found.astype(np.int64) << shift).astype(sums.dtype)
-                    out[...] = out + part if index else part
+                    sums[slab] = sums[slab] + part if index else part
 
     @cached_property
     def _single_spectrum(self) -> np.ndarray:
         ((_, spectrum, _),) = self._passes
         return spectrum.astype(np.complex64)
 
-    def add_flips(self, state: np.ndarray, sums: np.ndarray) -> None:
-        """Add what the cells send that bit 1 of `state` marks as flipped. This takes half the time,
-        and is exact for up to `cost.most_changes` of them."""
-        width = self._shape[2]
+    def add_flips(self, cells: np.ndarray, flipped: np.ndarray, sums: np.ndarray) -> None:
+        """Add what those cells now send, less what they sent before. This takes 32 bits and half
+        the time, and is exact for up to `cost.most_changes` of them."""
 
         def sent(slab: slice) -> np.ndarray:
-            born, died = ((state[slab] == code).view(np.int8) for code in (3, 2))
-            return np.asarray((born - died)[..., :width].astype(np.float32))
+            before = cells[slab] ^ flipped[slab]
+            return np.asarray((cells[slab].view(np.int8) - before.view(np.int8)).astype(np.float32))
 
         for slab, found in self._convolved(sent, self._single_spectrum):
-            sums[slab, :, :width] += found.astype(np.int32).astype(sums.dtype, copy=False)
+            sums[slab] += found.astype(np.int32).astype(sums.dtype, copy=False)
 
 
 class FixedCells:
@@ -137,33 +136,47 @@ class FixedCells:
     def sums(self, stencil: Stencil) -> np.ndarray:
         total = np.zeros(self._shape, np.int64)
         for shift, weights in _digits(stencil.weights, safe_bits(stencil, total.size)[0]):
-            product = spectrum_of(weights, stencil.origin, self._shape) * self._spectrum
-            total += np.rint(fft.irfftn(product, self._shape)).astype(np.int64) << shift
+            product = spectrum_of(weights, stencil.origin, self._shape)
+            product *= self._spectrum
+            found = fft.irfftn(product, self._shape, norm="forward", overwrite_x=True)
+            total += np.rint(found, out=found).astype(np.int64) << shift
         return total
 
 
 class FourierStepper:
-    """The engine for a machine that has neither Taichi nor Quadrants: every step by FFT, or by
-    scattering if the kernel varies."""
+    """Every step by FFT, or by scattering if the kernel varies. It needs no Taichi.
+
+    `flipped` marks what the last update changed, and `sums` are what it decided by.
+    """
 
     def __init__(self, rule: Rule) -> None:
-        self._rule = rule
+        self._rule, self._most_changes = rule, most_changes(rule)
         self._method = FourierSums(rule) if rule.levels is None else ScatteredSums(rule)
-        self._sums = np.empty(rule.volume, rule.dtype)
+        self.sums = np.empty(rule.volume, rule.dtype)
 
-    def load(self, cells: np.ndarray) -> None:
+    def load(self, cells: np.ndarray, flipped: np.ndarray | None = None) -> None:
         self._cells = cells.reshape(self._rule.volume).copy()
-        self._flips = np.zeros_like(self._cells)
+        self.flipped = np.zeros_like(self._cells) if flipped is None else flipped
+        self.sums.fill(0)
+        self._missing, self._count = self._cells, np.count_nonzero(cells)  # From the sums.
 
     def cells(self) -> np.ndarray:
         return self._cells.reshape(self._rule.shape).copy()
 
     def advance(self, most: int) -> np.ndarray:
-        self._method.fill(self._cells.view(np.uint8), self._sums)
+        before, limits = self._cells, self._rule.limits
+        if isinstance(self._method, ScatteredSums):
+            self._method.fill(before.view(np.uint8), self.sums)
+        elif not before.any():
+            self.sums.fill(0)
+        elif self._count > self._most_changes:
+            self._method.fill(before, self.sums)
+        elif self._count:
+            self._method.add_flips(before, self._missing, self.sums)
+        cells = self.sums > limits
         if self._rule.keep_ties:
-            self._sums += self._cells
-        cells = self._sums > self._rule.limits
-        flips = cells ^ self._cells
-        tally = [np.count_nonzero(part) for part in (flips, flips & cells, flips & self._flips)]
-        self._cells, self._flips = cells, flips
+            cells |= before & (self.sums == limits)
+        flips = cells ^ before
+        tally = [np.count_nonzero(part) for part in (flips, flips & cells, flips & self.flipped)]
+        self._cells, self.flipped, self._missing, self._count = cells, flips, flips, tally[CHANGED]
         return np.array([tally])

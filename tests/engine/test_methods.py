@@ -8,6 +8,7 @@ import pytest
 
 from artkit.engine import cost, fourier
 from artkit.engine.cost import Costs
+from artkit.engine.relay import Relay
 from artkit.engine.rule import Rule, Term
 from artkit.errors import ArtkitError
 from tests import reference
@@ -15,7 +16,6 @@ from tests import reference
 # Costs that leave the engine no choice.
 METHODS = {
     "running": Costs(running=1, fourier=inf, flip=inf),
-    "fourier": Costs(running=inf, fourier=1, flip=inf),
     "shared stamps": Costs(running=1e9, fourier=inf, flip=1e-3, worth_sharing=0),
     "stamps on one thread": Costs(running=1e9, fourier=inf, flip=1e-3, worth_sharing=inf),
 }
@@ -248,17 +248,34 @@ def balls(shape, r1, r2):
 
 
 @pytest.mark.parametrize("density", [0.01, 0.5])
-@pytest.mark.parametrize("other", [*METHODS.values(), PACKED])
-def test_the_32_bit_fft_takes_over_from_any_method(other, density):
+@pytest.mark.parametrize("other", [METHODS["shared stamps"], PACKED])
+def test_the_fft_and_the_stamps_hand_over_both_ways(other, density):
     rule = balls((14, 30, 35), 4, 5)
-    single = Costs(running=inf, fourier=1, flip=inf, most_changes=cost.most_changes(rule))
-    stepper, turns = cpu(rule, single), itertools.cycle([single, single, other, other])
+    busy, stamping = Costs(running=inf, fourier=1, flip=inf), []
+    stepper, turns = Relay(rule, busy, lambda: True), itertools.cycle([busy, busy, other, other])
 
     def switch():
-        stepper._costs = next(turns)
+        stepper._costs = stepper._stamps._costs = next(turns)
+        stamping.append(stepper._stamping)
 
     check(stepper, rule, np.random.default_rng(1).random(rule.shape) < density, 16, switch)
-    assert "_single_spectrum" in vars(stepper._fourier)
+    assert "_single_spectrum" in vars(stepper._fourier._method)
+    assert (True, False) in itertools.pairwise(stamping)
+
+
+def test_the_relay_with_any_weights():
+    for seed in range(54):
+        rule, cells = random_case(seed)
+        check(Relay(rule, METHODS["shared stamps"], lambda: True), rule, cells)
+
+
+def test_the_relay_stays_with_the_fft_without_kernels_or_room_for_the_flips():
+    rule = balls((5, 256, 256), 1, 2)
+    for can_compile in (False, True):
+        stepper = Relay(rule, METHODS["shared stamps"], lambda can=can_compile: can)
+        check(stepper, rule, np.random.default_rng(1).random(rule.shape) < 0.5, 2)
+        assert not stepper._stamping
+        assert ("_stamps" in vars(stepper)) == can_compile
 
 
 @pytest.mark.parametrize("shape", [(70, 70, 70), (49, 60, 64), (343, 630)])
@@ -268,11 +285,11 @@ def test_the_32_bit_fft_is_exact_at_its_limit(shape, flips):
     count = min(cost.most_changes(rule), rule.size // 2)
     order = (np.indices(shape) ** 2).sum(axis=0)
     order = np.random.default_rng(0).random(shape) if flips == "scattered" else order
-    state = np.zeros(rule.volume, np.uint8)
-    state.flat[np.argsort(order, axis=None)[:count]] = 3
+    state = np.zeros(rule.volume, bool)
+    state.flat[np.argsort(order, axis=None)[:count]] = True
     method, (double, single) = fourier.FourierSums(rule), np.zeros((2, *rule.volume), rule.dtype)
     method.fill(state, double)
-    method.add_flips(state, single)
+    method.add_flips(state, state, single)
     assert count > 5000
     assert np.array_equal(single, double)
 

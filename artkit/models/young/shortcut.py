@@ -21,6 +21,7 @@ from artkit.recipe.schema.values import PLACES
 from artkit.recipe.schema.young import YoungRecipe
 
 _MOST_BYTES = 2**28
+_CHUNK = 2**15
 # This is a second copy of the rule. It steps aside if any key but these differs from its default.
 _UNDERSTOOD = {"size", "seed", "steps", "ties", "inner_edge", "metric", "w1"}
 _UNDERSTOOD_AS_NUMBERS = {"r1", "r2", "density", "threshold", "w2", "balance", "angle"}
@@ -98,10 +99,16 @@ class SharedStart:
         if min(corners) > threshold or max(corners) < threshold:
             full = min(corners) > threshold
         else:
-            votes = inner.sums * np.int64(w1 - w2) + outer.sums * np.int64(w2) + (start & keep)
-            full = bool(votes.flat[0] > threshold)
-            if (votes.min() <= threshold) if full else (votes.max() > threshold):
-                return None
+            arrays, seen = (inner.sums.ravel(), outer.sums.ravel(), start.ravel()), set()
+            for first in range(0, start.size, _CHUNK):
+                near, far, on = (each[first : first + _CHUNK] for each in arrays)
+                votes = near * np.int64(w1 - w2)
+                votes += far * np.int64(w2)
+                votes += on & keep
+                seen |= {bool(votes.min() > threshold), bool(votes.max() > threshold)}
+                if len(seen) > 1:
+                    return None
+            (full,) = seen
         # A blank grid sends the same to every cell. It may turn over once more, or for ever.
         after = [threshold < 0, (w1 - w2) * inner.cells + w2 * outer.cells + keep > threshold]
         active = int(np.count_nonzero(start))
