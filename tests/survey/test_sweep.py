@@ -80,7 +80,7 @@ def test_the_number_of_workers_does_not_matter(cli, swept):
 
 def test_the_shortcut_agrees_with_the_engine(monkeypatch):
     random, grow_next, engine, taken = np.random.default_rng(0), young.series(), young.start, []
-    monkeypatch.setattr(young, "start", lambda *given: taken.append(0) or engine(*given))
+    monkeypatch.setattr(young, "start", lambda *given: taken.append(len(given)) or engine(*given))
     for index in range(240):
         keys = {
             "size": [[9, 8, 7], [14, 15]][index // 120],
@@ -99,7 +99,8 @@ def test_the_shortcut_agrees_with_the_engine(monkeypatch):
         )
         assert (quick.facts, quick.warnings) == (full.facts, full.warnings)
         assert np.array_equal(quick.cells, full.cells)
-    assert len(taken) < 180
+    assert taken.count(2) < 180
+    assert taken.count(3) > 20  # These began at their second step.
 
 
 def test_a_different_sweep_is_refused_and_the_same_one_is_done(cli, swept):
@@ -323,8 +324,8 @@ def test_the_shortcut_steps_aside_for_a_key_that_it_does_not_know():
         novelty: float = 0.0
 
     keys = {"size": [9, 9, 9], "r1": 1, "r2": 3, "w2": -5}
-    assert SharedStart().blank(Later.model_validate(keys)) is not None
-    assert SharedStart().blank(Later.model_validate(keys | {"novelty": 1})) is None
+    assert SharedStart().first_step(Later.model_validate(keys)) is not None
+    assert SharedStart().first_step(Later.model_validate(keys | {"novelty": 1})) is None
 
 
 def test_a_changed_file_among_the_values_is_refused(cli):

@@ -1,6 +1,7 @@
 """Young's automaton (1984), with Greenfield's variants, in two or three dimensions."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from artkit.models.growth import Growth
 from artkit.models.young.film import film
@@ -14,13 +15,22 @@ start = YoungRun
 
 def series() -> Callable[[YoungRecipe], Growth]:
     """A `grow` for many recipes in a row, on the CPU, that shares what work it can."""
-    from artkit.models.young.shortcut import SharedStart
+    from artkit.models.young.shortcut import Blank, SharedStart
 
     shared = SharedStart()
 
     def grow_next(recipe: YoungRecipe) -> Growth:
-        if blank := shared.blank(recipe):
-            return growth_of(blank.ending, "cpu", blank.w2, blank.level)
+        first = shared.first_step(recipe)
+        if isinstance(first, Blank):
+            return growth_of(first.ending, "cpu", first.w2, first.level)
+        if first:
+            shorter = recipe.model_copy(update={"steps": recipe.steps - 1})
+            rest = start(shorter, "cpu", first.cells).finish()
+            facts = dict(rest.facts)
+            facts["changes"] = (first.changed, *facts["changes"])
+            facts |= {key: facts[key] + 1 for key in ("steps", "onset") if key in facts}
+            if facts.get("onset") != 1:  # Or else the start itself may be what recurs.
+                return replace(rest, facts=facts)
         return start(recipe, "cpu").finish()
 
     return grow_next

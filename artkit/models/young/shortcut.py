@@ -1,4 +1,4 @@
-"""For sweeps: settle the many runs that go blank in their first step, without an engine.
+"""For sweeps: make a run's first step without an engine, and settle the many that go blank in it.
 
 That step needs only the start's sums over two balls, and runs that differ in their radii or
 weights share the start. So each ball is summed once, and most runs take a few comparisons.
@@ -6,7 +6,7 @@ weights share the start. So each ball is summed once, and most runs take a few c
 
 from collections import OrderedDict
 from dataclasses import dataclass
-from math import prod
+from math import gcd, prod
 from typing import cast
 
 import numpy as np
@@ -21,7 +21,6 @@ from artkit.recipe.schema.values import PLACES
 from artkit.recipe.schema.young import YoungRecipe
 
 _MOST_BYTES = 2**28
-_CHUNK = 2**15
 # This is a second copy of the rule. It steps aside if any key but these differs from its default.
 _UNDERSTOOD = {"size", "seed", "steps", "ties", "inner_edge", "metric", "w1"}
 _UNDERSTOOD_AS_NUMBERS = {"r1", "r2", "density", "threshold", "w2", "balance", "angle"}
@@ -43,6 +42,14 @@ class Blank:
     ending: Ending
     w2: float
     level: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Mixed:
+    """The cells of a run that goes on, and how many of them changed."""
+
+    cells: np.ndarray
+    changed: int
 
 
 def _is_plain(recipe: YoungRecipe) -> bool:
@@ -67,7 +74,7 @@ class SharedStart:
         self._start: np.ndarray | None = None
         self._balls: OrderedDict[object, _BallSums] = OrderedDict()
 
-    def blank(self, recipe: YoungRecipe) -> Blank | None:
+    def first_step(self, recipe: YoungRecipe) -> Blank | Mixed | None:
         if not _is_plain(recipe):
             return None
         key = (recipe.size, recipe.seed, recipe.density, recipe.metric, recipe.angle)
@@ -99,16 +106,12 @@ class SharedStart:
         if min(corners) > threshold or max(corners) < threshold:
             full = min(corners) > threshold
         else:
-            arrays, seen = (inner.sums.ravel(), outer.sums.ravel(), start.ravel()), set()
-            for first in range(0, start.size, _CHUNK):
-                near, far, on = (each[first : first + _CHUNK] for each in arrays)
-                votes = near * np.int64(w1 - w2)
-                votes += far * np.int64(w2)
-                votes += on & keep
-                seen |= {bool(votes.min() > threshold), bool(votes.max() > threshold)}
-                if len(seen) > 1:
-                    return None
-            (full,) = seen
+            common = gcd(w1, w2, threshold) or 1  # Narrow sums are quicker.
+            near, far, limit = (each // common for each in (w1 - w2, w2, threshold))
+            kind = np.int32 if (abs(near) + abs(far)) * outer.cells < 2**31 - 1 else np.int64
+            cells = inner.sums * kind(near) + outer.sums * kind(far) + (start & keep) > limit
+            if (full := bool(cells.all())) != cells.any():
+                return Mixed(cells, int(np.count_nonzero(cells ^ start)))
         # A blank grid sends the same to every cell. It may turn over once more, or for ever.
         after = [threshold < 0, (w1 - w2) * inner.cells + w2 * outer.cells + keep > threshold]
         active = int(np.count_nonzero(start))
