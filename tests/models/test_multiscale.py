@@ -4,7 +4,7 @@ from scipy import fft, ndimage
 
 import artkit
 from artkit.models.multiscale.folds import Folds
-from artkit.models.multiscale.pigment import Pigment
+from artkit.models.multiscale.pigment import Pigment, _disc
 
 SMALL = {
     "model": "multiscale",
@@ -83,7 +83,9 @@ def test_the_arithmetic_is_that_of_whole_grids_to_the_last_bit(size, folds, monk
     grid, moves = pigment.grid.copy(), np.float32([scale.step for scale in recipe.scales])
     for _ in range(6):
         spectrum, differences = fft.rfft2(turns.rough(grid)), []
-        for response in pigment._spectra:
+        for scale in recipe.scales:
+            discs = _disc(scale.r1, recipe.shape) - _disc(scale.r2, recipe.shape)
+            response = fft.rfft2(discs).real.astype(np.float32)
             mean = fft.irfft(fft.ifft(spectrum * response, axis=0), recipe.size[0])
             mean = (mean + mean[::-1, ::-1]) / 2 if folds % 2 == 0 else mean
             differences.append((mean + np.rot90(mean)) / 2 if folds % 4 == 0 else mean)
