@@ -3,6 +3,9 @@
 const listeners = {};
 let socket;
 
+// Jobs that run beside the picture, which goes on even if they fail.
+export const ASIDES = ["export", "about", "variations"];
+
 // What the page wants to see: `pixels`, `solid`, the `step` being watched, the `mesh` that it has.
 export const view = {};
 export let asked = Date.now();
@@ -48,7 +51,7 @@ export function connect() {
     const length = new DataView(data).getUint32(0, true);
     const head = JSON.parse(new TextDecoder().decode(new Uint8Array(data, 4, length)));
     tell(head.is, head, new Uint8Array(data, 4 + length));
-    const over = head.finished || head.is === "refused" || (head.is === "error" && head.of !== "export");
+    const over = head.finished || head.is === "refused" || (head.is === "error" && !ASIDES.includes(head.of));
     if (over && (head.id ?? asked) >= asked) document.body.dataset.busy = false;
   };
 }

@@ -55,7 +55,7 @@ link.on("checked", () => {
 });
 for (const kind of ["refused", "error"]) {
   link.on(kind, ({ text, of }) => {
-    if (["export", "about", "variations"].includes(of)) return;
+    if (link.ASIDES.includes(of)) return;
     errors = [text];
     show();
   });

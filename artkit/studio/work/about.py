@@ -62,7 +62,7 @@ def _from_preset(verb: str, preset: str, recipe: Recipe) -> str | None:
 
 
 def _kernel(recipe: YoungRecipe) -> Image.Image:
-    setup = set_up(recipe.model_copy(update={"tone": None}))
+    setup = set_up(recipe)
     weights = recipe.w1 * setup.kernel.inner + setup.w2 * setup.kernel.ring
     weights = weights if weights.ndim == 2 else weights[len(weights) // 2]
     side = max(weights.shape) + 2
