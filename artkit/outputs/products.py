@@ -130,7 +130,7 @@ class Products:
             self.warn(*cut_warnings(self.facts["cutting"]))
             return sheet.lines()
         shown = bool(with_ground and not drawing.stroke and drawing.ground.color[3])
-        if shown or "cutting" not in self.facts:
+        if self.recipe.look.pen == "none" and (shown or "cutting" not in self.facts):
             report = self._once("cutting", (drawing, shown), lambda: drawing_report(drawing, shown))
             self.facts["cutting"] = report
         return drawing

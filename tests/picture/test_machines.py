@@ -170,3 +170,8 @@ def test_a_drawing_of_over_ten_megabytes_opens(program):
     assert Path("a.svg").stat().st_size > 11e6
     assert max(len(each.get("d")) for each in etree.parse("a.svg").iter(f"{SVG}path")) < 5e6
     subprocess.run([program("rsvg-convert"), "-w", "200", "-o", "a.png", "a.svg"], check=True)
+
+
+def test_a_plotters_file_is_not_judged_as_a_cutters():
+    assert grown().save("cutter.svg").cutting
+    assert grown(pen="hatch").save("plotter.svg").cutting is None
