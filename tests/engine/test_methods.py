@@ -309,3 +309,28 @@ def test_the_cost_model_takes_the_fft_for_huge_kernels_only():
 def test_long_rows(method):
     rule = settling((70, 801), 3, 6)
     check(cpu(rule, METHODS[method]), rule, np.random.default_rng(4).random(rule.shape) < 0.5)
+
+
+@pytest.mark.parametrize("shape", [(3, 512, 9), (3, 513, 9), (2, 1100, 5)])
+def test_tall_planes(shape):
+    rule, cells = settling(shape, 1, 3), np.random.default_rng(4).random(shape) < 0.5
+    assert cost.can_pack(rule) == (shape[1] <= 512)
+    for costs in (cost.estimate(rule), METHODS["shared stamps"]):
+        check(cpu(rule, costs), rule, cells)
+
+
+@pytest.mark.parametrize("corner", [np.s_[:, :], np.s_[:2, :131], np.s_[3:, 170:]])
+def test_a_sliding_kernel_with_long_rims_far_from_its_center(corner):
+    weights = np.zeros((5, 301), int)
+    weights[corner] = 1
+    rule = Rule((70, 333), (Term(weights),), np.full((1, 1), int(weights.sum() * 0.97)))
+    cells = np.random.default_rng(3).random(rule.shape) < 0.97
+    check(cpu(rule, METHODS["running"]), rule, cells, 2)
+
+
+def test_a_busy_tile_makes_many_steps_in_a_call():
+    rule = Rule((90, 90), (Term(np.array([[0, 0, 1]])),), np.zeros((1, 1), int), keep_ties=False)
+    stepper = cpu(rule, METHODS["running"])
+    stepper.load(cells := np.random.default_rng(0).random(rule.shape) < 0.5)
+    assert len(stepper.advance(40)) == 40
+    assert np.array_equal(stepper.cells(), np.roll(cells, 40, axis=1))

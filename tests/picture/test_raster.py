@@ -1,3 +1,7 @@
+import struct
+import zlib
+from pathlib import Path
+
 import numpy as np
 import pytest
 import tifffile
@@ -169,3 +173,20 @@ def test_a_picture_too_large_for_pillow_still_gives_its_recipe():
 def test_bad_looks_list_what_is_accepted(look, words):
     with pytest.raises(artkit.ArtkitError, match=words):
         picture(**look)
+
+
+def test_a_png_is_one_sound_stream_and_the_same_on_any_number_of_threads(monkeypatch):
+    files = []
+    for count in "13":
+        monkeypatch.setenv("ARTKIT_THREADS", count)
+        drawn = picture(style="relief", pixels=1200)
+        files.append(Path("picture.png").read_bytes())
+    assert files[0] == files[1]
+    at, stream = 8, b""
+    while at < len(files[0]):
+        length, kind = struct.unpack_from(">I4s", files[0], at)
+        stream += files[0][at + 8 : at + 8 + length] * (kind == b"IDAT")
+        at += length + 12
+    # Unlike Pillow, zlib checks the stream's end and its checksum.
+    lines = np.frombuffer(zlib.decompress(stream), np.uint8).reshape(len(drawn), -1)
+    assert np.array_equal(lines[:, 1:].cumsum(axis=0, dtype=np.uint8).reshape(drawn.shape), drawn)

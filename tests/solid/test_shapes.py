@@ -9,11 +9,12 @@ import igl
 import numpy as np
 import pytest
 import trimesh
+from scipy.interpolate import CubicSpline
 from scipy.spatial import KDTree
 
 import artkit
 from artkit.recipe.schema.solid import SHAPES
-from artkit.solid.shapes import shape_named
+from artkit.solid.shapes import seashell, shape_named
 from tests.solid.helpers import admesh_repairs, centered, maze, side, solid, sound
 
 VOLUME_SHAPES, TILE_SHAPES = ([s for s in SHAPES if shape_named(s).axes == n] for n in (3, 2))
@@ -267,3 +268,11 @@ def test_the_view_is_the_same_without_kernels_and_can_be_lit_from_within(monkeyp
     assert (by_night[..., 0] > 240).mean() > 0.02
     monkeypatch.setattr("artkit.solid.view.zbuffer.can_compile", lambda: False)
     assert (np.abs(view() - by_day) > 3).mean() < 0.002
+
+
+def test_a_seashells_outline_is_the_natural_spline():
+    random = np.random.default_rng(0)
+    along, knots = np.cumsum(random.uniform(0.03, 0.4, 9)), random.random((9, 2))
+    wanted = np.linspace(along[0], along[-1], 200)
+    expected = CubicSpline(along, knots, bc_type="natural")(wanted)
+    assert seashell._spline(along, knots, wanted) == pytest.approx(expected, abs=1e-9)

@@ -128,3 +128,11 @@ def test_a_broken_mesh_is_refused():
     for broken, flaw in ((good.flipped(), "inside out"), (good.select(slice(3)), "not watertight")):
         with pytest.raises(artkit.ArtkitError, match=flaw):
             float32.snapped(broken)
+
+
+def test_only_two_faces_to_an_edge_that_oppose_each_other_are_closed():
+    faces = np.array([[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]])
+    on_one_edge = np.array([0, 1, 4, 5])[faces]
+    cases = [faces, faces[:2], [*faces[:3], [0, 2, 3]], [*faces, *on_one_edge], [[0, 0, 1]] * 2]
+    closed = [float32.is_closed(Mesh(np.zeros((6, 3)), np.array(each))) for each in cases]
+    assert closed == [True, False, False, False, False]
