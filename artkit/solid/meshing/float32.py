@@ -76,14 +76,13 @@ def _broken(flaw: str) -> ArtkitError:
 
 def is_closed(mesh: Mesh) -> bool:
     """Every edge has exactly two faces, which run along it in opposite directions."""
-    if len(mesh.faces) % 2:
-        return False
     tails, heads = mesh.edges()
-    forward, twins = tails < heads, mesh.twins  # The print check will want those.
-    if (tails[twins] != heads).any() or (tails == heads).any():
-        return False
-    keys = np.sort(tails[forward] * np.int64(len(mesh.vertices)) + heads[forward])
-    return bool((keys[1:] != keys[:-1]).all())
+    forward, back = tails < heads, tails > heads
+    count = np.int64(len(mesh.vertices))
+    one = np.sort(tails[forward] * count + heads[forward])
+    other = np.sort(heads[back] * count + tails[back])
+    paired = 2 * len(one) == len(tails) and np.array_equal(one, other)
+    return bool(paired and (one[1:] != one[:-1]).all())
 
 
 def _welded(points: np.ndarray, step: float) -> np.ndarray:
