@@ -1,4 +1,5 @@
 import multiprocessing
+import os
 import subprocess
 import sys
 import time
@@ -16,8 +17,11 @@ def timed(work, repeats=1):
     return best, result
 
 
-def python(*words, **options):
-    subprocess.run([sys.executable, *map(str, words)], check=True, capture_output=True, **options)
+def python(*words, env=os.environ, **options):
+    """It may keep its bytecode, as an installed package does."""
+    env = {name: value for name, value in env.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    command = [sys.executable, *map(str, words)]
+    subprocess.run(command, check=True, capture_output=True, env=env, **options)
 
 
 def apart(function, *arguments):

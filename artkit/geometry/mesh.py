@@ -103,9 +103,9 @@ class Mesh:
         keys = np.minimum(tails, heads) * np.int64(len(self.vertices)) + np.maximum(tails, heads)
         bits = len(keys).bit_length()
         if len(self.vertices) ** 2 << bits < 2**63:  # Sorting is far quicker than ranking.
-            order = np.sort(keys << bits | np.arange(len(keys))) & (1 << bits) - 1
+            order = np.sort(keys << bits | np.arange(len(keys)), kind="stable") & (1 << bits) - 1
         else:
-            order = np.argsort(keys)
+            order = np.argsort(keys, kind="stable")
         one, other = order.astype(np.int32).reshape(-1, 2).T
         across = np.empty(len(keys), np.int32)
         across[one], across[other] = other, one

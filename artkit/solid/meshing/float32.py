@@ -79,8 +79,9 @@ def is_closed(mesh: Mesh) -> bool:
     tails, heads = mesh.edges()
     forward, back = tails < heads, tails > heads
     count = np.int64(len(mesh.vertices))
-    one = np.sort(tails[forward] * count + heads[forward])
-    other = np.sort(heads[back] * count + tails[back])
+    # A mesh's edges come nearly in order, which the stable sort makes use of.
+    one = np.sort(tails[forward] * count + heads[forward], kind="stable")
+    other = np.sort(heads[back] * count + tails[back], kind="stable")
     paired = 2 * len(one) == len(tails) and np.array_equal(one, other)
     return bool(paired and (one[1:] != one[:-1]).all())
 
