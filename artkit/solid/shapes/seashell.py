@@ -6,7 +6,6 @@ It lies along x, with its tip first.
 
 from dataclasses import dataclass, replace
 from math import ceil, log, pi
-from typing import cast
 
 import numpy as np
 import shapely
@@ -92,9 +91,7 @@ class _Shell:
 
     def __init__(self, pattern: Growth, plan: Plan) -> None:
         self._pattern, self._plan = pattern, plan
-        # The pattern's distances are found here, before several threads ask for them.
-        tasks = (lambda: _section(plan.keys.form), lambda: pattern.distance)
-        self.section = cast(_Section, in_parallel(lambda task: task(), tasks)[0])
+        self.section = _section(plan.keys.form)
 
     def measure(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Depth inside the bare shell; depth into the pattern's solid phase; and the scale of the
@@ -168,15 +165,8 @@ def _fields(
             (2 * blocks[:, None] + np.argwhere(np.ones((2, 2, 2)))).reshape(-1, 3),
             size // 2,
         )
-        fields = _doubled(fields)
-
-
-def _doubled(fields: np.ndarray) -> np.ndarray:
-    """Each sample twice along each of the last three axes, in one pass over the result."""
-    count, planes, rows, _ = fields.shape
-    lines = np.stack([fields, fields], -1).reshape(count, planes, 1, rows, 1, -1)
-    spread = np.broadcast_to(lines, (count, planes, 2, rows, 2, lines.shape[-1]))
-    return spread.copy().reshape(count, 2 * planes, 2 * rows, -1)
+        fields = np.stack([fields, fields], -1).reshape(*fields.shape[:3], -1)
+        fields = fields.repeat(2, 2).repeat(2, 1)
 
 
 def _build(pattern: Growth, plan: Plan) -> Draft:
