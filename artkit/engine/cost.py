@@ -16,10 +16,10 @@ from artkit.engine.lanes import (
     PACKED_WORDS,
     VECTOR_BYTES,
     WIDE,
-    X_SHIFT,
     pitch,
     slab_rows,
 )
+from artkit.engine.rounding import largest_factor, most_changes
 from artkit.engine.rule import Rule, Stencil
 from artkit.engine.running_plan import changes
 
@@ -32,12 +32,8 @@ _STAMP_LAYER = 12.0  # Finding where one layer of a stamp goes.
 _PACKED_PIECE, _PACKED_LAYER = 3.2, 4.0
 _PACKED_BLOCK = 2.0  # What 32 cells cost in a step, beyond what they do with plain stamps.
 _SECOND_KERNEL = 400_000.0  # What a step must save to repay the loading of one.
-_MOST_VALUES = 12
-_LONGEST = 1e18
+_MOST_VALUES = 12  # Distinct weights, each of which is a pass of packed stamps.
 _SINGLE = 0.6  # A step by FFT in 32 bits, beside one in 64.
-# The bound of `fourier.py`. With the kernel's spectrum worked out in 64 bits, c is near 8; this
-# doubles that, for radices up to 7.
-_SINGLE_ERROR = 16 * 2.0**-24
 
 
 @dataclass(frozen=True)
@@ -63,12 +59,13 @@ class Costs:
     def most_flips(self) -> float:
         """Past this many, it is cheaper to sum afresh."""
         if self.running <= self.fourier:
-            return self._flips_within(min(self.running, _LONGEST) + _LAUNCHES)
+            return self._flips_within(self.running + _LAUNCHES)
         single = self._flips_within(_SINGLE * self.fourier)
         return single if single < self.most_changes else self._flips_within(self.fourier)
 
     def _flips_within(self, time: float) -> float:
-        return max(time / self.flip, (time - self.packed_step) / self.packed_flip)
+        packed = (time - self.packed_step) / self.packed_flip if self.packed_flip < inf else 0
+        return max(time / self.flip, packed)
 
 
 def estimate(rule: Rule) -> Costs:
@@ -78,7 +75,7 @@ def estimate(rule: Rule) -> Costs:
         return Costs(inf, inf, flip)
     running = sum(_running_cost(rule, stencil) for stencil in rule.stencils)
     fourier = len(rule.stencils) * rule.size * log2(rule.size + 1) * _FOURIER_CELL
-    if any(_largest_factor(side) > 50 for side in rule.shape):
+    if any(largest_factor(side) > 50 for side in rule.shape):
         fourier *= 2.5
     costs = Costs(running, fourier, inf, most_changes=most_changes(rule))
     if not _margins_fit(rule):
@@ -121,8 +118,8 @@ def _stamp_cost(stencil: Stencil, lanes: int, axes: int) -> float:
 
 
 def _margins_fit(rule: Rule) -> bool:
-    """Stamps mask the places of sums with `INDEX`, and list a flip in 31 bits."""
-    return prod(rule.volume[:2]) * row_pitch(rule) < INDEX and rule.volume[2] < 2 ** (31 - X_SHIFT)
+    """Stamps mask the places of sums with `INDEX`."""
+    return prod(rule.volume[:2]) * row_pitch(rule) < INDEX
 
 
 def row_pitch(rule: Rule) -> int:
@@ -176,23 +173,3 @@ def memory(rule: Rule, fourier: bool) -> int:
         source_cells(rule, stencil) * (1 if stencil.gain is None else 2 * size)
         for stencil in rule.stencils
     )
-
-
-def most_changes(rule: Rule) -> int:
-    """So many flips can be added to the sums by a 32-bit FFT, whose error grows with the root of
-    their number, and still be rounded to the right whole numbers."""
-    stencil, *others = rule.stencils
-    if others or stencil.gain is not None or max(map(_largest_factor, rule.shape)) > 7:
-        return 0
-    norm = float(np.linalg.norm(stencil.weights.astype(float))) or 1
-    return int((0.49 / (_SINGLE_ERROR * log2(rule.size + 1) * norm)) ** 2)
-
-
-def _largest_factor(number: int) -> int:
-    factor = 2
-    while factor * factor <= number:
-        if number % factor:
-            factor += 1
-        else:
-            number //= factor
-    return number

@@ -1,110 +1,27 @@
-"""The CPU's kernels: at each step, the cheapest way to bring the sums up to date."""
+"""The CPU engine: at each step, the cheapest way to bring the sums up to date."""
 
 from functools import cached_property
 from math import inf
-from typing import NamedTuple
 
 import numpy as np
 
 from artkit.engine import runtime
 from artkit.engine.cost import Costs, row_pitch, slides
-from artkit.engine.decide import decide_slab
 from artkit.engine.lanes import BLOCK, TILE, VECTOR_BYTES, X_SHIFT, aligned, slab_rows
-from artkit.engine.packed import packed_counts, packed_tables, stamp_plane
+from artkit.engine.packed import packed_counts, packed_tables
 from artkit.engine.rule import BORN, CHANGED, REVERSED, Rule
 from artkit.engine.running_sums import RunningSums
-from artkit.engine.runtime import Array, Blocks, Static, kernel_type, ti
-from artkit.engine.slide import copy_band, slide_slab, slide_tables
-from artkit.engine.stamp import sheets, stamp_slab, stamp_tables
+from artkit.engine.runtime import kernel_type
+from artkit.engine.slide import slide_tables
+from artkit.engine.stamp import sheets, stamp_tables
+from artkit.engine.update import EVERYWHERE, LIST, SIZES, SLIDE, STAMP, UNLISTED, Tables, update
 from artkit.machine import threads
 
-_STAMP, _SLIDE, _EVERYWHERE, _LIST = 1, 2, 4, 8
-_UNLISTED = 3  # A fourth column of the tally, kept in this file.
-_TAKEN, _DONE, _SIZES = 0, 32, 64  # Counters of bands, a cache line apart.
 # In one call, so that Ctrl-C is heard.
 _MOST_STEPS = 256
 _MOMENT = 2e7  # Nanoseconds.
-_ANY = 2**31 - 1
-
-
-@ti.kernel
-def _update(
-    state: Blocks, words: Array, sums: Blocks, flat_sums: Array, limits: Blocks, stale: Array,
-    flips: Array, levels: Array, table: Array, offsets: Array, pieces: Array, gains: Array,
-    scratch: Array, tally: Array, counters: Array, wide: Static, lanes: Static, packed: Static,
-):  # fmt: skip
-    # One call makes many steps. Workers take bands of slabs in turn, and one that takes a band of
-    # the next round waits until those before it are done. A step is one round, or two if it slides.
-    # Each step reads one set of lists of flips and writes the other. The tally begins with a row
-    # for the step before the first.
-    ti.loop_config(block_dim=1)
-    for worker in range(counters[_SIZES]):
-        # They follow the counters, since each argument slows a call.
-        jobs, bands, steps, fewest_flips, most_flips, parity, planes, rows = [
-            counters[_SIZES + n] for n in range(1, 9)
-        ]
-        width, pitch, slab_rows, room, by_level, varies, keep = [
-            counters[_SIZES + n] for n in range(9, 16)
-        ]
-        slabs, rounds = planes * ((rows + slab_rows - 1) // slab_rows), 1 + (jobs & _SLIDE) // 2
-        while True:
-            ticket = ti.atomic_add(counters[_TAKEN], 1)
-            turn, band = ticket // bands, ticket % bands
-            step = turn // rounds
-            if step >= steps:
-                break
-            while ti.atomic_add(counters[_DONE], 0) < turn * bands:
-                pass
-            if step:
-                changed = tally[4 * step + CHANGED]
-                blinks = changed == tally[4 * step - 4 + CHANGED] == tally[4 * step + REVERSED]
-                lost = jobs & _STAMP and tally[4 * step + _UNLISTED]
-                if changed < fewest_flips or changed > most_flips or blinks or lost:
-                    ti.atomic_max(counters[_DONE], steps * rounds * bands)
-                    break
-            first, last = band * slabs // bands, (band + 1) * slabs // bands
-            if ti.static(not packed):  # noqa: SIM102
-                if turn % rounds < rounds - 1:
-                    copy_band(state, scratch, table, band, bands, rows, width, pitch // BLOCK)
-                    last = first
-            old = (step + parity) % 2 * slabs * room
-            counts = ti.Vector.zero(int, 4)
-            for slab in range(first, last):
-                everywhere = jobs & _EVERYWHERE
-                if ti.static(packed):
-                    if jobs & _STAMP:
-                        everywhere |= stamp_plane(
-                            sums, scratch, flips, table, offsets, pieces, gains, wide, worker, slab,
-                            old, planes, rows, width, pitch // BLOCK, room,
-                        )  # fmt: skip
-                elif jobs & _STAMP:
-                    everywhere |= stamp_slab(
-                        flat_sums, stale, flips, table, offsets, pieces, gains, levels, wide, lanes,
-                        slab, old, planes, rows, width, pitch, slab_rows, room, by_level,
-                    )  # fmt: skip
-                elif jobs & _SLIDE:
-                    slide_slab(
-                        sums, scratch, table, offsets, gains, wide, slab * slab_rows,
-                        ti.min((slab + 1) * slab_rows, rows), ti.min(slab - first, 1), width,
-                        pitch // BLOCK,
-                    )  # fmt: skip
-                counts = counts + decide_slab(
-                    state, words, sums, limits, stale, flips, wide, slab, slabs * room - old, rows,
-                    width, pitch // BLOCK, slab_rows, room, jobs & _LIST, varies, keep, everywhere,
-                )  # fmt: skip
-            for column in ti.static(range(4)):
-                ti.atomic_add(tally[4 * step + 4 + column], counts[column])
-            ti.atomic_add(counters[_DONE], 1)
-
-
-class _Tables(NamedTuple):
-    """What one method hands to the kernel."""
-
-    table: np.ndarray
-    offsets: np.ndarray
-    pieces: np.ndarray
-    gains: np.ndarray
-    scratch: np.ndarray
+_DECIDING = 0.08  # Nanoseconds a cell.
+_ANY = 2**31 - 1  # Flips.
 
 
 class CpuStepper:
@@ -141,25 +58,26 @@ class CpuStepper:
         return RunningSums(self._rule)
 
     @cached_property
-    def _no_tables(self) -> _Tables:
+    def _no_tables(self) -> Tables:
         """For deciding alone. Their types pick the form of the kernel that stamps will need."""
         wide, packed = self._rule.dtype, self._costs.packed_flip < inf
         pieces, scratch = (np.uint64, np.uint64) if packed else (wide, np.int8)
-        return _Tables(*(np.zeros(1, kind) for kind in (np.int32, np.int32, pieces, wide, scratch)))
+        return Tables(*(np.zeros(1, kind) for kind in (np.int32, np.int32, pieces, wide, scratch)))
 
     @cached_property
-    def _stamps(self) -> _Tables:
+    def _stamps(self) -> Tables:
         tables = stamp_tables(self._rule, self._height, self._state.shape[2])
-        return _Tables._make((*tables, np.zeros(1, np.int8)))
+        return Tables._make((*tables, np.zeros(1, np.int8)))
 
     @cached_property
-    def _packed_stamps(self) -> _Tables:
-        return _Tables._make((*packed_tables(self._rule), packed_counts(self._rule, self._threads)))
+    def _packed_stamps(self) -> Tables:
+        counts = packed_counts(self._rule, min(self._threads, self._slabs))
+        return Tables._make((*packed_tables(self._rule), counts))
 
     @cached_property
-    def _rims(self) -> _Tables:
+    def _rims(self) -> Tables:
         table, taps, factors, source = slide_tables(self._rule)
-        return _Tables(table, taps, np.zeros(1, self._rule.dtype), factors, source)
+        return Tables(table, taps, np.zeros(1, self._rule.dtype), factors, source)
 
     def load(
         self, cells: np.ndarray, flipped: np.ndarray | None = None, sums: np.ndarray | None = None
@@ -208,9 +126,9 @@ class CpuStepper:
     def advance(self, most: int) -> np.ndarray:
         runtime.start("cpu")
         tally = self._stamp(most) if self.quiet else self._sum(most)
-        self._changed, self._listed = int(tally[-1, CHANGED]), not tally[-1, _UNLISTED]
+        self._changed, self._listed = int(tally[-1, CHANGED]), not tally[-1, UNLISTED]
         self._active += int(2 * tally[:, BORN].sum() - tally[:, CHANGED].sum())
-        return tally[:, :_UNLISTED]
+        return tally[:, :UNLISTED]
 
     def _stamp(self, most: int) -> np.ndarray:
         work, packed = self._costs.stamps(max(self._changed if self._listed else self._active, 1))
@@ -218,40 +136,40 @@ class CpuStepper:
             self._sums[..., self._width :] = 0
         self._margins_clear = not packed
         tables = self._packed_stamps if packed else self._stamps
-        return self._call(_STAMP | _LIST, tables, most, work, (1, self._costs.most_flips))
+        return self._call(STAMP | LIST, tables, most, work, (1, self._costs.most_flips))
 
     def _sum(self, most: int) -> np.ndarray:
         costs, self._margins_clear = self._costs, False
         # Listing flips takes time, so it waits until half as many would be worth a list.
         listing = 0 < self._changed <= 2 * costs.most_flips
-        jobs = _EVERYWHERE | _LIST * listing
+        jobs = EVERYWHERE | LIST * listing
         if slides(self._rule):
             busy = (1 + costs.most_flips, 2 * costs.most_flips)
             busy = busy if listing else (1 + busy[1], _ANY)
-            return self._call(jobs | _SLIDE, self._rims, most, costs.running, busy)
+            return self._call(jobs | SLIDE, self._rims, most, costs.running, busy)
         if self._active:
             self._running.fill(self._state, self._sums)
         else:
             self._sums.fill(0)
-        return self._call(jobs, self._no_tables, 1, self._rule.size / 13, (1, _ANY))
+        return self._call(jobs, self._no_tables, 1, self._rule.size * _DECIDING, (1, _ANY))
 
     def _call(
-        self, jobs: int, tables: _Tables, most: int, work: float, flips: tuple[float, float]
+        self, jobs: int, tables: Tables, most: int, work: float, flips: tuple[float, float]
     ) -> np.ndarray:
         """Steps that each take about this much `work`, while their `flips` stay in that range."""
         steps = int(min(most, _MOST_STEPS, 1 + _MOMENT * self._threads / work))
         workers = min(self._threads, self._slabs) if work > self._costs.worth_sharing else 1
         # A band that slides begins with a row of whole sums, so there are few.
-        bands = min(self._slabs, (2 if jobs & _SLIDE else 16) * workers) if workers > 1 else 1
+        bands = min(self._slabs, (2 if jobs & SLIDE else 16) * workers) if workers > 1 else 1
         fewest, most_flips = (int(min(end, _ANY)) for end in flips)
-        tally, counters = np.zeros((steps + 1, 4), np.int32), np.zeros(_SIZES + 16, np.int32)
+        tally, counters = np.zeros((steps + 1, 4), np.int32), np.zeros(SIZES + 16, np.int32)
         tally[0, CHANGED], dtype = self._changed, self._rule.dtype
-        counters[_SIZES:] = (
+        counters[SIZES:] = (
             workers, jobs, bands, steps, fewest, most_flips, self._parity, *self._sheets,
             self._state.shape[2], self._height, self._room, self._rule.levels is not None,
             self._varies, self._rule.keep_ties,
         )  # fmt: skip
-        _update(
+        update(
             self._state.reshape(-1, BLOCK), self._state.reshape(-1).view(np.uint64),
             self._sums.reshape(-1, BLOCK), self._sums.reshape(-1), self._limits.reshape(-1, BLOCK),
             self._stale, self._flips.reshape(-1), self._levels, *tables, tally.reshape(-1),
@@ -261,7 +179,7 @@ class CpuStepper:
         changed, before = tally[1:, CHANGED], tally[:-1, CHANGED]
         ends = (changed < fewest) | (changed > most_flips)
         ends |= (changed == before) & (changed == tally[1:, REVERSED])
-        ends |= (tally[1:, _UNLISTED] > 0) & bool(jobs & _STAMP)
+        ends |= (tally[1:, UNLISTED] > 0) & bool(jobs & STAMP)
         made = int(ends.argmax()) + 1 if ends.any() else steps
         self._parity = (self._parity + made) % 2
         return tally[1 : made + 1]

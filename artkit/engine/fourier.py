@@ -2,45 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from math import log2, prod, sqrt
+from math import prod
 
 import numpy as np
 from scipy import fft
 
-from artkit.engine.cost import most_changes
+from artkit.engine.rounding import digits, most_changes, safe_bits
 from artkit.engine.rule import CHANGED, Rule, Stencil
 from artkit.engine.scatter import ScatteredSums
 from artkit.machine import threads
 
-# A convolution of x and k by FFT errs by at most c * epsilon * log2(n) * |x| * |k|, in Euclidean
-# norms, with c near 13 for radix 2 (Percival, Math. Comp. 72, 2003). The rest of this margin is
-# for other radices and for the three longer transforms that a prime length takes.
-_ERROR = 64 * 2.0**-53
 _CHUNK = 2**20
-
-
-def _digits(values: np.ndarray, bits: int) -> list[tuple[int, np.ndarray]]:
-    """(shift, part) pairs that add up to `values`, each part at most 2**bits in size."""
-    parts, shift = [], 0
-    while max(int(values.max()), -int(values.min())) > 1 << bits:
-        parts.append((shift, values & ((1 << bits) - 1)))
-        values, shift = values >> bits, shift + bits
-    return [*parts, (shift, values)]
-
-
-def safe_bits(stencil: Stencil, cells: int) -> tuple[int, int]:
-    """The widest parts of the weights and of the gain that keep the error under a half."""
-    gain = 1 if stencil.gain is None else max(int(stencil.gain.max()), -int(stencil.gain.min()))
-    bits = [int(np.abs(stencil.weights).max()).bit_length() or 1, gain.bit_length() or 1]
-    slack = 0.49 / (_ERROR * log2(cells + 1) * sqrt(cells))
-    while max(bits) > 1:
-        parts = _digits(stencil.weights, bits[0])
-        norm = max(np.linalg.norm(part.astype(float)) for _, part in parts)
-        if norm * min(gain, 1 << bits[1]) < slack:
-            break
-        wider = bits.index(max(bits))
-        bits[wider] = (bits[wider] + 1) // 2
-    return bits[0], bits[1]
 
 
 def spectrum_of(weights: np.ndarray, origin: tuple[int, ...], shape: tuple[int, ...]) -> np.ndarray:
@@ -68,8 +40,8 @@ class FourierSums:
         self._passes = []
         for stencil in rule.stencils:
             weight_bits, gain_bits = safe_bits(stencil, rule.size)
-            gains = [(0, None)] if stencil.gain is None else _digits(stencil.gain, gain_bits)
-            for shift, weights in _digits(stencil.weights, weight_bits):
+            gains = [(0, None)] if stencil.gain is None else digits(stencil.gain, gain_bits)
+            for shift, weights in digits(stencil.weights, weight_bits):
                 spectrum = spectrum_of(weights, stencil.origin, self._shape)
                 self._passes += [(shift + more, spectrum, gain) for more, gain in gains]
 
@@ -117,7 +89,7 @@ class FourierSums:
 
     def add_flips(self, cells: np.ndarray, flipped: np.ndarray, sums: np.ndarray) -> None:
         """Add what those cells now send, less what they sent before. This takes 32 bits and half
-        the time, and is exact for up to `cost.most_changes` of them."""
+        the time, and is exact for up to `most_changes` of them."""
 
         def sent(slab: slice) -> np.ndarray:
             before = cells[slab] ^ flipped[slab]
@@ -135,7 +107,7 @@ class FixedCells:
 
     def sums(self, stencil: Stencil) -> np.ndarray:
         total = np.zeros(self._shape, np.int64)
-        for shift, weights in _digits(stencil.weights, safe_bits(stencil, total.size)[0]):
+        for shift, weights in digits(stencil.weights, safe_bits(stencil, total.size)[0]):
             product = spectrum_of(weights, stencil.origin, self._shape)
             product *= self._spectrum
             found = fft.irfftn(product, self._shape, norm="forward", overwrite_x=True)

@@ -131,3 +131,9 @@ def _distance(field: np.ndarray, inside: tuple[slice, ...]) -> np.ndarray:
         along += offset * (slope / steepness)[nearest]
     sideways = np.sqrt(np.maximum(squared - along**2, 0))
     return np.hypot(along + reach[nearest], np.maximum(sideways - 1, 0))
+
+
+def eased(values: np.ndarray) -> np.ndarray:
+    """0 up to 0 and 1 from 1 on, with a smooth rise between."""
+    values = values.clip(0, 1)
+    return np.asarray(values**2 * (3 - 2 * values))

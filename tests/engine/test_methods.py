@@ -6,7 +6,7 @@ from math import inf
 import numpy as np
 import pytest
 
-from artkit.engine import cost, fourier
+from artkit.engine import cost, fourier, rounding
 from artkit.engine.cost import Costs
 from artkit.engine.relay import Relay
 from artkit.engine.rule import Rule, Term
@@ -237,8 +237,8 @@ def test_sums_past_64_bits_are_refused():
 
 def test_the_fft_splits_weights_that_doubles_cannot_hold():
     rule, _ = random_case(22)
-    assert fourier.safe_bits(rule.stencils[0], rule.size)[0] < 30
-    assert fourier.safe_bits(settling((99, 99), 4, 9).stencils[0], 16384**2)[0] == 8
+    assert rounding.safe_bits(rule.stencils[0], rule.size)[0] < 30
+    assert rounding.safe_bits(settling((99, 99), 4, 9).stencils[0], 16384**2)[0] == 8
 
 
 def balls(shape, r1, r2):
@@ -282,7 +282,7 @@ def test_the_relay_stays_with_the_fft_without_kernels_or_room_for_the_flips():
 @pytest.mark.parametrize("flips", ["scattered", "a lump"])
 def test_the_32_bit_fft_is_exact_at_its_limit(shape, flips):
     rule = balls(shape, 24, 30)
-    count = min(cost.most_changes(rule), rule.size // 2)
+    count = min(rounding.most_changes(rule), rule.size // 2)
     order = (np.indices(shape) ** 2).sum(axis=0)
     order = np.random.default_rng(0).random(shape) if flips == "scattered" else order
     state = np.zeros(rule.volume, bool)
@@ -295,9 +295,9 @@ def test_the_32_bit_fft_is_exact_at_its_limit(shape, flips):
 
 
 def test_the_32_bit_fft_keeps_away_from_what_its_bound_does_not_cover():
-    assert cost.most_changes(balls((70, 70, 71), 4, 5)) == 0
-    assert cost.most_changes(random_case(1)[0]) == 0  # It has a gain.
-    assert cost.most_changes(settling((70, 70, 70), 24, 30)) == 0  # Its weights are large.
+    assert rounding.most_changes(balls((70, 70, 71), 4, 5)) == 0
+    assert rounding.most_changes(random_case(1)[0]) == 0  # It has a gain.
+    assert rounding.most_changes(settling((70, 70, 70), 24, 30)) == 0  # Its weights are large.
 
 
 def test_the_cost_model_takes_the_fft_for_huge_kernels_only():

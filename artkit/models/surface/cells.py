@@ -16,6 +16,7 @@ from artkit.geometry.mesh import Mesh
 from artkit.geometry.rounding import rounding
 from artkit.geometry.sampling import lattice_spots
 from artkit.machine import free_memory
+from artkit.models.fields import eased
 from artkit.models.objects import own_object
 from artkit.recipe.schema.surface import FACINGS, Plain, Ramp, SurfaceRecipe, ends
 
@@ -80,21 +81,16 @@ def find_cells(recipe: SurfaceRecipe) -> Cells:
     clear -= pitch  # The plain part itself may reach that far past its last cell.
     if curved:
         away = near.blend(nothing, mesh.vertices, curved.normals)[1]
-        mesh = curved.applied(_eased((away - pitch - edge) / (2 * edge)))
+        mesh = curved.applied(eased((away - pitch - edge) / (2 * edge)))
         mesh.vertices[:, 2] = np.maximum(mesh.vertices[:, 2], 0)
         mesh = replace(mesh)
     if (sound := untangled(mesh, 2 * pitch, 1e-6)) is not mesh or curved:
         solid, mesh = to_manifold(sound), sound
         places, normals = spots.mixed(mesh.vertices[mesh.faces]), mesh.normals[spots.faces]
-    shares = _eased(clear / fade)
+    shares = eased(clear / fade)
     return Cells(
         solid, mesh, pitch, places, normals, areas, features, clear, shares, own.notes, own.warnings
     )
-
-
-def _eased(values: np.ndarray) -> np.ndarray:
-    values = values.clip(0, 1)
-    return np.asarray(values**2 * (3 - 2 * values))
 
 
 def _check_feature(least: float, most: float, area: float, doubts: tuple[str, ...]) -> None:

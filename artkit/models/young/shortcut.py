@@ -17,6 +17,7 @@ from artkit.engine.run import Ending, Recurrence
 from artkit.models.randomness import random_cells
 from artkit.models.young.kernel import flat_ball
 from artkit.models.young.setup import level_w2, uniform_w2
+from artkit.recipe.schema.maps.pattern import SHOWN_KEYS
 from artkit.recipe.schema.values import PLACES
 from artkit.recipe.schema.young import YoungRecipe
 
@@ -24,7 +25,7 @@ _MOST_BYTES = 2**28
 # This is a second copy of the rule. It steps aside if any key but these differs from its default.
 _UNDERSTOOD = {"size", "seed", "steps", "ties", "inner_edge", "metric", "w1"}
 _UNDERSTOOD_AS_NUMBERS = {"r1", "r2", "density", "threshold", "w2", "balance", "angle"}
-_NO_PART_OF_THE_RULE = {"format", "description", "look", "solid", "layers"}
+_NO_PART_OF_THE_RULE = {"format", *SHOWN_KEYS}
 
 
 @dataclass(frozen=True, eq=False)

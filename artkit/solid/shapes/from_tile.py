@@ -4,6 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from artkit.geometry.mesh import Mesh, grid_faces, walls
+from artkit.models.fields import eased
 from artkit.models.growth import Growth
 from artkit.solid.draft import Draft
 from artkit.solid.meshing.caps import fill
@@ -64,8 +65,7 @@ def distance_at(growth: Growth, y: np.ndarray, x: np.ndarray, order: int = 3) ->
 
 def shoulder(inside: np.ndarray) -> np.ndarray:
     """A smooth rise from 0 to 1, as `inside` goes from -1/2 to 1/2."""
-    rise = np.clip(0.5 + inside, 0, 1)
-    return np.asarray(rise**2 * (3 - 2 * rise))
+    return eased(0.5 + inside)
 
 
 def _tube(front: np.ndarray, back: np.ndarray) -> Mesh:

@@ -6,6 +6,7 @@ import numpy as np
 
 from artkit.errors import ArtkitError
 from artkit.inputs.images.picture import WHITE
+from artkit.models.fields import eased
 from artkit.models.young.levels import is_round
 from artkit.models.young.maps import Maps
 from artkit.models.young.setup import set_up
@@ -106,8 +107,7 @@ def _stamp(cover: np.ndarray, ways: np.ndarray, points: np.ndarray, radius: floa
             for at, side in zip((dab.imag, dab.real), cover.shape, strict=True)
         )
         away = np.hypot(rows[:, None] + 0.5 - dab.imag, columns + 0.5 - dab.real) / radius
-        soft = np.clip((1 - away) / 0.6, 0, 1)
-        soft = soft**2 * (3 - 2 * soft)
+        soft = eased((1 - away) / 0.6)
         window = np.ix_(rows % len(cover), columns % cover.shape[1])
         cover[window] = np.maximum(cover[window], soft)
         ways[window] += soft * heading
