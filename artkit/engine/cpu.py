@@ -21,6 +21,7 @@ from artkit.machine import threads
 _MOST_STEPS = 256
 _MOMENT = 2e7  # Nanoseconds.
 _DECIDING = 0.08  # Nanoseconds a cell.
+_LEAST_WAIT, _GLANCE = 3e5, 3.0  # Nanoseconds, for another worker; and for one look at a counter.
 _ANY = 2**31 - 1  # Flips.
 
 
@@ -162,12 +163,13 @@ class CpuStepper:
         # A band that slides begins with a row of whole sums, so there are few.
         bands = min(self._slabs, (2 if jobs & SLIDE else 16) * workers) if workers > 1 else 1
         fewest, most_flips = (int(min(end, _ANY)) for end in flips)
-        tally, counters = np.zeros((steps + 1, 4), np.int32), np.zeros(SIZES + 16, np.int32)
+        patience = min(max(work / workers, _LEAST_WAIT) / _GLANCE, _ANY)
+        tally, counters = np.zeros((steps + 1, 4), np.int32), np.zeros(SIZES + 17, np.int32)
         tally[0, CHANGED], dtype = self._changed, self._rule.dtype
         counters[SIZES:] = (
             workers, jobs, bands, steps, fewest, most_flips, self._parity, *self._sheets,
             self._state.shape[2], self._height, self._room, self._rule.levels is not None,
-            self._varies, self._rule.keep_ties,
+            self._varies, self._rule.keep_ties, patience,
         )  # fmt: skip
         update(
             self._state.reshape(-1, BLOCK), self._state.reshape(-1).view(np.uint64),

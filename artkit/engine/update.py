@@ -27,6 +27,17 @@ class Tables(NamedTuple):
     scratch: np.ndarray
 
 
+@ti.func
+def _round_opens(counters: Static, bands: int, turns: int, patience: int):
+    """Wait until the next band can be begun. On a busy machine the worker that holds up the round
+    may have lost its core, and then it is quicker to leave it the rest of the call."""
+    turn = ti.atomic_add(counters[_TAKEN], 0) // bands
+    left = ti.select(turn < turns, patience, 0)
+    while left and ti.atomic_add(counters[_DONE], 0) < turn * bands:
+        left -= 1
+    return left
+
+
 @ti.kernel
 def update(
     state: Blocks, words: Array, sums: Blocks, flat_sums: Array, limits: Blocks, stale: Array,
@@ -43,11 +54,13 @@ def update(
         jobs, bands, steps, fewest_flips, most_flips, parity, planes, rows = [
             counters[SIZES + n] for n in range(1, 9)
         ]
-        width, pitch, slab_rows, room, by_level, varies, keep = [
-            counters[SIZES + n] for n in range(9, 16)
+        width, pitch, slab_rows, room, by_level, varies, keep, patience = [
+            counters[SIZES + n] for n in range(9, 17)
         ]
         slabs, rounds = planes * ((rows + slab_rows - 1) // slab_rows), 1 + (jobs & SLIDE) // 2
         while True:
+            if not _round_opens(counters, bands, steps * rounds, patience):
+                break
             ticket = ti.atomic_add(counters[_TAKEN], 1)
             turn, band = ticket // bands, ticket % bands
             step = turn // rounds
