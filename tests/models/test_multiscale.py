@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy import fft, ndimage
+from scipy import fft, ndimage, sparse
 
 import artkit
 from artkit.models.multiscale.folds import Folds
@@ -96,3 +96,36 @@ def test_the_arithmetic_is_that_of_whole_grids_to_the_last_bit(size, folds, monk
         grid = (grid - (low + high) / 2) * (2 / (high - low))
         pigment.step()
         assert np.array_equal(pigment.grid, grid)
+
+
+def mean_of_turns(grid, folds, count):
+    """As one sparse product, which is how stored recipes were grown."""
+    height, width = grid.shape
+    y, x = (
+        axis - (side - 1) / 2 for axis, side in zip(np.indices(grid.shape), grid.shape, strict=True)
+    )
+    reads, weights = [], []
+    for angle in 2 * np.pi * np.arange(count) / folds:
+        spot = (x + 1j * y).ravel() * np.exp(1j * angle) + complex(width - 1, height - 1) / 2
+        (left, across), (top, down) = np.divmod(spot.real, 1), np.divmod(spot.imag, 1)
+        for dy, dx in np.ndindex(2, 2):
+            reads.append(((top + dy) % height * width + (left + dx) % width).astype(np.int32))
+            weights.append((abs(1 - dx - across) * abs(1 - dy - down)).astype(np.float32))
+    starts = np.arange(grid.size + 1) * len(reads)
+    entries = (np.column_stack(weights).ravel(), np.column_stack(reads).ravel(), starts)
+    matrix = sparse.csr_array(entries, shape=(grid.size,) * 2) / count
+    return (matrix @ grid.ravel()).astype(np.float32).reshape(grid.shape)
+
+
+@pytest.mark.parametrize("steps", [1, 10**12], ids=["short", "long"])
+@pytest.mark.parametrize(
+    ("shape", "folds", "count"),
+    [((201, 201), 7, 7), ((96, 96), 12, 3), ((64, 64), 8, 2), ((37, 90), 5, 5), ((3, 2), 23, 23)],
+)
+def test_turns_are_those_of_one_sparse_product_to_the_last_bit(shape, folds, count, steps):
+    noise = np.random.default_rng(folds).uniform(-1, 1, shape).astype(np.float32)
+    # A slope's turns cancel, and what is left depends on the order of the additions.
+    slope = np.indices(shape, np.float32)[1] - (shape[1] - 1) / 2
+    turns = Folds(shape, folds, steps)
+    for grid in (noise, slope, np.sign(noise), np.zeros_like(noise)):
+        assert turns.rough(grid).tobytes() == mean_of_turns(grid, folds, count).tobytes()
