@@ -2,27 +2,30 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 _CHUNK = 2**16
 
 
 def components(count: int, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
-    """A label for each of `count` nodes, shared by those that the links join."""
-    # Hang each node on a lower neighbor first. That leaves SciPy few links, in a third of the time.
-    roots = np.arange(count)
-    roots[np.maximum(tails, heads)] = np.minimum(tails, heads)
-    while not np.array_equal(roots, higher := roots[roots]):
-        roots = higher
-    groups = (np.cumsum(roots == np.arange(count), dtype=np.int32) - 1)[roots]
-    tails, heads, count = groups[tails], groups[heads], int(groups.max(initial=-1)) + 1
-    apart = np.flatnonzero(tails != heads)
-    links = sparse.coo_array((np.ones(len(apart)), (tails[apart], heads[apart])), (count, count))
-    return np.asarray(connected_components(links, directed=False)[1][groups])
+    """A label for each of `count` nodes, shared by those that the links join. Labels rise with
+    their first nodes."""
+    rounds: list[np.ndarray] = []
+    while not rounds or len(tails):
+        # Each node hangs on its lowest neighbor, and each tree is one node of the next round.
+        roots = np.arange(count, dtype=np.result_type(tails, heads))
+        np.minimum.at(roots, np.maximum(tails, heads), np.minimum(tails, heads))
+        tops = roots == np.arange(count)
+        while not np.array_equal(roots, higher := roots.take(roots)):
+            roots = higher
+        groups = (np.cumsum(tops, dtype=np.int32) - 1).take(roots)
+        tails, heads, count = groups.take(tails), groups.take(heads), int(tops.sum())
+        apart = np.flatnonzero(tails != heads)
+        tails, heads = tails[apart], heads[apart]
+        rounds.append(groups)
+    return reduce(np.take, reversed(rounds))
 
 
 def spread(first: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

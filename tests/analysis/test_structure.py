@@ -190,3 +190,30 @@ def test_the_predictors():
     by_radius = score(volumes, radii, 1 + radii % 2)
     assert by_radius["nearest neighbor"]["all"] == 0
     assert by_radius["volume thresholds"]["all"] == pytest.approx(0.5, abs=0.05)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_pieces_are_those_of_a_flood_from_cell_to_cell(seed):
+    random = np.random.default_rng(seed)
+    axes = 2 + seed % 2
+    cells = random.random(random.integers(1, 8, axes)) < random.uniform(0.2, 0.9)
+    wraps, left, expected = (
+        tuple(random.random(axes) < 0.6),
+        set(map(tuple, np.argwhere(cells))),
+        [],
+    )
+    while left:
+        piece, faces = [left.pop()], 0
+        for cell in piece:
+            for step in (*np.eye(axes, dtype=int), *-np.eye(axes, dtype=int)):
+                beside = tuple((cell + step) % cells.shape)
+                if beside == tuple(cell + step) or wraps[abs(step).argmax()]:
+                    faces += not cells[beside]
+                    piece += [beside] * (beside in left)
+                    left.discard(beside)
+        radius = (len(piece) / np.pi / (4 / 3 if axes == 3 else 1)) ** (1 / axes)
+        ball = 6 * np.pi * radius**2 if axes == 3 else 8 * radius
+        expected.append((len(piece), (ball / max(faces, 1)) ** (4 - axes)))
+    pieces = find_pieces(cells, wraps)
+    found = sorted(zip(pieces.sizes, pieces.roundness, strict=True))
+    assert np.ravel(found) == pytest.approx(np.ravel(sorted(expected)))
