@@ -15,9 +15,29 @@ from artkit.machine import threads
 _CHUNK = 2**20
 
 
+def _octant(
+    weights: np.ndarray, origin: tuple[int, ...], shape: tuple[int, ...]
+) -> np.ndarray | None:
+    """The weights from the center outward, if each axis is a mirror of them on the torus."""
+    for axis, (start, side) in enumerate(zip(origin, shape, strict=True)):
+        length = weights.shape[axis]
+        if length < side and 2 * start != 1 - length:
+            return None
+        outward = np.arange(length // 2 + 1)
+        ahead, behind = (weights.take((way * outward - start) % side, axis) for way in (1, -1))
+        if not np.array_equal(ahead, behind):
+            return None
+        weights = ahead
+    return weights
+
+
 def spectrum_of(weights: np.ndarray, origin: tuple[int, ...], shape: tuple[int, ...]) -> np.ndarray:
     """Divided by the number of cells, so that the way back need not be. Each axis is laid out at
     full length only as its turn comes, which spares the empty lines."""
+    if (octant := _octant(weights, origin, shape)) is not None:  # Its spectrum is real.
+        values = fft.hfft(octant / prod(shape), shape[2], workers=threads())
+        values = fft.hfft(values[..., : shape[2] // 2 + 1], shape[1], 1, workers=threads())
+        return np.asarray(fft.hfft(values, shape[0], 0, workers=threads()), complex)
     values = weights / prod(shape)
     for axis in (2, 1, 0):
         laid = np.zeros(
@@ -145,9 +165,7 @@ class FourierStepper:
             self._method.fill(before, self.sums)
         elif self._count:
             self._method.add_flips(before, self._missing, self.sums)
-        cells = self.sums > limits
-        if self._rule.keep_ties:
-            cells |= before & (self.sums == limits)
+        cells = (self.sums + before if self._rule.keep_ties else self.sums) > limits
         flips = cells ^ before
         tally = [np.count_nonzero(part) for part in (flips, flips & cells, flips & self.flipped)]
         self._cells, self.flipped, self._missing, self._count = cells, flips, flips, tally[CHANGED]

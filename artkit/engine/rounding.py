@@ -45,8 +45,7 @@ def most_changes(rule: Rule) -> int:
     stencil, *others = rule.stencils
     if others or stencil.gain is not None or max(map(largest_factor, rule.shape)) > 7:
         return 0
-    norm = float(np.linalg.norm(stencil.weights.astype(float))) or 1
-    return int((0.49 / (_SINGLE_ERROR * log2(rule.size + 1) * norm)) ** 2)
+    return int((0.49 / (_SINGLE_ERROR * log2(rule.size + 1) * (stencil.norm or 1))) ** 2)
 
 
 def largest_factor(number: int) -> int:

@@ -50,9 +50,9 @@ class Term:
 
     def reach(self, by_level: bool = False) -> int:
         """No sum of this term lies further from zero."""
-        weights = self.weights if by_level else self.weights[None]
-        most, least = np.maximum(weights.max(axis=0), 0), np.minimum(weights.min(axis=0), 0)
-        total = (most - least).sum(dtype=np.float64)
+        most = np.maximum(self.weights.max(axis=0) if by_level else self.weights, 0)
+        least = np.minimum(self.weights.min(axis=0) if by_level else self.weights, 0)
+        total = most.sum(dtype=np.float64) - least.sum(dtype=np.float64)
         if total >= 2.0**62:
             return int(total)
         plus, minus = int(most.sum()), -int(least.sum())
@@ -74,6 +74,10 @@ class Stencil:
         return [
             each for each in np.union1d(flat[0], flat[1:][flat[1:] != flat[:-1]]).tolist() if each
         ]
+
+    @cached_property
+    def norm(self) -> float:
+        return float(np.linalg.norm(self.weights.astype(float)))
 
     def byte_parts(self) -> Iterator[tuple[int, np.ndarray]]:
         """(factor, part) pairs that add up to the weights, and whose parts are tiny."""
