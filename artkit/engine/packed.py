@@ -7,7 +7,7 @@ kernel is cut into pieces for each of the eight rows that a stamp can begin in.
 
 import numpy as np
 
-from artkit.engine.lanes import BLOCK, INDEX, PACKED_ROWS, PACKED_WORDS, X_SHIFT, Y_MASK, aligned
+from artkit.engine.lanes import BLOCK, PACKED_ROWS, PACKED_WORDS, X_SHIFT, Y_MASK, aligned
 from artkit.engine.rule import Rule
 from artkit.engine.runtime import Static, add_lanes, read_lanes, ti
 from artkit.engine.stamp import cut_pieces
@@ -79,7 +79,7 @@ def stamp_plane(
     """Add to one plane's sums what every flip within reach now sends. The flips' `lists` begin at
     that entry. Returns whether any did reach it."""
     depth, tall, broad, line = table[_DEPTH], table[_TALL], table[_BROAD], table[_LINE]
-    x0, y0 = table[_X], table[_Y]
+    x0 = table[_X]
     strips = (rows + tall + PACKED_ROWS - 2) // PACKED_ROWS
     home, reached = worker * strips * line, 0
     for part in range(table[_PARTS]):
@@ -91,13 +91,12 @@ def stamp_plane(
                 taken = ti.min(flips[listed] - done, allowed)
                 for entry in range(listed + 1 + done, listed + 1 + done + taken):
                     flip = flips[entry]
-                    left, top = (flip >> X_SHIFT) + x0, (flip >> 1 & Y_MASK) + y0
+                    left, top = (flip >> X_SHIFT) + x0, flip >> 1 & Y_MASK
                     left = ti.select(left < width, left, left - width)
-                    top = ti.select(top < rows, top, top - rows)
                     corner, own = home + (top >> 3) * line + left, firsts + (top & 7)
                     negate = ti.u64(ti.i64((flip & 1) - 1))
-                    piece = table[own]
-                    while piece < table[own + 1]:
+                    piece, end = table[own], table[own + 1]
+                    while piece < end:
                         stamp = read_lanes(pieces, piece * PACKED_WORDS, PACKED_WORDS, ti.u64)
                         stamp = (stamp ^ negate) - negate
                         add_lanes(counts, corner + offsets[piece], stamp, PACKED_WORDS)
@@ -143,7 +142,7 @@ def _empty(
 ):  # fmt: skip
     """Move the counts into the plane whose sums begin at the block `first`."""
     for strip in range(strips):
-        start, top = home + strip * table[_LINE], strip * PACKED_ROWS % rows
+        start, top = home + strip * table[_LINE], (strip * PACKED_ROWS + table[_Y]) % rows
         column = 0
         while column * BLOCK < table[_WIDTH]:
             words = _folded(counts, start, column * BLOCK, width, table[_BROAD]) + ti.u64(_BIAS)
@@ -157,6 +156,6 @@ def _empty(
             column += 1
         at = start
         while at < start + width + table[_BROAD]:
-            for lane in ti.static(range(16)):
-                counts[(at & INDEX) + lane] = ti.u64(0)
+            # Plain stores of zero would not be fused.
+            add_lanes(counts, at, ti.u64(0) - read_lanes(counts, at, 16, ti.u64), 16)
             at += 16
