@@ -5,9 +5,10 @@ import os
 import subprocess
 import tarfile
 import tempfile
+from functools import partial
 from pathlib import Path
 
-from benchmarks.timing import python, row, timed
+from benchmarks.timing import in_turns, python, row
 
 EARLIER = "5bb47cc"
 ROOT = Path(__file__).parents[1]
@@ -37,17 +38,16 @@ def main():
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
             files.extractall(Path(folder, "earlier"), filter="data")
 
-        def seconds(command, root):
+        def run(command, root):
             environment = os.environ | {"PYTHONPATH": str(root)}
-            return timed(
-                lambda: python("-m", "artkit", *command.split(), cwd=folder, env=environment)
-            )[0]
+            python("-m", "artkit", *command.split(), cwd=folder, env=environment)
 
         roots = (ROOT, Path(folder, "earlier"))
         for command in WARM_UP:  # Each compiles its kernels once.
             for root in roots:
-                seconds(command, root)
+                run(command, root)
         row("Command", "s", "Version 0.1, s", "Ratio")
         for command in COMMANDS:
-            now, then = (seconds(command, root) for root in roots)
+            works = [partial(run, command, root) for root in roots]
+            (now, _), (then, _) = in_turns(*works, rounds=1 if "--size" in command else 3)
             row(f"`{command}`", now, then, then / now)

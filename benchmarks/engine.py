@@ -13,7 +13,7 @@ import numpy as np
 import artkit
 from artkit.recipe.schema.maps import Grid, sample
 from benchmarks import baseline
-from benchmarks.timing import row, timed
+from benchmarks.timing import in_turns, row, timed
 
 TILE = {"size": [2048, 2048], "r1": 14, "r2": 20, "w2": -0.95, "steps": 5000}
 CUBE = {"size": [128] * 3, "r1": 8, "r2": 10, "w2": -1, "density": 0.5, "steps": 5000}
@@ -52,15 +52,16 @@ def start_of(recipe):
 
 def compare(name, keys):
     recipe = artkit.load(keys)
-    artkit.grow(artkit.load(recipe, steps=2), "cpu")
-    ours, pattern = timed(lambda: artkit.grow(recipe, "cpu"), 2)
+    pattern = artkit.grow(recipe, "cpu")
     steps, start = pattern.report.steps, start_of(recipe)
     tried = min(30, steps)
     expected = artkit.grow(artkit.load(recipe, steps=tried), "cpu").cells
     parts = baseline.kernel_parts(start.ndim, recipe.r1, recipe.r2, recipe.neighborhood == "half")
     w2 = recipe.w2 if isinstance(recipe.w2, float) else sample(recipe.w2, Grid(recipe.size, "w2"))
     sums = baseline.fft_sums(start.shape, *parts, w2)
-    theirs, (cells, made) = timed(lambda: baseline.loop(start, sums, tried), 2)
+    (ours, _), (theirs, (cells, made)) = in_turns(
+        lambda: artkit.grow(recipe, "cpu"), lambda: baseline.loop(start, sums, tried), rounds=5
+    )
     theirs *= steps / made
     precision = "float32"
     if not np.array_equal(cells, expected):
@@ -71,11 +72,12 @@ def compare(name, keys):
 
 
 def second_core():
-    recipe, seconds = artkit.load(CUBE), []
-    for count in ("1", "2"):
-        with patch.dict(os.environ, ARTKIT_THREADS=count):
-            artkit.grow(artkit.load(recipe, steps=14), "cpu")
-            seconds.append(timed(lambda: artkit.grow(recipe, "cpu"), 2)[0])
+    def on(threads):
+        with patch.dict(os.environ, ARTKIT_THREADS=threads):
+            artkit.grow(artkit.load(CUBE, steps=14), "cpu")  # Taichi starts again.
+            return timed(lambda: artkit.grow(CUBE, "cpu"))[0]
+
+    seconds = np.min([(on("1"), on("2")) for _ in range(5)], axis=0).tolist()
     row("128³, on one thread and on two", "", "", *seconds, seconds[0] / seconds[1], "")
 
 

@@ -1,7 +1,7 @@
 """What a map of `angle` or of `scale` costs, beside one fixed kernel, at 1536² and 100 steps."""
 
 import artkit
-from benchmarks.timing import apart, peak_bytes, row, timed
+from benchmarks.timing import apart, in_turns, peak_bytes, row
 
 BASE = {"size": 1536, "steps": 100, "r1": 5}
 STRIPES = BASE | {"stretch": 2}
@@ -25,9 +25,12 @@ ROWS = {
 def measure(keys, fixed):
     artkit.grow(keys | {"size": [64, 64]}, "cpu")
     before = peak_bytes()
-    mapped = timed(lambda: artkit.grow(keys, "cpu").report.steps, 3)[0]
+    artkit.grow(keys, "cpu")
     held = (peak_bytes() - before) / 1536**2
-    return mapped, timed(lambda: artkit.grow(fixed, "cpu"), 3)[0], held
+    (mapped, _), (plain, _) = in_turns(
+        lambda: artkit.grow(keys, "cpu"), lambda: artkit.grow(fixed, "cpu"), rounds=5
+    )
+    return mapped, plain, held
 
 
 def main():

@@ -16,7 +16,7 @@ from artkit.machine import threads
 from artkit.survey.axes import parse_axes
 from benchmarks import baseline
 from benchmarks.engine import start_of
-from benchmarks.timing import python, row, timed
+from benchmarks.timing import in_turns, python, row
 
 PAIRS = [(r1, r2) for r1 in range(1, 41) for r2 in range(r1 + 1, 41)]
 GRID = ("--vary", "r1=1:40", "--vary", "r2=1:40", "--where", "r1<r2")
@@ -36,11 +36,13 @@ def plain_slice(start):
 
 def compare(x, folder):
     varied, path = f"density=sigmoid:{x}:{x}", Path(folder, f"{x}.sqlite")
-    ours, _ = timed(
-        lambda: python("-m", "artkit", "sweep", "census", "--vary", varied, *GRID, "-o", path)
-    )
     start = start_of(artkit.load("census", density=parse_axes([varied])[0].values[0]))
-    theirs, actives = timed(lambda: plain_slice(start))
+
+    def sweep():
+        path.unlink(missing_ok=True)
+        python("-m", "artkit", "sweep", "census", "--vary", varied, *GRID, "-o", path)
+
+    (ours, _), (theirs, actives) = in_turns(sweep, lambda: plain_slice(start))
     with closing(sqlite3.connect(path)) as db:
         reports = db.execute("SELECT report FROM points ORDER BY number").fetchall()
     assert [json.loads(report)["active"] for (report,) in reports] == actives

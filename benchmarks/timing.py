@@ -17,6 +17,12 @@ def timed(work, repeats=1):
     return best, result
 
 
+def in_turns(*works, rounds=3):
+    """`timed` for each. They take turns, so that a slow spell of the machine falls on all."""
+    tries = [[timed(work) for work in works] for _ in range(rounds)]
+    return [(min(seconds for seconds, _ in each), each[-1][1]) for each in zip(*tries, strict=True)]
+
+
 def python(*words, env=os.environ, **options):
     """It may keep its bytecode, as an installed package does."""
     env = {name: value for name, value in env.items() if name != "PYTHONDONTWRITEBYTECODE"}
