@@ -8,6 +8,7 @@ from pathlib import Path
 import igl
 import numpy as np
 import pytest
+import shapely
 import trimesh
 from scipy.interpolate import CubicSpline
 from scipy.spatial import KDTree
@@ -276,3 +277,16 @@ def test_a_seashells_outline_is_the_natural_spline():
     wanted = np.linspace(along[0], along[-1], 200)
     expected = CubicSpline(along, knots, bc_type="natural")(wanted)
     assert seashell._spline(along, knots, wanted) == pytest.approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize("form", seashell._FORMS)
+def test_a_seashells_chart_holds_the_distance_to_its_outline(form):
+    knots = np.array(seashell._FORMS[form][1])
+    along = np.append(0, np.cumsum(np.hypot(*np.diff(knots, axis=0).T)))
+    outline = shapely.LineString(seashell._spline(along, knots, np.linspace(0, along[-1], 500)))
+    section = seashell._section(form)
+    r, x = np.random.default_rng(0).random((2, 2000)) * [[section.radius + 0.05], [1.05]]
+    expected = shapely.distance(outline, shapely.points(r, x))
+    error = np.abs(np.abs(section.read(0, r, x)) - expected)
+    assert error.max() < 2e-3  # Under one sample of the chart.
+    assert np.quantile(error, 0.9) < 3e-5

@@ -10,15 +10,13 @@ from math import ceil, log, pi
 import numpy as np
 import shapely
 from scipy import ndimage
-from scipy.spatial import KDTree
 
 from artkit.errors import ArtkitError
 from artkit.geometry.mesh import Mesh
-from artkit.machine import in_parallel, threads
+from artkit.machine import in_parallel
 from artkit.models.growth import Growth
 from artkit.solid.draft import Draft
 from artkit.solid.meshing.block import open_surface
-from artkit.solid.meshing.caps import cap_box
 from artkit.solid.plan import Plan, Shape
 from artkit.solid.shapes.from_tile import distance_at, shoulder
 
@@ -56,10 +54,16 @@ class _Section:
     chart: np.ndarray
 
     def read(self, layer: int, r: np.ndarray, x: np.ndarray) -> np.ndarray:
-        spots = np.array([r * _CHART, (x + _MARGIN) * _CHART])
-        return np.asarray(
-            ndimage.map_coordinates(self.chart[layer], spots, order=1, mode="nearest")
+        chart = self.chart[layer]
+        places = (r * _CHART, (x + _MARGIN) * _CHART)
+        y, z = (p.clip(0, n - 1.001) for p, n in zip(places, chart.shape, strict=True))
+        row, column = y.astype(np.intp), z.astype(np.intp)
+        first, down, along = row * chart.shape[1] + column, y - row, z - column
+        a, b, c, d = (
+            chart.ravel()[n:].take(first) for n in (0, 1, chart.shape[1], chart.shape[1] + 1)
         )
+        upper = a + along * (b - a)
+        return np.asarray(upper + down * (c + along * (d - c) - upper), np.float32)
 
 
 def _spline(along: np.ndarray, knots: np.ndarray, wanted: np.ndarray) -> np.ndarray:
@@ -74,14 +78,30 @@ def _spline(along: np.ndarray, knots: np.ndarray, wanted: np.ndarray) -> np.ndar
     return np.asarray(terms(wanted) @ np.linalg.solve(system, np.pad(knots, ((0, 2), (0, 0)))))
 
 
+def _nearest(curve: np.ndarray, r: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each place of the chart: how far the curve is, and which of its points. The search
+    begins at the nearest sample that the curve passes through."""
+    marks = np.full(r.shape, -1)
+    samples = np.rint((curve - (r[0, 0], x[0, 0])) * _CHART).astype(int).clip(0)
+    marks[tuple(samples.T)] = np.arange(len(curve))
+    found = marks[*ndimage.distance_transform_edt(marks < 0, None, False, True)]
+    across, along = curve.T.copy()
+    least = np.full(r.shape, np.inf)
+    for step in (0, *(way * 2**power for power in range(6, -1, -1) for way in (1, -1))):
+        tried = (found + step).clip(0, len(curve) - 1)
+        square = (across.take(tried) - r) ** 2 + (along.take(tried) - x) ** 2
+        found, least = np.where(square < least, tried, found), np.minimum(square, least)
+    return np.sqrt(least), found
+
+
 def _section(form: str) -> _Section:
     growth, knots = _FORMS[form]
     along = np.append(0, np.cumsum(np.hypot(*np.diff(knots, axis=0).T)))
     curve = _spline(along, np.array(knots), np.linspace(0, along[-1], 3000))
     radius = float(curve[:, 0].max())
     r, x = np.mgrid[: radius + 2 * _MARGIN : 1 / _CHART, -_MARGIN : 1 + 2 * _MARGIN : 1 / _CHART]
-    distance, nearest = KDTree(curve, 64).query(np.stack([r, x], axis=-1), workers=threads())
-    inside = shapely.contains_xy(shapely.Polygon(curve[::10]), r + 1e-6, x)
+    distance, nearest = _nearest(curve, r, x)
+    inside = shapely.contains_xy(shapely.Polygon([*curve[::10], curve[-1]]), r + 1e-6, x)
     chart = np.array([np.where(inside, distance, -distance), nearest / len(curve)], np.float32)
     return _Section(growth, radius, float(along[-1]), chart)
 
@@ -190,11 +210,11 @@ def _build(pattern: Growth, plan: Plan) -> Draft:
 
     def mesh(field: np.ndarray) -> Mesh:
         surface = open_surface(field, min(keys.smoothing, 8), "taubin")
-        return cap_box(surface, tuple(counts), False).moved(step, low)
+        return surface.moved(step, low)  # The box is wider than the shell, so this is closed.
 
     whole, *parts = map(mesh, fields)
     # Where whorls meet the axis the grid leaves specks and bubbles, which are no part of the form.
-    whole = whole.select(whole.shells[whole.faces[:, 0]] == whole.shell_volumes.argmax())
+    whole = whole.select(whole.face_shells == np.bincount(whole.shells).argmax())
     # The sweep has no sharp tip, so it is stretched a little to come out at the length asked.
     zoom = plan.width / float(np.ptp(whole.bounds[:, 0]))
     shift = -zoom * whole.bounds[0]
