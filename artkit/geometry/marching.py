@@ -15,19 +15,27 @@ _NEAREST = 0.02  # How close to a node a vertex may lie.
 Edge = tuple[int, int]  # Its lower corner, with a bit for each of x, y and z; and its axis.
 
 
+@cache
+def _links(corners: tuple[int, ...], case: int) -> dict[Edge, Edge]:
+    """Where the surface leads across one face of the cube."""
+    solid = [case >> corner & 1 for corner in corners]
+    sides = [(corners[k], corners[(k + 1) % 4]) for k in range(4)]
+    edges = [(a & b, (a ^ b).bit_length() - 1) for a, b in sides]
+    links = {}
+    for first in range(4):
+        if solid[first] and not solid[first - 1]:
+            last = next(k % 4 for k in range(first, first + 4) if not solid[(k + 1) % 4])
+            links[edges[first - 1]] = edges[last]
+    return links
+
+
 def _loops(case: int) -> Iterator[list[Edge]]:
     """The edges round each patch of surface, counterclockwise seen from outside the solid."""
     following: dict[Edge, Edge] = {}
     for axis in range(3):
         u, v = 1 << (axis + 1) % 3, 1 << (axis + 2) % 3
-        for corners in ([0, v, u | v, u], [c | 1 << axis for c in (0, u, u | v, v)]):
-            solid = [case >> corner & 1 for corner in corners]
-            sides = [(corners[k], corners[(k + 1) % 4]) for k in range(4)]
-            edges = [(a & b, (a ^ b).bit_length() - 1) for a, b in sides]
-            for first in range(4):
-                if solid[first] and not solid[first - 1]:
-                    last = next(k % 4 for k in range(first, first + 4) if not solid[(k + 1) % 4])
-                    following[edges[first - 1]] = edges[last]
+        for corners in ((0, v, u | v, u), tuple(c | 1 << axis for c in (0, u, u | v, v))):
+            following |= _links(corners, case & sum(1 << corner for corner in corners))
     while following:
         loop = [min(following)]
         while (edge := following.pop(loop[-1])) != loop[0]:
@@ -83,9 +91,12 @@ def _march(
     crossed = np.column_stack([(cases ^ cases >> corner) & 1 for corner in (1, 2, 4)]).astype(bool)
     numbers = (np.cumsum(crossed.ravel(), dtype=np.int32) - 1).reshape(-1, 3)
     beside = np.empty((len(cubes), 8), np.int32)
+    found = np.arange(len(cubes))
     for corner, step in enumerate(_corner_steps(shape)[:7]):
-        found = np.searchsorted(cubes, cubes + step).clip(max=len(cubes) - 1)
-        beside[:, corner] = np.where(cubes[found] == cubes + step, found, -1)
+        if corner and corner % 2 == 0:  # One step along x is this place in the list, or the next.
+            found = np.searchsorted(cubes, cubes + step)
+        there = cubes.take(found, mode="clip") == cubes + step
+        beside[:, corner], found = np.where(there, found, -1), found + there
     cube, triangle = spread(firsts[cases], counts[cases])
     owners = beside.take(8 * cube[:, None] + edges[:, :, 0].take(triangle, axis=0))
     faces = numbers.take(3 * owners + edges[:, :, 1].take(triangle, axis=0))

@@ -66,9 +66,8 @@ class Mesh:
     @cached_property
     def cones(self) -> np.ndarray:
         """Each face's share of the signed volume."""
-        return np.asarray(
-            np.einsum("ij,ij->i", self.vertices[self.faces[:, 0], :3], self.areas) / 3
-        )
+        corners = self.vertices.take(self.faces[:, 0], axis=0)[:, :3]
+        return np.asarray(np.einsum("ij,ij->i", corners, self.areas) / 3)
 
     @property
     def volume(self) -> float:
@@ -123,7 +122,7 @@ class Mesh:
 
     def edges(self) -> tuple[np.ndarray, np.ndarray]:
         """The tail and the head of each side of each face."""
-        return self.faces.ravel(), self.faces[:, (1, 2, 0)].ravel()
+        return self.faces.ravel(), self.faces.take((1, 2, 0), axis=1).ravel()
 
     def border(self) -> np.ndarray:
         """The (tail, head) edges that have a face on their left only."""
@@ -179,7 +178,9 @@ class Mesh:
         faces = self.faces[which]
         used = np.zeros(len(self.vertices), bool)
         used[faces] = True
-        return Mesh(self.vertices[used], (np.cumsum(used, dtype=np.int32) - 1)[faces])
+        return Mesh(
+            self.vertices.compress(used, 0), (np.cumsum(used, dtype=np.int32) - 1).take(faces)
+        )
 
 
 def encloses(mesh: Mesh, point: np.ndarray) -> bool:

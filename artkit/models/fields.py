@@ -97,11 +97,21 @@ def signed_distance(field: np.ndarray, wraps: tuple[bool, ...]) -> np.ndarray:
         wide = np.pad(field, [(each, each) for each in margins], "wrap")
         inside = tuple(slice(m, m + side) for m, side in zip(margins, field.shape, strict=True))
         distance = _distance(wide, inside)
-        if distance.max() < margin - 2 or margin > max(field.shape) / 2:
+        if _beyond(distance, wraps) < margin - 2 or margin > max(field.shape) / 2:
             return with_signs_of(
                 blur(np.where(cells, distance, -distance), 0.6, wraps), cells, 1e-3
             )
         margin = int(distance.max()) + 4
+
+
+def _beyond(distance: np.ndarray, wraps: tuple[bool, ...]) -> float:
+    """How far past a seam any cell may have to look."""
+    most = 0.0
+    for axis in np.flatnonzero(wraps):
+        furthest = distance.max(axis=tuple(np.delete(np.arange(distance.ndim), axis)))
+        inward = np.arange(len(furthest))
+        most = max(most, (furthest - np.minimum(inward, inward[::-1])).max())
+    return most
 
 
 def _distance(field: np.ndarray, inside: tuple[slice, ...]) -> np.ndarray:

@@ -25,7 +25,8 @@ def write_stl(file: IO[bytes], built: Built, recipe: Recipe) -> None:
     for first in range(0, len(mesh.faces), ROWS):
         faces = mesh.faces[first : first + ROWS]
         facets = np.zeros(len(faces), _FACET)
-        facets["normal"], facets["corners"] = normals[first : first + ROWS], points[faces]
+        facets["normal"] = normals[first : first + ROWS]
+        facets["corners"] = points.take(faces, axis=0)
         file.write(facets.data)
 
 

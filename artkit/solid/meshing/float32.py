@@ -14,6 +14,7 @@ from artkit.machine import in_parallel
 _ROUNDS = 36
 _LONGEST_MOVE = 0.08  # Millimeters.
 _BATCH = 2**16
+_TURNS = np.array([(0, 1, 2), (1, 2, 0), (2, 0, 1)])
 # Readers work out a normal from a face's first corner, in 32-bit floats. Under these sines of
 # that corner's angle they get it wrong; a face square to an axis needs only the right sign.
 _LEAST_SINE, _LEAST_SINE_IF_SQUARE = 2e-4, 1e-6
@@ -37,10 +38,8 @@ def uncrossed(mesh: Mesh) -> Mesh:
 def snapped(mesh: Mesh, closed: bool = True) -> Mesh:
     """The mesh on the lattice, with its corners apart and no face flat. Raises if it is broken."""
     step = _step(mesh)
-    vertices = mesh.vertices.copy()
-    points = vertices[:, :3]
-    points[:] = np.rint(points / step) * step
-    low, high = Mesh(vertices, mesh.faces).bounds
+    points = np.ascontiguousarray(np.rint(mesh.vertices[:, :3] / step) * step)
+    low, high = Mesh(points, mesh.faces).bounds
     random, faces = np.random.default_rng(0), mesh.faces.copy()
     suspects = np.arange(len(faces))
     for attempt in range(_ROUNDS):
@@ -59,7 +58,7 @@ def snapped(mesh: Mesh, closed: bool = True) -> Mesh:
         suspects = np.flatnonzero(moved[faces[:, 0]] | moved[faces[:, 1]] | moved[faces[:, 2]])
     else:
         raise _broken("has corners too close to tell apart")
-    mesh = Mesh(vertices, faces)
+    mesh = Mesh(np.column_stack([points, mesh.vertices[:, 3:]]), faces)
     if closed and not is_closed(mesh):
         raise _broken("is not watertight")
     if closed and mesh.volume <= 0:
@@ -97,11 +96,11 @@ def _welded(points: np.ndarray, step: float) -> np.ndarray:
 
 def _flat(points: np.ndarray, faces: np.ndarray, which: np.ndarray, step: float) -> np.ndarray:
     """Those of the faces that are too flat. Each is turned to begin at its widest corner."""
-    corners = faces[which]
-    a, b, c = (points[corner] for corner in corners.T)
+    corners = faces.take(which, axis=0)
+    a, b, c = (points.take(corner, axis=0) for corner in corners.T)
     lengths = np.sqrt([np.einsum("ij,ij->i", side, side) for side in (b - c, c - a, a - b)])
-    first = lengths.argmax(axis=0)
-    faces[which] = np.take_along_axis(corners, (first[:, None] + np.arange(3)) % 3, axis=1)
+    turns = _TURNS.take(lengths.argmax(axis=0), axis=0) + 3 * np.arange(len(which))[:, None]
+    faces[which] = corners.take(turns)
     normal = np.cross(b - a, c - a)
     height = np.sqrt(np.einsum("ij,ij->i", normal, normal)) / (lengths.max(axis=0) + 1e-300)
     sine = height * lengths.max(axis=0) ** 2 / (lengths.prod(axis=0) + 1e-300)

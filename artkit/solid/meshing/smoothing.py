@@ -46,8 +46,8 @@ def uncrushed(surface: TorusSurface, moves: np.ndarray, safe: np.ndarray) -> np.
     share = np.ones(len(moves), np.float32)
     while True:
         trial = safe + share[:, None] * (moves - safe)
-        after = Mesh(surface.displaced(trial).vertices, before.faces[suspects])
-        kept = np.einsum("ij,ij->i", after.areas, before.areas[suspects])
+        after = Mesh(surface.displaced(trial).vertices, before.faces.take(suspects, axis=0))
+        kept = np.einsum("ij,ij->i", after.areas, before.areas.take(suspects, axis=0))
         crushed = np.zeros(len(moves), bool)
         crushed[faces[suspects[kept < _LEAST_AREA * before.sizes[suspects] ** 2]]] = True
         if not crushed.any():

@@ -24,7 +24,7 @@ class TorusSurface:
     twins: np.ndarray
 
     def displaced(self, moves: np.ndarray) -> Mesh:
-        return Mesh(self.mesh.vertices + moves[self.twins], self.mesh.faces)
+        return Mesh(self.mesh.vertices + moves.take(self.twins, axis=0), self.mesh.faces)
 
 
 def torus_surface(field: np.ndarray, interpolate: bool) -> TorusSurface:

@@ -65,7 +65,10 @@ def _look_closer(
     layer, span = np.repeat(layers[doubtful], lines), float(slices.size[1]) + 1
     keys = np.concatenate([layer * span + y, (layer - 1) * span + y])
     order = np.argsort(keys)
-    passed = np.searchsorted(keys[order], slices.layers * span + slices.y)
+    # The points of a layer that has no lines have all passed the same number.
+    starts = np.searchsorted(keys[order], (np.arange(layers.max() + 2) * span) - 0.5)
+    passed, lined = starts.take(slices.layers), np.flatnonzero(np.diff(starts).take(slices.layers))
+    passed[lined] = np.searchsorted(keys[order], slices.layers[lined] * span + slices.y[lined])
     runs, points = slices.runs(passed, np.tile(y, 2)[order])
     ends, number = slices.loops[points], np.argsort(order)
     above = np.flatnonzero(order[runs.lines] < len(y))

@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 
 from artkit.geometry.mesh import Mesh, components
 from artkit.solid.printing.lattice import Lattice
@@ -80,6 +79,8 @@ def _cores(lattice: Lattice, cracks: np.ndarray) -> tuple[Runs, np.ndarray, np.n
 def _shares(mesh: Mesh, cores: np.ndarray) -> np.ndarray:
     """For each vertex, its part: the core under a face of it, or else the nearest along the
     surface. `cores` has the core under each face, or -1."""
+    from scipy.sparse.csgraph import dijkstra
+
     count, found = len(mesh.vertices), cores >= 0
     owners = np.full(count, -1)
     for corner in mesh.faces.T:

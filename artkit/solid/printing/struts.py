@@ -1,10 +1,10 @@
 """Round struts in a volume: between loose bodies, and from islands down to what lies below."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 from manifold3d import CrossSection, Manifold, OpType
-from scipy.spatial import KDTree
 
 from artkit.errors import counted
 from artkit.geometry.booleans import from_manifold, to_manifold
@@ -13,6 +13,9 @@ from artkit.geometry.ties import distinct, symmetric_ties
 from artkit.solid.plan import Plan
 from artkit.solid.printing.islands import find_islands
 from artkit.solid.printing.processes import PROCESSES
+
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
 
 Images = Callable[[np.ndarray], np.ndarray]
 
@@ -58,6 +61,8 @@ def tie_bodies(
 
 def tie_islands(mesh: Mesh, plan: Plan, images: Images) -> tuple[Mesh, tuple[str, ...]]:
     """Each strut swells toward both ends, as the pattern's own branches do."""
+    from scipy.spatial import KDTree
+
     layer, radius, first = PROCESSES[plan.process].layer, plan.struts / 2, 0
     for _ in range(ROUNDS if layer else 0):
         islands = find_islands(mesh, layer)
@@ -84,7 +89,7 @@ def tie_islands(mesh: Mesh, plan: Plan, images: Images) -> tuple[Mesh, tuple[str
 
 
 def _foot(
-    tip: np.ndarray, mesh: Mesh, tree: KDTree, upward: np.ndarray, radius: float
+    tip: np.ndarray, mesh: Mesh, tree: "KDTree", upward: np.ndarray, radius: float
 ) -> np.ndarray:
     """Where an island's strut stands: on the nearest surface that faces up, or on the bed."""
     height, reach = tip[2] - mesh.bounds[0, 2], 4 * radius
