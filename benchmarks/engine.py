@@ -72,12 +72,15 @@ def compare(name, keys):
 
 
 def second_core():
+    """The median of 15 pairs."""
+
     def on(threads):
         with patch.dict(os.environ, ARTKIT_THREADS=threads):
             artkit.grow(artkit.load(CUBE, steps=14), "cpu")  # Taichi starts again.
             return timed(lambda: artkit.grow(CUBE, "cpu"))[0]
 
-    seconds = np.min([(on("1"), on("2")) for _ in range(5)], axis=0).tolist()
+    pairs = sorted(((on("1"), on("2")) for _ in range(15)), key=lambda pair: pair[0] / pair[1])
+    seconds = pairs[len(pairs) // 2]
     row("128³, on one thread and on two", "", "", *seconds, seconds[0] / seconds[1], "")
 
 

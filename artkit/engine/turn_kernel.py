@@ -42,7 +42,8 @@ def turned_mean(values: np.ndarray, corners: np.ndarray, weights: np.ndarray) ->
     """NaN where another order of the additions might round to other 32 bits: a few cells in a
     million."""
     (height, width), others = values.shape, corners.shape[1]
-    mean, pairs = np.empty_like(values), np.empty((height, width + 1, 2), np.float32)
+    mean = np.empty((height, width), np.float32)
+    pairs = np.empty((height, width + 1, 2), np.float32)
     error = float(max(values.max(), -values.min())) * (4 * others + 12) * 2.0**-52
     arrays = (values, pairs, corners, weights, mean)
     with KERNEL_LOCK:
