@@ -14,7 +14,7 @@ from artkit.engine.lanes import (
     INDEX,
     PACKED_ROWS,
     PACKED_WORDS,
-    VECTOR_BYTES,
+    PIECE,
     WIDE,
     pitch,
     slab_rows,
@@ -27,7 +27,7 @@ _VECTOR_ADD = 0.7  # 64 bytes into a running sum.
 _VECTOR_PASS = 50.0  # Gathering, weighing and storing 64 cells.
 _FOURIER_CELL = 0.6  # For each cell and each doubling of the grid.
 _LAUNCHES = 300_000.0  # The calls of a busy step. Stamps make many steps in one call.
-_STAMP_PIECE = 1.4
+_STAMP_PIECE, _STAMP_BYTE = 0.5, 0.45  # A piece; and each byte of a sum in it.
 _STAMP_LAYER = 12.0  # Finding where one layer of a stamp goes.
 _PACKED_PIECE, _PACKED_LAYER = 3.2, 4.0
 _PACKED_BLOCK = 2.0  # What 32 cells cost in a step, beyond what they do with plain stamps.
@@ -69,8 +69,7 @@ class Costs:
 
 
 def estimate(rule: Rule) -> Costs:
-    lanes = VECTOR_BYTES // rule.dtype.itemsize
-    flip = sum(_stamp_cost(stencil, lanes, len(rule.shape)) for stencil in rule.stencils)
+    flip = sum(_stamp_cost(rule, stencil) for stencil in rule.stencils)
     if rule.levels is not None:
         return Costs(inf, inf, flip)
     running = sum(_running_cost(rule, stencil) for stencil in rule.stencils)
@@ -111,10 +110,13 @@ def _packed_costs(rule: Rule) -> tuple[float, float]:
     return float(flip), step
 
 
-def _stamp_cost(stencil: Stencil, lanes: int, axes: int) -> float:
+def _stamp_cost(rule: Rule, stencil: Stencil) -> float:
     weights = stencil.weights.reshape(-1, *stencil.weights.shape[-3:])[-1]  # The largest level.
-    pieces = (-(-np.count_nonzero(weights, axis=2) // lanes)).sum()
-    return float(_STAMP_PIECE * pieces + _STAMP_LAYER * (len(weights) if axes == 3 else 8))
+    pieces = (-(-np.count_nonzero(weights, axis=2) // PIECE)).sum()
+    layers = len(weights) if len(rule.shape) == 3 else 8
+    return float(
+        (_STAMP_PIECE + _STAMP_BYTE * rule.dtype.itemsize) * pieces + _STAMP_LAYER * layers
+    )
 
 
 def _margins_fit(rule: Rule) -> bool:

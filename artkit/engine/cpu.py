@@ -7,7 +7,7 @@ import numpy as np
 
 from artkit.engine import runtime
 from artkit.engine.cost import Costs, row_pitch, slides
-from artkit.engine.lanes import BLOCK, TILE, VECTOR_BYTES, X_SHIFT, aligned, slab_rows
+from artkit.engine.lanes import BLOCK, TILE, X_SHIFT, aligned, slab_rows
 from artkit.engine.packed import packed_counts, packed_tables
 from artkit.engine.rule import BORN, CHANGED, REVERSED, Rule
 from artkit.engine.running_sums import RunningSums
@@ -175,8 +175,7 @@ class CpuStepper:
             self._state.reshape(-1, BLOCK), self._state.reshape(-1).view(np.uint64),
             self._sums.reshape(-1, BLOCK), self._sums.reshape(-1), self._limits.reshape(-1, BLOCK),
             self._stale, self._flips.reshape(-1), self._levels, *tables, tally.reshape(-1),
-            counters, kernel_type(dtype), VECTOR_BYTES // dtype.itemsize,
-            tables.pieces.dtype == np.uint64,
+            counters, kernel_type(dtype), tables.pieces.dtype == np.uint64,
         )  # fmt: skip
         changed, before = tally[1:, CHANGED], tally[:-1, CHANGED]
         ends = (changed < fewest) | (changed > most_flips)

@@ -6,7 +6,7 @@ can prove that `start + lane` does not overflow, so the start is masked with `IN
 changes no value but supplies the proof.
 
 LLVM unrolls a `range` up to eight times. For a short loop that is slower, and every process pays
-for the code as it loads the kernel. So short loops are a `while` that reads its end from a table.
+for the code as it loads the kernel. So short loops are a `while`.
 """
 
 from math import prod
@@ -14,7 +14,7 @@ from math import prod
 import numpy as np
 
 WIDE = 64  # Lanes in the running sums, which work on bytes.
-VECTOR_BYTES = 32  # In a piece of a stamp.
+PIECE = 16  # Lanes in a piece of a stamp.
 BLOCK = 32  # Lanes in decisions.
 SLIDE_BLOCKS = 4  # That slide down a tile abreast.
 TILE = 8  # Rows of one block that go stale, and are decided, together.

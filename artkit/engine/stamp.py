@@ -6,7 +6,7 @@ runs on past the end of a row into its margin, which is folded back afterward.
 
 import numpy as np
 
-from artkit.engine.lanes import BLOCK, TILE, VECTOR_BYTES, X_SHIFT, Y_MASK, aligned
+from artkit.engine.lanes import BLOCK, PIECE, TILE, X_SHIFT, Y_MASK, aligned
 from artkit.engine.rule import Rule, Stencil
 from artkit.engine.runtime import Static, add_lanes, read_lanes, ti
 
@@ -25,7 +25,7 @@ def stamp_tables(rule: Rule, height: int, pitch: int) -> tuple[np.ndarray, ...]:
     """For slabs of `height` rows: a table of positions; the pieces' offsets from a stamp's
     corner; the pieces; and the gains."""
     order = (0, 1, 2) if len(rule.shape) == 3 else (1, 0, 2)
-    grid, lanes = sheets(rule), VECTOR_BYTES // rule.dtype.itemsize
+    grid = sheets(rule)
     headers, parts, pieces, offsets, gains = [len(rule.stencils)], [], [], [], []
     listed, cut, stored = 1 + _HEADER * len(rule.stencils), 0, 0
     for stencil in rule.stencils:
@@ -33,7 +33,7 @@ def stamp_tables(rule: Rule, height: int, pitch: int) -> tuple[np.ndarray, ...]:
         levels = levels.transpose(0, *np.add(order, 1)).astype(rule.dtype)
         _, depth, tall, broad = levels.shape
         corner = [stencil.origin[axis] % side for axis, side in zip(order, grid, strict=True)]
-        row, x, weights = cut_pieces(levels.reshape(-1, broad), lanes)
+        row, x, weights = cut_pieces(levels.reshape(-1, broad), PIECE)
         sources = _sources(corner[1], tall, grid[1], height)
         firsts = cut + np.searchsorted(row, np.arange(levels.size // broad + 1))
         gain = _gain(stencil).transpose(order)
@@ -48,7 +48,7 @@ def stamp_tables(rule: Rule, height: int, pitch: int) -> tuple[np.ndarray, ...]:
             cut + len(row),
             stored + gain.size,
         )
-    vectors = aligned((cut + 1, lanes), rule.dtype)
+    vectors = aligned((cut + 1, PIECE), rule.dtype)
     vectors[:cut] = np.concatenate(pieces)
     return (
         np.concatenate([headers, *parts]).astype(np.int32),
@@ -89,7 +89,7 @@ def _sources(corner: int, tall: int, rows: int, height: int) -> np.ndarray:
 @ti.func
 def stamp_slab(
     sums: Static, stale: Static, flips: Static, table: Static, offsets: Static, pieces: Static,
-    gains: Static, levels: Static, wide: Static, lanes: Static, slab: int, lists: int,
+    gains: Static, levels: Static, wide: Static, slab: int, lists: int,
     planes: int, rows: int, width: int, pitch: int, slab_rows: int, room: int, by_level: int,
 ):  # fmt: skip
     """Add to one slab's sums what every flip within reach now sends, and mark where. The flips'
@@ -136,10 +136,10 @@ def stamp_slab(
                     while top + tall > 0:
                         first, last = ti.max(-top, 0), ti.min(tall, height - top)
                         corner = home + top * pitch + left
-                        piece = table[own + first]
-                        while piece < table[own + last]:
-                            stamp = amount * read_lanes(pieces, piece * lanes, lanes, wide)
-                            add_lanes(sums, corner + offsets[piece], stamp, lanes)
+                        piece, end = table[own + first], table[own + last]
+                        while piece < end:
+                            stamp = amount * read_lanes(pieces, piece * PIECE, PIECE, wide)
+                            add_lanes(sums, corner + offsets[piece], stamp, PIECE)
                             piece += 1
                         spill = ti.max(spill, left + broad - width)
                         marks += 1
@@ -157,9 +157,9 @@ def stamp_slab(
                         top -= rows
             plane -= 1
     for row in range(height * ti.min(spill, 1)):
-        for piece in range((spill + lanes - 1) // lanes):
-            start = home + row * pitch + piece * lanes
-            spilt = read_lanes(sums, start + width, lanes, wide)
+        for piece in range((spill + PIECE - 1) // PIECE):
+            start = home + row * pitch + piece * PIECE
+            spilt = read_lanes(sums, start + width, PIECE, wide)
             for side in range(2):
-                add_lanes(sums, start + side * width, spilt * ti.cast(1 - 2 * side, wide), lanes)
+                add_lanes(sums, start + side * width, spilt * ti.cast(1 - 2 * side, wide), PIECE)
     return marks > most_marks

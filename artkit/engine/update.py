@@ -42,7 +42,7 @@ def _round_opens(counters: Static, bands: int, turns: int, patience: int):
 def update(
     state: Blocks, words: Array, sums: Blocks, flat_sums: Array, limits: Blocks, stale: Array,
     flips: Array, levels: Array, table: Array, offsets: Array, pieces: Array, gains: Array,
-    scratch: Array, tally: Array, counters: Array, wide: Static, lanes: Static, packed: Static,
+    scratch: Array, tally: Array, counters: Array, wide: Static, packed: Static,
 ):  # fmt: skip
     # One call makes many steps. Workers take bands of slabs in turn, and one that takes a band of
     # the next round waits until those before it are done. A step is one round, or two if it slides.
@@ -92,7 +92,7 @@ def update(
                         )  # fmt: skip
                 elif jobs & STAMP:
                     everywhere |= stamp_slab(
-                        flat_sums, stale, flips, table, offsets, pieces, gains, levels, wide, lanes,
+                        flat_sums, stale, flips, table, offsets, pieces, gains, levels, wide,
                         slab, old, planes, rows, width, pitch, slab_rows, room, by_level,
                     )  # fmt: skip
                 elif jobs & SLIDE:

@@ -17,8 +17,11 @@ def fit_image(gray: np.ndarray, shape: tuple[int, ...], fit: str) -> np.ndarray:
     for side, scale in zip(shape, pixels, strict=True):
         weights, inside = _weights(len(gray), side, scale)
         totals = np.maximum(weights.sum(axis=1), 1)[:, None]
-        mixed = (weights @ gray.astype(np.int64) + totals // 2) // totals
-        gray = np.where(inside[:, None], mixed, WHITE).astype(np.uint16).T
+        mixed = weights @ np.ascontiguousarray(gray).astype(float)  # Under 2**53, so exact.
+        mixed += totals // 2
+        mixed /= totals
+        mixed[~inside] = WHITE
+        gray = mixed.astype(np.uint16).T
     return np.ascontiguousarray(gray)
 
 
@@ -32,5 +35,5 @@ def _weights(pixels: int, cells: int, scale: float) -> tuple[Any, np.ndarray]:
     ends = np.minimum(taps + 1, centers[:, None] + half)
     overlap = np.rint(np.maximum(ends - np.maximum(taps, centers[:, None] - half), 0) * 4096)
     rows = np.broadcast_to(np.arange(cells)[:, None], taps.shape)
-    entries = (overlap.astype(np.int64).ravel(), (rows.ravel(), taps.clip(0, pixels - 1).ravel()))
+    entries = (overlap.ravel(), (rows.ravel(), taps.clip(0, pixels - 1).ravel()))
     return sparse.csr_array(entries, shape=(cells, pixels)), (centers > 0) & (centers < pixels)
