@@ -49,9 +49,7 @@ class _Runs:
         flat = np.zeros(prod(self._shape) + 1, bool)
         flat[1:].reshape(self._shape)[..., :-1] = cells
         edges = flat[1:] != flat[:-1]
-        require_memory(
-            60 * int(np.count_nonzero(edges)), "size", "Use a smaller size, or larger radii."
-        )
+        require_memory(90 * int(np.count_nonzero(edges)), "size", "Use a smaller size.")
         self._starts, self._ends = np.flatnonzero(edges).reshape(-1, 2).T.copy()
         self.lengths = self._ends - self._starts
 

@@ -77,9 +77,16 @@ def _about(
     """
 
 
+def _leave_quickly() -> None:
+    """Nothing needs sweeping up at the end but Taichi, which writes its cache as it stops."""
+    if runtime := sys.modules.get("artkit.engine.runtime"):
+        runtime.ti.reset()
+    gc.freeze()
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     gc.set_threshold(200_000)  # Imports make many objects and no garbage.
-    atexit.register(gc.freeze)  # Nor need they be swept up at the end.
+    atexit.register(_leave_quickly)
     keep_freed_memory()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -124,6 +124,11 @@ def test_quick_commands_import_nothing_heavy(process, words):
     assert not loaded & {"taichi", "quadrants", "numpy", "scipy", "pymeshlab"}
 
 
+def test_a_command_keeps_its_kernels_for_the_next(process, tmp_path):
+    process("-m", "artkit", "render", "leopard", XDG_CACHE_HOME=tmp_path / "cache")
+    assert list((tmp_path / "cache/artkit/kernels").iterdir())
+
+
 def test_a_cache_that_cannot_be_made_is_turned_off(process, tmp_path):
     (tmp_path / "file").touch()
     result = process(*COMMAND, XDG_CACHE_HOME=tmp_path / "file/cache", HOME=tmp_path / "file/home")
