@@ -8,7 +8,7 @@ from artkit.engine.choose import open_engine
 from artkit.engine.run import Automaton
 from artkit.models.young.setup import set_up, start_cells
 from benchmarks.engine import HALF, RAMP
-from benchmarks.timing import python, row, timed
+from benchmarks.timing import in_turns, python, row, timed
 
 TAICHI = "import taichi as ti; ti.init(arch=ti.cpu)"
 
@@ -33,11 +33,9 @@ def detection(name, keys):
             now += len(stepper.advance(steps - now))
         return stepper.cells()
 
-    pairs = [
-        (timed(lambda: run(rule, stepper, start, recipe.steps))[0], timed(blind)[0])
-        for _ in range(7)
-    ]
-    watched, plain = map(min, zip(*pairs, strict=True))
+    (watched, _), (plain, _) = in_turns(
+        lambda: run(rule, stepper, start, recipe.steps), blind, rounds=7
+    )
     row(f"{name}, {steps} steps, with detection", watched, "without", plain, watched / plain)
 
 
