@@ -4,6 +4,7 @@ import re
 import shlex
 import sys
 from collections.abc import Iterable
+from decimal import Decimal
 from difflib import get_close_matches
 
 
@@ -25,6 +26,11 @@ def dimensions(size: Iterable[float]) -> str:
     return "x".join(f"{side:g}" for side in size)
 
 
+def figure(value: float, digits: int = 3) -> str:
+    """To so many significant digits, and never with an exponent: 1650, 0.00025."""
+    return format(Decimal(f"{value:.{digits}g}"), "f")
+
+
 def counted(count: int, one: str, many: str = "") -> str:
     """1 body, 2 bodies."""
     return f"{count:,} {one if count == 1 else many or one + 's'}"
@@ -39,3 +45,8 @@ def shell_words(words: Iterable[str]) -> str:
         '"' + re.sub(r'(\\*)("|$)', r"\1\1\2", word).replace('"', '""') + '"' for word in words
     )
     return " ".join(re.sub(r'^"([\w./:=+\\-]*[\w/])"$', r"\1", word) for word in quoted)
+
+
+def listed(names: Iterable[str]) -> str:
+    *first, last = list(names) or [""]
+    return f"{', '.join(first)} and {last}" if first else last

@@ -1,9 +1,10 @@
 """A report in plain words."""
 
+from collections import Counter
 from math import prod
 from typing import TYPE_CHECKING
 
-from artkit.errors import counted, dimensions
+from artkit.errors import counted, dimensions, figure, listed
 
 if TYPE_CHECKING:
     from artkit.analysis.stripes import Stripes
@@ -63,7 +64,9 @@ def shape_words(report: "Report") -> list[str]:
         return []
     found = report.evidence
     if found is None:
-        scale = f", at a wavelength of {report.wavelength:.3g} cells" if report.wavelength else ""
+        scale = (
+            f", at a wavelength of {figure(report.wavelength)} cells" if report.wavelength else ""
+        )
         return [f"Motif: {report.motif}{scale}."]
     flags = [flag for flag in ("mixed", "borderline") if getattr(found, flag)]
     line = f"Structure: {report.structure}" + (f" ({', '.join(flags)})." if flags else ".")
@@ -84,30 +87,54 @@ def _stripe_words(stripes: "Stripes") -> str:
         return "No stripes, in space or in time."
     parts = [f"Stripes in {stripes.orientation.replace('both', 'both space and time')}"]
     if stripes.orientation != "time" and stripes.frequency:
-        parts.append(f"{stripes.frequency:.3g} cycles a cell")
+        parts.append(f"{figure(stripes.frequency)} cycles a cell")
     if stripes.time_frequency:
-        parts.append(f"one beat every {1 / stripes.time_frequency:.4g} units of time")
-    parts.append(f"amplitude {stripes.amplitude:.3g}")
+        parts.append(f"one beat every {figure(1 / stripes.time_frequency, 4)} units of time")
+    parts.append(f"amplitude {figure(stripes.amplitude)}")
     return ", ".join(parts) + (
         "." if stripes.onset is None else f", set from time {stripes.onset:g}."
     )
 
 
 def solid_words(solid: "SolidReport") -> list[str]:
-    size = " x ".join(f"{side:.4g}" for side in solid.size_mm)
-    lines = [f"{solid.shape.capitalize()}: {size} mm, {solid.faces:,} faces."]
+    lines = [f"{solid.shape.capitalize()}: {_size(solid.size_mm)}, {solid.faces:,} faces."]
     if solid.volume_mm3 is not None:
         bodies = counted(solid.bodies or 0, "body", "bodies")
         cavities = counted(solid.cavities or 0, "sealed cavity", "sealed cavities")
         lines = [
-            f"{lines[0][:-1]}, {solid.volume_mm3 / 1000:.3g} cm3. "
+            f"{lines[0][:-1]}, {figure(solid.volume_mm3 / 1000)} cm3. "
             f"Watertight; {bodies}, {cavities}.",
             f"For {solid.process}: {solid.thin_share:.1%} is under {solid.min_wall_mm:g} mm thick "
             f"(it passes from {solid.passing_width_mm:g} mm wide), {solid.overhang_share:.0%} "
             f"overhangs, and {solid.bed_contact_mm2:,.0f} mm2 touches the bed. "
             f"{counted(solid.islands or 0, 'island')}, {counted(solid.necks or 0, 'weak neck')}.",
         ]
-    return [*lines, *solid.notes]
+    return [*lines, *_growth_words(solid), *_fit_words(solid), *solid.notes]
+
+
+def _size(sides: list[float]) -> str:
+    return " x ".join(figure(side, 4) for side in sides) + " mm"
+
+
+def _growth_words(solid: "SolidReport") -> list[str]:
+    """Of each object that the pattern made larger."""
+    whole = {"name": "It", "size_mm": solid.size_mm, "plain_size_mm": solid.plain_size_mm}
+    grown = [
+        f"{each['name']} grew from {_size(each['plain_size_mm'])} to {_size(each['size_mm'])}."
+        for each in solid.objects or ([whole] if solid.plain_size_mm else [])
+        if max(a - b for a, b in zip(each["size_mm"], each["plain_size_mm"], strict=True)) > 0.05
+    ]
+    more = [f"So did {counted(len(grown) - 4, 'other object')}."] * (len(grown) > 4)
+    return grown[:4] + more
+
+
+def _fit_words(solid: "SolidReport") -> list[str]:
+    kinds = Counter(fit["kind"] for fit in solid.fits)
+    if not kinds:
+        return []
+    kept = listed(counted(count, kind) for kind, count in kinds.items())
+    share = f"{solid.kept_share:.0%}" if (solid.kept_share or 0) >= 0.005 else "under 1%"
+    return [f"Kept {kept} unchanged, {share} of the surface. look.fits=true shows where."]
 
 
 def cutting_words(cutting: "CutReport") -> list[str]:
@@ -115,7 +142,7 @@ def cutting_words(cutting: "CutReport") -> list[str]:
     line = (
         f"{counted(cutting.cutouts, 'opening')}, and "
         f"{counted(cutting.loose_pieces, 'piece')} of the sheet would fall out."
-        + ("" if web is None else f" The narrowest web is {web:.2g} mm.")
+        + ("" if web is None else f" The narrowest web is {figure(web, 2)} mm.")
     )
     if cutting.for_cutting:
         dropped = counted(cutting.dropped_openings, "opening")

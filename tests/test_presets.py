@@ -79,6 +79,14 @@ def test_other_files_in_format_1_open_whole(model):
     assert artkit.grow(recipe).report.steps == stored["steps"]
 
 
+def test_a_surface_in_format_1_keeps_its_cells():
+    """A box with a slot. Another machine's rounding may move a few."""
+    cells = artkit.grow(DATA / "format-1/surface.png").cells
+    stored = np.load(DATA / "format-1/surface-cells.npy")
+    assert len(np.packbits(cells)) == len(stored)
+    assert (np.unpackbits(stored, count=len(cells)) == cells).mean() > 0.98
+
+
 def test_a_sweep_in_format_1_draws_and_resumes(cli):
     shutil.copy(DATA / "format-1/sweep.sqlite", ".")
     assert cli("atlas", "sweep.sqlite", "-o", "a.npz", "--json").json["points"] == 3

@@ -65,6 +65,10 @@ class Points:
                     np.minimum.at(nearest, own, squares)
         return sums, self.reach * np.sqrt(nearest)
 
+    def distances(self, places: np.ndarray, normals: np.ndarray) -> np.ndarray:
+        """From each place to the nearest point, or `reach`."""
+        return self.blend(np.empty((len(self.table), 0)), places, normals)[1]
+
 
 class RingSums:
     """For each point, the weight of the on points in its own inner ellipse and in its ring.

@@ -1,6 +1,7 @@
-"""Distances to a mesh and winding numbers round it, from libigl; and its crossing faces."""
+"""From libigl: distances and rays to a mesh, winding numbers round it, and its crossing faces."""
 
 import importlib
+import sysconfig
 from functools import cached_property
 from typing import Any
 
@@ -14,9 +15,14 @@ def _igl(module: str = "igl") -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
+        fix = "Install it with `pip install libigl`."
+        if sysconfig.get_platform() == "win-arm64":
+            fix = (
+                "It has no build for Windows on ARM. Install artkit and libigl in an x64 Python, "
+                "which Windows runs by emulation."
+            )
         raise ArtkitError(
-            "solid.mesh: this needs the package libigl, which did not load. Install it with "
-            "`pip install libigl`."
+            f"solid.mesh: this needs the package libigl, which did not load. {fix}"
         ) from error
 
 
@@ -44,6 +50,17 @@ class Nearness:
         points = np.ascontiguousarray(points, float)
         squares, faces, nearest = self._tree.squared_distance(self._vertices, self._faces, points)
         return np.sqrt(squares), faces, nearest
+
+    def first_hits(
+        self, starts: np.ndarray, ways: np.ndarray, far: float = np.inf
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """How many times its way each ray runs to the first face, and that face; or infinity and
+        -1, if there is none within `far`."""
+        if not len(starts):
+            return np.empty(0), np.empty(0, int)
+        rays = (np.ascontiguousarray(each, float) for each in (starts, ways))
+        faces, lengths, _ = self._tree.intersect_ray_first(self._vertices, self._faces, *rays, far)
+        return np.where(faces < 0, np.inf, lengths), faces
 
     def winding(self, points: np.ndarray) -> np.ndarray:
         """1 inside and 0 outside, and between the two across a hole (Barill and others, 2018)."""

@@ -31,12 +31,20 @@ class Products:
     progress: Progress = silent
     kept: dict[Any, Any] = field(default_factory=dict)
     facts: dict[str, Any] = field(init=False)
+    _notes: tuple[str, ...] = field(init=False, default=())
 
     def __post_init__(self) -> None:
         self.facts = {"warnings": list(self.growth.warnings)}
 
     def warn(self, *warnings: str) -> None:
         self.facts["warnings"] += [each for each in warnings if each not in self.facts["warnings"]]
+
+    def note(self, *notes: str) -> None:
+        """About the solid, as this request has written it."""
+        report, self._notes = self.facts["solid"], (*self._notes, *notes)
+        self.facts["solid"] = replace(
+            report, notes=tuple(dict.fromkeys(report.notes + self._notes))
+        )
 
     def _once(self, name: Any, depends_on: Any, make: Callable[[], _Product]) -> _Product:
         if name not in self.kept or self.kept[name][0] != depends_on:
@@ -151,6 +159,7 @@ class Products:
         growth = self.growth
         built = self._once(name, (growth, keys), lambda: build(growth, keys, self.progress))
         self.facts["solid"] = built.report
+        self.note()
         self.warn(*built.report.warnings)
         if self.recipe.layers:
             self.warn("Layers are for pictures; the solid leaves them out.")

@@ -2,6 +2,7 @@
 
 import io
 from pathlib import Path
+from typing import IO
 
 from artkit.errors import ArtkitError
 from artkit.files import Staging, check_target
@@ -46,15 +47,29 @@ def check_format(recipe: Recipe, ending: str, view: bool, name: str) -> None:
         animation.check_size(canvas_for(recipe.look, recipe.size, animation.LEAST_SIDE), 1)
     if content == "solid" and recipe.solid.phase == "surface" and takes != "open surface":
         raise ArtkitError(f"{name}: an open surface cannot be printed. Write .obj or .ply.")
+    if ending == ".3mf" and recipe.solid.finish == "paint":
+        raise ArtkitError(
+            f"{name}: a slicer would show paint in one color. Set solid.finish=inlay to print it "
+            "in two, or write .ply or .obj."
+        )
     in_parts = content == "solid" or (content == "colored" and bool(recipe.grid))
     if in_parts and recipe.solid.two_color and takes != "two parts":
         raise ArtkitError(f"{name}: only .3mf holds two parts. Use it, or drop solid.two_color.")
 
 
+def _write(file: IO[bytes], products: Products, ending: str, view: bool) -> None:
+    content = CONTENTS[content_of(ending, view)](products)
+    FORMATS[ending].write(file, content, products)
+    if ending in SOLIDS:
+        from artkit.solid.files.objects import losses
+
+        products.note(*losses(content, products.recipe.solid, ending))
+
+
 def to_bytes(products: Products, ending: str, view: bool = False) -> bytes:
     check_format(products.recipe, ending, view, ending)
     file = io.BytesIO()
-    FORMATS[ending].write(file, CONTENTS[content_of(ending, view)](products), products)
+    _write(file, products, ending, view)
     return file.getvalue()
 
 
@@ -62,12 +77,11 @@ def write_files(products: Products, paths: list[Path], view: bool, strict: bool)
     """All of them, or none."""
     with Staging() as staging:
         for path in dict.fromkeys(paths):
-            kind, content = FORMATS[path.suffix.lower()], content_of(path.suffix.lower(), view)
-            if content == "pixels" and animation.is_numbered(path):
+            if content_of(path.suffix.lower(), view) == "pixels" and animation.is_numbered(path):
                 _write_frames(products, staging, path)
                 continue
             with staging.open(path) as file:
-                kind.write(file, CONTENTS[content](products), products)
+                _write(file, products, path.suffix.lower(), view)
         if strict and products.facts["warnings"]:
             listed = "".join(f"\n- {warning}" for warning in products.facts["warnings"])
             raise ArtkitError(f"strict: nothing was written, because of warnings.{listed}")

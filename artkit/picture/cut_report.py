@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from artkit.errors import counted
+from artkit.errors import counted, figure
 from artkit.picture.cutting import LEAST_OPENING, CutSheet, too_narrow
 from artkit.picture.drawing import Drawing, loops, polygons
 
@@ -47,8 +47,8 @@ def cut_warnings(report: CutReport) -> list[str]:
         )
     if report.narrowest_web_mm is not None and report.narrowest_web_mm < _LEAST_WEB:
         warnings.append(
-            f"A web {report.narrowest_web_mm:.2g} mm wide may burn through. Raise look.width, or "
-            "try another seed."
+            f"A web {figure(report.narrowest_web_mm, 2)} mm wide may burn through. Raise "
+            "look.width, or try another seed."
         )
     return warnings
 

@@ -1,7 +1,8 @@
 """The whole way from a pattern to a finished solid."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,23 +10,56 @@ from artkit.errors import ArtkitError
 from artkit.geometry.mesh import Mesh
 from artkit.models.growth import Growth, Progress
 from artkit.recipe.schema.solid import Solid
+from artkit.solid.keeping import compared, exact_faces
 from artkit.solid.meshing.decimate import decimate
 from artkit.solid.meshing.float32 import snapped, uncrossed
 from artkit.solid.plan import Plan, Shape
-from artkit.solid.printing.check import SolidReport, check, size_of
+from artkit.solid.printing.check import Given, SolidReport, check, size_of
 from artkit.solid.printing.remedies import remedy
 from artkit.solid.shapes import plan_for
+
+if TYPE_CHECKING:
+    from artkit.models.objects import OwnObject
 
 
 @dataclass(frozen=True, eq=False)
 class Built:
-    """Verified parts in millimeters, standing on z = 0."""
+    """Verified parts in millimeters. They stand on z = 0, unless they keep the coordinates of the
+    artist's `own` object, from which they have been moved by `shift`. `kept` tells a preview which
+    points lie on a fit."""
 
     parts: tuple[Mesh, ...]
     shape: Shape
     closed: bool
     report: SolidReport
     paint: Callable[[np.ndarray], np.ndarray] | None = None
+    kept: Callable[[np.ndarray], np.ndarray] | None = None
+    own: "OwnObject | None" = None
+    shift: np.ndarray = field(default_factory=lambda: np.zeros(3))
+
+    def on_the_floor(self) -> "Built":
+        """Near the origin and standing on z = 0, to be looked at."""
+        way = -np.append(self.shift[:2], min(part.bounds[0, 2] for part in self.parts))
+        if not way.any():
+            return self
+        faults = {
+            kind: (np.reshape(places, (-1, 3)) + way).tolist()
+            for kind, places in self.report.faults.items()
+        }
+        return replace(
+            self,
+            parts=tuple(part.moved(shift=way) for part in self.parts),
+            report=replace(self.report, faults=faults),
+            paint=_moved(self.paint, way),
+            kept=_moved(self.kept, way),
+            shift=self.shift + way,
+        )
+
+
+def _moved(
+    reading: Callable[[np.ndarray], np.ndarray] | None, shift: np.ndarray
+) -> Callable[[np.ndarray], np.ndarray] | None:
+    return reading and (lambda points: reading(points - shift))
 
 
 def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
@@ -44,14 +78,19 @@ def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
         notes += done
     elif closed and (solid.keep != "all" or solid.drop or solid.fill or solid.struts):
         notes += ("Each color holds the other, so nothing was dropped, filled or tied.",)
-    del draft
+    draft = replace(draft, parts=())
 
     before = sum(len(part.faces) for part in parts)
     if before > solid.faces:
         progress("Decimating", 0, None)
         parts = [Mesh(part.vertices, part.faces) for part in parts]  # Lets go of their measures.
         keep_sides = plan.shape.flat_sides
-        parts = [decimate(p, solid.faces * len(p.faces) // before, keep_sides) for p in parts]
+        parts = [
+            decimate(
+                p, solid.faces * len(p.faces) // before, keep_sides, exact_faces(p, draft, plan)
+            )
+            for p in parts
+        ]
         after = sum(len(part.faces) for part in parts)
         if after > solid.faces:
             raise ArtkitError(
@@ -61,8 +100,10 @@ def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
         notes += (f"Decimated from {before:,} faces to {after:,}.",)
 
     progress("Checking", 0, None)
-    lift = np.array([0, 0, -min(part.bounds[0, 2] for part in parts)])
-    parts = [snapped(part.moved(shift=lift), closed) for part in parts]
+    shift = np.array([0, 0, -min(part.bounds[0, 2] for part in parts)])
+    if draft.own and draft.own.corner is not None:
+        shift = draft.own.corner + shift * bool(solid.base)
+    parts = [snapped(part.moved(shift=shift), closed) for part in parts]
     parts = [uncrossed(part) for part in parts] if growth.surface else parts
     faces = sum(len(part.faces) for part in parts)
     if not closed:
@@ -72,11 +113,15 @@ def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
             False,
             SolidReport("surface", size_of(parts[0]), faces, notes=notes),
         )
-    whole = outer.moved(shift=lift) if len(parts) > 1 and outer is not None else parts[0]
-    report = check(whole, plan.name, plan.process, faces, notes)
-    report = replace(report, warnings=plan.doubts + report.warnings)
+    whole = outer.moved(shift=shift) if len(parts) > 1 and outer is not None else parts[0]
+    kept = _moved(draft.fits.covers, shift) if draft.fits else None
+    given = Given(draft.own.bodies, kept, bool(growth.surface)) if draft.own else None
+    report = check(whole, plan.name, plan.process, faces, notes, given)
+    report = replace(report, warnings=plan.doubts + draft.warnings + report.warnings)
+    if growth.surface:
+        report = compared(report, whole, draft, plan, shift)
     return Built(
-        tuple(parts), plan.shape, True, report, paint and (lambda points: paint(points - lift))
+        tuple(parts), plan.shape, True, report, _moved(paint, shift), kept, draft.own, shift
     )
 
 

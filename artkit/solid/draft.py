@@ -2,12 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from manifold3d import Manifold
 
 from artkit.geometry.booleans import from_manifold, to_manifold
 from artkit.geometry.mesh import Mesh
+
+if TYPE_CHECKING:
+    from artkit.models.objects import OwnObject
+    from artkit.solid.fits import Fits
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +21,8 @@ class Draft:
 
     `outer` is the shape with no pattern cut from it: what two parts make together, and what
     struts stay within. `paint` tells a preview how much of the on color points take, 0 to 1.
-    `images` gives every place where a pair of points recurs, by the pattern's symmetry.
+    `images` gives every place where a pair of points recurs, by the pattern's symmetry. `own` is
+    the object that it was made from, and `fits` are those of that object which it keeps.
     """
 
     parts: tuple[Mesh, ...]
@@ -24,6 +30,9 @@ class Draft:
     notes: tuple[str, ...] = ()
     paint: Callable[[np.ndarray], np.ndarray] | None = None
     images: Callable[[np.ndarray], np.ndarray] = lambda ends: ends[None]
+    own: "OwnObject | None" = None
+    fits: "Fits | None" = None
+    warnings: tuple[str, ...] = ()
 
     def with_fitting(self, fitting: Manifold) -> "Draft":
         """With a base, a frame or the like, in the first color."""

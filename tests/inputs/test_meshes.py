@@ -1,5 +1,6 @@
 """Meshes as they come: in any format, unit and state of repair."""
 
+import re
 import struct
 import zipfile
 from contextlib import suppress
@@ -336,3 +337,14 @@ def test_any_damage_gives_triangles_or_our_error(name):
         except artkit.ArtkitError:
             refused += 1
     assert refused
+
+
+def test_a_unit_is_offered_only_if_it_would_do():
+    with pytest.raises(artkit.ArtkitError) as refusal:
+        artkit.grow(artkit.load("skin", solid={"mesh": stl(box(16_500))}))
+    assert "16500 mm long" in str(refusal.value)
+    fixes = re.findall(r"solid\.(unit|width)=([\d,.]*\w+)", str(refusal.value))
+    assert fixes
+    for key, value in fixes:
+        recipe = artkit.load("skin", solid={"mesh": "a.stl", key: value}, steps=0)
+        assert np.prod(own_object(recipe.solid).solid.bounding_box()[3:]) < 500**3

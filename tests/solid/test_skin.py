@@ -97,7 +97,7 @@ def test_a_coarse_balls_facets_do_not_show():
     def unevenness(crease):
         made(trimesh.creation.icosphere(1, 16), solid={"finish": "paint", "crease": crease})
         points = sound("skin.stl").vertices
-        points = points[points[:, 2] > 14] - (16, 16, 16)
+        points = points[points[:, 2] > -2]
         return np.linalg.norm(points, axis=1).std()
 
     assert unevenness(40) < 0.25 * unevenness(0)
@@ -147,7 +147,7 @@ def test_colors_show_the_pattern_on_the_plain_surface(ending, finish):
 
 def test_outlines_are_smooth():
     """Smoothing a ridge's edge further hardly moves it: it has no steps and no lumps."""
-    made(trimesh.creation.box((50, 50, 3)), solid={"edges": "crisp"}, feature=4, balance=1.3)
+    made(box(50, 50, 3), solid={"edges": "crisp"}, feature=4, balance=1.3)
     loops = [loop for loop in as_manifold("skin.stl").slice(3.4).to_polygons() if len(loop) > 30]
     moves = []
     for loop in (each for each in loops if each.min() > 6 and each.max() < 46):

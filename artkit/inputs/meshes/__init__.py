@@ -1,14 +1,16 @@
-"""Read a mesh as the corners of its triangles, with the unit and the up axis that it states."""
+"""Read a mesh as the corners of its triangles, with the unit, up axis and layout that it states."""
 
 import struct
 import zipfile
 import zlib
 from pathlib import PurePath
+from xml.etree.ElementTree import ParseError
 from xml.parsers.expat import ExpatError
 
 import numpy as np
 
 from artkit.errors import ArtkitError
+from artkit.inputs.meshes.converted import read_dae, read_fbx, read_off, read_step
 from artkit.inputs.meshes.glb import read_glb
 from artkit.inputs.meshes.plain import read_obj, read_ply, read_stl
 from artkit.inputs.meshes.threemf import read_3mf
@@ -20,18 +22,28 @@ _READERS = {
     ".ply": read_ply,
     ".3mf": read_3mf,
     ".glb": read_glb,
+    ".step": read_step,
+    ".stp": read_step,
+    ".fbx": read_fbx,
+    ".dae": read_dae,
+    ".off": read_off,
 }
 _MARKS = {b"PK\3\4": ".3mf", b"glTF": ".glb", b"ply\n": ".ply", b"ply\r": ".ply"}
-_DAMAGE = (ValueError, LookupError, TypeError, OverflowError, EOFError, OSError, RuntimeError)
+_DAMAGE = (
+    *(ValueError, LookupError, TypeError, AttributeError, OverflowError, EOFError, OSError),
+    *(RuntimeError, struct.error, zlib.error, zipfile.BadZipFile, ExpatError, ParseError),
+)
 _FIX = "Export it again as STL, OBJ, PLY, 3MF or GLB."
 MESH_ENDINGS = tuple(_READERS)
 
 
 def read_mesh(data: bytes, name: str) -> tuple[np.ndarray, dict[str, str]]:
-    """The triangles as the file has them; and its `unit` and `up`, where its format says."""
+    """The triangles as the file has them; and its `unit`, `up` and `layout`, where it says."""
     ending = _MARKS.get(data[:4], PurePath(name).suffix.lower())
     if ending not in _READERS:
-        raise ArtkitError(f"{name} is not a kind of mesh that artkit reads. {_FIX}")
+        raise ArtkitError(
+            f"{name} is not a kind of mesh that artkit reads. Accepted: {', '.join(_READERS)}."
+        )
     require_memory(12 * len(data), name, "Reduce its faces in your modeler.")
     try:
         with np.errstate(all="ignore"):
@@ -39,7 +51,7 @@ def read_mesh(data: bytes, name: str) -> tuple[np.ndarray, dict[str, str]]:
             triangles = np.asarray(triangles, np.float32).reshape(-1, 3, 3)
     except ArtkitError:
         raise
-    except (*_DAMAGE, struct.error, zlib.error, zipfile.BadZipFile, ExpatError) as error:
+    except _DAMAGE as error:
         raise ArtkitError(f"{name} is damaged, or not a mesh. {_FIX}") from error
     triangles = triangles[np.isfinite(triangles).all(axis=(1, 2))]
     if not triangles.size:

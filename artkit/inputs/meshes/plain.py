@@ -6,6 +6,8 @@ import struct
 
 import numpy as np
 
+from artkit.inputs.meshes.layout import dropping
+
 Found = tuple[np.ndarray, dict[str, str]]
 
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
@@ -21,7 +23,7 @@ _PLY_TYPES = {
 }
 
 
-def _as_bytes(data: bytes) -> bytes:
+def as_bytes(data: bytes) -> bytes:
     """Text with one byte to an ASCII letter, and \\n at the ends of its lines."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         data = data.decode("utf-32", "replace").encode()
@@ -32,10 +34,18 @@ def _as_bytes(data: bytes) -> bytes:
     return data.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
+def _numbers(text: bytes) -> np.ndarray:
+    """A decimal comma will do, and so will Windows' words for no number: -nan(ind), 1.#QNAN."""
+    text = text.replace(b",", b".")
+    if b"(" in text or b"#" in text:
+        text = re.sub(rb"(?i)[-+]?(nan\(\w*\)|1\.#(ind|inf|[qs]nan)\w*)", b"nan", text)
+    return np.array(text.split(), "<f8")
+
+
 def _points(text: bytes, word: bytes) -> np.ndarray:
-    """The first three numbers after each `word` that begins a line. A decimal comma will do."""
+    """The first three numbers after each `word` that begins a line."""
     found = re.findall(rb"(?im)^[ \t]*" + word + rb"[ \t]+(\S+[ \t]+\S+[ \t]+\S+)", text)
-    return np.array(b" ".join(found).replace(b",", b".").split(), float).reshape(-1, 3)
+    return _numbers(b" ".join(found)).reshape(-1, 3)
 
 
 def _triangles(vertices: np.ndarray, corners: np.ndarray, counts: np.ndarray) -> np.ndarray:
@@ -51,19 +61,20 @@ def read_stl(data: bytes, name: str) -> Found:
     count, spare = divmod(len(data) - 84, _FACET.itemsize)
     stated = int.from_bytes(data[80:84], "little")
     if spare or stated != count:
-        if re.search(rb"(?i)facet\s+normal|outer\s+loop", _as_bytes(data[:8192])):
-            text = re.sub(rb"(?i)[ \t]vertex(?=[ \t]+[-+.\d])", b"\nvertex", _as_bytes(data))
+        if re.search(rb"(?i)facet\s+normal|outer\s+loop", as_bytes(data[:8192])):
+            text = re.sub(rb"(?i)[ \t]vertex(?=[ \t]+[-+.\d])", b"\nvertex", as_bytes(data))
             if not re.search(rb"(?i)end\s*(facet|solid)[^\n]*\s*$", text[-4096:].rstrip(b"\0\x1a")):
                 raise EOFError("it is cut short")
             return _points(text, b"vertex"), {}
         if count < 1 or (spare and not 0 < stated <= count):
             raise EOFError("it is cut short")
         count = stated if spare else count
-    return np.frombuffer(data, _FACET, count, 84)["corners"], {}
+    facets = np.frombuffer(data, _FACET, count, 84)
+    return facets["corners"], dropping(colors=(facets["spare"] != facets["spare"][:1]).any())
 
 
 def read_obj(data: bytes, name: str) -> Found:
-    text = re.sub(rb"#.*", b"", _as_bytes(data)).replace(b"\\\n", b" ")
+    text = re.sub(rb"(?<!1\.)#.*", b"", as_bytes(data)).replace(b"\\\n", b" ")
     vertices, corners, counts, before = _points(text, b"v"), [], [], 0
     for is_vertex, face in re.findall(
         rb"(?im)^[ \t]*(?:(v)[ \t]|f[ \t](.*))", re.sub(rb"/\S*", b"", text)
@@ -74,11 +85,15 @@ def read_obj(data: bytes, name: str) -> Found:
             # A negative number counts back from the last vertex so far.
             corners += [n - 1 if n >= 0 else before + n for n in map(int, words)]
             counts.append(len(words))
-    return _triangles(vertices, np.array(corners, np.int64), np.array(counts, np.int64)), {}
+    lost = dropping(
+        colors=re.search(rb"(?im)^[ \t]*(v([ \t]+\S+){6}|usemtl[ \t]+(?!none|\(null))", text),
+        textures=re.search(rb"(?im)^[ \t]*mtllib", text) and re.search(rb"(?im)^[ \t]*vt", text),
+    )
+    return _triangles(vertices, np.array(corners, np.int64), np.array(counts, np.int64)), lost
 
 
 def read_ply(data: bytes, name: str) -> Found:
-    data = data if b"format binary" in data[:4096] else _as_bytes(data)
+    data = data if b"format binary" in data[:4096] else as_bytes(data)
     end = re.search(rb"(?m)^end_header[ \t]*\r?\n", data)
     if end is None:
         raise EOFError("its header does not end")
@@ -95,7 +110,7 @@ def read_ply(data: bytes, name: str) -> Found:
             elements[-1][2].append(rest)
     body = data[end.end() :]
     if not order:  # As doubles, text reads just like a binary file.
-        body = np.array(body.replace(b",", b".").split(), "<f8").tobytes()
+        body = _numbers(body).tobytes()
     found, at = {}, 0
     for element, count, properties in elements:
         kinds = [
@@ -109,7 +124,8 @@ def read_ply(data: bytes, name: str) -> Found:
     vertices = np.column_stack([found["vertex"][axis][0] for axis in "xyz"]).astype(float)
     faces = found.get("face", {})
     listed = faces.get("vertex_indices") or faces.get("vertex_index") or np.empty((2, 0))
-    return _triangles(vertices, *(np.asarray(each, np.int64) for each in listed)), {}
+    lost = dropping(colors=any(key.endswith("red") for key in (*found["vertex"], *faces)))
+    return _triangles(vertices, *(np.asarray(each, np.int64) for each in listed)), lost
 
 
 def _ply_rows(

@@ -1,143 +1,148 @@
-"""3MF, with what slicers add to it: parts in other files, modifiers and negative volumes."""
+"""3MF: the objects of its build, each in its parts, without a slicer's helper meshes."""
 
 import io
 import zipfile
-from array import array
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from xml.parsers import expat
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from artkit.errors import ArtkitError
+from artkit.errors import counted
+from artkit.inputs.meshes.layout import Layout, Object, Part
+from artkit.inputs.meshes.package import Package, Placed, Tags
 from artkit.inputs.meshes.plain import Found
-from artkit.machine import require_memory
+from artkit.inputs.meshes.slicers import Entry, Settings, read_settings
 
 _UNITS = {"micron": "um", "centimeter": "cm", "meter": "m", "inch": "in", "foot": "ft"}
-_MOST_FACES = 50_000_000
-_MOST_PARTS = 100_000
-_DEEPEST = 32
-# What PrusaSlicer and Bambu Studio call a part, and a volume that is cut out of the parts.
-_PARTS, _NEGATIVES = ("ModelPart", "normal_part"), ("NegativeVolume", "negative_part")
-
-Tags = dict[str, str]
+_CURA_HELPERS = ("anti_overhang_mesh", "cutting_mesh", "infill_mesh", "support_mesh")
+_METADATA = ("Application", "Title", "Designer", "Copyright", "LicenseTerms", "License")
 
 
-@dataclass
-class _Object:
-    points: "array[float]" = field(default_factory=lambda: array("d"))
-    corners: "array[int]" = field(default_factory=lambda: array("q"))
-    components: list[Tags] = field(default_factory=list)
-
-
-class _Package:
-    def __init__(self, archive: zipfile.ZipFile, name: str) -> None:
-        self._archive, self._name = archive, name
-        self._members = {each.lower().replace("\\", "/"): each for each in archive.namelist()}
-        self._models: dict[str, dict[str, _Object]] = {}
-        self.items: list[Tags] = []
-        self.unit, self._placed, self._faces = "", 0, 0
-
-    def parse(self, path: str, start: Callable[[str, Tags], None]) -> None:
-        """Call `start` with each tag of a member, if there is such a member."""
-        if (member := self._members.get(path.lower().lstrip("/"))) is None:
-            return
-        size = self._archive.getinfo(member).file_size
-        require_memory(size, self._name, "Reduce its faces in your modeler.")
-        parser = expat.ParserCreate()
-        parser.StartElementHandler = lambda tag, given: start(tag.rpartition(":")[2], given)
-        with self._archive.open(member) as file:
-            parser.ParseFile(file)
-
-    def model(self, path: str) -> dict[str, _Object]:
-        if path not in self._models:
-            objects = self._models[path] = {}
-            current, is_root = _Object(), len(self._models) == 1
-
-            def start(tag: str, given: Tags) -> None:
-                nonlocal current
-                if tag == "triangle":
-                    current.corners.extend((int(given["v1"]), int(given["v2"]), int(given["v3"])))
-                elif tag == "vertex":
-                    current.points.extend((float(given["x"]), float(given["y"]), float(given["z"])))
-                elif tag == "component":
-                    current.components.append(given)
-                elif tag == "object":
-                    current = _Object()
-                    is_support = "support" in given.get("type", "")
-                    objects[given["id"]] = _Object() if is_support else current
-                elif tag == "item" and is_root:
-                    self.items.append(given)
-                elif tag == "model" and is_root:
-                    self.unit = given.get("unit", "")
-
-            self.parse(path, start)
-        return self._models[path]
-
-    def placed(self, path: str, link: Tags, depth: int = 0) -> Iterator[tuple[str, np.ndarray]]:
-        """The id and the triangles of each mesh that an item or a component stands for."""
-        path = next((value for key, value in link.items() if key.endswith(":path")), path)
-        found = self.model(path)[link["objectid"]]
-        self._placed, self._faces = self._placed + 1, self._faces + len(found.corners) // 3
-        if depth > _DEEPEST or self._placed > _MOST_PARTS or self._faces > _MOST_FACES:
-            raise ArtkitError(f"{self._name} repeats its parts too often. Export one of them.")
-        require_memory(150 * self._faces, self._name, "Export fewer of its parts.")
-        matrix = np.array(link.get("transform", "1 0 0 0 1 0 0 0 1 0 0 0").split(), float)
-        turn, shift = matrix[:9].reshape(3, 3), matrix[9:].reshape(3)
-        corners = np.array(found.corners).reshape(-1, 3)
-        if corners.min(initial=0) < 0:
-            raise IndexError("a face names a vertex before the first")
-        own = [(link["objectid"], np.array(found.points).reshape(-1, 3)[corners])]
-        inner = (each for part in found.components for each in self.placed(path, part, depth + 1))
-        for number, triangles in (*own, *inner):
-            yield number, (triangles @ turn + shift)[:, :: -1 if np.linalg.det(turn) < 0 else 1]
-
-
-def _roles(package: _Package) -> dict[str, list[tuple[slice, str]]]:
-    """For a mesh's id: ranges of its triangles, and what a slicer's settings say that each is."""
-    roles: dict[str, list[tuple[slice, str]]] = {}
-    ranges: list[tuple[slice, str]] = []
-
-    def start(tag: str, given: Tags) -> None:
-        nonlocal ranges
-        if tag == "object":
-            ranges = roles.setdefault(given["id"], [])
-        elif tag == "part":
-            ranges = roles[given["id"]] = [(slice(None), given.get("subtype", _PARTS[1]))]
-        elif tag == "volume":
-            ranges.append((slice(int(given["firstid"]), int(given["lastid"]) + 1), _PARTS[0]))
-        elif tag == "metadata" and ranges and given.get("key") == "volume_type":
-            ranges[-1] = (ranges[-1][0], given["value"])
-        elif (
-            tag == "metadata"
-            and ranges
-            and (given.get("key"), given.get("value")) == ("modifier", "1")
-        ):
-            ranges[-1] = (ranges[-1][0], "modifier")
-
-    for member in ("Metadata/Slic3r_PE_model.config", "Metadata/model_settings.config"):
-        package.parse(member, start)
-    return roles
+@dataclass(frozen=True, eq=False)
+class _Volume:
+    triangles: np.ndarray
+    role: str
+    name: str
+    extruder: int
+    settings: Tags
 
 
 def read_3mf(data: bytes, name: str) -> Found:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        package, links = _Package(archive, name), []
+        package, links = Package(archive, len(data), name), []
         package.parse("_rels/.rels", lambda tag, given: links.append(given))
         roots = (link["Target"] for link in links if link.get("Type", "").endswith("3dmodel"))
         root = next(roots, "3D/3dmodel.model")
         package.model(root)
-        roles, found = _roles(package), [np.empty((0, 3, 3))]
-        printed = [item for item in package.items if item.get("printable") not in ("0", "false")]
-        for item in printed or package.items:
-            parts, negatives = [found[0]], [found[0]]
-            for number, triangles in package.placed(root, item):
-                for which, role in roles.get(number) or [(slice(None), _PARTS[0])]:
-                    parts += [triangles[which]] * (role in _PARTS)
-                    negatives += [triangles[which]] * (role in _NEGATIVES)
-            found.append(np.concatenate(parts))
-            if len(cut_out := np.concatenate(negatives)) and len(found[-1]):
-                from artkit.geometry.mending import mended_triangles
+        package.require_room(root, package.items)
+        settings = read_settings(package)
+        items = [(item, list(package.placed(root, item))) for item in package.items]
 
-                found[-1] = mended_triangles(found[-1], cut_out, name)
-    return np.concatenate(found), {"unit": _UNITS.get(package.unit, "mm"), "up": "z"}
+    any_printed = any(map(_is_printed, package.items))
+    copies: Counter[str] = Counter()
+    found, left_out = [], Counter[str]()
+    for item, meshes in items:
+        plate = settings.plate_of(item["objectid"], copies[item["objectid"]])
+        copies[item["objectid"]] += 1
+        if any_printed and not _is_printed(item):
+            left_out["unprintable object"] += 1
+        elif meshes:
+            entry = _object_entry(meshes[0], settings)
+            volumes = [each for each in _volumes(meshes, entry) if len(each.triangles)]
+            left_out["modifier or support volume"] += sum(v.role == "helper" for v in volumes)
+            title = entry.settings.get("name") or meshes[0].through[0].tags.get("name", "")
+            found.append((title, plate, entry.carried("name", "extruder"), volumes))
+
+    triangles, objects, faces = _laid_end_to_end(found, name)
+    from_cura = any("cura:" in key for _, meshes in items for m in meshes for key in _metadata(m))
+    layout = Layout.model_validate(
+        {
+            "faces": faces if faces < len(triangles) else None,
+            "objects": objects,
+            "plates": [plate.carried("plater_id") for plate in settings.plates],
+            "slicer": settings.slicer or ("cura" if from_cura else None),
+            "project": settings.project,
+            "metadata": {k: v for k, v in package.metadata.items() if k in _METADATA and v},
+            "dropped": [*package.unread, *(counted(n, what) for what, n in left_out.items() if n)],
+        }
+    )
+    return triangles, {"unit": _UNITS.get(package.unit, "mm"), "up": "z"} | layout.stored()
+
+
+def _is_printed(item: Tags) -> bool:
+    return item.get("printable") not in ("0", "false")
+
+
+def _metadata(mesh: Placed) -> Tags:
+    """A mesh has what its groups have, unless it says otherwise."""
+    return {key: value for each in mesh.through for key, value in each.metadata.items()}
+
+
+def _object_entry(mesh: Placed, settings: Settings) -> Entry:
+    """PrusaSlicer writes a second copy as a link to the first, which has the settings."""
+    entries = (settings.objects.get(each.tags["id"]) for each in mesh.through)
+    return next(filter(None, entries), Entry())
+
+
+def _volumes(meshes: list[Placed], entry: Entry) -> Iterator[_Volume]:
+    """Bambu Studio lists parts by their meshes' ids, which several may share. PrusaSlicer lists
+    ranges of one mesh's triangles."""
+    ranges = [each for each in entry.inner if "firstid" in each.tags]
+    listed = [each for each in entry.inner if "id" in each.tags]
+    for mesh in meshes:
+        own = mesh.through[-1].tags
+        cura = {key.removeprefix("cura:"): value for key, value in _metadata(mesh).items()}
+        is_helper = any(cura.get(key, "").lower() in ("true", "1") for key in _CURA_HELPERS)
+        is_helper |= any("support" in each.tags.get("type", "") for each in mesh.through)
+        match = next((n for n, each in enumerate(listed) if each.tags["id"] == own["id"]), None)
+        for part in ranges or [Entry() if match is None else listed.pop(match)]:
+            rows = slice(None)
+            if ranges:
+                rows = slice(int(part.tags["firstid"]), int(part.tags["lastid"]) + 1)
+            stated = (int(each.settings.get("extruder") or 0) for each in (part, entry))
+            triangles = mesh.triangles[rows]
+            yield _Volume(
+                triangles[np.isfinite(triangles.astype(np.float32)).all(axis=(1, 2))],
+                "helper" if is_helper else part.role,
+                part.settings.get("name") or own.get("name", ""),
+                next(filter(None, stated), int(cura.pop("extruder_nr", -1)) + 1),
+                part.carried("name", "extruder")
+                | {k: v for k, v in _metadata(mesh).items() if k.removeprefix("cura:") in cura},
+            )
+
+
+def _laid_end_to_end(
+    found: list[tuple[str, int, Tags, list[_Volume]]], name: str
+) -> tuple[np.ndarray, list[Object], int]:
+    """All the triangles, the objects, and how many triangles are the model. An object with negative
+    volumes is cut as a whole, so its several parts follow the model, uncut."""
+    from artkit.geometry.mending import mended_triangles
+
+    wholes = []
+    for *_, volumes in found:
+        whole, cut_out = (
+            np.concatenate([np.empty((0, 3, 3)), *(v.triangles for v in volumes if v.role == role)])
+            for role in ("part", "negative")
+        )
+        is_cut = bool(len(cut_out) and len(whole))
+        wholes.append((mended_triangles(whole, cut_out, name) if is_cut else whole, is_cut))
+    rows = [np.empty((0, 3, 3)), *(whole for whole, _ in wholes)]
+    starts, objects = np.cumsum([*map(len, rows)]).tolist(), []
+    end = starts[-1]
+    for number, (title, plate, settings, volumes) in enumerate(found):
+        whole, is_cut = wholes[number]
+        parts = [volume for volume in volumes if volume.role == "part"]
+        sizes = [len(part.triangles) for part in parts] if len(parts) > 1 else [len(whole)]
+        first = starts[number]
+        if is_cut and len(parts) > 1:
+            rows += [part.triangles for part in parts]
+            first, end = end, end + sum(sizes)
+        bounds = np.cumsum([first, *sizes]).tolist()
+        listed = tuple(
+            Part(first=low, last=high, name=v.name, extruder=v.extruder, settings=v.settings)
+            for v, low, high in zip(parts, bounds, bounds[1:], strict=False)
+        )
+        if len(whole):
+            objects.append(Object(parts=listed, name=title, plate=plate, settings=settings))
+    return np.concatenate(rows), objects, starts[-1]

@@ -1,23 +1,24 @@
 """The cells of an object's surface: where they are, and which of them are left plain."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import sqrt
 
 import numpy as np
-import shapely
 from manifold3d import Manifold
 
 from artkit.engine.points import Points
-from artkit.errors import ArtkitError
-from artkit.geometry.booleans import from_manifold, to_manifold
+from artkit.errors import ArtkitError, figure
+from artkit.geometry.booleans import to_manifold
 from artkit.geometry.crossings import untangled
 from artkit.geometry.mesh import Mesh
-from artkit.geometry.rounding import rounding
-from artkit.geometry.sampling import lattice_spots
+from artkit.geometry.rounding import Rounding, rounding
+from artkit.geometry.sampling import Spots, lattice_spots
 from artkit.machine import free_memory
 from artkit.models.fields import eased
-from artkit.models.objects import own_object
+from artkit.models.objects import OwnObject, own_object
+from artkit.models.surface.inside import walled_in
 from artkit.recipe.schema.surface import FACINGS, Plain, Ramp, SurfaceRecipe, ends
 
 CELLS_A_FEATURE = 9
@@ -40,13 +41,62 @@ class Cells:
     features: np.ndarray
     clear: np.ndarray
     shares: np.ndarray
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    sites: "Sites"
 
     @cached_property
     def close_by(self) -> Points:
         """For reading values between the cells."""
         return Points(self.places, self.normals, 2.4 * self.pitch)
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """Where the cells lie on the object as it came, and which of them are `plain` while the pattern
+    grows. That fixes the surface on which it grows, and so must never change for a given recipe.
+    A finish may leave more of them plain. `edge` is the length of a rounded facet's side."""
+
+    own: OwnObject
+    keys: Plain
+    curved: Rounding | None
+    spots: Spots
+    places: np.ndarray
+    normals: np.ndarray
+    areas: np.ndarray
+    features: np.ndarray
+    plain: np.ndarray
+    pitch: float
+    edge: float
+    fade: float
+    reach: float
+
+    def cells(
+        self, plain: np.ndarray, from_exact: Callable[[np.ndarray], np.ndarray] | None = None
+    ) -> Cells:
+        """`from_exact` gives each point's distance from whatever else is not to be rounded."""
+        if plain.all():
+            raise ArtkitError(
+                "plain: it covers the whole object. Leave some of it for the pattern."
+            )
+        places, normals, pitch, curved = self.places, self.normals, self.pitch, self.curved
+        solid, mesh = self.own.solid, self.own.mesh
+        near = Points(places[plain], normals[plain], self.reach, 2)
+        clear = np.zeros(len(places))
+        clear[~plain] = near.distances(places[~plain], normals[~plain])
+        clear -= pitch  # The plain part itself may reach that far past its last cell.
+        if curved:
+            away = near.distances(curved.mesh.vertices, curved.normals)
+            away = np.minimum(away, from_exact(curved.mesh.vertices)) if from_exact else away
+            mesh = curved.applied(eased((away - pitch - self.edge) / (2 * self.edge)))
+            mesh.vertices[:, 2] = np.maximum(mesh.vertices[:, 2], 0)
+            mesh = replace(mesh)
+        if (sound := untangled(mesh, 2 * pitch, 1e-6)) is not mesh or curved:
+            solid, mesh = to_manifold(sound), sound
+            places = self.spots.mixed(mesh.vertices[mesh.faces])
+            normals = mesh.normals[self.spots.faces]
+        shares = eased(clear / self.fade)
+        return Cells(
+            solid, mesh, pitch, places, normals, self.areas, self.features, clear, shares, self
+        )
 
 
 def ramp_at(value: float | Ramp, places: np.ndarray, bounds: np.ndarray) -> np.ndarray:
@@ -59,55 +109,61 @@ def ramp_at(value: float | Ramp, places: np.ndarray, bounds: np.ndarray) -> np.n
 
 
 def find_cells(recipe: SurfaceRecipe) -> Cells:
-    own = own_object(recipe.solid)
-    solid, mesh, (least, most) = own.solid, from_manifold(own.solid), ends(recipe.feature)
-    _check_feature(least, most, float(mesh.sizes.sum()), own.warnings)
+    own, (least, most) = own_object(recipe.solid), ends(recipe.feature)
+    in_use = own.in_use
+    _check_feature(least, most, float(own.mesh.sizes[in_use[own.mesh.face_shells]].sum()), own)
     pitch, edge = least / CELLS_A_FEATURE, least / 3.5
-    curved = rounding(mesh, recipe.solid.crease, edge) if recipe.solid.crease else None
-    mesh = curved.mesh if curved else mesh
+    curved = rounding(own.mesh, recipe.solid.crease, edge) if recipe.solid.crease else None
+    mesh = curved.mesh if curved else own.mesh
     spots, areas = lattice_spots(mesh, pitch)
-    places, normals = spots.mixed(mesh.vertices[mesh.faces]), mesh.normals[spots.faces]
-    features = ramp_at(recipe.feature, places, mesh.bounds)
+    places = spots.mixed(mesh.vertices[mesh.faces])
+    if not in_use.all():
+        rows = in_use[own.shells_at(places)]
+        spots, areas, places = (
+            Spots(spots.faces[rows], spots.weights[rows]),
+            areas[rows],
+            places[rows],
+        )
+    normals, features = mesh.normals[spots.faces], ramp_at(recipe.feature, places, mesh.bounds)
 
-    plain = _plain(recipe.plain, solid, places, normals, features, pitch)
+    plain = _plain(recipe.plain, own.solid, places, normals, features, pitch)
     plain |= mesh.shell_volumes[mesh.face_shells[spots.faces]] < 0  # No one sees into a cavity.
-    if plain.all():
-        raise ArtkitError("plain: it covers the whole object. Leave some of it for the pattern.")
     fade = recipe.plain.fade or sqrt(least * most)
-    near = Points(places[plain], normals[plain], max(fade, most, 3 * edge) + 3 * pitch, 2)
-    nothing = np.empty((int(plain.sum()), 0))
-    clear = np.zeros(len(places))
-    clear[~plain] = near.blend(nothing, places[~plain], normals[~plain])[1]
-    clear -= pitch  # The plain part itself may reach that far past its last cell.
-    if curved:
-        away = near.blend(nothing, mesh.vertices, curved.normals)[1]
-        mesh = curved.applied(eased((away - pitch - edge) / (2 * edge)))
-        mesh.vertices[:, 2] = np.maximum(mesh.vertices[:, 2], 0)
-        mesh = replace(mesh)
-    if (sound := untangled(mesh, 2 * pitch, 1e-6)) is not mesh or curved:
-        solid, mesh = to_manifold(sound), sound
-        places, normals = spots.mixed(mesh.vertices[mesh.faces]), mesh.normals[spots.faces]
-    shares = eased(clear / fade)
-    return Cells(
-        solid, mesh, pitch, places, normals, areas, features, clear, shares, own.notes, own.warnings
+    reach = max(fade, most, 3 * edge) + 3 * pitch
+    sites = Sites(
+        own, recipe.plain, curved, spots, places, normals, areas, features, plain, pitch, edge,
+        fade, reach,
+    )  # fmt: skip
+    return sites.cells(plain)
+
+
+def _check_feature(least: float, most: float, area: float, own: OwnObject) -> None:
+    """A doubt about the object's unit would explain either error, so it then comes alone."""
+    coarsest, finest = sqrt(area / _FEWEST_FEATURES), sqrt(area * _BYTES_A_FEATURE / free_memory())
+    if least >= finest and most <= coarsest:
+        return
+    if own.warnings:
+        doubt = own.doubt(lambda times: least >= finest * times and most <= coarsest * times)
+        width = own.mesh.bounds[1, 0] * np.clip(3 * most / coarsest, 0, 0.8 * least / finest)
+        raise ArtkitError(f"solid.unit: {doubt[:-1]}, as solid.width={figure(width, 2)}mm.")
+    if most > coarsest:
+        raise ArtkitError(
+            f"feature: {most:g} mm is too coarse for a surface of {figure(area)} mm2. Use "
+            f"{figure(max(coarsest / 2, 0.05), 2)}mm, or raise solid.width."
+        )
+    needed = area / least**2 * _BYTES_A_FEATURE / 1e9
+    raise ArtkitError(
+        f"feature: {least:g} mm needs about {needed:,.0f} GB of memory on this object, and "
+        f"{free_memory() / 1e9:.1f} GB is free. Use {figure(1.15 * finest, 2)}mm or more, or lower "
+        "solid.width."
     )
 
 
-def _check_feature(least: float, most: float, area: float, doubts: tuple[str, ...]) -> None:
-    """A doubt about the object's unit would explain either error, so it comes first."""
-    first = "".join(f"{doubt} " for doubt in doubts)
-    if most > (coarsest := sqrt(area / _FEWEST_FEATURES)):
-        raise ArtkitError(
-            f"feature: {first}{most:g} mm is too coarse for a surface of {area:,.3g} mm2. Use "
-            f"{coarsest / 2:.2g}mm, or raise solid.width."
-        )
-    if least < (finest := sqrt(area * _BYTES_A_FEATURE / free_memory())):
-        needed = area / least**2 * _BYTES_A_FEATURE / 1e9
-        raise ArtkitError(
-            f"feature: {first}{least:g} mm needs about {needed:,.0f} "
-            f"GB of memory on this object, and {free_memory() / 1e9:.1f} GB is free. Use "
-            f"{1.15 * finest:.2g}mm or more, or lower solid.width."
-        )
+def is_foot(
+    heights: np.ndarray, normals: np.ndarray, features: np.ndarray, pitch: float
+) -> np.ndarray:
+    """With whatever is so low and level that its relief would reach the bed."""
+    return np.asarray(heights < pitch / 2 + 0.35 * features * np.maximum(-normals[:, 2], 0))
 
 
 def _plain(
@@ -120,22 +176,10 @@ def _plain(
 ) -> np.ndarray:
     heights = places[:, 2]
     plain = (heights < (keys.below or -1)) | (heights > (keys.above or np.inf))
-    if keys.foot:  # With whatever is so low and level that its relief would reach the bed.
-        plain |= heights < pitch / 2 + 0.35 * features * np.maximum(-normals[:, 2], 0)
+    if keys.foot:
+        plain |= is_foot(heights, normals, features, pitch)
     for facing in keys.facing:
         plain |= normals @ FACINGS[facing] > np.cos(np.radians(keys.within))
     if keys.inside:
-        plain |= _walled_in(solid, places + 3 * pitch * normals, 2 * pitch)
+        plain |= walled_in(solid, places + 3 * pitch * normals, 2 * pitch)
     return np.asarray(plain)
-
-
-def _walled_in(solid: Manifold, points: np.ndarray, layer: float) -> np.ndarray:
-    """Which points lie in a hole of the object's section at their height."""
-    layers = np.floor(points[:, 2] / layer).astype(int)
-    order, inside = np.argsort(layers), np.zeros(len(points), bool)
-    for rows in np.split(order, np.flatnonzero(np.diff(layers[order])) + 1):
-        rings = map(shapely.LinearRing, solid.slice((layers[rows[0]] + 0.5) * layer).to_polygons())
-        for hole in (shapely.Polygon(ring) for ring in rings if not ring.is_ccw):
-            shapely.prepare(hole)
-            inside[rows] |= shapely.contains_xy(hole, *points[rows, :2].T)
-    return inside

@@ -70,7 +70,7 @@ class SurfaceRun(Run):
         if on.all() or not on.any():
             fix = "Raise balance" if on.any() else "Lower balance, or density"
             blank = f"The pattern is blank: all {'on' if on.any() else 'off'}. {fix}."
-        warnings = (*self._cells.warnings, *self._warnings, *filter(None, [blank]))
+        warnings = (*self._cells.sites.own.warnings, *self._warnings, *filter(None, [blank]))
         return Growth(
             on, (False,), facts=facts, warnings=warnings, blank=blank, surface=self._cells
         )

@@ -116,6 +116,8 @@ class Look(Table):
     """In degrees. It and the spacing are rounded so that the lines meet across the seams."""
     faults: Switch = False
     """In the shaded view of a solid: mark islands in red, necks in yellow and hollows in blue."""
+    fits: Switch = False
+    """In the shaded view of a surface: tint the fits that were kept, in green."""
     lit: Switch = False
     """In the shaded view of a solid: light it from within, as a lamp at night."""
     motion: Annotated[str, checked(Choice("auto", "growth", "loop", "slices"))] = "auto"

@@ -19,6 +19,7 @@ from artkit.recipe.schema.values import (
     Whole,
     checked,
     switch,
+    text,
 )
 
 # Each has a module of its name in `artkit.solid.shapes`.
@@ -60,6 +61,13 @@ def _mesh(value: Any) -> Source | str:
     return found
 
 
+def _names(value: Any) -> tuple[str, ...]:
+    if isinstance(value, str):
+        value = [name.strip().strip("'\"") for name in value.strip("[]").split(",") if name.strip()]
+    found: tuple[str, ...] = Several(text, 0, 1000)([value] if isinstance(value, int) else value)
+    return found
+
+
 def _up(value: Any) -> str:
     word = str(value).strip().lower().removeprefix("+")
     return "-" * word.startswith("-") + Choice("x", "y", "z")(word.removeprefix("-"))
@@ -80,13 +88,16 @@ class Solid(Table):
     shape: Annotated[str | None, checked(Choice(*SHAPES))] = None
     """By default a volume becomes a cube, and a tile a relief."""
     mesh: Annotated[Any, checked(_mesh), Takes.FILE] = None
-    """Your own STL, OBJ, PLY, 3MF or GLB, for a surface to cover or a volume to fill. Faults
-    are mended. Or a built-in `sphere`, `egg`, `bowl`, `bangle`, `urn` or `pebble`."""
+    """Your own STL, 3MF, OBJ, PLY, GLB, STEP, FBX, DAE or OFF, for a surface to cover or a volume
+    to fill. Or a built-in `sphere`, `egg`, `bowl`, `bangle`, `urn` or `pebble`."""
+    objects: Annotated[tuple[str, ...], checked(_names)] = ()
+    """The objects or parts of a 3MF or a STEP file that get a surface's pattern, by name; or
+    objects by number, from 1. By default all."""
     unit: Annotated[str | None, checked(Choice(*UNITS))] = None
-    """The unit of your mesh. By default the one that a 3MF or a GLB states, or else `mm`."""
+    """The unit of your mesh. By default the one that its file states, or else `mm`."""
     up: Annotated[str | None, checked(_up)] = None
-    """The axis of your mesh that points up: `x`, `y` or `z`, or `-y` and so on. By default `y` for
-    a GLB, and `z` for the others."""
+    """The axis of your mesh that points up: `x`, `y` or `z`, or `-y` and so on. By default the one
+    that its file states, or else `z`."""
     finish: Annotated[str | None, checked(Choice(*FINISHES))] = None
     """What a pattern does to a surface. By default `emboss`, or `inlay` with `two_color`. `paint`
     leaves the shape alone, and only colors an OBJ, a PLY or the view."""
@@ -153,7 +164,8 @@ class Solid(Table):
     two_color: Switch = False
     """Make both phases, as two parts of a 3MF that fit together."""
     slicer: Annotated[str, checked(Choice("prusa", "bambu", "cura"))] = "prusa"
-    """Whose way of keeping those two parts together the 3MF follows."""
+    """Whose way of keeping parts together a 3MF follows. With a slicer's own project for a mesh,
+    the default is that slicer."""
     process: Annotated[str | None, checked(Choice("filament", "resin", "powder"))] = None
     """What the print check assumes: by default filament, and resin for a seashell."""
     faces: Annotated[int, checked(Whole(100, 200_000_000))] = 1_000_000
@@ -161,6 +173,8 @@ class Solid(Table):
 
     @classmethod
     def prepare(cls, data: dict[str, Any]) -> dict[str, Any]:
+        if isinstance(mesh := data.get("mesh"), Source) and mesh.layout.slicer:
+            data = {"slicer": mesh.layout.slicer} | data
         return {"phase": "wall"} | data if "wall" in data else data
 
     @model_validator(mode="after")

@@ -9,6 +9,7 @@ import numpy as np
 
 from artkit.errors import ArtkitError
 from artkit.inputs.images.picture import Picture
+from artkit.inputs.meshes.layout import Layout, layout_in
 from artkit.recipe.schema.values import show
 
 KINDS = ("image", "array", "mesh")
@@ -24,9 +25,9 @@ class Takes(Enum):
 class Source:
     """An `image` (16-bit gray), an `array` of numbers, or a `mesh` (the corners of triangles).
 
-    `about` is stored with it: the `unit` and the `up` axis that a mesh's file states, or that an
-    image was `reduced` from a finer one. An image that has just been read also has its `picture`,
-    until a recipe has said how that is to count. `remark` is a warning about how it did.
+    `about` is stored with it: the `unit`, `up` axis and `layout` that a mesh's file states, or that
+    an image was `reduced` from a finer one. An image that has just been read also has its
+    `picture`, until a recipe has said how that is to count. `remark` is a warning about how it did.
     """
 
     def __init__(
@@ -51,9 +52,17 @@ class Source:
             "image": data.ndim == 2 and data.dtype == np.uint16,
             "mesh": data.shape[1:] == (3, 3),
         }
-        if not fits.get(self.kind, True):
+        if not fits.get(self.kind, True) or ("layout" in self.about and not self._fits_layout()):
             raise ArtkitError(f"{self.name}: it is not the {self.kind} that it should be.")
         data.flags.writeable = False
+
+    @cached_property
+    def layout(self) -> Layout:
+        return layout_in(self.about)
+
+    def _fits_layout(self) -> bool:
+        parts = self.layout.parts
+        return self.layout.faces != 0 and all(p.first < p.last <= len(self.data) for p in parts)
 
     @cached_property
     def digest(self) -> str:

@@ -12,6 +12,7 @@ from artkit.recipe.schema.sources import Source
 from artkit.recipe.schema.values import (
     Choice,
     LengthOrNone,
+    LengthOrZero,
     Millimeters,
     Number,
     Several,
@@ -78,7 +79,9 @@ class Plain(Table):
     within: Annotated[float, checked(Number(1, 120))] = 35.0
     """How many degrees from such a direction still count as facing it."""
     inside: Switch = False
-    """The inside of a vessel or a ring: whatever is walled in all round, at its own height."""
+    """The inside of a vessel, a box or a ring, even with ports and slots in its wall."""
+    fits: LengthOrZero = 12.0
+    """Holes, slots, threads and gaps up to this wide stay as they are. 0 turns that off."""
     fade: LengthOrNone = None
     """How far from a plain part the relief reaches its full depth. By default one `feature`."""
 
@@ -129,7 +132,7 @@ class SurfaceRecipe(Recipe):
         return ()
 
     def what_grows(self) -> Recipe:
-        kept = ("mesh", "unit", "up", "width", "height", "crease")
+        kept = ("mesh", "unit", "up", "width", "height", "crease", "objects")
         solid = Solid().model_copy(update={key: getattr(self.solid, key) for key in kept})
         return super().what_grows().model_copy(update={"solid": solid})
 

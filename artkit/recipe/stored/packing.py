@@ -14,7 +14,7 @@ from artkit.recipe.schema.solid import UNITS
 from artkit.recipe.schema.sources import KINDS, Source
 from artkit.recipe.stored.limits import Allowance
 
-_ABOUT = {"unit": tuple(UNITS), "up": ("y", "z"), "reduced": ("yes",)}
+_ABOUT = {"unit": tuple(UNITS), "up": ("x", "y", "z", "-x", "-y", "-z"), "reduced": ("yes",)}
 
 
 def pack(source: Source) -> dict[str, str]:
@@ -28,7 +28,7 @@ def unpack(name: str, entry: Any, allowance: Allowance) -> Source:
     try:
         about = dict(entry)
         [(kind, text)] = [(kind, about.pop(kind)) for kind in KINDS if kind in about]
-        if any(value not in _ABOUT.get(key, ()) for key, value in about.items()):
+        if any(value not in _ABOUT.get(key, ()) for key, value in about.items() if key != "layout"):
             raise ValueError(about)
         with gzip.GzipFile(fileobj=io.BytesIO(base64.b64decode(text))) as file:
             data = read_npy(file, name, allowance.take_for_a_file)  # type: ignore[arg-type]

@@ -12,6 +12,7 @@ from artkit.geometry.mesh import Mesh, joined
 from artkit.solid.meshing.float32 import is_closed
 
 _FILTER = "meshing_decimation_quadric_edge_collapse"
+_EXACT = 0.03  # Millimeters by which a surface may move, where single faces cannot be held.
 
 
 def load_pymeshlab() -> Any:
@@ -24,19 +25,22 @@ def load_pymeshlab() -> Any:
     return pymeshlab if hasattr(pymeshlab.MeshSet(), _FILTER) else None
 
 
-def decimate(mesh: Mesh, budget: int, keep_sides: bool) -> Mesh:
-    """With `keep_sides`, faces in the sides of the bounding box stay, so opposite caps match."""
-    is_open = not is_closed(mesh)
+def decimate(mesh: Mesh, budget: int, keep_sides: bool, exact: np.ndarray | None = None) -> Mesh:
+    """With `keep_sides`, faces in the sides of the bounding box stay, so opposite caps match. So do
+    the faces that are listed as `exact`."""
+    is_open, kept = not is_closed(mesh), mesh.on_box() & keep_sides
+    if exact is not None:
+        kept[exact] = True
     if not is_open and can_compile():
         from artkit.solid.meshing.collapse import collapsed
 
         fixed = np.zeros(len(mesh.vertices), bool)
-        fixed[mesh.faces[mesh.on_box() & keep_sides]] = True
+        fixed[mesh.faces[kept]] = True
         return collapsed(mesh, budget, fixed)
     if (pymeshlab := load_pymeshlab()) is not None:
-        smaller = _by_pymeshlab(pymeshlab, mesh, budget, keep_sides)
+        smaller = _by_pymeshlab(pymeshlab, mesh, budget, ~kept)
     elif not is_open:
-        smaller = _by_manifold(mesh, budget)
+        smaller = _by_manifold(mesh, budget, np.inf if exact is None else _EXACT)
     else:
         raise ArtkitError(
             "solid.faces: to decimate an open surface takes pymeshlab, which did not load. On "
@@ -52,10 +56,10 @@ def decimate(mesh: Mesh, budget: int, keep_sides: bool) -> Mesh:
     return smaller
 
 
-def _by_manifold(mesh: Mesh, budget: int) -> Mesh:
+def _by_manifold(mesh: Mesh, budget: int, most: float) -> Mesh:
     """It takes a tolerance and not a count, and the faces fall about as fast as that rises. It
     would drop specks as thin as the tolerance, so those stay as they are."""
-    tolerance = float(np.sqrt(mesh.sizes.mean())) / 50
+    tolerance = min(float(np.sqrt(mesh.sizes.mean())) / 50, most)
     thickness = (np.abs(mesh.shell_volumes) / np.bincount(mesh.face_shells, mesh.sizes))[
         mesh.face_shells
     ]
@@ -63,14 +67,13 @@ def _by_manifold(mesh: Mesh, budget: int) -> Mesh:
         specks = thickness < min(2 * tolerance, thickness.max())
         smaller = from_manifold(to_manifold(mesh.select(~specks)).simplify(tolerance))
         smaller = joined([smaller, mesh.select(specks)])
-        if len(smaller.faces) <= budget:
+        if len(smaller.faces) <= budget or tolerance == most:
             break
-        tolerance *= 1.1 * min(len(smaller.faces) / budget, 4)
+        tolerance = min(tolerance * 1.1 * min(len(smaller.faces) / budget, 4), most)
     return smaller
 
 
-def _by_pymeshlab(pymeshlab: Any, mesh: Mesh, budget: int, keep_sides: bool) -> Mesh:
-    free = ~(mesh.on_box() & keep_sides)
+def _by_pymeshlab(pymeshlab: Any, mesh: Mesh, budget: int, free: np.ndarray) -> Mesh:
     meshes = pymeshlab.MeshSet()
     meshes.add_mesh(
         pymeshlab.Mesh(

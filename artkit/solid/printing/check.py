@@ -1,13 +1,16 @@
 """The print check: measure a solid, and say what a printer will make of it."""
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from math import ceil
+from typing import Any
 
 import numpy as np
 
-from artkit.errors import counted
+from artkit.errors import counted, figure
 from artkit.geometry.mesh import Mesh
+from artkit.geometry.nearness import Nearness
 from artkit.machine import threads
 from artkit.solid.printing.hollows import find_hollows
 from artkit.solid.printing.islands import find_islands
@@ -20,6 +23,7 @@ _THIN_ALLOWED = 0.01  # Of the surface.
 _OVERHANG_ALLOWED = 0.10
 _STEEP = 0.7072  # Faces that look further down than 45 degrees.
 _FIRST_LAYER = 0.2
+_CLEARANCE = 0.8  # Millimeters: the widest gap that a part is printed across.
 _SERVICE_FACES = 1_000_000
 _MOST_PLACES = 1000  # Of each kind, in a report.
 
@@ -28,7 +32,8 @@ _MOST_PLACES = 1000  # Of each kind, in a report.
 class SolidReport:
     """The figures of a solid. Shares are of its surface. An open surface has only the first.
 
-    `faults` has the places of its `islands`, `necks` and `hollows`, the worst of each first.
+    `faults` has the places of its `islands`, `necks` and `hollows`, the worst of each first. The
+    last four are about an object of the artist's own.
     """
 
     shape: str
@@ -50,13 +55,41 @@ class SolidReport:
     necks: int | None = None
     hollows: int | None = None
     faults: dict[str, list[list[float]]] = field(default_factory=dict)
+    plain_size_mm: list[float] | None = None
+    objects: list[dict[str, Any]] = field(default_factory=list)
+    fits: list[dict[str, Any]] = field(default_factory=list)
+    kept_share: float | None = None
+
+
+@dataclass(frozen=True)
+class Given:
+    """What the artist brought, which no advice may spoil: so many `bodies`, perhaps with fits.
+    `kept` is 1 at a point of one. A pattern `on_surface` has no say in how thick the bodies are."""
+
+    bodies: int = 1
+    kept: Callable[[np.ndarray], np.ndarray] | None = None
+    on_surface: bool = False
+
+    @property
+    def supports(self) -> str:
+        if self.on_surface and (self.kept or self.bodies > 1):
+            return "Add supports there in the slicer, but keep them out of its fits"
+        return "Turn on supports in the slicer"
 
 
 def size_of(mesh: Mesh) -> list[float]:
     return [round(float(side), 3) for side in mesh.bounds[1] - mesh.bounds[0]]
 
 
-def check(mesh: Mesh, shape: str, process: str, faces: int, notes: tuple[str, ...]) -> SolidReport:
+def check(
+    mesh: Mesh,
+    shape: str,
+    process: str,
+    faces: int,
+    notes: tuple[str, ...],
+    given: Given | None = None,
+) -> SolidReport:
+    given = given or Given()
     needs, size, _ = PROCESSES[process], size_of(mesh), mesh.sizes
     with ThreadPoolExecutor(min(threads(), 3)) as pool:
         rays = pool.submit(wall_thicknesses, mesh, _THIN_ALLOWED, needs.wall)
@@ -75,10 +108,11 @@ def check(mesh: Mesh, shape: str, process: str, faces: int, notes: tuple[str, ..
     contact = abs(float(mesh.areas[downward[on_bed], 2].sum()))
 
     warnings = []
-    if bodies > 1:
+    if bodies > given.bodies:
+        came = f" where {given.bodies:,} came in" * (given.bodies > 1)
         warnings.append(
-            f"It is {bodies:,} separate bodies, and the loose ones would print in mid-air or fall "
-            "away. Set solid.keep=largest, or tie them on with solid.struts=1.5mm."
+            f"It is {bodies:,} separate bodies{came}, and the loose ones would print in mid-air or "
+            "fall away. Set solid.keep=largest, or tie them on with solid.struts=1.5mm."
         )
     if cavities and needs.drain:
         what = counted(cavities, "sealed cavity", "sealed cavities")
@@ -87,25 +121,39 @@ def check(mesh: Mesh, shape: str, process: str, faces: int, notes: tuple[str, ..
             "Set solid.fill=true."
         )
     if thin > _THIN_ALLOWED:
+        fix = f"Scaled to {passing:g} mm wide it would pass"
+        if not given.on_surface:
+            fix += "; or add to it with solid.thicken"
+        elif given.kept:
+            fix = "Thicken those walls in your modeler, since scaling would change its fits"
         warnings.append(
-            f"{thin:.1%} of it is thinner than the {needs.wall:g} mm that {process} needs. Scaled "
-            f"to {passing:g} mm wide it would pass; or add to it with solid.thicken."
+            f"{thin:.1%} of it is thinner than the {needs.wall:g} mm that {process} needs. {fix}."
         )
-    if process == "filament" and overhang > _OVERHANG_ALLOWED:
+    hanging = downward[~on_bed]
+    if given.kept:  # A fit's ceiling lies on its walls, or on the part below.
+        hanging = hanging[given.kept(mesh.vertices[mesh.faces[hanging], :3].mean(axis=1)) < 0.5]
+    if process == "filament" and mesh.sizes[hanging].sum() > _OVERHANG_ALLOWED * mesh.sizes.sum():
         warnings.append(
             f"{overhang:.0%} of it overhangs by more than 45 degrees. Print it with soluble "
             "supports, or choose solid.process=powder."
         )
     elif process == "filament" and (span := _longest_ceiling(mesh, downward[~on_bed])):
+        struts = "; or for a pierced shape, set solid.struts=1.6mm" * (not given.on_surface)
         warnings.append(
-            f"A ceiling {span[0]:.0f} mm long has nothing under it, {_where(span[1])}. Turn on "
-            "supports in the slicer; or for a pierced shape, set solid.struts=1.6mm."
+            f"A ceiling {span[0]:.0f} mm long has nothing under it, {_where(span[1])}. "
+            f"{given.supports}{struts}."
         )
     if process == "filament" and contact < min(0.02 * size[0] * size[1], 100):
         warnings.append(
-            f"Only {contact:.3g} mm2 of it touches the bed. Use a brim, or give it a flat base."
+            f"Only {figure(contact)} mm2 of it touches the bed. Use a brim, or give it a flat base."
         )
-    warnings += _fault_warnings(islands, necks, hollows, process)
+    resting = (
+        _rest_on_something(mesh, islands) if given.bodies > 1 else np.zeros(len(islands), bool)
+    )
+    if resting.any():
+        what = counted(int(resting.sum()), "island starts", "islands start")
+        notes += (f"{what} just above another body, as in any part that is printed in place.",)
+    warnings += _fault_warnings(islands[~resting], necks, hollows, process, given)
     if faces > _SERVICE_FACES:
         warnings.append(
             f"Its {faces:,} faces are over the million that print services take. Lower solid.faces."
@@ -117,6 +165,18 @@ def check(mesh: Mesh, shape: str, process: str, faces: int, notes: tuple[str, ..
         notes, tuple(warnings), len(islands), len(necks), len(hollows),
         {kind: np.round(each[:_MOST_PLACES], 2).tolist() for kind, each in places.items()},
     )  # fmt: skip
+
+
+def _rest_on_something(mesh: Mesh, islands: np.ndarray) -> np.ndarray:
+    """Whether another body lies close under each. Supports there would lock the joint."""
+    if not len(islands):
+        return np.zeros(0, bool)
+    near, found = Nearness(mesh), np.zeros(len(islands), bool)
+    own = mesh.face_shells[near.closest(islands)[1]]
+    for drop in np.linspace(0.2, _CLEARANCE, 4):
+        away, faces, _ = near.closest(islands - (0, 0, drop))
+        found |= (mesh.face_shells[faces] != own) & (away < 0.3) & (mesh.areas[faces, 2] > 0)
+    return found
 
 
 def _longest_ceiling(mesh: Mesh, downward: np.ndarray) -> tuple[float, np.ndarray] | None:
@@ -142,29 +202,32 @@ def _narrows(mesh: Mesh, needs: Process) -> tuple[list[Neck], np.ndarray]:
 
 
 def _fault_warnings(
-    islands: np.ndarray, necks: list[Neck], hollows: np.ndarray, process: str
+    islands: np.ndarray, necks: list[Neck], hollows: np.ndarray, process: str, given: Given
 ) -> list[str]:
     warnings = []
     if len(islands):
+        struts = ", or tie them down with solid.struts=1.6mm" * (
+            not given.kept and given.bodies < 2
+        )
         warnings.append(
             f"It needs supports: {counted(len(islands), 'island')} would start in mid-air, "
-            f"{_where(islands)}. Turn on supports in the slicer, or tie them down with "
-            "solid.struts=1.6mm."
+            f"{_where(islands)}. {given.supports}{struts}."
         )
     if necks:
         worst = necks[0]
+        fix = "Thicken it in your modeler" if given.on_surface else "Add to it with solid.thicken"
         warnings.append(
             f"{counted(len(necks), 'neck')} would break, "
             f"{_where(np.array([neck.place for neck in necks]))}. "
-            f"{'It' if len(necks) == 1 else 'The first'} holds {worst.load / 1000:.2g} cm3, and is "
-            f"about {worst.width:.2g} mm thick where it needs {worst.needs:.2g}. "
-            "Add to it with solid.thicken, or try another seed."
+            f"{'It' if len(necks) == 1 else 'The first'} holds {figure(worst.load / 1000, 2)} "
+            f"cm3, and is about {figure(worst.width, 2)} mm thick where it needs "
+            f"{figure(worst.needs, 2)}. {fix}, or try another seed."
         )
     if len(hollows):
+        fix = "Add one in your modeler" if given.kept else "Raise solid.width"
         warnings.append(
             f"{counted(len(hollows), 'hollow')} would not drain, {_where(hollows)}: {process} "
-            f"needs a way out {PROCESSES[process].drain:g} mm wide. Raise solid.width, or try "
-            "another seed."
+            f"needs a way out {PROCESSES[process].drain:g} mm wide. {fix}, or try another seed."
         )
     return warnings
 

@@ -1,36 +1,69 @@
 """Deal with loose bodies, sealed cavities and islands, and say what was done."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from artkit.errors import counted
-from artkit.geometry.mesh import Mesh, encloses
+from artkit.errors import counted, figure
+from artkit.geometry.mesh import Mesh, encloses, joined
 from artkit.solid.draft import Draft
 from artkit.solid.plan import Plan
-from artkit.solid.printing.struts import tie_bodies, tie_islands
+from artkit.solid.printing.struts import struts_note, tie_bodies, tie_islands
+
+if TYPE_CHECKING:
+    from artkit.models.objects import OwnObject
 
 
 def remedy(draft: Draft, plan: Plan) -> tuple[Mesh, tuple[str, ...]]:
-    [mesh], keys = draft.parts, plan.keys
+    [mesh], keys, own = draft.parts, plan.keys, draft.own
     notes: tuple[str, ...] = ()
     if keys.fill and (cavities := mesh.shell_volumes < 0).any():
         before = mesh.volume
         mesh = _without(mesh, cavities)
         what = counted(int(cavities.sum()), "sealed cavity", "sealed cavities")
-        notes += (f"Filled {what}, adding {(mesh.volume - before) / 1000:.3g} cm3.",)
+        notes += (f"Filled {what}, adding {figure((mesh.volume - before) / 1000)} cm3.",)
     if keys.drop:
         low, high = mesh.shell_boxes()
         mesh, note = _drop(mesh, (high - low).max(axis=1) < keys.drop)
         notes += note
+    several = own if own and own.bodies > 1 else None  # Those stay several.
     if plan.struts and draft.outer is not None:
-        mesh, note = tie_bodies(mesh, plan.struts, draft.outer, draft.images)
+        mesh, note = _tied(mesh, plan.struts, draft, several)
         notes += note
     if keys.keep == "largest":
-        mesh, note = _drop(mesh, np.ones(len(mesh.shell_volumes), bool))
+        loose = (
+            ~several.largest_of_each(mesh) if several else np.ones(len(mesh.shell_volumes), bool)
+        )
+        mesh, note = _drop(mesh, loose)
         notes += note
+        if several:
+            notes += (
+                f"Kept the largest piece of each of the {several.bodies} bodies that came in.",
+            )
     if plan.struts and not plan.pierced:  # A pierced sheet has had its own kind.
-        mesh, note = tie_islands(mesh, plan, draft.images)
+        within = own.solid if own and (several or draft.fits) else None
+        mesh, note = tie_islands(mesh, plan, draft.images, within)
         notes += note
     return mesh, notes
+
+
+def _tied(
+    mesh: Mesh, thickness: float, draft: Draft, several: "OwnObject | None"
+) -> tuple[Mesh, tuple[str, ...]]:
+    assert draft.outer is not None
+    before = int((mesh.shell_volumes > 0).sum())
+    if several:
+        bodies, plain = several.bodies_of(mesh)[mesh.face_shells], several.mesh
+        shapes = several.bodies_of(plain)[plain.face_shells]
+        mesh = joined(
+            tie_bodies(
+                mesh.select(bodies == n), thickness, plain.select(shapes == n), draft.images, False
+            )
+            for n in np.unique(bodies)
+        )
+    else:
+        mesh = tie_bodies(mesh, thickness, draft.outer, draft.images, True)
+    return mesh, struts_note(before - int((mesh.shell_volumes > 0).sum()), 0, thickness)
 
 
 def _drop(mesh: Mesh, candidates: np.ndarray) -> tuple[Mesh, tuple[str, ...]]:

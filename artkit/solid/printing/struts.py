@@ -40,14 +40,11 @@ def footing(offsets: np.ndarray) -> int | None:
     return int(reachable[(drop + 0.5 * sideways)[reachable].argmin()])
 
 
-def tie_bodies(
-    mesh: Mesh, thickness: float, outer: Mesh, images: Images
-) -> tuple[Mesh, tuple[str, ...]]:
-    before = int((mesh.shell_volumes > 0).sum())
+def tie_bodies(mesh: Mesh, thickness: float, outer: Mesh, images: Images, may_leave: bool) -> Mesh:
     ball = from_manifold(Manifold.sphere(thickness / 2, 20)).vertices
     slack = max(thickness / 3, _facet(mesh))  # A mesh is only so true to its symmetry.
     # Struts stay inside the shape if they can. Those that it cuts in two are tried again.
-    for limit in (outer, outer, _box(outer), _box(outer)):
+    for limit in (outer, outer, *(_box(outer) if may_leave else outer,) * 2):
         outside = mesh.shell_volumes[mesh.shells] > 0
         points = mesh.vertices[outside]
         ties = symmetric_ties(points, mesh.shells[outside], images, slack)
@@ -56,11 +53,14 @@ def tie_bodies(
         struts = [Manifold.hull_points(np.concatenate([ball + a, ball + b])) for a, b in ties]
         added = Manifold.batch_boolean(struts, OpType.Add) ^ to_manifold(_shrunk(limit))
         mesh = from_manifold(to_manifold(mesh) + added)
-    return mesh, struts_note(before - int((mesh.shell_volumes > 0).sum()), 0, thickness)
+    return mesh
 
 
-def tie_islands(mesh: Mesh, plan: Plan, images: Images) -> tuple[Mesh, tuple[str, ...]]:
-    """Each strut swells toward both ends, as the pattern's own branches do."""
+def tie_islands(
+    mesh: Mesh, plan: Plan, images: Images, within: Manifold | None
+) -> tuple[Mesh, tuple[str, ...]]:
+    """Each strut swells toward both ends, as the pattern's own branches do. Struts stay `within` a
+    solid, if one is given, and an island that would need one outside it goes without."""
     from scipy.spatial import KDTree
 
     layer, radius, first = PROCESSES[plan.process].layer, plan.struts / 2, 0
@@ -68,24 +68,43 @@ def tie_islands(mesh: Mesh, plan: Plan, images: Images) -> tuple[Mesh, tuple[str
         islands = find_islands(mesh, layer)
         if not len(islands):
             break
-        first = first or len(islands)
         tree = KDTree(mesh.vertices, balanced_tree=False, compact_nodes=False)
         upward = mesh.vertex_normals()[:, 2] > 0.35
         ties, slack = [], _facet(mesh)
         for tip in islands:
             ends = np.array([tip, _foot(tip, mesh, tree, upward, radius)])
+            if within is not None and not _is_within(ends, within):
+                continue
             copies = images(ends)
             gaps = tree.query(copies)[0]
             gaps[:, 1] *= ends[1, 2] > mesh.bounds[0, 2]  # The bed is everywhere.
             near = gaps < max(radius, slack)
             ties.append(np.concatenate([ends[None], copies[near.all(axis=1)]]))
+        if not ties:
+            break
+        first = first or len(ties)
         struts = [_flared(a, b, radius) for a, b in distinct(np.concatenate(ties), radius / 50)]
-        added = Manifold.batch_boolean(struts, OpType.Add) ^ to_manifold(_shrunk(_box(mesh)))
+        limit = _box(mesh) if within is None else from_manifold(within)
+        added = Manifold.batch_boolean(struts, OpType.Add) ^ to_manifold(_shrunk(limit))
         before, mesh = mesh, from_manifold(to_manifold(mesh) + added)
+        if within is not None:  # A strut's flare may have reached across a gap.
+            crumbs = (mesh.shell_volumes > 0) & (mesh.shell_volumes < radius**3)
+            mesh = mesh.select(
+                ~(
+                    crumbs
+                    & (mesh.shell_volumes < before.shell_volumes[before.shell_volumes > 0].min())
+                )[mesh.face_shells]
+            )
         if (mesh.shell_volumes < 0).sum() > (before.shell_volumes < 0).sum():
             bubbles = (mesh.shell_volumes < 0) & (mesh.shell_volumes > -(radius**3))
             mesh = mesh.select(~bubbles[mesh.face_shells])
     return mesh, struts_note(0, first, plan.struts)
+
+
+def _is_within(ends: np.ndarray, solid: Manifold) -> bool:
+    length = float(np.linalg.norm(ends[0] - ends[1]))
+    along = np.linspace(0, 1, int(10 * length) + 5)[1:-1, None]
+    return bool(np.all(solid.winding_number(ends[0] + along * (ends[1] - ends[0]))))
 
 
 def _foot(

@@ -6,7 +6,7 @@ import numpy as np
 from manifold3d import Manifold, OpType
 from scipy import ndimage
 
-from artkit.errors import ArtkitError
+from artkit.errors import ArtkitError, figure
 from artkit.geometry.booleans import from_manifold, to_manifold
 from artkit.geometry.mesh import Mesh
 from artkit.machine import require_memory
@@ -114,8 +114,9 @@ def _refuse_runaway(growth: Growth, plan: Plan, counts: np.ndarray, cell: float)
         feature = growth.feature * cell
         enough = 1.2 * feature * excess ** (1 / 3)
         raise ArtkitError(
-            f"solid.feature: features {feature:.2g} mm thick would take some {own * copies:,.0f} "
-            f"faces in this {plan.name}. Set solid.feature={enough:.2g}mm or more."
+            f"solid.feature: features {figure(feature, 2)} mm thick would take some "
+            f"{own * copies:,.0f} faces in this {plan.name}. Set "
+            f"solid.feature={figure(enough, 2)}mm or more."
         )
 
 
@@ -136,8 +137,8 @@ def _zoom_for(thickness: float, cell: float, counts: np.ndarray) -> int:
     zoom = ceil(0.75 / thickness)
     if zoom > 4:
         raise ArtkitError(
-            f"solid.wall: it is too thin for cells {cell:.2g} mm wide. "
-            f"Use at least {0.19 * cell:.2g} mm, or a larger size."
+            f"solid.wall: it is too thin for cells {figure(cell, 2)} mm wide. "
+            f"Use at least {figure(0.19 * cell, 2)} mm, or a larger size."
         )
     require_memory(24 * zoom**3 * prod(counts.tolist()), "solid.wall", "Make it thicker.")
     return zoom

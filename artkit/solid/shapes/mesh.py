@@ -16,7 +16,7 @@ def _build(growth: Growth, plan: Plan) -> Draft:
     # The volume spans the mesh's width, unless the mesh is seen edge-on that way.
     across = replace(plan, width=size[0] if size[0] > size.max() / 5 else size.max())
     draft = from_volume(growth, across, own.solid, box_fittings(plan, size))
-    return replace(draft, notes=own.notes + draft.notes)
+    return replace(draft, notes=own.notes + draft.notes, own=own)
 
 
 def _at_its_own_size(plan: Plan, size: tuple[int, ...]) -> Plan:

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from artkit.errors import ArtkitError
+from artkit.errors import ArtkitError, figure
 from artkit.geometry.mesh import Mesh
 from artkit.machine import in_parallel
 from artkit.models.growth import Growth
@@ -198,8 +198,8 @@ def _build(pattern: Growth, plan: Plan) -> Draft:
     ):
         raise ArtkitError(
             f"solid.thickness, solid.depth: for a shell {plan.width:g} mm long, keep its lip from "
-            f"{0.0125 * plan.width:.2g} to {0.1 * plan.width:.2g} mm and its relief under "
-            f"{0.03 * plan.width:.2g} mm."
+            f"{figure(0.0125 * plan.width, 2)} to {figure(0.1 * plan.width, 2)} mm and its "
+            f"relief under {figure(0.03 * plan.width, 2)} mm."
         )
     # The surface is about five radii by one length, and takes three faces for each square step.
     step = plan.width * max(np.sqrt(22 * shell.section.radius / keys.faces), 1 / 300)

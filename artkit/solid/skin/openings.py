@@ -40,5 +40,5 @@ def bridged(cells: Cells, holes: np.ndarray) -> np.ndarray:
     widths = _BRIDGE * cells.features[rows]
     walls = Points(places[borders], normals[borders], 1.01 * widths.max())
     parted = holes.copy()
-    parted[rows] = walls.blend(np.empty((len(borders), 0)), places, normals)[1] > widths
+    parted[rows] = walls.distances(places, normals) > widths
     return parted

@@ -27,24 +27,34 @@ class Reading:
     droop: np.ndarray
 
 
+def pattern_inside(cells: Cells, on: np.ndarray, margin: float) -> np.ndarray:
+    """How far each cell lies inside the pattern, which ends `margin` features short of the plain
+    parts."""
+    blurred = np.zeros(len(on))
+    for weights, points in _blurs(cells):
+        rows = np.flatnonzero(weights)
+        values = np.column_stack([cells.areas, cells.areas * (2 * on - 1)])
+        sums = points.blend(values, cells.places[rows], cells.normals[rows])[0]
+        blurred[rows] += weights[rows] * sums[:, 1] / sums[:, 0]
+    # A blurred straight edge is the error function of the distance.
+    inside = _SIGMA * cells.features * np.sqrt(2) * erfinv(0.94 * blurred) / 0.94
+    return soft_least(inside, cells.clear - margin * cells.features, 0.3 * cells.features)
+
+
 class Outline:
     """Each cell holds the distance and its slope, so that readings between cells are smooth."""
 
-    def __init__(self, cells: Cells, on: np.ndarray, depths: np.ndarray, margin: float) -> None:
-        """The pattern ends `margin` features short of the plain parts."""
+    def __init__(
+        self, cells: Cells, inside: np.ndarray, depths: np.ndarray, room: np.ndarray
+    ) -> None:
+        """`room` is each cell's distance from what must stay bare. Readings between cells err by a
+        part of their pitch, so the pattern stops that much sooner."""
         self._cells = cells
-        blurred = np.zeros(len(on))
-        for weights, points in _blurs(cells):
-            rows = np.flatnonzero(weights)
-            values = np.column_stack([cells.areas, cells.areas * (2 * on - 1)])
-            sums = points.blend(values, cells.places[rows], cells.normals[rows])[0]
-            blurred[rows] += weights[rows] * sums[:, 1] / sums[:, 0]
-        # A blurred straight edge is the error function of the distance.
-        inside = _SIGMA * cells.features * np.sqrt(2) * erfinv(0.94 * blurred) / 0.94
-        inside = soft_least(inside, cells.clear - margin * cells.features, 0.3 * cells.features)
+        room = np.minimum(room - 0.6 * cells.pitch, 2 * cells.features)
+        inside = soft_least(inside, np.minimum(room, 1.5 * room), 0.3 * cells.features)
         slopes = self._slopes(inside)
         offsets = inside - np.einsum("ij,ij->i", slopes, cells.places)
-        ones, droops = np.ones(len(on)), np.maximum(-cells.normals[:, 2], 0)
+        ones, droops = np.ones(len(inside)), np.maximum(-cells.normals[:, 2], 0)
         columns = np.column_stack([ones, offsets, slopes, depths, cells.features, droops])
         self._values = columns * cells.areas[:, None]
 

@@ -18,12 +18,13 @@ from artkit.solid.view.marks import mark_faults
 
 MOST_PIXELS = 4096
 _CREASE = 38  # Degrees. An edge that bends by more stays sharp.
+_KEPT = np.array([0.03, 0.5, 0.12], np.float32)  # In linear light.
 _STRIP = 2**16  # Pixels that are shaded at once.
 
 
 def shaded_view(built: Built, look: Look, pixels: int | None = None) -> np.ndarray:
     """An RGB picture."""
-    side = min(pixels or look.pixels or 1000, MOST_PIXELS)
+    built, side = built.on_the_floor(), min(pixels or look.pixels or 1000, MOST_PIXELS)
     fine = 2 if side <= 1600 else 1
     mesh = joined(built.parts) if len(built.parts) > 1 else built.parts[0]
     size = np.ptp(mesh.bounds, axis=0)
@@ -93,6 +94,7 @@ class _Surface:
 
     def __init__(self, built: Built, mesh: Mesh, look: Look, camera: Camera) -> None:
         self._built, self._backs = built, mesh.areas @ camera.toward < 0
+        self._kept = built.kept if look.fits else None
         apart = mesh.creased(_CREASE)[0] if built.closed else mesh
         self._faces, self._normals = apart.faces, apart.vertex_normals().astype(np.float32)
         self._x, self._y, _ = np.ascontiguousarray(camera.project(apart.vertices).T, np.float32)
@@ -124,4 +126,7 @@ class _Surface:
         if built.paint is not None and built.shape.shows_paint and len(built.parts) == 1:
             _, first, which = np.unique(pixel, return_index=True, return_inverse=True)
             shares = built.paint(points[first]).astype(np.float32)[which]
-        return np.asarray(self._off + (self._on - self._off) * shares[:, None])
+        colors = self._off + (self._on - self._off) * shares[:, None]
+        if self._kept is not None:
+            colors += (_KEPT - colors) * self._kept(points).astype(np.float32)[:, None]
+        return np.asarray(colors)

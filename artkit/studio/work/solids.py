@@ -47,7 +47,7 @@ def show(bench: Bench, job: Head) -> None:
     if "solid" not in bench.kept or bench.kept["solid"][0] != (growth, recipe.solid):
         _send(bench, head, *_rough(recipe, growth))
     products = Products(recipe, growth, progress, bench.kept)
-    built = products.solid()
+    built = products.solid().on_the_floor()
     head |= {
         "finished": True,
         "warnings": products.facts["warnings"],

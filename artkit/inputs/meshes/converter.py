@@ -1,0 +1,75 @@
+"""The child process of `converted.py`. It reads one file of its folder, and writes `converted`.
+
+It is run as a script, with a library's name, the file's name and the bytes of memory that it may
+take. It loads the library, gives up its rights, and only then lets the library see the file.
+"""
+
+import ctypes
+import importlib
+import os
+import struct
+import sys
+from typing import Any
+
+import numpy as np
+
+_CREATE_RULESET, _ADD_RULE, _RESTRICT_SELF = 444, 445, 446  # Landlock's system calls.
+_NO_NEW_PRIVILEGES = 38
+_FILE_RIGHTS = (0, 13, 14, 15, 15, 16)  # How many each version of Landlock knows.
+_READ, _WRITE, _LIST, _MAKE_FILE, _TRUNCATE = 1 << 2, 1 << 1, 1 << 3, 1 << 8, 1 << 14
+_LINEAR, _ANGULAR = 0.01, 0.15  # Millimeters and radians by which facets may leave a STEP's faces.
+
+
+def confine(memory: int) -> bool:
+    """Bar this thread, and those that it starts, from TCP and from every file outside the current
+    folder. False where the system has no way to."""
+    if sys.platform != "linux":
+        return False
+    import resource
+
+    with open("/proc/self/statm") as sizes:
+        most = int(sizes.read().split()[0]) * resource.getpagesize() + memory
+    allowed = resource.getrlimit(resource.RLIMIT_AS)[0]
+    resource.setrlimit(resource.RLIMIT_AS, (most if allowed < 0 else min(most, allowed),) * 2)
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+
+    library = ctypes.CDLL(None)
+
+    def call(*words: Any) -> int:
+        return int(library.syscall(*(ctypes.c_long(w) if isinstance(w, int) else w for w in words)))
+
+    if (version := call(_CREATE_RULESET, None, 0, 1)) < 1:
+        return False
+    files = (1 << _FILE_RIGHTS[min(version, 5)]) - 1
+    barred = struct.pack("=QQ", files, 0b11)[: 16 if version >= 4 else 8]
+    rules = call(_CREATE_RULESET, barred, len(barred), 0)
+    rights = (_READ | _WRITE | _LIST | _MAKE_FILE | _TRUNCATE) & files
+    here = struct.pack("=Qi", rights, os.open(".", os.O_PATH))
+    return not (
+        call(_ADD_RULE, rules, 1, here, 0)
+        or library.prctl(_NO_NEW_PRIVILEGES, *map(ctypes.c_ulong, (1, 0, 0, 0)))
+        or call(_RESTRICT_SELF, rules, 0)
+    )
+
+
+def main(library: str, name: str, memory: str) -> None:
+    try:
+        module = importlib.import_module(library)
+        meshes = module.MeshSet() if library == "pymeshlab" else None
+    except ImportError:
+        sys.exit(3)
+    if meshes is not None and not hasattr(meshes, "meshing_decimation_quadric_edge_collapse"):
+        sys.exit(3)  # Without OpenGL's libraries it imports, but has none of its plugins.
+    confine(int(memory))
+    with open("converted", "wb") as out:
+        if meshes is None:
+            with open(name, "rb") as file:
+                out.write(module.load(file.read(), tol_linear=_LINEAR, tol_angular=_ANGULAR))
+            return
+        meshes.load_new_mesh(name)
+        found = [m.transformed_vertex_matrix()[m.face_matrix()] for m in meshes if m.face_number()]
+        np.save(out, np.concatenate([np.empty((0, 3, 3)), *found]))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,103 @@
+"""Points all over the plain object, and what can be seen from them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from artkit.geometry.mesh import Mesh, components
+from artkit.geometry.nearness import Nearness
+from artkit.geometry.sampling import lattice_spots
+
+_FINEST, _MOST = 0.35, 600_000  # Millimeters between samples, unless there would be too many.
+LIFT = 0.005  # A ray starts this far off the surface.
+
+
+def dot(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    return np.asarray(np.einsum("...j,...j->...", one, other))
+
+
+def unit(vectors: np.ndarray) -> np.ndarray:
+    return np.asarray(vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-12))
+
+
+def spread_of(vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The share of some unit vectors that lies along each of three axes, the least first; and those
+    axes, as rows."""
+    shares, axes = np.linalg.eigh(vectors.T @ vectors / len(vectors))
+    return shares, axes.T
+
+
+def grouped(labels: np.ndarray) -> list[np.ndarray]:
+    """The rows that have each label."""
+    order = np.argsort(labels, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(order) else []
+
+
+@dataclass(frozen=True, eq=False)
+class Hits:
+    """A ray that meets nothing is infinitely long, and has no normal and a body of -1."""
+
+    lengths: np.ndarray
+    normals: np.ndarray
+    bodies: np.ndarray
+
+
+class Samples:
+    """They do not depend on the pattern, so neither do the fits."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        self.mesh, self.near = mesh, Nearness(mesh)
+        self.pitch = max(_FINEST, float(np.sqrt(mesh.sizes.sum() / _MOST)))
+        self.face_normals, self._face_bodies = mesh.normals, mesh.face_shells
+        spots, areas = lattice_spots(mesh, self.pitch)
+        outer = mesh.shell_volumes[self._face_bodies[spots.faces]] > 0
+        faces = spots.faces[outer]
+        self.places, self.areas = spots.mixed(mesh.vertices[mesh.faces])[outer], areas[outer]
+        self.normals, self.bodies = self.face_normals[faces], self._face_bodies[faces]
+
+    @cached_property
+    def tree(self) -> KDTree:
+        return KDTree(self.places, balanced_tree=False, compact_nodes=False)
+
+    def lifted(self, rows: np.ndarray | slice, by: float = LIFT) -> np.ndarray:
+        return np.asarray(self.places[rows] + by * self.normals[rows])
+
+    def cast(self, starts: np.ndarray, ways: np.ndarray, far: float = np.inf) -> Hits:
+        lengths, faces = self.near.first_hits(starts, ways, far)
+        met = faces >= 0
+        normals, bodies = self.face_normals[faces] * met[:, None], self._face_bodies[faces]
+        return Hits(lengths, normals, np.where(met, bodies, -1))
+
+    def neighbors(self, rows: np.ndarray, reach: float = 0) -> np.ndarray:
+        """Pairs of places in `rows`, of samples that lie side by side or within `reach`."""
+        tree = KDTree(self.places[rows], balanced_tree=False, compact_nodes=False)
+        return np.asarray(tree.query_pairs(max(reach, 1.8 * self.pitch), output_type="ndarray"))
+
+    def around(self, rows: np.ndarray) -> np.ndarray:
+        """These samples and those beside them."""
+        near = self.tree.query(self.places[rows], 13, distance_upper_bound=2.3 * self.pitch)[1]
+        return np.unique(near[near < len(self.places)])
+
+    def patches(self, rows: np.ndarray, ends: np.ndarray) -> list[np.ndarray]:
+        """Places in `rows`, in groups that lie side by side, or face each other: `ends` has the
+        point that each one faces."""
+        if not len(rows):
+            return []
+        reach, tree = 2 * self.pitch, KDTree(self.places[rows], balanced_tree=False)
+        faced = tree.query(ends, distance_upper_bound=reach)[1]
+        across = np.column_stack([np.arange(len(rows)), faced])[faced < len(rows)]
+        return grouped(components(len(rows), *np.vstack([self.neighbors(rows), across]).T))
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """The samples of one `hole`, `slot`, `thread` or `gap`; those of them that lie on its `walls`;
+    and the `axes` along which something may slide through it."""
+
+    kind: str
+    rows: np.ndarray
+    walls: np.ndarray
+    width: float
+    axes: tuple[np.ndarray, ...] = ()

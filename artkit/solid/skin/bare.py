@@ -1,0 +1,125 @@
+"""What a finish leaves bare, beyond the cells that were plain while the pattern grew."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from artkit.engine.points import Points
+from artkit.errors import counted, figure
+from artkit.geometry.mesh import Mesh
+from artkit.geometry.nearness import Nearness
+from artkit.models.objects import OwnObject
+from artkit.models.surface.cells import Cells, Sites, is_foot
+from artkit.models.surface.inside import nearly_walled_in, walled_in
+from artkit.solid.fits import Fits, find_fits
+from artkit.solid.fits.holes import wider_bores
+from artkit.solid.fits.samples import Samples
+
+_LEAST_INSIDE = 0.005  # Of the surface.
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """The `cells` that a finish works on. Their object is not rounded off at its `fits`."""
+
+    cells: Cells
+    fits: Fits | None
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def ground_of(grown: Cells, height: float) -> Ground:
+    """For a relief of that `height`."""
+    sites, own = grown.sites, grown.sites.own
+    plain, warnings = sites.plain | _of_other_objects(sites), []
+    if sites.keys.inside:
+        inside = inside_of(sites)
+        plain |= inside
+        if sites.areas[inside].sum() < _LEAST_INSIDE * sites.areas.sum():
+            warnings.append(
+                "plain.inside found no inside: no part of the object has walls round it. To leave "
+                "a side plain, use plain.facing."
+            )
+    # The built-in objects have nothing to fit.
+    fits, notes = None, []
+    if own.source and (widest := sites.keys.fits):
+        samples = Samples(own.mesh)
+        fits = find_fits(samples, widest, own.shell_objects, height)
+        notes = _about_wider_bores(samples, fits, sites, plain)
+    parts, shells = own.clusters
+    is_exact = (np.bincount(parts, minlength=shells.max() + 1) > 1)[shells]
+    is_exact |= np.isin(shells, parts[~own.chosen])
+
+    def from_exact(points: np.ndarray) -> np.ndarray:
+        """Rounding would move a fit, and would blur the line between two parts."""
+        away = fits.distances(points, sites.reach) if fits else np.full(len(points), sites.reach)
+        return away * ~is_exact[own.shells_at(points)] if is_exact.any() else away
+
+    if (sites.curved and (fits or is_exact.any())) or (plain != sites.plain).any():
+        grown = sites.cells(plain, from_exact)
+    return Ground(grown, fits, tuple(notes), tuple(warnings))
+
+
+def _about_wider_bores(
+    samples: Samples, fits: Fits | None, sites: Sites, plain: np.ndarray
+) -> list[str]:
+    bores = wider_bores(samples, sites.keys.fits)
+    bores = [each for each in bores if not fits or fits.kept[each.rows].mean() < 0.9]
+    if bores:
+        tree = KDTree(sites.places, balanced_tree=False, compact_nodes=False)
+        nearest = (tree.query(samples.places[each.rows[::9]]) for each in bores)
+        bare = [(plain[cells] | (away > 2 * sites.pitch)).mean() > 0.9 for away, cells in nearest]
+        bores = [each for each, is_bare in zip(bores, bare, strict=True) if not is_bare]
+    if not bores:
+        return []
+    most = max(each.width for each in bores)
+    return [
+        f"The pattern enters {counted(len(bores), 'round hole')}, up to {figure(most)} mm wide. If "
+        f"something must fit there, set plain.fits={np.ceil(most + 0.1):.0f}mm."
+    ]
+
+
+def inside_of(sites: Sites) -> np.ndarray:
+    """A vessel that lies on its side has its inside too."""
+    own, layer = sites.own, 2 * sites.pitch
+    points = sites.places + 3 * sites.pitch * sites.normals
+    inside = walled_in(own.solid, points, layer)
+    inside |= nearly_walled_in(own.solid, own.near, points, sites.normals, layer)
+    for turn in (1, 2) if sites.areas[inside].sum() < 0.05 * sites.areas.sum() else ():
+        turned = own.solid.transform(np.roll(np.eye(4)[:3], turn, axis=0))
+        inside |= walled_in(turned, np.roll(points, turn, axis=1), layer)
+    return inside
+
+
+def _of_other_objects(sites: Sites) -> np.ndarray:
+    """The cells on parts that were not chosen; and on each object's own foot, since a slicer sets
+    each one down on the bed."""
+    own, plain = sites.own, np.zeros(len(sites.places), bool)
+    if not own.chosen.all():
+        near, far = (_distances(own, which, sites.places) for which in (~own.chosen, own.chosen))
+        plain |= near < far + 1e-4
+    if sites.keys.foot and own.shell_objects.any():
+        floors = np.full(own.shell_objects.max() + 1, np.inf)
+        np.minimum.at(floors, own.shell_objects, own.mesh.shell_boxes()[0][:, 2])
+        if floors[own.shell_objects].max() > 0.01:
+            heights = sites.places[:, 2] - floors[own.shell_objects[own.shells_at(sites.places)]]
+            plain |= is_foot(heights, sites.normals, sites.features, sites.pitch)
+    return plain
+
+
+def _distances(own: OwnObject, parts: np.ndarray, points: np.ndarray) -> np.ndarray:
+    corners = own.triangles_of(np.flatnonzero(parts)).reshape(-1, 3)
+    return Nearness(Mesh(corners, np.arange(len(corners)).reshape(-1, 3))).closest(points)[0]
+
+
+def room_beside(
+    cells: Cells, places: np.ndarray, normals: np.ndarray, more: float = 0
+) -> np.ndarray:
+    """Each cell's distance from the nearest of some points of the surface, on its own side of a
+    wall. It is exact up to a feature and `more`."""
+    reach = 1.2 * float(cells.features.max()) + more
+    if not len(places):
+        return np.full(len(cells.places), np.inf)
+    away = Points(places, normals, reach, 2).distances(cells.places, cells.normals)
+    return np.where(away < 0.999 * reach, away, np.inf)

@@ -1,0 +1,81 @@
+"""What every finish starts from, and how each ends."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from manifold3d import Manifold
+
+from artkit.geometry.booleans import from_manifold
+from artkit.geometry.mesh import Mesh
+from artkit.models.surface.cells import Cells
+from artkit.solid.draft import Draft
+from artkit.solid.plan import Plan
+from artkit.solid.skin.band import Band
+from artkit.solid.skin.bare import Ground, room_beside
+from artkit.solid.skin.outline import Outline
+
+_SLACK = 0.01  # Millimeters: the most that simplifying may move a surface.
+_LITTLE = 0.1  # Of the surface that could have had a pattern.
+
+
+@dataclass(frozen=True, eq=False)
+class Work:
+    ground: Ground
+    on: np.ndarray
+    plan: Plan
+
+    @property
+    def cells(self) -> Cells:
+        return self.ground.cells
+
+    @cached_property
+    def band(self) -> Band:
+        return Band(self.cells)
+
+    def room(self, height: float, lip: float = 0) -> np.ndarray:
+        """How far from each cell a relief of that `height` may spread, and still leave a `lip`
+        round every fit."""
+        if not (fits := self.ground.fits):
+            return np.full(len(self.on), np.inf)
+        away = room_beside(self.cells, *fits.keep_off(height), lip)
+        return np.asarray(away - 0.7 * fits.samples.pitch - lip)
+
+    def draft(
+        self, outline: Outline, room: np.ndarray, *parts: Manifold, notes: tuple[str, ...] = ()
+    ) -> Draft:
+        cells, own = self.cells, self.cells.sites.own
+
+        def paint(points: np.ndarray) -> np.ndarray:
+            if self.plan.name == "paint":
+                inside = outline.at(points, np.zeros_like(points)).inside
+            else:
+                inside = outline.at(*self.band.locate(points)[1:]).inside
+            return np.asarray(np.clip(0.5 + inside / cells.pitch, 0, 1))
+
+        if self.plan.name != "paint":  # Cuts leave slivers, which 32-bit floats cannot hold apart.
+            parts = tuple(part.simplify(min(self.band.step / 150, _SLACK)) for part in parts)
+        meshes = tuple(self._without_specks(from_manifold(part)) for part in parts)
+        warnings, could = self.ground.warnings, cells.areas * (cells.clear > 0)
+        if could[room > 0.3 * cells.features].sum() < _LITTLE * could.sum():
+            warnings += (
+                "Its holes, slots and gaps leave little room for a pattern. Use a smaller feature; "
+                "or lower plain.fits, if the wider ones have no job to do.",
+            )
+        notes, fits = own.notes + self.ground.notes + notes, self.ground.fits
+        return Draft(meshes, cells.mesh, notes, paint, own=own, fits=fits, warnings=warnings)
+
+    def _without_specks(self, mesh: Mesh) -> Mesh:
+        """Where a cut grazes the surface it leaves crumbs and bubbles, far too small to print.
+        Whatever came in that small stays."""
+        if not len(mesh.faces):
+            return mesh
+        volumes, plain = np.abs(mesh.shell_volumes), self.cells.mesh
+        kept = volumes >= min(8 * self.band.step**3, volumes.max())
+        if len(small := np.flatnonzero(np.abs(plain.shell_volumes) < 16 * self.band.step**3)):
+            boxes, came = np.hstack(mesh.shell_boxes()), np.hstack(plain.shell_boxes())[small]
+            for shell in np.flatnonzero(~kept):
+                ratios = mesh.shell_volumes[shell] / plain.shell_volumes[small]
+                in_place = np.abs(came - boxes[shell]).max(axis=1) < self.plan.depth + _SLACK
+                kept[shell] = (in_place & (ratios > 0.4)).any()
+        return mesh.select(kept[mesh.face_shells])
