@@ -4,8 +4,8 @@ import numpy as np
 from scipy import ndimage
 
 import artkit
-from artkit.engine import runtime
-from artkit.engine.runtime import Array, ti
+from artkit.compute import runtime
+from artkit.compute.runtime import Array, ti
 from benchmarks import baseline
 from benchmarks.engine import CUBE, TILE, start_of
 from benchmarks.timing import row, timed

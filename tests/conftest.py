@@ -43,7 +43,7 @@ def program():
 
 @pytest.fixture(scope="session")
 def vulkan():
-    from artkit.engine.devices import probe
+    from artkit.compute.devices import probe
 
     if probe("vulkan").problem:
         missing("a Vulkan driver (mesa-vulkan-drivers)")

@@ -25,7 +25,7 @@ from artkit.cli import (
     sweep,
 )
 from artkit.cli.console import complain
-from artkit.engine.devices import compiler_trouble
+from artkit.compute.devices import compiler_trouble
 from artkit.errors import ArtkitError
 from artkit.machine import keep_freed_memory
 
@@ -79,7 +79,7 @@ def _about(
 
 def _leave_quickly() -> None:
     """Nothing needs sweeping up at the end but Taichi, which writes its cache as it stops."""
-    if runtime := sys.modules.get("artkit.engine.runtime"):
+    if runtime := sys.modules.get("artkit.compute.runtime"):
         runtime.ti.reset()
     gc.freeze()
 

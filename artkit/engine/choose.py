@@ -10,8 +10,7 @@ from math import prod
 
 import numpy as np
 
-from artkit.engine import cost
-from artkit.engine.devices import (
+from artkit.compute.devices import (
     GPUS,
     Gpu,
     check_device,
@@ -21,6 +20,7 @@ from artkit.engine.devices import (
     probe,
     real_gpu,
 )
+from artkit.engine.cpu import cost
 from artkit.engine.rule import Rule, Stepper
 from artkit.errors import ArtkitError
 from artkit.machine import require_memory
@@ -85,7 +85,7 @@ def _unfit(gpu: Gpu, rule: Rule) -> str:
 
 def _forked() -> bool:
     """Kernels hang in a child that was forked after Taichi started."""
-    runtime = sys.modules.get("artkit.engine.runtime")
+    runtime = sys.modules.get("artkit.compute.runtime")
     return runtime is not None and runtime.owner != os.getpid()
 
 
@@ -95,7 +95,7 @@ def can_compile() -> bool:
         return False
     try:
         with redirect_stdout(io.StringIO()):  # Taichi prints its own advice as it fails.
-            import_module("artkit.engine.runtime")
+            import_module("artkit.compute.runtime")
     except Exception as error:  # Installed, but something that it links to is missing or wrong.
         cause = " ".join(str(error).split())[:120]
         compiler_trouble.append(
@@ -108,7 +108,7 @@ def can_compile() -> bool:
 
 def _worth_loading(rule: Rule) -> bool:
     """A small pattern that travels is always busy, and there a call costs as much as the FFT."""
-    return not (rule.can_slide and rule.size <= 2**15) or "artkit.engine.runtime" in sys.modules
+    return not (rule.can_slide and rule.size <= 2**15) or "artkit.compute.runtime" in sys.modules
 
 
 def _cpu_stepper(rule: Rule) -> Stepper:
@@ -116,11 +116,11 @@ def _cpu_stepper(rule: Rule) -> Stepper:
     require_memory(cost.memory(rule, costs.fourier < costs.running), "size", _SMALLER)
     compiled = cost.fits_the_kernels(rule) and _worth_loading(rule)
     if compiled and costs.fourier < costs.running:
-        from artkit.engine.relay import Relay
+        from artkit.engine.cpu.relay import Relay
 
         return Relay(rule, costs, can_compile)
     if compiled and can_compile():
-        from artkit.engine.cpu import CpuStepper
+        from artkit.engine.cpu.stepper import CpuStepper
 
         return CpuStepper(rule, costs)
     require_memory(cost.memory(rule, fourier=True), "size", _SMALLER)

@@ -7,7 +7,7 @@ from math import prod
 import numpy as np
 from scipy import fft
 
-from artkit.engine.rounding import digits, most_changes, safe_bits
+from artkit.engine.fourier_error import digits, most_changes, safe_bits
 from artkit.engine.rule import CHANGED, Rule, Stencil
 from artkit.engine.scatter import ScatteredSums
 from artkit.machine import threads

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from artkit.engine import runtime
+from artkit.compute import runtime
+from artkit.compute.runtime import Array, Static, kernel_type, ti
+from artkit.engine.cpu.running_plan import changes
 from artkit.engine.rule import BORN, CHANGED, REVERSED, Rule, Stencil
-from artkit.engine.running_plan import changes
-from artkit.engine.runtime import Array, Static, kernel_type, ti
 
 _BATCH = 8  # Updates queued before the tally is read back.
 # Some drivers silently cut a thread off after 65,535 turns of its loops, and others reset a GPU

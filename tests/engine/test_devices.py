@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import artkit
-from artkit.engine import choose, devices
-from artkit.engine.devices import Gpu
+from artkit.compute import devices
+from artkit.compute.devices import Gpu
+from artkit.engine import choose
 from artkit.errors import shell_words
 from artkit.survey import workers
 
@@ -105,7 +106,7 @@ def test_it_opens_no_connection(process, tmp_path):
 
 
 def test_a_stale_cache_lock_is_cleared(monkeypatch, tmp_path):
-    from artkit.engine import runtime
+    from artkit.compute import runtime
 
     monkeypatch.setattr(runtime.platformdirs, "user_cache_path", lambda name: tmp_path)
     (tmp_path / "kernels").mkdir()
@@ -137,7 +138,7 @@ def test_a_cache_that_cannot_be_made_is_turned_off(process, tmp_path):
 
 
 def test_a_cache_path_that_windows_would_misread_is_not_used(monkeypatch, tmp_path):
-    from artkit.engine import runtime
+    from artkit.compute import runtime
 
     monkeypatch.setattr(
         runtime.platformdirs, "user_cache_path", lambda name: tmp_path / "Jos\u00e9"

@@ -6,9 +6,10 @@ from math import inf
 import numpy as np
 import pytest
 
-from artkit.engine import cost, fourier, rounding
-from artkit.engine.cost import Costs
-from artkit.engine.relay import Relay
+from artkit.engine import fourier, fourier_error
+from artkit.engine.cpu import cost
+from artkit.engine.cpu.cost import Costs
+from artkit.engine.cpu.relay import Relay
 from artkit.engine.rule import Rule, Term
 from artkit.errors import ArtkitError
 from tests import reference
@@ -93,7 +94,7 @@ def check(stepper, rule, cells, steps=7, between=lambda: None):
 
 
 def cpu(rule, costs):
-    from artkit.engine.cpu import CpuStepper
+    from artkit.engine.cpu.stepper import CpuStepper
 
     return CpuStepper(rule, costs)
 
@@ -200,7 +201,7 @@ def test_each_hand_over_to_packed_stamps(other):
 @pytest.mark.parametrize("threads", [1, 3, 7])
 def test_any_number_of_threads(threads, monkeypatch):
     monkeypatch.setenv("ARTKIT_THREADS", str(threads))
-    from artkit.engine.runtime import ti
+    from artkit.compute.runtime import ti
 
     for rule in (settling((700, 70), 3, 6), settling((21, 70, 37), 2, 4)):
         for costs in (cost.estimate(rule), METHODS["shared stamps"]):
@@ -237,8 +238,8 @@ def test_sums_past_64_bits_are_refused():
 
 def test_the_fft_splits_weights_that_doubles_cannot_hold():
     rule, _ = random_case(22)
-    assert rounding.safe_bits(rule.stencils[0], rule.size)[0] < 30
-    assert rounding.safe_bits(settling((99, 99), 4, 9).stencils[0], 16384**2)[0] == 8
+    assert fourier_error.safe_bits(rule.stencils[0], rule.size)[0] < 30
+    assert fourier_error.safe_bits(settling((99, 99), 4, 9).stencils[0], 16384**2)[0] == 8
 
 
 def balls(shape, r1, r2):
@@ -282,7 +283,7 @@ def test_the_relay_stays_with_the_fft_without_kernels_or_room_for_the_flips():
 @pytest.mark.parametrize("flips", ["scattered", "a lump"])
 def test_the_32_bit_fft_is_exact_at_its_limit(shape, flips):
     rule = balls(shape, 24, 30)
-    count = min(rounding.most_changes(rule), rule.size // 2)
+    count = min(fourier_error.most_changes(rule), rule.size // 2)
     order = (np.indices(shape) ** 2).sum(axis=0)
     order = np.random.default_rng(0).random(shape) if flips == "scattered" else order
     state = np.zeros(rule.volume, bool)
@@ -295,9 +296,9 @@ def test_the_32_bit_fft_is_exact_at_its_limit(shape, flips):
 
 
 def test_the_32_bit_fft_keeps_away_from_what_its_bound_does_not_cover():
-    assert rounding.most_changes(balls((70, 70, 71), 4, 5)) == 0
-    assert rounding.most_changes(random_case(1)[0]) == 0  # It has a gain.
-    assert rounding.most_changes(settling((70, 70, 70), 24, 30)) == 0  # Its weights are large.
+    assert fourier_error.most_changes(balls((70, 70, 71), 4, 5)) == 0
+    assert fourier_error.most_changes(random_case(1)[0]) == 0  # It has a gain.
+    assert fourier_error.most_changes(settling((70, 70, 70), 24, 30)) == 0  # Its weights are large.
 
 
 def test_the_cost_model_takes_the_fft_for_huge_kernels_only():

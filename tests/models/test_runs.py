@@ -8,7 +8,7 @@ import pytest
 
 import artkit
 from artkit import models
-from artkit.engine.devices import KERNEL_LOCK
+from artkit.compute.devices import KERNEL_LOCK
 
 RECIPES = {
     "settling": {"size": [40, 30], "r1": 3, "steps": 200},

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from artkit.engine.devices import cpu_only
+from artkit.compute.devices import cpu_only
 from artkit.machine import in_parallel
 from artkit.models.growth import Film, Growth
 from artkit.models.multiscale.pigment import Pigment

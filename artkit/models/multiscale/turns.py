@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from artkit.engine.choose import can_compile
-from artkit.engine.lanes import INDEX
+from artkit.engine.cpu.lanes import INDEX
 from artkit.machine import in_parallel, threads
 
 _BAND = 2**15  # Cells.
@@ -68,7 +68,7 @@ class Turns:
 
     def mean(self, values: np.ndarray) -> np.ndarray:
         if self._long and can_compile():
-            from artkit.engine.turn_kernel import turned_mean
+            from artkit.models.multiscale.turn_kernel import turned_mean
 
             mean = turned_mean(values, self._corners, self._weights)
             if len(doubtful := np.flatnonzero(np.isnan(mean))):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from artkit.engine.devices import cpu_only
+from artkit.compute.devices import cpu_only
 from artkit.models.growth import Film, Growth, History
 from artkit.models.run import Run
 from artkit.models.shell.simulation import Simulation

@@ -10,8 +10,8 @@ half a step of diffusion alone, on both sides of a Runge-Kutta step of the react
 
 import numpy as np
 
-from artkit.engine import runtime
-from artkit.engine.runtime import Array, Static, ti
+from artkit.compute import runtime
+from artkit.compute.runtime import Array, Static, ti
 from artkit.models.shell.equations import LEAST, MOST, OLIVA, react
 from artkit.models.shell.stretch import EULER, SPLITTING, Stretch
 

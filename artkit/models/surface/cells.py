@@ -8,7 +8,6 @@ from math import sqrt
 import numpy as np
 from manifold3d import Manifold
 
-from artkit.engine.points import Points
 from artkit.errors import ArtkitError, figure
 from artkit.geometry.booleans import to_manifold
 from artkit.geometry.crossings import untangled
@@ -19,6 +18,7 @@ from artkit.machine import free_memory
 from artkit.models.fields import eased
 from artkit.models.objects import OwnObject, own_object
 from artkit.models.surface.inside import walled_in
+from artkit.models.surface.points import Points
 from artkit.recipe.schema.surface import FACINGS, Plain, Ramp, SurfaceRecipe, ends
 
 CELLS_A_FEATURE = 9

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from artkit.engine.devices import cpu_only
-from artkit.engine.points import Points, RingSums
+from artkit.compute.devices import cpu_only
 from artkit.models.growth import Growth
 from artkit.models.randomness import random_cells
 from artkit.models.run import Run
 from artkit.models.surface.cells import Cells, find_cells, ramp_at
+from artkit.models.surface.points import Points, RingSums
 from artkit.recipe.schema.surface import SurfaceRecipe
 from artkit.recipe.schema.young import stretch_factors
 

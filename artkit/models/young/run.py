@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from artkit.compute.devices import KERNEL_LOCK
 from artkit.engine.choose import open_engine
-from artkit.engine.devices import KERNEL_LOCK
 from artkit.engine.run import Automaton, Ending
 from artkit.models.growth import Growth
 from artkit.models.run import Run

@@ -6,9 +6,9 @@ from artkit.geometry.mesh import Mesh, joined
 from artkit.machine import require_memory
 from artkit.solid.meshing.caps import cap_box
 from artkit.solid.meshing.clip import clip_to_box
-from artkit.solid.meshing.films import without_films
 from artkit.solid.meshing.smoothing import MOST_MOVE, smooth, uncrushed
 from artkit.solid.meshing.surface import TorusSurface, torus_surface
+from artkit.solid.meshing.thin_layers import without_films
 
 _BYTES_A_VERTEX = 900
 _MOST_OFFSET = 0.3  # Cells.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from artkit.engine import runtime
-from artkit.engine.collapse_kernels import FIXED, collapse, find_costs, gather_quadrics
-from artkit.engine.devices import KERNEL_LOCK
+from artkit.compute import runtime
+from artkit.compute.devices import KERNEL_LOCK
 from artkit.geometry.mesh import Mesh
+from artkit.solid.meshing.collapse_kernels import FIXED, collapse, find_costs, gather_quadrics
 
 _TRIED = 0.4  # The share of edges, the cheapest, that a round tries.
 _BANDS = 16  # Not the number of threads, so that every machine takes the edges in one order.

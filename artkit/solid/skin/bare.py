@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from artkit.engine.points import Points
 from artkit.errors import counted, figure
 from artkit.geometry.mesh import Mesh
 from artkit.geometry.nearness import Nearness
 from artkit.models.objects import OwnObject
 from artkit.models.surface.cells import Cells, Sites, is_foot
 from artkit.models.surface.inside import nearly_walled_in, walled_in
+from artkit.models.surface.points import Points
 from artkit.solid.fits import Fits, find_fits
 from artkit.solid.fits.holes import wider_bores
 from artkit.solid.fits.samples import Samples

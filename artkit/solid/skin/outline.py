@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import erfinv
 
-from artkit.engine.points import Points
 from artkit.models.surface.cells import Cells
+from artkit.models.surface.points import Points
 
 _REACH = 0.8  # Of the blur, in features. Its bell is nearly a Gaussian of a third of that.
 _SIGMA = _REACH / 3

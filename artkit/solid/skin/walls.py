@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from artkit.engine.points import Points
 from artkit.geometry.nearness import Nearness
 from artkit.models.surface.cells import Cells
+from artkit.models.surface.points import Points
 from artkit.solid.fits.samples import dot, unit
 from artkit.solid.skin.bare import inside_of
 

@@ -13,8 +13,8 @@ from artkit.picture.palettes import from_linear, to_linear, two_tones
 from artkit.recipe.schema.look import Look
 from artkit.solid.build import Built
 from artkit.solid.view.camera import Camera, camera_on, way
+from artkit.solid.view.faults import mark_faults
 from artkit.solid.view.lights import Daylight, Lamplight, blurred
-from artkit.solid.view.marks import mark_faults
 
 MOST_PIXELS = 4096
 _CREASE = 38  # Degrees. An edge that bends by more stays sharp.

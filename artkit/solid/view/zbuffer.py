@@ -20,7 +20,7 @@ def rasterize(points: np.ndarray, faces: np.ndarray, side: int) -> tuple[np.ndar
     `points` are (column, row, depth) in pixels, with depths from 0 to 4 * side.
     """
     if len(faces) and can_compile():
-        from artkit.engine import raster_kernel
+        from artkit.solid.view import raster_kernel
 
         return raster_kernel.rasterize(points, faces, side)
     nearest: np.ndarray = np.full(side * side, _NOTHING)

@@ -13,8 +13,8 @@ from artkit.errors import ArtkitError
 from artkit.machine import keep_freed_memory
 from artkit.studio.messages import Head, packed
 from artkit.studio.work import about, exports, pictures, solids, variations
-from artkit.studio.work.bench import Bench, Stopped
 from artkit.studio.work.entries import Shelf
+from artkit.studio.work.worker import Bench, Stopped
 
 _JOBS = {
     "warm up": pictures.warm_up,

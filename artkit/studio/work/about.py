@@ -18,9 +18,9 @@ from artkit.recipe.schema.look import Look
 from artkit.recipe.schema.young import YoungRecipe
 from artkit.studio.controls import MAP_BALANCES, MAP_RADII
 from artkit.studio.messages import Head
-from artkit.studio.work.bench import Bench
 from artkit.studio.work.edits import dotted
 from artkit.studio.work.exports import file_stem
+from artkit.studio.work.worker import Bench
 
 _ACTIVATOR, _INHIBITOR = (240, 120, 70), (70, 130, 220)
 

@@ -13,7 +13,7 @@ from artkit.recipe.loading.load import checked
 from artkit.recipe.stored.document import to_toml
 from artkit.studio.controls import exportable
 from artkit.studio.messages import Head
-from artkit.studio.work.bench import Bench
+from artkit.studio.work.worker import Bench
 
 
 def file_stem(name: str) -> str:

@@ -19,8 +19,8 @@ from artkit.recipe.loading.load import checked, load
 from artkit.recipe.loading.settings import as_text
 from artkit.recipe.schema.base import Recipe
 from artkit.studio.messages import Head
-from artkit.studio.work.bench import Bench
 from artkit.studio.work.edits import dotted, flow_of, size_of
+from artkit.studio.work.worker import Bench
 
 _FIRST_GLIMPSE, _BETWEEN_GLIMPSES = 0.03, 0.12  # Seconds.
 _GLIMPSE_SIDE, _MOST_SIDE = 512, 4096

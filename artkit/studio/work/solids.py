@@ -12,8 +12,8 @@ from artkit.recipe.schema.base import Recipe
 from artkit.solid.meshing.float32 import is_closed
 from artkit.solid.shapes import plan_for
 from artkit.studio.messages import Head
-from artkit.studio.work.bench import Bench
 from artkit.studio.work.pictures import course, digest
+from artkit.studio.work.worker import Bench
 
 _ROUGH_CELLS, _ROUGH_FACES = 150_000, 80_000
 _MOST_CREASED = 1_200_000

@@ -18,9 +18,9 @@ from artkit.recipe.schema.young import YoungRecipe
 from artkit.studio.controls import FLOWS
 from artkit.studio.messages import Head
 from artkit.studio.work.about import as_png
-from artkit.studio.work.bench import Bench
 from artkit.studio.work.brush import flowing
 from artkit.studio.work.edits import resized, size_of
+from artkit.studio.work.worker import Bench
 
 _COUNT, _TRIES, _SIDE = 8, 40, 240
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from artkit.engine import runtime
-from artkit.engine.points import OPPOSED
-from artkit.engine.runtime import Array, Static, read_lanes, ti
+from artkit.compute import runtime
+from artkit.compute.runtime import Array, Static, read_lanes, ti
 from artkit.machine import threads
+from artkit.models.surface.points import OPPOSED
 
 _COLUMNS = 8
 

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from artkit.engine.cost import Costs
+from artkit.engine.cpu.cost import Costs
 from artkit.engine.fourier import FourierStepper
 from artkit.engine.rule import CHANGED, Rule
 
 if TYPE_CHECKING:
-    from artkit.engine.cpu import CpuStepper
+    from artkit.engine.cpu.stepper import CpuStepper
 
 
 class Relay:
@@ -23,7 +23,7 @@ class Relay:
 
     @cached_property
     def _stamps(self) -> "CpuStepper":
-        from artkit.engine.cpu import CpuStepper
+        from artkit.engine.cpu.stepper import CpuStepper
 
         return CpuStepper(self._rule, self._costs)
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from artkit.engine import runtime
-from artkit.engine.devices import KERNEL_LOCK
-from artkit.engine.lanes import INDEX
-from artkit.engine.runtime import Array, Static, ti
+from artkit.compute import runtime
+from artkit.compute.devices import KERNEL_LOCK
+from artkit.compute.runtime import Array, Static, ti
+from artkit.engine.cpu.lanes import INDEX
 
 
 @ti.func

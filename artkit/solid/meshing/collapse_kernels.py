@@ -4,7 +4,7 @@ Side `h` of face `h // 3` runs from `corners[h]` to the next corner, and `twins[
 in the face across it. A face that is gone has twins of -1.
 """
 
-from artkit.engine.runtime import Array, Static, ti
+from artkit.compute.runtime import Array, Static, ti
 
 BUSY, FIXED = 1, 2  # Bits of a vertex's mark.
 _NEVER = 1e30

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from artkit.engine.decide import decide_slab
-from artkit.engine.lanes import BLOCK
-from artkit.engine.packed import stamp_plane
+from artkit.compute.runtime import Array, Blocks, Static, ti
+from artkit.engine.cpu.decide import decide_slab
+from artkit.engine.cpu.lanes import BLOCK
+from artkit.engine.cpu.packed import stamp_plane
+from artkit.engine.cpu.slide import copy_band, slide_slab
+from artkit.engine.cpu.stamp import stamp_slab
 from artkit.engine.rule import CHANGED, REVERSED
-from artkit.engine.runtime import Array, Blocks, Static, ti
-from artkit.engine.slide import copy_band, slide_slab
-from artkit.engine.stamp import stamp_slab
 
 STAMP, SLIDE, EVERYWHERE, LIST = 1, 2, 4, 8  # Jobs.
 UNLISTED = 3  # A fourth column of the tally: whether any flip is missing from the lists.

@@ -6,9 +6,9 @@ runs on past the end of a row into its margin, which is folded back afterward.
 
 import numpy as np
 
-from artkit.engine.lanes import BLOCK, PIECE, TILE, X_SHIFT, Y_MASK, aligned
+from artkit.compute.runtime import Static, add_lanes, read_lanes, ti
+from artkit.engine.cpu.lanes import BLOCK, PIECE, TILE, X_SHIFT, Y_MASK, aligned
 from artkit.engine.rule import Rule, Stencil
-from artkit.engine.runtime import Static, add_lanes, read_lanes, ti
 
 # A stencil's header in the table: its size and corner, where its other parts begin, and how
 # far its gain moves along each axis.

@@ -9,8 +9,8 @@ from itertools import product
 
 import numpy as np
 
+from artkit.compute.devices import KERNEL_LOCK
 from artkit.engine.choose import can_compile
-from artkit.engine.devices import KERNEL_LOCK
 from artkit.geometry.mesh import spread
 
 OPPOSED = -0.3  # The cosine between two normals, past which they are on two sides of a wall.
@@ -54,7 +54,7 @@ class Points:
         if len(places) and len(values):
             asked, (which, runs) = _table(places, normals), self.runs_near(places)
             if can_compile():
-                from artkit.engine.point_kernels import blend
+                from artkit.models.surface.point_kernels import blend
 
                 with KERNEL_LOCK:
                     blend(self.table, values, asked, which, runs, self.reach, sums, nearest)
@@ -93,7 +93,7 @@ class RingSums:
         if not len(flips):
             return
         if can_compile():
-            from artkit.engine.point_kernels import send
+            from artkit.models.surface.point_kernels import send
 
             with KERNEL_LOCK:
                 send(

@@ -5,16 +5,16 @@ from math import inf
 
 import numpy as np
 
-from artkit.engine import runtime
-from artkit.engine.cost import Costs, row_pitch, slides
-from artkit.engine.lanes import BLOCK, TILE, X_SHIFT, aligned, slab_rows
-from artkit.engine.packed import packed_counts, packed_tables
+from artkit.compute import runtime
+from artkit.compute.runtime import kernel_type
+from artkit.engine.cpu.cost import Costs, row_pitch, slides
+from artkit.engine.cpu.lanes import BLOCK, TILE, X_SHIFT, aligned, slab_rows
+from artkit.engine.cpu.packed import packed_counts, packed_tables
+from artkit.engine.cpu.running_sums import RunningSums
+from artkit.engine.cpu.slide import slide_tables
+from artkit.engine.cpu.stamp import sheets, stamp_tables
+from artkit.engine.cpu.update import EVERYWHERE, LIST, SIZES, SLIDE, STAMP, UNLISTED, Tables, update
 from artkit.engine.rule import BORN, CHANGED, REVERSED, Rule
-from artkit.engine.running_sums import RunningSums
-from artkit.engine.runtime import kernel_type
-from artkit.engine.slide import slide_tables
-from artkit.engine.stamp import sheets, stamp_tables
-from artkit.engine.update import EVERYWHERE, LIST, SIZES, SLIDE, STAMP, UNLISTED, Tables, update
 from artkit.machine import threads
 
 # In one call, so that Ctrl-C is heard.

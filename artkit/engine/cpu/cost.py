@@ -9,7 +9,7 @@ from math import inf, log2, prod
 
 import numpy as np
 
-from artkit.engine.lanes import (
+from artkit.engine.cpu.lanes import (
     BLOCK,
     INDEX,
     PACKED_ROWS,
@@ -19,9 +19,9 @@ from artkit.engine.lanes import (
     pitch,
     slab_rows,
 )
-from artkit.engine.rounding import largest_factor, most_changes
+from artkit.engine.cpu.running_plan import changes
+from artkit.engine.fourier_error import largest_factor, most_changes
 from artkit.engine.rule import Rule, Stencil
-from artkit.engine.running_plan import changes
 
 _VECTOR_ADD = 0.7  # 64 bytes into a running sum.
 _VECTOR_PASS = 50.0  # Gathering, weighing and storing 64 cells.

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from artkit.engine import runtime
-from artkit.engine.devices import KERNEL_LOCK
-from artkit.engine.runtime import Array, ti
+from artkit.compute import runtime
+from artkit.compute.devices import KERNEL_LOCK
+from artkit.compute.runtime import Array, ti
 from artkit.machine import threads
 
 

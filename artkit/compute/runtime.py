@@ -16,8 +16,8 @@ from weakref import WeakSet
 import numpy as np
 import platformdirs
 
-from artkit.engine.devices import compiler
-from artkit.engine.lanes import BLOCK, INDEX
+from artkit.compute.devices import compiler
+from artkit.engine.cpu.lanes import BLOCK, INDEX
 from artkit.machine import threads
 
 os.environ["TI_SKIP_VERSION_CHECK"] = "ON"  # Otherwise ti.init posts a machine id to a server.

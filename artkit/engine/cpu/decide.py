@@ -1,7 +1,7 @@
 """Turn sums into cells on the CPU, wherever the sums have changed, and list the flips."""
 
-from artkit.engine.lanes import BLOCK, TILE, X_SHIFT
-from artkit.engine.runtime import Static, ti
+from artkit.compute.runtime import Static, ti
+from artkit.engine.cpu.lanes import BLOCK, TILE, X_SHIFT
 
 _FLIP_BITS = 0x0202020202020202
 _WORDS = BLOCK // 8

@@ -7,10 +7,10 @@ kernel is cut into pieces for each of the eight rows that a stamp can begin in.
 
 import numpy as np
 
-from artkit.engine.lanes import BLOCK, PACKED_ROWS, PACKED_WORDS, X_SHIFT, Y_MASK, aligned
+from artkit.compute.runtime import Static, add_lanes, read_lanes, ti
+from artkit.engine.cpu.lanes import BLOCK, PACKED_ROWS, PACKED_WORDS, X_SHIFT, Y_MASK, aligned
+from artkit.engine.cpu.stamp import cut_pieces
 from artkit.engine.rule import Rule
-from artkit.engine.runtime import Static, add_lanes, read_lanes, ti
-from artkit.engine.stamp import cut_pieces
 
 _EACH_BYTE = 0x0101010101010101
 _BIAS = 128 * _EACH_BYTE

@@ -6,10 +6,10 @@ neighbors are still being summed.
 
 import numpy as np
 
-from artkit.engine.lanes import BLOCK, INDEX, SLIDE_BLOCKS, aligned
+from artkit.compute.runtime import Static, ti
+from artkit.engine.cpu.lanes import BLOCK, INDEX, SLIDE_BLOCKS, aligned
+from artkit.engine.cpu.running_plan import changes
 from artkit.engine.rule import Rule
-from artkit.engine.running_plan import changes
-from artkit.engine.runtime import Static, ti
 
 # The table's header: the copy's shape and margins, the row of cells that it begins with, and where
 # the batches of the whole kernel and of its rims end. The batches' bounds in the taps follow.

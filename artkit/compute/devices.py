@@ -74,7 +74,7 @@ def probe(backend: str) -> Gpu:
     if (backend == "metal") != (sys.platform == "darwin") and backend != "vulkan":
         return Gpu(backend, "this operating system does not have it")
     # -P keeps a stray taichi.py or json.py in the artist's folder from being imported.
-    command = [sys.executable, "-P", "-m", "artkit.engine.probe", backend]
+    command = [sys.executable, "-P", "-m", "artkit.compute.probe", backend]
     try:
         child = subprocess.run(
             command, capture_output=True, text=True, timeout=_PROBE_SECONDS, check=True,

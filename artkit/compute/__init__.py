@@ -1,0 +1,1 @@
+"""Starting Taichi, and what this machine has for it to run on. It knows nothing of patterns."""

@@ -1,0 +1,1 @@
+"""The engine's methods for the CPU, and the model of their costs."""
