@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from artkit.engine.choose import can_compile
+from artkit.compute.devices import can_compile
 
 os.environ["TI_SKIP_VERSION_CHECK"] = "ON"
 

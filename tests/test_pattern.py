@@ -16,7 +16,7 @@ from artkit.outputs.formats import FORMATS
 from artkit.outputs.products import Products
 from artkit.outputs.writing import to_bytes
 from artkit.recipe.loading.files import Home
-from artkit.recipe.loading.load import checked
+from artkit.recipe.loading.load import recipe_of
 from artkit.recipe.loading.reading import read_bytes
 from artkit.solid import build
 
@@ -68,7 +68,7 @@ def test_every_format_goes_to_memory(ending):
         artkit.grow(recipe).save(f"a{ending}")
         assert Path(f"a{ending}").read_bytes() == data
     else:
-        assert checked(read_bytes(data, f"a{ending}", Home(None))) == recipe
+        assert recipe_of(read_bytes(data, f"a{ending}", Home(None))) == recipe
 
 
 def test_nothing_is_grown_or_built_twice(monkeypatch):

@@ -5,7 +5,7 @@ from math import gamma, pi, prod
 
 import numpy as np
 
-from artkit.geometry.mesh import components, spread
+from artkit.geometry.mesh import components, expand_runs
 from artkit.machine import require_memory
 
 # Under this roundness a piece is no blob: about that of a capsule 3.5 times as long as wide.
@@ -78,7 +78,7 @@ class _Runs:
         ends = self._ends[runs] + shift
         starts = ends - lengths[runs]
         first = np.searchsorted(self._ends, starts, "right")
-        own, other = spread(first, np.searchsorted(self._starts, ends) - first)
+        own, other = expand_runs(first, np.searchsorted(self._starts, ends) - first)
         shared = np.minimum(ends[own], self._ends[other])
         shared -= np.maximum(starts[own], self._starts[other])
         return runs[own], other, np.bincount(runs[own], shared, len(lengths))

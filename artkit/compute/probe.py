@@ -36,15 +36,22 @@ def _describe_vulkan() -> dict[str, Any]:
 
 
 def _computes(backend: str, weight: int) -> bool:
-    """Whether one lit cell lights its neighbors, through sums as large as `weight`."""
-    from artkit.engine.gpu import GpuStepper
-    from artkit.engine.rule import Rule, Term
+    """Whether threads add up their loops rightly, in sums as large as `weight`."""
+    from artkit.compute import runtime
+    from artkit.compute.runtime import Array, ti
 
-    weights = np.full((3, 3), weight)
-    stepper = GpuStepper(Rule((5, 5), (Term(weights),), np.array([[weight - 1]])), backend)
-    stepper.load(np.arange(25).reshape(5, 5) == 12)
-    stepper.advance(1)
-    return int(stepper.cells().sum()) == 9
+    @ti.kernel
+    def add_up(values: Array, sums: Array, odd: Array):  # type: ignore[no-untyped-def]
+        for own in sums:
+            for other in range(own + 1):
+                sums[own] += values[other]
+            ti.atomic_add(odd[0], own & 1)
+
+    runtime.start(backend)
+    values = np.full(100, weight, np.int32 if weight < 2**20 else np.int64)
+    sums, odd = np.zeros_like(values), np.zeros(1, np.int32)
+    add_up(values, sums, odd)
+    return bool(np.array_equal(sums, values.cumsum()) and odd[0] == 50)
 
 
 def main(backend: str) -> None:

@@ -1,7 +1,6 @@
 """The one place that imports and starts Taichi, or its fork Quadrants: quietly, and offline."""
 
 import importlib
-import inspect
 import io
 import os
 import sys
@@ -17,7 +16,7 @@ import numpy as np
 import platformdirs
 
 from artkit.compute.devices import compiler
-from artkit.engine.cpu.lanes import BLOCK, INDEX
+from artkit.compute.vectors import INDEX
 from artkit.machine import threads
 
 os.environ["TI_SKIP_VERSION_CHECK"] = "ON"  # Otherwise ti.init posts a machine id to a server.
@@ -29,28 +28,14 @@ for _override in ("TI_ARCH", "QD_ARCH"):
 if os.name == "posix":
     os.environ.setdefault("HOME", tempfile.gettempdir())  # Start-up asserts without one.
 
-# Each of Taichi's decorators looks up this file, and every miss would search all the modules.
-vars(inspect).get("modulesbyfile", {})["<frozen importlib._bootstrap>"] = "importlib._bootstrap"
-
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")
     ti: Any = importlib.import_module(compiler() or "taichi")
 
 
-def _position(context: Any, node: Any) -> str:
-    return f'File "{context.file}", line {node.lineno + context.lineno_offset}:\n'
-
-
-# Taichi typesets an error message for every node of every kernel, in case it should need one.
-# That is half of the time that it takes to read a kernel, at each start.
-with suppress(KeyError, AttributeError):
-    _reader = sys.modules["taichi.lang.ast.ast_transformer_utils"]
-    _reader.ASTTransformerContext.get_pos_info = _position
-
 # Kernel arguments. Arrays are flat and untyped: a kernel compiles once for each element type,
 # whatever the size of the grid.
 Array: Any = ti.types.ndarray(ndim=1)
-Blocks: Any = ti.types.ndarray(dtype=ti.types.vector(BLOCK, None), ndim=1)
 Static: Any = ti.template()
 
 warnings.filterwarnings("ignore", "cannot create weak reference", module="quadrants")
@@ -58,8 +43,8 @@ warnings.filterwarnings("ignore", "cannot create weak reference", module="quadra
 _STALE_LOCK_SECONDS = 30
 _device: str | None = None
 _threads = 0
-# Whatever keeps arrays on the device. Each is told to `leave` before a new start frees them.
-tenants: WeakSet[Any] = WeakSet()
+# Whatever keeps arrays on the device. A new start frees those, so it calls `save_state` first.
+device_users: WeakSet[Any] = WeakSet()
 owner = os.getpid()
 
 
@@ -92,8 +77,8 @@ def start(device: str) -> None:
     global _device, _threads
     if (device, threads()) == (_device, _threads):
         return
-    while tenants:
-        tenants.pop().leave()
+    while device_users:
+        device_users.pop().save_state()
     _device, cache = None, _cache_folder()  # A start that fails still ends the one before.
     with warnings.catch_warnings(), redirect_stdout(io.StringIO()):
         warnings.simplefilter("ignore")

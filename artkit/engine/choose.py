@@ -1,11 +1,7 @@
 """Pick the device and the engine for a rule."""
 
-import io
-import os
 import sys
-from contextlib import redirect_stdout
 from dataclasses import dataclass
-from importlib import import_module
 from math import prod
 
 import numpy as np
@@ -13,12 +9,12 @@ import numpy as np
 from artkit.compute.devices import (
     GPUS,
     Gpu,
+    can_compile,
     check_device,
-    compiler,
-    compiler_trouble,
     might_have_gpu,
     probe,
     real_gpu,
+    was_forked,
 )
 from artkit.engine.cpu import cost
 from artkit.engine.rule import Rule, Stepper
@@ -27,10 +23,6 @@ from artkit.machine import require_memory
 
 # `auto` leaves smaller grids to the CPU, which is done before a GPU has been probed and started.
 _WORTH_A_GPU = 2**24
-_FIXES = {
-    "linux": "Install the system package libx11-6.",
-    "win32": "Install Microsoft's Visual C++ Redistributable.",
-}
 _SMALLER = "Use a smaller size."
 
 
@@ -72,7 +64,7 @@ def open_engine(rule: Rule, device: str) -> Engine:
 
 def _unfit(gpu: Gpu, rule: Rule) -> str:
     """Why this GPU cannot run this rule, if it cannot."""
-    if _forked():
+    if was_forked():
         return "this process was forked after Taichi had started"
     if rule.dtype == np.int64 and not gpu.has_int64:
         return "these weights need 64-bit sums, which the GPU lacks"
@@ -81,29 +73,6 @@ def _unfit(gpu: Gpu, rule: Rule) -> str:
     if cells >= 2**31 or cells * max(4, rule.dtype.itemsize) > gpu.buffer_bytes:
         return "the grid is larger than the GPU's largest buffer"
     return ""
-
-
-def _forked() -> bool:
-    """Kernels hang in a child that was forked after Taichi started."""
-    runtime = sys.modules.get("artkit.compute.runtime")
-    return runtime is not None and runtime.owner != os.getpid()
-
-
-def can_compile() -> bool:
-    """Whether kernels can run in this process."""
-    if not compiler() or _forked() or compiler_trouble:
-        return False
-    try:
-        with redirect_stdout(io.StringIO()):  # Taichi prints its own advice as it fails.
-            import_module("artkit.compute.runtime")
-    except Exception as error:  # Installed, but something that it links to is missing or wrong.
-        cause = " ".join(str(error).split())[:120]
-        compiler_trouble.append(
-            f"{compiler()} did not load ({cause}), so the slower FFT runs instead. "
-            f"{_FIXES.get(sys.platform, 'Install it again.')}"
-        )
-        return False
-    return True
 
 
 def _worth_loading(rule: Rule) -> bool:

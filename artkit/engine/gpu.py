@@ -11,7 +11,6 @@ import numpy as np
 
 from artkit.compute import runtime
 from artkit.compute.runtime import Array, Static, kernel_type, ti
-from artkit.engine.cpu.running_plan import changes
 from artkit.engine.rule import BORN, CHANGED, REVERSED, Rule, Stencil
 
 _BATCH = 8  # Updates queued before the tally is read back.
@@ -110,13 +109,13 @@ class GpuStepper:
         self._saved: np.ndarray | None = None
         self._enter()
 
-    def leave(self) -> None:
+    def save_state(self) -> None:
         """Another run needs another device, so the state waits in main memory."""
         self._saved = self._state.to_numpy()
 
     def _enter(self) -> None:
         runtime.start(self._device)
-        if self in runtime.tenants:
+        if self in runtime.device_users:
             return
         rule = self._rule
         planes, rows, width = rule.volume
@@ -124,7 +123,7 @@ class GpuStepper:
         self._sums = ti.ndarray(kernel_type(self._wide), rule.size)
         self._sums.fill(0)
         self._tally = ti.ndarray(ti.i32, 3 * (_BATCH + 2))
-        self._limits = self._spread(rule.limits)
+        self._limits = self._uploaded(rule.limits)
         if rule.levels is None:
             depth = max(len(stencil.weights) for stencil in rule.stencils)
             self._totals = ti.ndarray(kernel_type(self._wide), (planes + depth) * rows * width)
@@ -135,9 +134,9 @@ class GpuStepper:
         if self._saved is not None:
             self._state.from_numpy(self._saved)
             self._saved = None
-        runtime.tenants.add(self)
+        runtime.device_users.add(self)
 
-    def _spread(self, values: np.ndarray) -> Any:
+    def _uploaded(self, values: np.ndarray) -> Any:
         """One value for all cells, or one for each."""
         full = np.broadcast_to(values, self._rule.volume) if values.size > 1 else values
         return _upload(full, self._wide)
@@ -145,17 +144,17 @@ class GpuStepper:
     def _term(self, stencil: Stencil) -> tuple[Any, ...]:
         planes, rows, width = self._rule.volume
         depth, (z0, y0, x0) = len(stencil.weights), stencil.origin
-        steps = changes(stencil)
+        steps = stencil.rims
         z, y, x = np.nonzero(steps)
         taps = np.column_stack([depth - z, -(y + y0) % rows, -(x + x0) % width])
-        gain = self._spread(np.ones(1) if stencil.gain is None else stencil.gain)
+        gain = self._uploaded(np.ones(1) if stencil.gain is None else stencil.gain)
         weights = _upload(steps[z, y, x], self._wide)
         return depth, -(depth + z0) % planes, gain, len(z), _upload(taps, np.int32), weights
 
     def _term_by_level(self, stencil: Stencil) -> tuple[Any, ...]:
         used = stencil.weights.any(axis=0)
         taps = -(np.argwhere(used) + stencil.origin) % self._rule.volume
-        gain = self._spread(np.ones(1) if stencil.gain is None else stencil.gain)
+        gain = self._uploaded(np.ones(1) if stencil.gain is None else stencil.gain)
         weights = _upload(stencil.weights[:, used], self._wide)
         return gain, len(taps), _upload(taps, np.int32), weights
 

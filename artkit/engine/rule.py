@@ -67,6 +67,11 @@ class Stencil:
     origin: tuple[int, ...]
     gain: np.ndarray | None
 
+    @property
+    def rims(self) -> np.ndarray:
+        """The weights' differences along the first axis, which are zero everywhere else."""
+        return np.diff(self.weights, axis=0, prepend=0, append=0)
+
     @cached_property
     def values(self) -> list[int]:
         """The distinct weights, without zero."""

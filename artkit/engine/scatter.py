@@ -23,11 +23,11 @@ class ScatteredSums:
             amounts = 2 * state[flips].astype(self._rule.dtype) - 1
             if stencil.gain is not None:
                 amounts *= np.broadcast_to(stencil.gain, state.shape)[flips].astype(amounts.dtype)
-            self._sums += self._spread(stencil, flips, amounts)
+            self._sums += self._sums_sent(stencil, flips, amounts)
         self._sent[...] = state
         sums[...] = self._sums
 
-    def _spread(
+    def _sums_sent(
         self, stencil: Stencil, flips: tuple[np.ndarray, ...], amounts: np.ndarray
     ) -> np.ndarray:
         """Totals may wrap on the way, but every finished sum fits."""

@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from artkit.geometry.mesh import Mesh, spread
+from artkit.geometry.mesh import Mesh, expand_runs
 
 _NEAREST = 0.02  # How close to a node a vertex may lie.
 Edge = tuple[int, int]  # Its lower corner, with a bit for each of x, y and z; and its axis.
@@ -97,7 +97,7 @@ def _march(
             found = np.searchsorted(cubes, cubes + step)
         there = cubes.take(found, mode="clip") == cubes + step
         beside[:, corner], found = np.where(there, found, -1), found + there
-    cube, triangle = spread(firsts[cases], counts[cases])
+    cube, triangle = expand_runs(firsts[cases], counts[cases])
     owners = beside.take(8 * cube[:, None] + edges[:, :, 0].take(triangle, axis=0))
     faces = numbers.take(3 * owners + edges[:, :, 1].take(triangle, axis=0))
     if owners.size and owners.min() < 0:

@@ -22,7 +22,7 @@ _FLAT = 1e-5  # A shell is flat if it is no thicker, on average, than this share
 _PROBES = 20_000
 _REBUILT_AREA = 90_000  # In squares of the grid that a tangle is rebuilt on.
 _BLOCK = 4
-_DEEDS = {
+_REPAIRS = {
     "cracked corner": "joined",
     "doubled face": "removed",
     "flipped face": "turned",
@@ -36,10 +36,10 @@ _DEEDS = {
 
 @dataclass(frozen=True, eq=False)
 class Mended:
-    """`deeds` says what had to be done, if anything."""
+    """`repairs` says what had to be done, if anything."""
 
     solid: Manifold
-    deeds: str
+    repairs: str
 
 
 def mend(triangles: np.ndarray, name: str) -> Mended:
@@ -53,10 +53,10 @@ def mend(triangles: np.ndarray, name: str) -> Mended:
             f"{name} is a flat sheet, which has no inside. Give it a thickness in your modeler, "
             "and export it again."
         )
-    deeds = [
-        f"{deed} {counted(mended[what], what)}" for what, deed in _DEEDS.items() if mended[what]
+    repairs = [
+        f"{verb} {counted(mended[what], what)}" for what, verb in _REPAIRS.items() if mended[what]
     ]
-    return Mended(solid, ", ".join(deeds))
+    return Mended(solid, ", ".join(repairs))
 
 
 def _shells(mesh: Mesh) -> list[Mesh]:

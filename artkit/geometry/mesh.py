@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 
@@ -12,23 +12,13 @@ _CHUNK = 2**16
 def components(count: int, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
     """A label for each of `count` nodes, shared by those that the links join. Labels rise with
     their first nodes."""
-    rounds: list[np.ndarray] = []
-    while not rounds or len(tails):
-        # Each node hangs on its lowest neighbor, and each tree is one node of the next round.
-        roots = np.arange(count, dtype=np.result_type(tails, heads))
-        np.minimum.at(roots, np.maximum(tails, heads), np.minimum(tails, heads))
-        tops = roots == np.arange(count)
-        while not np.array_equal(roots, higher := roots.take(roots)):
-            roots = higher
-        groups = (np.cumsum(tops, dtype=np.int32) - 1).take(roots)
-        tails, heads, count = groups.take(tails), groups.take(heads), int(tops.sum())
-        apart = np.flatnonzero(tails != heads)
-        tails, heads = tails[apart], heads[apart]
-        rounds.append(groups)
-    return reduce(np.take, reversed(rounds))
+    from scipy.sparse import coo_array, csgraph
+
+    links = coo_array((np.ones(len(tails), bool), (tails, heads)), (count, count))
+    return np.asarray(csgraph.connected_components(links, directed=False)[1])
 
 
-def spread(first: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def expand_runs(first: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For runs of whole numbers: which run each number belongs to, and the numbers."""
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) + (first - np.cumsum(counts) + counts)[owner]

@@ -4,7 +4,7 @@ import manifold3d
 import numpy as np
 import shapely
 
-from artkit.geometry.mesh import spread
+from artkit.geometry.mesh import expand_runs
 
 
 def flattened(points: np.ndarray) -> np.ndarray:
@@ -29,7 +29,7 @@ def triangulated(vertices: np.ndarray, corners: np.ndarray, counts: np.ndarray) 
     if (counts == 3).all():
         return corners.reshape(-1, 3)
     starts = np.cumsum(counts) - counts
-    polygon, second = spread(starts + 1, np.maximum(counts - 2, 0))
+    polygon, second = expand_runs(starts + 1, np.maximum(counts - 2, 0))
     faces = corners[np.column_stack([starts[polygon], second, second + 1])]
     # A fan is right unless some of its triangles face against the whole.
     a, b, c = vertices[faces.T]

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from artkit.geometry.mesh import Mesh, spread
+from artkit.geometry.mesh import Mesh, expand_runs
+
+OPPOSED = -0.3  # The cosine between two normals, past which they are on two sides of a wall.
 
 _OFF_LATTICE = np.array([0.4142136, 0.5773503])  # So that no line runs along an edge.
 
@@ -38,14 +40,14 @@ def lattice_spots(mesh: Mesh, pitch: float) -> tuple[Spots, np.ndarray]:
     others = (axes[:, None, None] + np.array([1, 2])) % 3
     flat = np.take_along_axis(mesh.vertices[mesh.faces], others, axis=2) / pitch - _OFF_LATTICE
     first, last = np.ceil(flat[..., 1].min(axis=1)), np.ceil(flat[..., 1].max(axis=1))
-    faces, rows = spread(first.astype(int), (last - first).astype(int) * (mesh.sizes > 0))
+    faces, rows = expand_runs(first.astype(int), (last - first).astype(int) * (mesh.sizes > 0))
     tails, heads = flat[faces], flat[faces][:, (1, 2, 0)]
     crosses = (tails[..., 1] <= rows[:, None]) != (heads[..., 1] <= rows[:, None])
     along = (rows[:, None] - tails[..., 1]) / np.where(crosses, heads[..., 1] - tails[..., 1], 1)
     at = tails[..., 0] + along * (heads[..., 0] - tails[..., 0])
     left = np.ceil(np.where(crosses, at, 1e15).min(axis=1)).astype(int)
     right = np.ceil(np.where(crosses, at, -1e15).max(axis=1)).astype(int)
-    span, columns = spread(left, np.maximum(right - left, 0))
+    span, columns = expand_runs(left, np.maximum(right - left, 0))
     faces = faces[span]
     corners = flat[faces] - np.column_stack([columns, rows[span]])[:, None]
     a, b = corners[:, (1, 2, 0)], corners[:, (2, 0, 1)]

@@ -75,7 +75,7 @@ def _swollen(solid: Manifold, by: float) -> Manifold:
 
 
 def _cleaned(solid: Manifold) -> Mesh:
-    """Without the films and the crumbs that the cuts leave."""
+    """Without the thin layers and the crumbs that the cuts leave."""
     mesh = from_manifold(solid.simplify(_HAIR / 5))
     if not len(mesh.faces):
         return mesh

@@ -57,7 +57,7 @@ def with_signs_of(values: np.ndarray, cells: np.ndarray, floor: float) -> np.nda
     return np.where(cells, np.maximum(values, floor), np.minimum(values, -floor))
 
 
-def spread(values: np.ndarray) -> np.ndarray:
+def to_unit_range(values: np.ndarray) -> np.ndarray:
     """The smooth curve that takes the least value to 0, zero to a half, and the greatest to 1."""
     low, high = float(values.min()), float(values.max())
     if low >= 0 or high <= 0:

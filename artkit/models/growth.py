@@ -81,11 +81,11 @@ class Growth:
     def tone(self) -> np.ndarray:
         """For ramps, bands and heights: 0 deep in the off cells, a half at the edges, 1 deep in
         the on cells."""
-        from artkit.models.fields import blur, spread
+        from artkit.models.fields import blur, to_unit_range
 
         if self.values is not None:
-            return spread(self.field)
-        return spread(blur(self.distance, self.feature / 7, self.wraps))
+            return to_unit_range(self.field)
+        return to_unit_range(blur(self.distance, self.feature / 7, self.wraps))
 
     @cached_property
     def symmetries(self) -> np.ndarray:

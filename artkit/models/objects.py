@@ -209,7 +209,7 @@ def own_object(keys: Solid) -> OwnObject:
     low, high = np.reshape(solid.bounding_box(), (2, 3))
     unit = keys.unit or source.about.get("unit", "mm")
     scale = keys.width / (high - low)[0] if keys.width else UNITS[unit]
-    notes = (f"Mended {source.name}: {mended.deeds}.",) * bool(mended.deeds)
+    notes = (f"Mended {source.name}: {mended.repairs}.",) * bool(mended.repairs)
     if dropped := source.layout.dropped:
         notes += (f"Left out of {source.name}: {listed(dropped)}.",)
     stays = keys.up in (None, stated_up) and abs(scale / UNITS[unit] - 1) < 1e-6

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from artkit.compute.devices import GPUS, Gpu, compiler, compiler_trouble, probe
-from artkit.engine.choose import can_compile
+from artkit.compute.devices import GPUS, Gpu, can_compile, compiler, compiler_trouble, probe
 from artkit.machine import free_memory, threads
 from artkit.models.growth import Progress
 from artkit.pattern import grow

@@ -13,7 +13,7 @@ from artkit.models.growth import Progress
 from artkit.outputs.products import Products
 from artkit.pattern import Pattern
 from artkit.picture.raster import thumbnail
-from artkit.recipe.loading.load import Loader, checked
+from artkit.recipe.loading.load import Loader, recipe_of
 from artkit.recipe.loading.settings import as_text, command
 from artkit.recipe.schema.base import Recipe
 from artkit.report import Report
@@ -61,7 +61,7 @@ def make_sheet(
     loader, keys = Loader(), [axis.key for axis in axes]
     data = loader.keys(name, changes)
     points = [dict(zip(keys, values, strict=True)) for values in product(*(a.values for a in axes))]
-    recipes = [checked(data, loader.keys(point)) for point in points]
+    recipes = [recipe_of(data, loader.keys(point)) for point in points]
     side = 384 if count <= 36 else 256
     tiles: list[Tile] = []
     for point, recipe in zip(points, recipes, strict=True):

@@ -10,6 +10,7 @@ from artkit.errors import ArtkitError
 from artkit.geometry.mesh import Mesh
 from artkit.models.growth import Growth, Progress
 from artkit.recipe.schema.solid import Solid
+from artkit.solid.draft import Draft
 from artkit.solid.keeping import compared, exact_faces
 from artkit.solid.meshing.decimate import decimate
 from artkit.solid.meshing.float32 import snapped, uncrossed
@@ -80,24 +81,11 @@ def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
         notes += ("Each color holds the other, so nothing was dropped, filled or tied.",)
     draft = replace(draft, parts=())
 
-    before = sum(len(part.faces) for part in parts)
-    if before > solid.faces:
+    if sum(len(part.faces) for part in parts) > solid.faces:
         progress("Decimating", 0, None)
         parts = [Mesh(part.vertices, part.faces) for part in parts]  # Lets go of their measures.
-        keep_sides = plan.shape.flat_sides
-        parts = [
-            decimate(
-                p, solid.faces * len(p.faces) // before, keep_sides, exact_faces(p, draft, plan)
-            )
-            for p in parts
-        ]
-        after = sum(len(part.faces) for part in parts)
-        if after > solid.faces:
-            raise ArtkitError(
-                f"solid.faces: this shape cannot keep its holes and flat sides in {solid.faces:,} "
-                f"faces. Raise it to {after:,} or more."
-            )
-        notes += (f"Decimated from {before:,} faces to {after:,}.",)
+        parts, done, doubts = _decimated(parts, draft, plan)
+        notes, draft = notes + done, replace(draft, warnings=draft.warnings + doubts)
 
     progress("Checking", 0, None)
     shift = np.array([0, 0, -min(part.bounds[0, 2] for part in parts)])
@@ -111,7 +99,7 @@ def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
             tuple(parts),
             plan.shape,
             False,
-            SolidReport("surface", size_of(parts[0]), faces, notes=notes),
+            SolidReport("surface", size_of(parts[0]), faces, notes=notes, warnings=draft.warnings),
         )
     whole = outer.moved(shift=shift) if len(parts) > 1 and outer is not None else parts[0]
     kept = _moved(draft.fits.covers, shift) if draft.fits else None
@@ -123,6 +111,28 @@ def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
     return Built(
         tuple(parts), plan.shape, True, report, _moved(paint, shift), kept, draft.own, shift
     )
+
+
+def _decimated(
+    parts: list[Mesh], draft: Draft, plan: Plan
+) -> tuple[list[Mesh], tuple[str, ...], tuple[str, ...]]:
+    """With a note, or a warning."""
+    most, before, smaller = plan.keys.faces, sum(len(part.faces) for part in parts), []
+    for part in parts:
+        budget, exact = most * len(part.faces) // before, exact_faces(part, draft, plan)
+        if (mesh := decimate(part, budget, plan.shape.flat_sides, exact)) is None:
+            warning = (
+                f"It keeps all {before:,} faces: to decimate it takes pymeshlab, which did not "
+                "load. On Linux that needs libgl1 and libopengl0."
+            )
+            return parts, (), (warning,)
+        smaller.append(mesh)
+    if (after := sum(len(part.faces) for part in smaller)) > most:
+        raise ArtkitError(
+            f"solid.faces: this shape cannot keep its holes and flat sides in {most:,} faces. "
+            f"Raise it to {after:,} or more."
+        )
+    return smaller, (f"Decimated from {before:,} faces to {after:,}.",), ()
 
 
 def _empty(growth: Growth, plan: Plan) -> ArtkitError:

@@ -19,10 +19,10 @@ _CRASHED = (
 )
 
 
-class Lane:
-    """A job that is told to stop has `patience` seconds to do so, before its child is killed."""
+class WorkerProcess:
+    """A job that is told to stop has `grace` seconds to do so, before its child is killed."""
 
-    def __init__(self, folder: Path, patience: float, nice: bool = False) -> None:
+    def __init__(self, folder: Path, grace: float, nice: bool = False) -> None:
         self._command = [
             sys.executable,
             "-P",
@@ -31,7 +31,7 @@ class Lane:
             str(folder),
             str(int(nice)),
         ]
-        self._patience, self._busy = patience, False
+        self._grace, self._busy = grace, False
         self._child: asyncio.subprocess.Process | None = None
         self._next: Order | None = None
         self._task: asyncio.Task[None] | None = None
@@ -47,7 +47,7 @@ class Lane:
         self._next = None
         if self._busy and self._deadline is None:
             self._say({"job": "stop"})
-            self._deadline = asyncio.get_running_loop().call_later(self._patience, self._kill)
+            self._deadline = asyncio.get_running_loop().call_later(self._grace, self._kill)
 
     async def _work(self) -> None:
         while self._next:

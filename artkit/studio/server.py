@@ -130,9 +130,9 @@ def serve(
     """Until Ctrl-C. `announce` is told the address once it can be opened."""
     folder, first = _folder(warn), None
     if recipe is not None:
-        from artkit.studio.work.entries import Shelf, entry_from
+        from artkit.studio.work.entries import FileStore, entry_from
 
-        first = entry_from(recipe, Shelf(folder / "files"))
+        first = entry_from(recipe, FileStore(folder / "files"))
     try:
         listener = _listener(port)
     except OSError as error:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from artkit.studio.history import Entry, History
-from artkit.studio.lane import Lane, Listener
+from artkit.studio.lane import Listener, WorkerProcess
 from artkit.studio.messages import Head, packed
 
 FIRST_PRESET = "angelfish"
@@ -31,9 +31,12 @@ class Session:
         self._exports = Path(tempfile.mkdtemp(prefix="artkit-"))
         self._pending: dict[str, Head] = {}
         self._refused, self._view, self._asked = False, dict[str, Any](), 0
-        self._live, self._solid = Lane(folder, 4), Lane(folder, 2, nice=True)
-        self._side, self._browse = Lane(folder, 4, nice=True), Lane(folder, 2, nice=True)
-        self._export = Lane(folder, 0, nice=True)
+        self._live, self._solid = WorkerProcess(folder, 4), WorkerProcess(folder, 2, nice=True)
+        self._side, self._browse = (
+            WorkerProcess(folder, 4, nice=True),
+            WorkerProcess(folder, 2, nice=True),
+        )
+        self._export = WorkerProcess(folder, 0, nice=True)
 
     async def close(self) -> None:
         lanes = (self._live, self._solid, self._side, self._browse, self._export)

@@ -13,7 +13,7 @@ from typing import Any
 from artkit.errors import ArtkitError
 from artkit.machine import threads
 from artkit.models.growth import Progress
-from artkit.recipe.loading.load import Loader, checked
+from artkit.recipe.loading.load import Loader, recipe_of
 from artkit.recipe.loading.overlay import merge
 from artkit.recipe.loading.reading import read_stored
 from artkit.recipe.loading.settings import as_text
@@ -141,7 +141,7 @@ def _check_same(stored: Request, request: Request, path: Path) -> None:
     def what_grows(text: str) -> str:
         """Read anew, so that the defaults of later keys fill it in."""
         keys = Loader().keys(read_stored(text, Allowance(str(path), len(text))))
-        return to_toml(checked(keys).what_grows()).text
+        return to_toml(recipe_of(keys).what_grows()).text
 
     changed = [name for name, old in stored.files.items() if request.files.get(name, old) != old]
     if stored.space != request.space:

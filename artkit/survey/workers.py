@@ -17,7 +17,7 @@ from artkit.machine import keep_freed_memory
 from artkit.models import series
 from artkit.models.growth import Growth
 from artkit.pattern import Pattern
-from artkit.recipe.loading.load import checked
+from artkit.recipe.loading.load import recipe_of
 from artkit.recipe.schema.base import Recipe
 from artkit.survey.store import Row
 
@@ -37,7 +37,7 @@ def _grower(model: str) -> Callable[[Recipe], Growth]:
 def point_recipe(data: dict[str, Any], keys: dict[str, Any] | ArtkitError) -> Recipe:
     if isinstance(keys, ArtkitError):
         raise keys
-    return checked(data, keys)
+    return recipe_of(data, keys)
 
 
 def grow_batch(data: dict[str, Any], batch: Batch) -> list[Row]:

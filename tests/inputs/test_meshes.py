@@ -114,7 +114,7 @@ def test_wide_cracks_and_a_shell_through_itself_are_rebuilt():
     x, y, z = rod.subdivide_to_size(0.2).triangles.transpose(2, 0, 1)
     ring = (15 + 15 * x) * np.exp(1j * z)
     mended = mend(np.stack([ring.real, ring.imag, -15 * y + 0.1 * z], axis=-1), "")
-    assert "rebuilt 1 tangled part" in mended.deeds
+    assert "rebuilt 1 tangled part" in mended.repairs
     assert mended.solid.genus() == 1
     assert mended.solid.volume() == pytest.approx(2 * np.pi**2 * 15 * 16, rel=0.05)
 

@@ -13,7 +13,7 @@ from starlette.routing import WebSocketRoute
 from websockets.sync.client import connect
 
 import artkit
-from artkit.recipe.loading.load import Loader, checked
+from artkit.recipe.loading.load import Loader, recipe_of
 from artkit.recipe.loading.presets import presets
 from artkit.studio import server as routes
 from artkit.studio.messages import head_of
@@ -125,8 +125,8 @@ def test_every_preset_has_its_picture():
 def test_a_stroke_is_soft_wraps_and_survives_folding(symmetry):
     keys = Loader().keys({"size": 100, "symmetry": symmetry, "density": 1, "steps": 0})
     stroke = {"points": [[0.95, 0.7], [1.05, 0.7]], "radius": 0.1}
-    cells = artkit.grow(checked(painted(keys, stroke | {"tool": "erase"}))).cells
+    cells = artkit.grow(recipe_of(painted(keys, stroke | {"tool": "erase"}))).cells
     assert not cells[70, [92, 99, 0, 8]].any()
     assert cells[50, 0]
-    gray = checked(painted(keys, stroke | {"tool": "spots"})).balance.image.data / 65535 * 3
+    gray = recipe_of(painted(keys, stroke | {"tool": "spots"})).balance.image.data / 65535 * 3
     assert gray[[70, 77, 85], 0] == pytest.approx([1.45, 1.17, 1], abs=0.03)

@@ -9,17 +9,8 @@ from math import inf, log2, prod
 
 import numpy as np
 
-from artkit.engine.cpu.lanes import (
-    BLOCK,
-    INDEX,
-    PACKED_ROWS,
-    PACKED_WORDS,
-    PIECE,
-    WIDE,
-    pitch,
-    slab_rows,
-)
-from artkit.engine.cpu.running_plan import changes
+from artkit.compute.vectors import INDEX
+from artkit.engine.cpu.lanes import BLOCK, PACKED_ROWS, PACKED_WORDS, PIECE, WIDE, pitch, slab_rows
 from artkit.engine.fourier_error import largest_factor, most_changes
 from artkit.engine.rule import Rule, Stencil
 
@@ -130,7 +121,7 @@ def row_pitch(rule: Rule) -> int:
 
 
 def _running_cost(rule: Rule, stencil: Stencil) -> float:
-    rims = int(np.count_nonzero(changes(stencil)))
+    rims = int(np.count_nonzero(stencil.rims))
     planes, rows, _ = rule.volume
     depth, tall, broad = stencil.weights.shape
     size = 1 if stencil.gain is None else rule.dtype.itemsize

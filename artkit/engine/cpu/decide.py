@@ -22,7 +22,7 @@ def decide_slab(
     width: int,
     pitch: int,
     slab_rows: int,
-    room: int,
+    list_length: int,
     listing: int,
     varies: int,
     keep: int,
@@ -31,8 +31,8 @@ def decide_slab(
     """Update one slab. Returns its tally, and whether any flip is missing from its list.
 
     A cell's byte holds its state in bit 0, and in bit 1 whether the last update flipped it;
-    `words` is the same memory, eight cells at a time. The slab has `room` entries of `flips`,
-    after `lists`: a count, then each flip as its x, its row in the slab and its new state.
+    `words` is the same memory, eight cells at a time. The slab has `list_length` entries of
+    `flips`, after `lists`: a count, then each flip as its x, its row in the slab and its new state.
     """
     columns = (width + BLOCK - 1) // BLOCK
     across = (rows + slab_rows - 1) // slab_rows
@@ -73,18 +73,18 @@ def decide_slab(
                 undone += counts >> 20
                 # A tile with flips stays stale, so that the next update clears bit 1.
                 stale[tile] = ti.u8(counts != 0)
-                if counts and listing and changed < room:
+                if counts and listing and changed < list_length:
                     part = first * _WORDS
                     while listed < changed:
                         y, x = part // _WORDS, column * BLOCK + part % _WORDS * 8
                         word = words[((top + y) * pitch + column) * _WORDS + part % _WORDS]
                         while word & ti.u64(_FLIP_BITS):
-                            flips[lists + slab * room + 1 + listed] = (
+                            flips[lists + slab * list_length + 1 + listed] = (
                                 x << X_SHIFT | y << 1 | ti.i32(word) & 1
                             )
                             listed += ti.i32(word) >> 1 & 1
                             word >>= 8
                             x += 1
                         part += 1
-    flips[lists + slab * room] = listed
+    flips[lists + slab * list_length] = listed
     return ti.Vector([changed, born, undone, listed < changed])

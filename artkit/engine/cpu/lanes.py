@@ -1,17 +1,10 @@
 """The memory layout that lets the CPU kernels work on many cells at once.
 
-Rows are padded to whole vectors, and a kernel sees an array as a list of those. A vector that
-starts at any other cell has to be read lane by lane. LLVM fuses such reads into one only if it
-can prove that `start + lane` does not overflow, so the start is masked with `INDEX`, which
-changes no value but supplies the proof.
+Rows are padded to whole vectors, and a kernel sees an array as a list of those.
 
 LLVM unrolls a `range` up to eight times. For a short loop that is slower, and every process pays
 for the code as it loads the kernel. So short loops are a `while`.
 """
-
-from math import prod
-
-import numpy as np
 
 WIDE = 64  # Lanes in the running sums, which work on bytes.
 PIECE = 16  # Lanes in a piece of a stamp.
@@ -19,9 +12,7 @@ BLOCK = 32  # Lanes in decisions.
 SLIDE_BLOCKS = 4  # That slide down a tile abreast.
 TILE = 8  # Rows of one block that go stale, and are decided, together.
 PACKED_ROWS, PACKED_WORDS = 8, 16  # Cells in a word of a packed stamp, and words in a piece.
-INDEX = 2**30 - 1
 X_SHIFT, Y_MASK = 10, 511  # A listed flip is its x, its row in its slab, and a bit of new state.
-_ALIGNMENT = WIDE * 8
 
 
 def lanes_for(width: int) -> int:
@@ -38,11 +29,3 @@ def pitch(width: int, margin: int = 0) -> int:
 def slab_rows(shape: tuple[int, ...]) -> int:
     """Rows of one plane that share a list of flips, and take their stamps together."""
     return min(shape[-2], Y_MASK + 1 if len(shape) == 3 else 64)
-
-
-def aligned(shape: tuple[int, ...], dtype: np.dtype | type) -> np.ndarray:
-    """Zeros that begin where the widest vector may."""
-    size = prod(shape) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + _ALIGNMENT, np.uint8)
-    skip = -raw.ctypes.data % _ALIGNMENT
-    return raw[skip : skip + size].view(dtype).reshape(shape)

@@ -8,7 +8,8 @@ kernel is cut into pieces for each of the eight rows that a stamp can begin in.
 import numpy as np
 
 from artkit.compute.runtime import Static, add_lanes, read_lanes, ti
-from artkit.engine.cpu.lanes import BLOCK, PACKED_ROWS, PACKED_WORDS, X_SHIFT, Y_MASK, aligned
+from artkit.compute.vectors import aligned
+from artkit.engine.cpu.lanes import BLOCK, PACKED_ROWS, PACKED_WORDS, X_SHIFT, Y_MASK
 from artkit.engine.cpu.stamp import cut_pieces
 from artkit.engine.rule import Rule
 
@@ -74,7 +75,7 @@ def _words(layers: np.ndarray) -> np.ndarray:
 def stamp_plane(
     sums: Static, counts: Static, flips: Static, table: Static, offsets: Static, pieces: Static,
     factors: Static, wide: Static, worker: int, z: int, lists: int, planes: int, rows: int,
-    width: int, pitch: int, room: int,
+    width: int, pitch: int, list_length: int,
 ):  # fmt: skip
     """Add to one plane's sums what every flip within reach now sends. The flips' `lists` begin at
     that entry. Returns whether any did reach it."""
@@ -87,7 +88,7 @@ def stamp_plane(
         while layer < depth:
             allowed = table[_ALLOWANCE]  # So many stamps cannot overflow a small count.
             while layer < depth and allowed > 0:
-                listed, firsts = lists + plane * room, table[_HEADER + part * depth + layer]
+                listed, firsts = lists + plane * list_length, table[_HEADER + part * depth + layer]
                 taken = ti.min(flips[listed] - done, allowed)
                 for entry in range(listed + 1 + done, listed + 1 + done + taken):
                     flip = flips[entry]

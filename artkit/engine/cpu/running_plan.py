@@ -31,15 +31,10 @@ class RunningPlan:
         return len(self.group_ends) - 1
 
 
-def changes(stencil: Stencil) -> np.ndarray:
-    """The weights' differences along the first axis: zero everywhere but on the rims."""
-    return np.diff(stencil.weights, axis=0, prepend=0, append=0)
-
-
 def plan_running_sums(stencil: Stencil) -> RunningPlan:
     most = 255 if stencil.gain is None else 2**31
     # Flipped, because a cell gathers from the side opposite to the one it sends to.
-    steps = changes(stencil)[:, ::-1, ::-1]
+    steps = stencil.rims[:, ::-1, ::-1]
     by_profile: dict[bytes, list[tuple[int, int]]] = {}
     for y, x in np.argwhere(steps.any(axis=0)).tolist():
         by_profile.setdefault(steps[:, y, x].tobytes(), []).append((y, x))

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from artkit.compute.runtime import Array, Static, kernel_type, read_lanes, ti
-from artkit.engine.cpu.lanes import aligned, lanes_for
+from artkit.compute.vectors import aligned
+from artkit.engine.cpu.lanes import lanes_for
 from artkit.engine.cpu.running_plan import plan_running_sums
 from artkit.engine.rule import Rule, Stencil
 from artkit.machine import threads

@@ -7,8 +7,8 @@ neighbors are still being summed.
 import numpy as np
 
 from artkit.compute.runtime import Static, ti
-from artkit.engine.cpu.lanes import BLOCK, INDEX, SLIDE_BLOCKS, aligned
-from artkit.engine.cpu.running_plan import changes
+from artkit.compute.vectors import INDEX, aligned
+from artkit.engine.cpu.lanes import BLOCK, SLIDE_BLOCKS
 from artkit.engine.rule import Rule
 
 # The table's header: the copy's shape and margins, the row of cells that it begins with, and where
@@ -29,7 +29,7 @@ def slide_tables(rule: Rule) -> tuple[np.ndarray, ...]:
     taps: list[np.ndarray] = []
     factors: list[int] = []
     ends = []
-    for weights in (stencil.weights[:, 0], changes(stencil)[:, 0]):
+    for weights in (stencil.weights[:, 0], stencil.rims[:, 0]):
         y, x = np.nonzero(weights)
         values, offsets = weights[y, x], (tall - y) * line + left - x0 - x
         for factor in np.unique(np.abs(values)).tolist():

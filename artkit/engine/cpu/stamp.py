@@ -7,7 +7,8 @@ runs on past the end of a row into its margin, which is folded back afterward.
 import numpy as np
 
 from artkit.compute.runtime import Static, add_lanes, read_lanes, ti
-from artkit.engine.cpu.lanes import BLOCK, PIECE, TILE, X_SHIFT, Y_MASK, aligned
+from artkit.compute.vectors import aligned
+from artkit.engine.cpu.lanes import BLOCK, PIECE, TILE, X_SHIFT, Y_MASK
 from artkit.engine.rule import Rule, Stencil
 
 # A stencil's header in the table: its size and corner, where its other parts begin, and how
@@ -90,7 +91,7 @@ def _sources(corner: int, tall: int, rows: int, height: int) -> np.ndarray:
 def stamp_slab(
     sums: Static, stale: Static, flips: Static, table: Static, offsets: Static, pieces: Static,
     gains: Static, levels: Static, wide: Static, slab: int, lists: int,
-    planes: int, rows: int, width: int, pitch: int, slab_rows: int, room: int, by_level: int,
+    planes: int, rows: int, width: int, pitch: int, slab_rows: int, list_length: int, by_level: int,
 ):  # fmt: skip
     """Add to one slab's sums what every flip within reach now sends, and mark where. The flips'
     `lists` begin at that entry. Returns whether all of the slab must be decided.
@@ -120,7 +121,7 @@ def stamp_slab(
             gain, firsts = table[at + _GAIN] + plane * table[at + _GAIN_Z], table[at + _ROWS]
             for turn in range(table[sources], table[sources] + table[sources + 1]):
                 source = ti.select(turn < across, turn, turn - across)
-                listed = lists + (plane * across + source) * room
+                listed = lists + (plane * across + source) * list_length
                 for entry in range(listed + 1, listed + 1 + flips[listed]):
                     flip = flips[entry]
                     x, y = flip >> X_SHIFT, source * slab_rows + (flip >> 1 & Y_MASK)

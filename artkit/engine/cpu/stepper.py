@@ -7,21 +7,32 @@ import numpy as np
 
 from artkit.compute import runtime
 from artkit.compute.runtime import kernel_type
+from artkit.compute.vectors import aligned
 from artkit.engine.cpu.cost import Costs, row_pitch, slides
-from artkit.engine.cpu.lanes import BLOCK, TILE, X_SHIFT, aligned, slab_rows
+from artkit.engine.cpu.lanes import BLOCK, TILE, X_SHIFT, slab_rows
 from artkit.engine.cpu.packed import packed_counts, packed_tables
 from artkit.engine.cpu.running_sums import RunningSums
 from artkit.engine.cpu.slide import slide_tables
 from artkit.engine.cpu.stamp import sheets, stamp_tables
-from artkit.engine.cpu.update import EVERYWHERE, LIST, SIZES, SLIDE, STAMP, UNLISTED, Tables, update
-from artkit.engine.rule import BORN, CHANGED, REVERSED, Rule
+from artkit.engine.cpu.update import (
+    AT,
+    EVERYWHERE,
+    LIST,
+    SLIDE,
+    STAMP,
+    UNLISTED,
+    Settings,
+    Tables,
+    update,
+)
+from artkit.engine.rule import BORN, CHANGED, Rule
 from artkit.machine import threads
 
 # In one call, so that Ctrl-C is heard.
 _MOST_STEPS = 256
-_MOMENT = 2e7  # Nanoseconds.
+_CALL_NANOSECONDS = 2e7  # Nanoseconds.
 _DECIDING = 0.08  # Nanoseconds a cell.
-_LEAST_WAIT, _GLANCE = 3e5, 3.0  # Nanoseconds, for another worker; and for one look at a counter.
+_LEAST_WAIT, _POLL = 3e5, 3.0  # Nanoseconds, for another worker; and for one look at a counter.
 _ANY = 2**31 - 1  # Flips.
 
 
@@ -43,10 +54,10 @@ class CpuStepper:
             self._slabs * -(-height // TILE) * -(-self._width // BLOCK), np.uint8
         )
         # Kernels that vary can only be stamped, so then the lists have room for every cell.
-        self._room = (
+        self._list_length = (
             height * self._width // (6 if rule.levels is None and rule.size > 2**18 else 1) + 16
         )
-        self._flips, self._parity = np.zeros((2, self._slabs, self._room), np.int32), 0
+        self._flips, self._parity = np.zeros((2, self._slabs, self._list_length), np.int32), 0
         levels = rule.cell_levels
         self._levels = (
             levels if rule.levels is None else np.broadcast_to(levels, rule.volume)
@@ -106,7 +117,7 @@ class CpuStepper:
         )
         for (which, now), entries in zip(slabs, self._flips[self._parity], strict=True):
             y, x = np.divmod(np.flatnonzero(which), self._width)
-            if len(x) >= self._room:
+            if len(x) >= self._list_length:
                 return False
             entries[0], entries[1 : 1 + len(x)] = len(x), x << X_SHIFT | y << 1 | now[y, x]
         return True
@@ -158,29 +169,26 @@ class CpuStepper:
         self, jobs: int, tables: Tables, most: int, work: float, flips: tuple[float, float]
     ) -> np.ndarray:
         """Steps that each take about this much `work`, while their `flips` stay in that range."""
-        steps = int(min(most, _MOST_STEPS, 1 + _MOMENT * self._threads / work))
+        steps = int(min(most, _MOST_STEPS, 1 + _CALL_NANOSECONDS * self._threads / work))
         workers = min(self._threads, self._slabs) if work > self._costs.worth_sharing else 1
         # A band that slides begins with a row of whole sums, so there are few.
         bands = min(self._slabs, (2 if jobs & SLIDE else 16) * workers) if workers > 1 else 1
-        fewest, most_flips = (int(min(end, _ANY)) for end in flips)
-        patience = min(max(work / workers, _LEAST_WAIT) / _GLANCE, _ANY)
-        tally, counters = np.zeros((steps + 1, 4), np.int32), np.zeros(SIZES + 17, np.int32)
-        tally[0, CHANGED], dtype = self._changed, self._rule.dtype
-        counters[SIZES:] = (
-            workers, jobs, bands, steps, fewest, most_flips, self._parity, *self._sheets,
-            self._state.shape[2], self._height, self._room, self._rule.levels is not None,
-            self._varies, self._rule.keep_ties, patience,
-        )  # fmt: skip
+        tally = np.zeros((steps + 1, 4), np.int32)
+        tally[0, CHANGED], (planes, rows, width) = self._changed, self._sheets
+        counters = Settings(
+            workers=workers, jobs=jobs, bands=bands, steps=steps, parity=self._parity,
+            fewest_flips=int(min(flips[0], _ANY)), most_flips=int(min(flips[1], _ANY)),
+            planes=planes, rows=rows, width=width, pitch=self._state.shape[2],
+            slab_rows=self._height, list_length=self._list_length, limits_vary=self._varies,
+            by_level=self._rule.levels is not None, keep_ties=self._rule.keep_ties,
+            most_polls=int(min(max(work / workers, _LEAST_WAIT) / _POLL, _ANY)),
+        ).behind_counters()  # fmt: skip
         update(
             self._state.reshape(-1, BLOCK), self._state.reshape(-1).view(np.uint64),
             self._sums.reshape(-1, BLOCK), self._sums.reshape(-1), self._limits.reshape(-1, BLOCK),
             self._stale, self._flips.reshape(-1), self._levels, *tables, tally.reshape(-1),
-            counters, kernel_type(dtype), tables.pieces.dtype == np.uint64,
+            counters, kernel_type(self._rule.dtype), tables.pieces.dtype == np.uint64,
         )  # fmt: skip
-        changed, before = tally[1:, CHANGED], tally[:-1, CHANGED]
-        ends = (changed < fewest) | (changed > most_flips)
-        ends |= (changed == before) & (changed == tally[1:, REVERSED])
-        ends |= (tally[1:, UNLISTED] > 0) & bool(jobs & STAMP)
-        made = int(ends.argmax()) + 1 if ends.any() else steps
+        made = int(counters[AT.steps])
         self._parity = (self._parity + made) % 2
         return tally[1 : made + 1]

@@ -53,7 +53,7 @@ class Package:
     def __init__(self, archive: zipfile.ZipFile, size: int, name: str) -> None:
         self._archive, self._name = archive, name
         self.members = {each.lower().replace("\\", "/"): each for each in archive.namelist()}
-        self._room = self._most_inflated = max(_INFLATED, _INFLATED_RATIO * size)
+        self._bytes_left = self._most_inflated = max(_INFLATED, _INFLATED_RATIO * size)
         self._models: dict[str, dict[str, Resource]] = {}
         self._counts: dict[int, tuple[int, int]] = {}
         self.items: list[Tags] = []
@@ -65,8 +65,8 @@ class Package:
         if (member := self.members.get(path.lower().lstrip("/"))) is None:
             return None
         size = self._archive.getinfo(member).file_size
-        self._room -= size
-        if self._room < 0:
+        self._bytes_left -= size
+        if self._bytes_left < 0:
             raise ArtkitError(
                 f"{self._name} inflates past the limit of {self._most_inflated // 2**20:,} MB "
                 "for a 3MF of its size. Export it again from your modeler."

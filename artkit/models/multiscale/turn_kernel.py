@@ -5,7 +5,7 @@ import numpy as np
 from artkit.compute import runtime
 from artkit.compute.devices import KERNEL_LOCK
 from artkit.compute.runtime import Array, Static, ti
-from artkit.engine.cpu.lanes import INDEX
+from artkit.compute.vectors import INDEX
 
 
 @ti.func

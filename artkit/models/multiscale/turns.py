@@ -9,8 +9,8 @@ from math import prod
 import numpy as np
 from scipy import sparse
 
-from artkit.engine.choose import can_compile
-from artkit.engine.cpu.lanes import INDEX
+from artkit.compute.devices import can_compile
+from artkit.compute.vectors import INDEX
 from artkit.machine import in_parallel, threads
 
 _BAND = 2**15  # Cells.

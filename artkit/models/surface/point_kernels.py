@@ -6,8 +6,8 @@ import numpy as np
 
 from artkit.compute import runtime
 from artkit.compute.runtime import Array, Static, read_lanes, ti
+from artkit.geometry.sampling import OPPOSED
 from artkit.machine import threads
-from artkit.models.surface.points import OPPOSED
 
 _COLUMNS = 8
 

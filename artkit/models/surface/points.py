@@ -9,11 +9,10 @@ from itertools import product
 
 import numpy as np
 
-from artkit.compute.devices import KERNEL_LOCK
-from artkit.engine.choose import can_compile
-from artkit.geometry.mesh import spread
+from artkit.compute.devices import KERNEL_LOCK, can_compile
+from artkit.geometry.mesh import expand_runs
+from artkit.geometry.sampling import OPPOSED
 
-OPPOSED = -0.3  # The cosine between two normals, past which they are on two sides of a wall.
 _BITS = 20
 _PAIRS = 2**21
 
@@ -120,7 +119,7 @@ def _pairs(
     lengths = runs[..., 1] - runs[..., 0]
     batches = np.cumsum(lengths.sum(axis=1)[which]) // _PAIRS
     for rows in np.split(np.arange(len(asked)), np.flatnonzero(np.diff(batches)) + 1):
-        run, other = spread(runs[which[rows], :, 0].ravel(), lengths[which[rows]].ravel())
+        run, other = expand_runs(runs[which[rows], :, 0].ravel(), lengths[which[rows]].ravel())
         own = rows[run // runs.shape[1]]
         here, there = asked[own], table[other]
         facing = (here[:, 3:] * there[:, 3:]).sum(axis=1) > np.float32(OPPOSED)

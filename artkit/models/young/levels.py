@@ -23,7 +23,7 @@ class Levels:
     kernels: list[Kernel]
     which: np.ndarray | None = None
 
-    def spread(self, values: list[int]) -> np.ndarray:
+    def per_cell(self, values: list[int]) -> np.ndarray:
         """A value for each kernel, as a value for each cell."""
         return np.array(values)[0 if self.which is None else self.which]
 

@@ -14,7 +14,7 @@ from artkit.models.run import Run
 from artkit.models.young.setup import set_up, start_cells
 from artkit.recipe.schema.young import YoungRecipe
 
-_MOMENT = 0.04  # Seconds. Long enough for a small pattern to grow while a large one waits.
+_ADVANCE_SECONDS = 0.04  # Seconds. Long enough for a small pattern to grow while a large one waits.
 
 
 class YoungRun(Run):
@@ -37,7 +37,7 @@ class YoungRun(Run):
     def advance(self, most: int | None = None) -> None:
         goal = 0 if most is None else self.now + most
         with KERNEL_LOCK:
-            until = time.perf_counter() + _MOMENT
+            until = time.perf_counter() + _ADVANCE_SECONDS
             while not self.done:
                 self._automaton.advance(goal)
                 if 0 < goal <= self.now or time.perf_counter() > until:

@@ -109,8 +109,8 @@ def _whole(values: np.ndarray) -> np.ndarray:
 
 def _w2_map(maps: Maps, levels: Levels, balanced: list[Fraction]) -> np.ndarray:
     if isinstance(maps.recipe.balance, Map):
-        w2 = maps.values("balance") * levels.spread([each.numerator for each in balanced])
-        w2 /= levels.spread([each.denominator for each in balanced])
+        w2 = maps.values("balance") * levels.per_cell([each.numerator for each in balanced])
+        w2 /= levels.per_cell([each.denominator for each in balanced])
         np.rint(np.round(w2, 6, out=w2), out=w2)
     elif levels.which is None or getattr(maps.recipe.w2, "background", 0) is not None:
         default = -1.0 if levels.kernels[0].as_written else round(balanced[0]) / PLACES
@@ -118,5 +118,5 @@ def _w2_map(maps: Maps, levels: Levels, balanced: list[Fraction]) -> np.ndarray:
     else:  # Outside the regions, each kernel has the `w2` that it would have without them.
         given = maps.values("w2", np.nan) * PLACES
         own = [-PLACES if levels.kernels[0].as_written else round(each) for each in balanced]
-        w2 = np.where(np.isnan(given), levels.spread(own), np.rint(given))
+        w2 = np.where(np.isnan(given), levels.per_cell(own), np.rint(given))
     return np.asarray(_in_range(w2), np.int32)

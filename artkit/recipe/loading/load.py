@@ -27,10 +27,10 @@ def load(recipe: Origin, /, **overrides: Any) -> Recipe:
     of keys, or another recipe. An override of `None` gives a key its default again. Tables
     merge: `look={"pixels": 4096}` leaves the rest of the look alone.
     """
-    return checked(Loader().keys(recipe, overrides))
+    return recipe_of(Loader().keys(recipe, overrides))
 
 
-def checked(keys: Keys, *changes: Keys) -> Recipe:
+def recipe_of(keys: Keys, *changes: Keys) -> Recipe:
     """The recipe of keys from a `Loader`, with others from one laid over them in turn."""
     return spelled_out(validate(reduce(overlay, changes, keys)))
 

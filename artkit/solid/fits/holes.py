@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from artkit.solid.fits.samples import Patch, Samples, dot, spread_of, unit
+from artkit.solid.fits.samples import Patch, Samples, dot, principal_axes, unit
 
 # Cosines between two walls' normals.
 _ACUTE, _FACING, _PARALLEL, _EXACT = -0.3, -0.75, -0.985, -0.9998
@@ -30,7 +30,7 @@ def find_holes(samples: Samples, widest: float) -> list[Patch]:
         if (area := samples.areas[own].sum()) < _LEAST_AREA:
             continue
         # The folds of a figure face each other too, but they are not parallel, straight or round.
-        normals, shares = samples.normals[own], spread_of(samples.normals[own])[0]
+        normals, shares = samples.normals[own], principal_axes(samples.normals[own])[0]
         is_round = shares[1] > 0.2 and np.linalg.norm(normals.mean(axis=0)) < 0.4
         exact = samples.areas[own[cosines[own] < _EXACT]].sum()
         is_parallel = (cosines[own] < _PARALLEL).mean() > 0.5 or exact > max(0.1 * area, 4)
@@ -50,7 +50,7 @@ def wider_bores(samples: Samples, widest: float) -> list[Patch]:
     found = []
     for own in (rows[each] for each in samples.patches(rows, ends)):
         shares, (low, high) = (
-            spread_of(samples.normals[own])[0],
+            principal_axes(samples.normals[own])[0],
             np.quantile(ahead.lengths[own], (0.1, 0.9)),
         )
         is_round = shares[0] < 0.01 and shares[1] > 0.2 and high < 1.02 * low
@@ -81,7 +81,7 @@ def _voted_axes(samples: Samples, rows: np.ndarray) -> list[np.ndarray]:
         votes = agree[agree.sum(axis=1).argmax()]
         if votes.sum() < 6:
             break
-        axes.append(spread_of(edges[votes])[1][2])
+        axes.append(principal_axes(edges[votes])[1][2])
         edges = edges[np.abs(edges @ axes[-1]) < 0.995]
     return axes
 
@@ -121,7 +121,7 @@ def _joined_to(samples: Samples, rows: np.ndarray, first: int) -> np.ndarray:
 def with_axes(samples: Samples, patch: Patch, widest: float) -> Patch:
     """With its axes, and with the lips of a slanting mouth, which have no wall straight across."""
     normals = samples.normals[patch.walls]
-    shares, principal = spread_of(normals)
+    shares, principal = principal_axes(normals)
     # Two flat walls run along every direction between them. Their floor and their ends decide.
     is_flat = (np.abs(normals @ principal[2]) > 0.95).mean() > 0.5
     axes = _voted_axes(samples, patch.rows if is_flat else patch.walls)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from artkit.solid.fits.holes import ALONG
-from artkit.solid.fits.samples import Samples, dot, spread_of, unit
+from artkit.solid.fits.samples import Samples, dot, principal_axes, unit
 
 _SLIP = 0.15  # The sine by which a facet of a round surface may face along the motion.
 _LEAST_AREA = 8.0  # Square millimeters.
@@ -44,7 +44,7 @@ def swept(samples: Samples, tight: np.ndarray, height: float) -> np.ndarray:
 
 def _motions(samples: Samples, tight: np.ndarray) -> Iterator[Motion]:
     normals = samples.normals[tight]
-    shares, axes = spread_of(normals)
+    shares, axes = principal_axes(normals)
     one_side = normals[samples.bodies[tight] == samples.bodies[tight[0]]]
     is_held = shares[1] > 0.1 and np.linalg.norm(one_side.mean(axis=0)) < 0.6
     if is_held and (np.abs(normals @ axes[0]) < ALONG).mean() > 0.95:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from artkit.geometry.mesh import spread
+from artkit.geometry.mesh import expand_runs
 from artkit.machine import threads
 from artkit.solid.fits.holes import ALONG
 from artkit.solid.fits.samples import Patch, Samples, dot, unit
@@ -28,7 +28,7 @@ def shadows(samples: Samples, patches: list[Patch], depth: float) -> tuple[np.nd
     starts, ways, lengths = (np.concatenate(each) for each in zip(*rays, strict=True))
 
     stride = _COARSE * step
-    ray, count = spread(np.zeros(len(lengths), int), np.ceil(lengths / stride).astype(int))
+    ray, count = expand_runs(np.zeros(len(lengths), int), np.ceil(lengths / stride).astype(int))
     middles = starts[ray] + ((count + 0.5) * stride)[:, None] * ways[ray]
     # Deep in a fit there is no pattern to keep off.
     free = np.delete(samples.places, np.concatenate([patch.rows for patch in patches]), axis=0)

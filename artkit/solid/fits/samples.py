@@ -22,7 +22,7 @@ def unit(vectors: np.ndarray) -> np.ndarray:
     return np.asarray(vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-12))
 
 
-def spread_of(vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def principal_axes(vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The share of some unit vectors that lies along each of three axes, the least first; and those
     axes, as rows."""
     shares, axes = np.linalg.eigh(vectors.T @ vectors / len(vectors))

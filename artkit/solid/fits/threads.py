@@ -3,7 +3,7 @@
 import numpy as np
 
 from artkit.geometry.mesh import components
-from artkit.solid.fits.samples import Patch, Samples, dot, grouped, spread_of, unit
+from artkit.solid.fits.samples import Patch, Samples, dot, grouped, principal_axes, unit
 
 _BALL = 2.0  # Millimeters: a ball of this radius cannot touch a thread's flank.
 _WIDEST_ANGLE = 0.62  # The cosine between the normals of two flanks: a groove of about 128 degrees.
@@ -53,7 +53,7 @@ def _thread(
     """Across a thread's groove, the chords run along its axis. Those of a knurl, or of a fold in
     a figure, do not."""
     for _ in range(2):
-        axes = spread_of(unit(chords))[1]
+        axes = principal_axes(unit(chords))[1]
         lengthwise = np.abs(unit(chords) @ axes[2]) > 0.72
         if lengthwise.mean() < 0.6:
             return None

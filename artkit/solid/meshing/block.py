@@ -8,7 +8,7 @@ from artkit.solid.meshing.caps import cap_box
 from artkit.solid.meshing.clip import clip_to_box
 from artkit.solid.meshing.smoothing import MOST_MOVE, smooth, uncrushed
 from artkit.solid.meshing.surface import TorusSurface, torus_surface
-from artkit.solid.meshing.thin_layers import without_films
+from artkit.solid.meshing.thin_layers import without_thin_layers
 
 _BYTES_A_VERTEX = 900
 _MOST_OFFSET = 0.3  # Cells.
@@ -41,7 +41,7 @@ def open_surface(
         offset = np.clip(missing / max(clipped.sizes.sum(), 1e-9), -_MOST_OFFSET, _MOST_OFFSET)
         moves = _inflated(surface, moves, float(offset))
         clipped = clip_to_box(surface.displaced(moves), size)
-    if sides is not None and (flush := without_films(surface, moves, sides)) is not None:
+    if sides is not None and (flush := without_thin_layers(surface, moves, sides)) is not None:
         clipped = clip_to_box(surface.displaced(flush), size)
     return clipped
 

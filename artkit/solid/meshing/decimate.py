@@ -1,18 +1,16 @@
-"""Bring a mesh down to a budget of faces: with our kernels, or else pymeshlab or manifold3d."""
+"""Bring a mesh down to a budget of faces: with our kernels, or else with pymeshlab."""
 
 import importlib
 from typing import Any
 
 import numpy as np
 
-from artkit.engine.choose import can_compile
+from artkit.compute.devices import can_compile
 from artkit.errors import ArtkitError
-from artkit.geometry.booleans import from_manifold, to_manifold
-from artkit.geometry.mesh import Mesh, joined
+from artkit.geometry.mesh import Mesh
 from artkit.solid.meshing.float32 import is_closed
 
 _FILTER = "meshing_decimation_quadric_edge_collapse"
-_EXACT = 0.03  # Millimeters by which a surface may move, where single faces cannot be held.
 
 
 def load_pymeshlab() -> Any:
@@ -25,9 +23,11 @@ def load_pymeshlab() -> Any:
     return pymeshlab if hasattr(pymeshlab.MeshSet(), _FILTER) else None
 
 
-def decimate(mesh: Mesh, budget: int, keep_sides: bool, exact: np.ndarray | None = None) -> Mesh:
+def decimate(
+    mesh: Mesh, budget: int, keep_sides: bool, exact: np.ndarray | None = None
+) -> Mesh | None:
     """With `keep_sides`, faces in the sides of the bounding box stay, so opposite caps match. So do
-    the faces that are listed as `exact`."""
+    the faces that are listed as `exact`. None if this machine has nothing to do it with."""
     is_open, kept = not is_closed(mesh), mesh.on_box() & keep_sides
     if exact is not None:
         kept[exact] = True
@@ -37,15 +37,9 @@ def decimate(mesh: Mesh, budget: int, keep_sides: bool, exact: np.ndarray | None
         fixed = np.zeros(len(mesh.vertices), bool)
         fixed[mesh.faces[kept]] = True
         return collapsed(mesh, budget, fixed)
-    if (pymeshlab := load_pymeshlab()) is not None:
-        smaller = _by_pymeshlab(pymeshlab, mesh, budget, ~kept)
-    elif not is_open:
-        smaller = _by_manifold(mesh, budget, np.inf if exact is None else _EXACT)
-    else:
-        raise ArtkitError(
-            "solid.faces: to decimate an open surface takes pymeshlab, which did not load. On "
-            "Linux it needs libgl1 and libopengl0. Or raise solid.faces, so as not to need it."
-        )
+    if (pymeshlab := load_pymeshlab()) is None:
+        return None
+    smaller = _by_pymeshlab(pymeshlab, mesh, budget, ~kept)
     holes = [2 * len(each.vertices) - len(each.faces) for each in (mesh, smaller)]
     shells = [np.sign(each.shell_volumes).sum() for each in (mesh, smaller)]
     if holes[0] != holes[1] or (not is_open and shells[0] != shells[1]):
@@ -53,23 +47,6 @@ def decimate(mesh: Mesh, budget: int, keep_sides: bool, exact: np.ndarray | None
             f"solid.faces: {budget:,} faces are too few to keep this shape's bodies and holes. "
             "Raise it, or drop the specks with solid.drop."
         )
-    return smaller
-
-
-def _by_manifold(mesh: Mesh, budget: int, most: float) -> Mesh:
-    """It takes a tolerance and not a count, and the faces fall about as fast as that rises. It
-    would drop specks as thin as the tolerance, so those stay as they are."""
-    tolerance = min(float(np.sqrt(mesh.sizes.mean())) / 50, most)
-    thickness = (np.abs(mesh.shell_volumes) / np.bincount(mesh.face_shells, mesh.sizes))[
-        mesh.face_shells
-    ]
-    for _ in range(12):
-        specks = thickness < min(2 * tolerance, thickness.max())
-        smaller = from_manifold(to_manifold(mesh.select(~specks)).simplify(tolerance))
-        smaller = joined([smaller, mesh.select(specks)])
-        if len(smaller.faces) <= budget or tolerance == most:
-            break
-        tolerance = min(tolerance * 1.1 * min(len(smaller.faces) / budget, 4), most)
     return smaller
 
 

@@ -1,4 +1,4 @@
-"""Keep smoothing from leaving films where a solid is cut flat.
+"""Keep smoothing from leaving thin layers where a solid is cut flat.
 
 Where cells end just at a cut, their smoothed surface strays a little way past it. That leaves a
 paper-thin layer with no cell in it, on the wrong side: on a cube, the opposite face.
@@ -17,7 +17,9 @@ _GAP = 0.011
 _LEAST_FACES = 32
 
 
-def without_films(surface: TorusSurface, moves: np.ndarray, sides: np.ndarray) -> np.ndarray | None:
+def without_thin_layers(
+    surface: TorusSurface, moves: np.ndarray, sides: np.ndarray
+) -> np.ndarray | None:
     """Other moves that take such layers back behind the cuts through `sides`, if there are any."""
     points, flush = surface.mesh.vertices + moves[surface.twins], None
     for side, axis in product(sides, range(3)):
@@ -26,13 +28,13 @@ def without_films(surface: TorusSurface, moves: np.ndarray, sides: np.ndarray) -
         near = Mesh(points, surface.mesh.faces[a | b | c])
         for outward in (1, -1):
             past, facing = outward * beyond, outward * near.areas[:, axis]
-            film = np.union1d(
+            thin = np.union1d(
                 _bulges(near, past, facing, surface.twins), _flats(near, past, facing)
             )
-            if film.size:
+            if thin.size:
                 flush = moves.copy() if flush is None else flush
-                twins = surface.twins[film]
-                flush[twins, axis] = moves[twins, axis] - outward * np.maximum(past[film] + _GAP, 0)
+                twins = surface.twins[thin]
+                flush[twins, axis] = moves[twins, axis] - outward * np.maximum(past[thin] + _GAP, 0)
     return flush
 
 

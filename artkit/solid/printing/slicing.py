@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from artkit.geometry.mesh import Mesh, components, spread
+from artkit.geometry.mesh import Mesh, components, expand_runs
 
 _MOST_LAYERS = 6000
 _MOST_POINTS = 12_000_000
@@ -42,7 +42,7 @@ class Runs:
         """Each pair of one of these runs and one of the others that share some length."""
         first = np.searchsorted(other.ends, self.starts + 1e-7, "right")
         last = np.searchsorted(other.starts, self.ends - 1e-7, "left")
-        return spread(first, np.maximum(last - first, 0))
+        return expand_runs(first, np.maximum(last - first, 0))
 
     def within(self, other: "Runs") -> "Runs":
         mine, theirs = self.overlaps(other)
@@ -80,7 +80,7 @@ class Slices:
         onward = passed[self.following]
         crossing = np.flatnonzero(passed != onward)
         here, there = passed[crossing], onward[crossing]
-        which, line = spread(np.minimum(here, there), np.abs(here - there))
+        which, line = expand_runs(np.minimum(here, there), np.abs(here - there))
         tail = crossing[which]
         head = self.following[tail]
         along = ((heights[line] - self.y[tail]) / (self.y[head] - self.y[tail])).clip(0, 1)
@@ -113,7 +113,7 @@ def slice_mesh(mesh: Mesh, height: float) -> Slices:
     rises = np.column_stack([b - a, c - b, a - c]).ravel()
     sides = np.flatnonzero(rises > 0)
     tails, heads = (ends[sides] for ends in mesh.edges())
-    which, layers = spread(below[tails], rises[sides])
+    which, layers = expand_runs(below[tails], rises[sides])
     numbers = first[sides // 3][which] + layers
     rise = (layers + 0.5) * height - z[tails][which]
     run = z[heads] - z[tails]

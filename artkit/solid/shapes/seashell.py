@@ -10,6 +10,7 @@ from math import ceil, log, pi
 import numpy as np
 import shapely
 from scipy import ndimage
+from scipy.interpolate import CubicSpline
 
 from artkit.errors import ArtkitError, figure
 from artkit.geometry.mesh import Mesh
@@ -67,18 +68,6 @@ class _Section:
         return np.asarray(upper + down * (c + along * (d - c) - upper), np.float32)
 
 
-def _spline(along: np.ndarray, knots: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    """The natural cubic spline, as a line and a sum of cubes. SciPy's takes longer to import than
-    the shell takes to sample."""
-
-    def terms(places: np.ndarray) -> np.ndarray:
-        return np.column_stack([np.abs(places[:, None] - along) ** 3, places**0, places])
-
-    system = terms(along)
-    system = np.vstack([system, np.pad(system[:, -2:].T, ((0, 0), (0, 2)))])  # Straight ends.
-    return np.asarray(terms(wanted) @ np.linalg.solve(system, np.pad(knots, ((0, 2), (0, 0)))))
-
-
 def _nearest(curve: np.ndarray, r: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each place of the chart: how far the curve is, and which of its points. The search
     begins at the nearest sample that the curve passes through."""
@@ -98,7 +87,7 @@ def _nearest(curve: np.ndarray, r: np.ndarray, x: np.ndarray) -> tuple[np.ndarra
 def _section(form: str) -> _Section:
     growth, knots = _FORMS[form]
     along = np.append(0, np.cumsum(np.hypot(*np.diff(knots, axis=0).T)))
-    curve = _spline(along, np.array(knots), np.linspace(0, along[-1], 3000))
+    curve = CubicSpline(along, knots, bc_type="natural")(np.linspace(0, along[-1], 3000))
     radius = float(curve[:, 0].max())
     r, x = np.mgrid[: radius + 2 * _MARGIN : 1 / _CHART, -_MARGIN : 1 + 2 * _MARGIN : 1 / _CHART]
     distance, nearest = _nearest(curve, r, x)

@@ -5,8 +5,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import KDTree
 
+from artkit.geometry.sampling import OPPOSED
 from artkit.models.surface.cells import Cells
-from artkit.models.surface.points import OPPOSED, Points
+from artkit.models.surface.points import Points
 
 _LONGEST = 3.2  # In features: about half the length of an opening.
 _BRIDGE = 0.4  # Half a bridge's width.

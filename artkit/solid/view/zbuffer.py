@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from artkit.engine.choose import can_compile
-from artkit.geometry.mesh import spread
+from artkit.compute.devices import can_compile
+from artkit.geometry.mesh import expand_runs
 
 _BATCH = 2**21  # Rows, or pixels, handled at once.
 _NOTHING = np.iinfo(np.int64).max
@@ -31,7 +31,7 @@ def rasterize(points: np.ndarray, faces: np.ndarray, side: int) -> tuple[np.ndar
     for batch in _batches(heights):
         order = np.argsort(rows[batch], axis=1)
         a, b, c = points[np.take_along_axis(faces[batch], order, axis=1).T]
-        owner, y = spread(top[batch], heights[batch])
+        owner, y = expand_runs(top[batch], heights[batch])
         a, b, c = a[owner], b[owner], c[owner]
         upper = (y < b[:, 1])[:, None]
         one, other = _at_row(a, c, y), _at_row(np.where(upper, a, b), np.where(upper, b, c), y)
@@ -41,7 +41,7 @@ def rasterize(points: np.ndarray, faces: np.ndarray, side: int) -> tuple[np.ndar
         widths = np.ceil(right[:, 0].clip(0, side)).astype(int) - first
         slope = (right[:, 2] - left[:, 2]) / np.maximum(right[:, 0] - left[:, 0], 1e-9)
         for spans in _batches(widths):
-            span, x = spread(first[spans], widths[spans])
+            span, x = expand_runs(first[spans], widths[spans])
             span = spans[span]
             depth = left[span, 2] + slope[span] * (x - left[span, 0])
             # Depth in the high bits and the face in the low ones: one minimum finds both.

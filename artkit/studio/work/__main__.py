@@ -13,8 +13,8 @@ from artkit.errors import ArtkitError
 from artkit.machine import keep_freed_memory
 from artkit.studio.messages import Head, packed
 from artkit.studio.work import about, exports, pictures, solids, variations
-from artkit.studio.work.entries import Shelf
-from artkit.studio.work.worker import Bench, Stopped
+from artkit.studio.work.entries import FileStore
+from artkit.studio.work.worker import Stopped, Worker
 
 _JOBS = {
     "warm up": pictures.warm_up,
@@ -40,16 +40,16 @@ def main(folder: str, nice: str) -> None:
         out.write(message)
         out.flush()
 
-    bench, jobs = Bench(Shelf(Path(folder, "files")), send), queue.SimpleQueue[Head | None]()
+    worker, jobs = Worker(FileStore(Path(folder, "files")), send), queue.SimpleQueue[Head | None]()
 
     def listen() -> None:
         for line in os.fdopen(os.dup(0), "rb"):
             if (job := json.loads(line))["job"] == "stop":
-                bench.stop.set()
+                worker.stop.set()
             else:
-                bench.stop.clear()
+                worker.stop.clear()
                 jobs.put(job)
-        bench.stop.set()
+        worker.stop.set()
         jobs.put(None)
 
     threading.Thread(target=listen, daemon=True).start()
@@ -57,7 +57,7 @@ def main(folder: str, nice: str) -> None:
     while job := jobs.get():
         fault = {"is": "error", "of": job["job"], "id": job.get("id")}
         try:
-            _JOBS[job["job"]](bench, job)
+            _JOBS[job["job"]](worker, job)
         except Stopped:
             pass
         except ArtkitError as error:

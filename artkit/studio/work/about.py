@@ -11,7 +11,7 @@ from artkit.errors import ArtkitError, shell_words
 from artkit.models.young.setup import set_up
 from artkit.picture.raster import thumbnail
 from artkit.picture.scene import Overlay
-from artkit.recipe.loading.load import checked, load
+from artkit.recipe.loading.load import load, recipe_of
 from artkit.recipe.loading.settings import command
 from artkit.recipe.schema.base import Recipe, sources_in
 from artkit.recipe.schema.look import Look
@@ -20,7 +20,7 @@ from artkit.studio.controls import MAP_BALANCES, MAP_RADII
 from artkit.studio.messages import Head
 from artkit.studio.work.edits import dotted
 from artkit.studio.work.exports import file_stem
-from artkit.studio.work.worker import Bench
+from artkit.studio.work.worker import Worker
 
 _ACTIVATOR, _INHIBITOR = (240, 120, 70), (70, 130, 220)
 
@@ -31,22 +31,22 @@ def as_png(image: Image.Image) -> bytes:
     return file.getvalue()
 
 
-def describe(bench: Bench, job: Head) -> None:
-    draft = bench.draft(job)
-    recipe = checked(draft.keys)
+def describe(worker: Worker, job: Head) -> None:
+    current = worker.current(job)
+    recipe = recipe_of(current.keys)
     verb = "mesh" if job["view"].get("solid") or not recipe.grid else "render"
-    line = draft.preset and _from_preset(verb, draft.preset, recipe)
-    saved = shell_words(["artkit", verb, f"{file_stem(draft.name)}.toml"])
-    bench.send({"is": "command", "text": line or saved, "needs_recipe": not line})
+    line = current.preset and _from_preset(verb, current.preset, recipe)
+    saved = shell_words(["artkit", verb, f"{file_stem(current.name)}.toml"])
+    worker.send({"is": "command", "text": line or saved, "needs_recipe": not line})
     if isinstance(recipe, YoungRecipe):
-        bench.send({"is": "kernel"}, as_png(_kernel(recipe)))
-    bench.go_on()
+        worker.send({"is": "kernel"}, as_png(_kernel(recipe)))
+    worker.go_on()
     look = Look().model_copy(
         update={key: getattr(recipe.look, key) for key in ("palette", "colors", "invert")}
     )
-    if "map" not in bench.kept:
-        bench.kept["map"] = models.grow(load(_map_keys()))
-    bench.send({"is": "map"}, as_png(thumbnail([Overlay(bench.kept["map"], look)], 640).image()))
+    if "map" not in worker.kept:
+        worker.kept["map"] = models.grow(load(_map_keys()))
+    worker.send({"is": "map"}, as_png(thumbnail([Overlay(worker.kept["map"], look)], 640).image()))
 
 
 def _from_preset(verb: str, preset: str, recipe: Recipe) -> str | None:

@@ -10,7 +10,7 @@ from artkit.models.fields import eased
 from artkit.models.young.levels import is_round
 from artkit.models.young.maps import Maps
 from artkit.models.young.setup import set_up
-from artkit.recipe.loading.load import checked
+from artkit.recipe.loading.load import recipe_of
 from artkit.recipe.loading.overlay import overlay
 from artkit.recipe.loading.reading import Keys
 from artkit.recipe.schema.base import Recipe
@@ -43,7 +43,7 @@ def flowing(recipe: Recipe) -> Keys:
 def painted(keys: Keys, stroke: Any) -> Keys:
     """`stroke` has a `tool`, its `points` in fractions of the tile, and a `radius` in fractions of
     the shorter side."""
-    recipe = checked(keys)
+    recipe = recipe_of(keys)
     if not isinstance(recipe, YoungRecipe) or len(recipe.size) != 2:
         raise ArtkitError("model: only a tile of Young's automaton can be painted.")
     key, goal = _TOOLS[Choice(*_TOOLS)(stroke["tool"])]

@@ -10,7 +10,7 @@ import numpy as np
 from artkit.errors import ArtkitError
 from artkit.inputs.meshes import MESH_ENDINGS
 from artkit.recipe.loading.files import Home
-from artkit.recipe.loading.load import checked, resolved
+from artkit.recipe.loading.load import recipe_of, resolved
 from artkit.recipe.loading.overlay import overlay
 from artkit.recipe.loading.reading import Keys, read_bytes
 from artkit.recipe.loading.text import parse_value
@@ -25,49 +25,49 @@ from artkit.studio.controls import FLOWS
 from artkit.studio.history import Entry
 from artkit.studio.messages import Head
 from artkit.studio.work.brush import flowing, painted
-from artkit.studio.work.entries import Shelf, preset_keys
+from artkit.studio.work.entries import FileStore, preset_keys
 
 _TABLES = ("look", "solid", "plain")
 
 
 @dataclass(frozen=True)
-class Draft:
+class OpenRecipe:
     """An entry with its files in their places."""
 
     name: str
     preset: str | None
     keys: Keys
 
-    def with_keys(self, changes: Keys) -> "Draft":
+    def with_keys(self, changes: Keys) -> "OpenRecipe":
         return replace(self, keys=overlay(self.keys, changes))
 
 
-def edited(entry: Entry, changes: list[Head], shelf: Shelf) -> Draft:
+def edited(entry: Entry, changes: list[Head], shelf: FileStore) -> OpenRecipe:
     opened = [n for n, change in enumerate(changes) if change["key"] in ("@preset", "@open")]
     if opened:  # It does not matter what came before, or whether that still loads.
-        draft, changes = Draft("", None, {}), changes[opened[-1] :]
+        current, changes = OpenRecipe("", None, {}), changes[opened[-1] :]
     else:
         given = entry["keys"]
         keys = preset_keys(entry["preset"]) if given is None else shelf.loader.keys(given)
-        draft = Draft(entry["name"], entry["preset"], keys)
+        current = OpenRecipe(entry["name"], entry["preset"], keys)
     for change in changes:
         key, value = str(change["key"]), change.get("value")
         if "text" in change:
             value = parse_value(text, key) if (text := str(change["text"]).strip()) else None
         try:
             edit = _EDITS.get(key.partition(" ")[0])
-            draft = edit(draft, value, shelf) if edit else _set(draft, {key: value}, shelf)
+            current = edit(current, value, shelf) if edit else _set(current, {key: value}, shelf)
         except (ValueError, TypeError, LookupError) as error:
             raise ArtkitError(f"{key}: {error}") from error
-    return draft
+    return current
 
 
-def _set(draft: Draft, changes: Any, shelf: Shelf) -> Draft:
+def _set(current: OpenRecipe, changes: Any, shelf: FileStore) -> OpenRecipe:
     changes = shelf.loader.changes(dict(changes))
     for key, value in changes.items():  # A field holds all of a map, so what it lacks is gone.
         if isinstance(value, dict) and key not in _TABLES:
-            draft = draft.with_keys({key: None})
-    return draft.with_keys(changes)
+            current = current.with_keys({key: None})
+    return current.with_keys(changes)
 
 
 def dotted(recipe: Recipe) -> Keys:
@@ -98,8 +98,8 @@ def resized(recipe: Recipe, size: float) -> Keys:
     return {"r1": times(recipe.r1), "r2": times(recipe.r2)}
 
 
-def _size(draft: Draft, size: Any, shelf: Shelf) -> Draft:
-    return draft.with_keys(resized(checked(draft.keys), Number(0.5, 1000)(size)))
+def _size(current: OpenRecipe, size: Any, shelf: FileStore) -> OpenRecipe:
+    return current.with_keys(resized(recipe_of(current.keys), Number(0.5, 1000)(size)))
 
 
 def flow_of(recipe: Recipe) -> str:
@@ -107,35 +107,37 @@ def flow_of(recipe: Recipe) -> str:
     return str(getattr(angle, "flow", "a map")) if isinstance(angle, Map) else FLOWS[0]
 
 
-def _flow(draft: Draft, flow: Any, shelf: Shelf) -> Draft:
-    draft = draft.with_keys({"angle": None})
+def _flow(current: OpenRecipe, flow: Any, shelf: FileStore) -> OpenRecipe:
+    current = current.with_keys({"angle": None})
     if Choice(*FLOWS)(flow) == FLOWS[0]:
-        return draft
-    return draft.with_keys({"angle": {"flow": flow}} | flowing(checked(draft.keys)))
+        return current
+    return current.with_keys({"angle": {"flow": flow}} | flowing(recipe_of(current.keys)))
 
 
-def _pick(draft: Draft, place: Any, shelf: Shelf) -> Draft:
+def _pick(current: OpenRecipe, place: Any, shelf: FileStore) -> OpenRecipe:
     """From the map of patterns. A sparse start lets spots and holes of any size come to life."""
     balance, radius = map(Number(0.1, 100), place)
-    if (recipe := checked(draft.keys)).model == "surface":
-        return draft.with_keys({"balance": balance, "feature": round(radius * 0.6, 1)})
-    draft = draft.with_keys({"balance": balance} | resized(recipe, radius))
+    if (recipe := recipe_of(current.keys)).model == "surface":
+        return current.with_keys({"balance": balance, "feature": round(radius * 0.6, 1)})
+    current = current.with_keys({"balance": balance} | resized(recipe, radius))
     return (
-        draft if "start" in draft.keys else draft.with_keys({"density": round(0.5 / radius**2, 4)})
+        current
+        if "start" in current.keys
+        else current.with_keys({"density": round(0.5 / radius**2, 4)})
     )
 
 
-def _model(draft: Draft, model: Any, shelf: Shelf) -> Draft:
-    return Draft(
-        draft.name, None, {"model": str(model or "young"), "look": draft.keys.get("look", {})}
+def _model(current: OpenRecipe, model: Any, shelf: FileStore) -> OpenRecipe:
+    return OpenRecipe(
+        current.name, None, {"model": str(model or "young"), "look": current.keys.get("look", {})}
     )
 
 
-def _preset(draft: Draft, name: Any, shelf: Shelf) -> Draft:
-    return Draft(str(name), str(name), preset_keys(str(name)))
+def _preset(current: OpenRecipe, name: Any, shelf: FileStore) -> OpenRecipe:
+    return OpenRecipe(str(name), str(name), preset_keys(str(name)))
 
 
-def _open(draft: Draft, given: Any, shelf: Shelf) -> Draft:
+def _open(current: OpenRecipe, given: Any, shelf: FileStore) -> OpenRecipe:
     """A file that artkit wrote is its recipe. Any other goes into the preset that suits it."""
     tag, use = str(given["tag"]), given.get("as")
     data, name = shelf.upload(tag)
@@ -143,11 +145,11 @@ def _open(draft: Draft, given: Any, shelf: Shelf) -> Draft:
     if not use and (
         suffix in (".toml", ".txt") or (suffix != ".stl" and carriers.extract(data, name))
     ):
-        return Draft(stem, None, resolved(read_bytes(data, name, Home(None))))
+        return OpenRecipe(stem, None, resolved(read_bytes(data, name, Home(None))))
     if suffix in MESH_ENDINGS:
-        return _set(Draft(stem, None, preset_keys("skin")), {"solid.mesh": tag}, shelf)
+        return _set(OpenRecipe(stem, None, preset_keys("skin")), {"solid.mesh": tag}, shelf)
     if (picture := shelf[tag].picture) is None:
-        return _set(Draft(stem, None, {}), {"start": tag}, shelf)
+        return _set(OpenRecipe(stem, None, {}), {"start": tag}, shelf)
     if not use:
         gray = picture.tone()[::4, ::4] >> 13
         is_flat = np.sort(np.bincount(gray.ravel(), minlength=8))[-2:].sum() > 0.9 * gray.size
@@ -155,16 +157,16 @@ def _open(draft: Draft, given: Any, shelf: Shelf) -> Draft:
     preset, key = ("mane", "mask") if use == "logo" else ("engraving", "tone")
     keys = preset_keys(preset)
     keys[key] = {"image": shelf[tag]} | ({"levels": "auto"} if key == "tone" else {})
-    return Draft(stem, None, keys)
+    return OpenRecipe(stem, None, keys)
 
 
-_EDITS: dict[str, Callable[[Draft, Any, Shelf], Draft]] = {
+_EDITS: dict[str, Callable[[OpenRecipe, Any, FileStore], OpenRecipe]] = {
     "@set": _set,
     "@size": _size,
     "@flow": _flow,
     "@pick": _pick,
     "@preset": _preset,
     "@open": _open,
-    "@paint": lambda draft, stroke, _: replace(draft, keys=painted(draft.keys, stroke)),
+    "@paint": lambda current, stroke, _: replace(current, keys=painted(current.keys, stroke)),
     "model": _model,
 }

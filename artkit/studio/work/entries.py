@@ -10,7 +10,7 @@ from artkit.errors import ArtkitError
 from artkit.files import Staging
 from artkit.inputs.meshes import MESH_ENDINGS
 from artkit.recipe.loading.files import Home, source_from
-from artkit.recipe.loading.load import Loader, checked
+from artkit.recipe.loading.load import Loader, recipe_of
 from artkit.recipe.loading.presets import find_preset
 from artkit.recipe.loading.reading import Keys
 from artkit.recipe.schema.sources import Source
@@ -22,7 +22,7 @@ from artkit.studio.shelf import parts_of, tag_for
 _PACKED = b"artkit-packed\n"
 
 
-class Shelf(Mapping[str, Source]):
+class FileStore(Mapping[str, Source]):
     """The only files that the page's keys can reach: those that were handed to the studio."""
 
     def __init__(self, folder: Path) -> None:
@@ -95,11 +95,11 @@ def _settled(keys: Keys) -> Keys:
             return {key: swapped(item, taken.get(key)) for key, item in given.items()}
         return taken if isinstance(given, Source) and isinstance(taken, Source) else given
 
-    found: Keys = swapped(keys, checked(keys).model_dump(exclude_none=True, warnings=False))
+    found: Keys = swapped(keys, recipe_of(keys).model_dump(exclude_none=True, warnings=False))
     return found
 
 
-def entry_from(origin: str, shelf: Shelf) -> Entry:
+def entry_from(origin: str, shelf: FileStore) -> Entry:
     """For the command line, which may name any file."""
     preset = find_preset(origin)
     keys = shelf.tagged(_settled(Loader().keys(origin)))

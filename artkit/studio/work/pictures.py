@@ -15,18 +15,18 @@ from artkit.pattern import Pattern
 from artkit.picture.palettes import two_tones
 from artkit.picture.raster import Raster, draw
 from artkit.picture.scene import Canvas, Overlay, Scene
-from artkit.recipe.loading.load import checked, load
+from artkit.recipe.loading.load import load, recipe_of
 from artkit.recipe.loading.settings import as_text
 from artkit.recipe.schema.base import Recipe
 from artkit.studio.messages import Head
 from artkit.studio.work.edits import dotted, flow_of, size_of
-from artkit.studio.work.worker import Bench
+from artkit.studio.work.worker import Worker
 
 _FIRST_GLIMPSE, _BETWEEN_GLIMPSES = 0.03, 0.12  # Seconds.
 _GLIMPSE_SIDE, _MOST_SIDE = 512, 4096
 
 
-def warm_up(bench: Bench, job: Head) -> None:
+def warm_up(worker: Worker, job: Head) -> None:
     """Load the usual kernels, so that the first drag does not wait for them."""
     for keys in ({"w2": -0.3}, {}, {"stretch": 2, "angle": {"flow": "waves"}}):
         recipe = load({"size": 256, "steps": 12} | keys)
@@ -37,26 +37,26 @@ def digest(cells: np.ndarray) -> str:
     return hashlib.sha256(np.packbits(cells).tobytes()).hexdigest()[:16]
 
 
-def show(bench: Bench, job: Head) -> None:
+def show(worker: Worker, job: Head) -> None:
     began, view = time.perf_counter(), job["view"]
     try:
-        draft = bench.draft(job)
-        recipe = checked(draft.keys)
+        current = worker.current(job)
+        recipe = recipe_of(current.keys)
     except ArtkitError as error:
-        bench.send({"is": "refused", "id": job["id"], "text": str(error)})
+        worker.send({"is": "refused", "id": job["id"], "text": str(error)})
         return
     opened = any(change["key"] in ("@preset", "@open") for change in job["changes"])
     meant_solid = len(recipe.grid) != 2 and recipe.look.motion != "slices"
     meant_solid |= recipe.solid.shape is not None and recipe.model != "shell"
     chosen = meant_solid if opened or "solid" not in view else bool(view["solid"])
-    head = {"is": "checked", "id": job["id"], "name": draft.name, "model": recipe.model}
+    head = {"is": "checked", "id": job["id"], "name": current.name, "model": recipe.model}
     head |= {"as_solid": chosen or not recipe.grid, "grid": recipe.grid, "opened": opened}
     done = all(change.get("done", True) for change in job["changes"])
-    head |= {"values": _values(bench, recipe, done), "tones": two_tones(recipe.look).tolist()}
+    head |= {"values": _values(worker, recipe, done), "tones": two_tones(recipe.look).tolist()}
     if done:
-        keys = bench.shelf.tagged(draft.keys)
-        head["entry"] = {"name": draft.name, "preset": draft.preset, "keys": keys}
-    bench.send(head)
+        keys = worker.shelf.tagged(current.keys)
+        head["entry"] = {"name": current.name, "preset": current.preset, "keys": keys}
+    worker.send(head)
     if head["as_solid"]:
         return
     side, due = min(max(int(view.get("pixels", 1024)), 64), _MOST_SIDE), began + _FIRST_GLIMPSE
@@ -66,37 +66,37 @@ def show(bench: Bench, job: Head) -> None:
         """A job is dropped only once it has shown something, so a drag always has a picture."""
         nonlocal due, shown
         if shown:
-            bench.go_on()
+            worker.go_on()
         if (start := time.perf_counter()) > due:
             tile = run.look().slice_at(recipe.look.slice)
             plainly = {"edges": "crisp", "outline": None} | (
                 {"style": "flat"} if tile.values is None else {}
             )
             raster = _drawn([Overlay(tile, recipe.look.model_copy(update=plainly))], _GLIMPSE_SIDE)
-            _send(bench, job, raster, {"finished": False, "fate": f"Growing: step {run.now:,}"})
+            _send(worker, job, raster, {"finished": False, "fate": f"Growing: step {run.now:,}"})
             now, shown = time.perf_counter(), True
             due = now + max(_BETWEEN_GLIMPSES, 6 * (now - start))
 
-    growth = bench.grown(recipe, glimpse)
-    facts = course(bench, recipe, growth, view)
+    growth = worker.grown(recipe, glimpse)
+    facts = course(worker, recipe, growth, view)
     if view.get("step") is not None:
-        growth = bench.at_step(recipe, int(view["step"]))
-    products = Products(recipe, growth, kept=bench.kept)
+        growth = worker.at_step(recipe, int(view["step"]))
+    products = Products(recipe, growth, kept=worker.kept)
     raster = _drawn(products.scene(), side)
     facts |= {
         "finished": True,
         "cells": digest(growth.cells),
         "warnings": products.facts["warnings"],
     }
-    _send(bench, job, raster, facts | {"reduced": raster.width < recipe.size[0]})
+    _send(worker, job, raster, facts | {"reduced": raster.width < recipe.size[0]})
 
 
-def course(bench: Bench, recipe: Recipe, growth: Growth, view: dict[str, Any]) -> Head:
+def course(worker: Worker, recipe: Recipe, growth: Growth, view: dict[str, Any]) -> Head:
     report = Pattern(recipe, growth).report
     fate = f"{words.outcome_words(report)} · {report.active / growth.cells.size:.0%} on"
     if (step := view.get("step")) is not None:
         fate = f"Step {int(step):,} of {report.steps:,} · {fate.partition(' · ')[0]}"
-    return {"fate": fate, "steps": report.steps, "step": step, "runs": bench.runs}
+    return {"fate": fate, "steps": report.steps, "step": step, "runs": worker.runs}
 
 
 def _drawn(scene: Scene, side: int) -> Raster:
@@ -106,12 +106,12 @@ def _drawn(scene: Scene, side: int) -> Raster:
     return draw(scene, Canvas((max(1, round(width * zoom)), max(1, round(height * zoom)))), 8)
 
 
-def _send(bench: Bench, job: Head, raster: Raster, facts: Head) -> None:
+def _send(worker: Worker, job: Head, raster: Raster, facts: Head) -> None:
     head = {"is": "picture", "id": job["id"], "width": raster.width, "height": raster.height}
-    bench.send(head | facts, raster.image().convert("RGBA").tobytes())
+    worker.send(head | facts, raster.image().convert("RGBA").tobytes())
 
 
-def _values(bench: Bench, recipe: Recipe, keep: bool) -> dict[str, Any]:
+def _values(worker: Worker, recipe: Recipe, keep: bool) -> dict[str, Any]:
     """Each key as its field shows it, with a tag for a file."""
-    shown = {key: as_text(bench.shelf.tagged(item, keep)) for key, item in dotted(recipe).items()}
+    shown = {key: as_text(worker.shelf.tagged(item, keep)) for key, item in dotted(recipe).items()}
     return shown | {"@size": f"{size_of(recipe) or 0:.3g}", "@flow": flow_of(recipe)}

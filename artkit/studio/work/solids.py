@@ -13,40 +13,40 @@ from artkit.solid.meshing.float32 import is_closed
 from artkit.solid.shapes import plan_for
 from artkit.studio.messages import Head
 from artkit.studio.work.pictures import course, digest
-from artkit.studio.work.worker import Bench
+from artkit.studio.work.worker import Worker
 
 _ROUGH_CELLS, _ROUGH_FACES = 150_000, 80_000
 _MOST_CREASED = 1_200_000
 _ROUGH_FEATURE = 3.5  # Cells.
 
 
-def show(bench: Bench, job: Head) -> None:
-    recipe, view = bench.recipe(job), job["view"]
+def show(worker: Worker, job: Head) -> None:
+    recipe, view = worker.recipe(job), job["view"]
     plan = plan_for(recipe.solid, recipe.grid)
 
     def progress(stage: str, done: int, total: int | None) -> None:
-        bench.go_on()
-        bench.send({"is": "working", "id": job["id"], "text": stage})
+        worker.go_on()
+        worker.send({"is": "working", "id": job["id"], "text": stage})
 
     progress("Growing", 0, None)
-    growth = bench.grown(recipe)
+    growth = worker.grown(recipe)
     head = {
         "is": "mesh",
         "id": job["id"],
         "from": plan.shape.seen_from,
         "cells": digest(growth.cells),
     }
-    head |= course(bench, recipe, growth, view) | {"warnings": growth.warnings}
+    head |= course(worker, recipe, growth, view) | {"warnings": growth.warnings}
     if view.get("step") is not None:
         _send(
-            bench,
+            worker,
             head | {"finished": True},
-            *_rough(recipe, bench.at_step(recipe, int(view["step"]))),
+            *_rough(recipe, worker.at_step(recipe, int(view["step"]))),
         )
         return
-    if "solid" not in bench.kept or bench.kept["solid"][0] != (growth, recipe.solid):
-        _send(bench, head, *_rough(recipe, growth))
-    products = Products(recipe, growth, progress, bench.kept)
+    if "solid" not in worker.kept or worker.kept["solid"][0] != (growth, recipe.solid):
+        _send(worker, head, *_rough(recipe, growth))
+    products = Products(recipe, growth, progress, worker.kept)
     built = products.solid().on_the_floor()
     head |= {
         "finished": True,
@@ -58,14 +58,14 @@ def show(bench: Bench, job: Head) -> None:
         "mesh": f"{head['cells']} {hash(repr(recipe.solid))}",
     }
     if view.get("mesh") == head["mesh"]:
-        bench.send(head)
+        worker.send(head)
         return
     mesh, shares = joined(built.parts), None
     if len(built.parts) > 1:
         shares = np.arange(len(mesh.vertices)) < len(built.parts[0].vertices)
     elif built.paint and built.shape.shows_paint:
         shares = built.paint(mesh.vertices)
-    _send(bench, head, mesh, shares)
+    _send(worker, head, mesh, shares)
 
 
 def _rough(recipe: Recipe, growth: Growth) -> tuple[Mesh | None, np.ndarray | None]:
@@ -91,10 +91,10 @@ def _rough(recipe: Recipe, growth: Growth) -> tuple[Mesh | None, np.ndarray | No
         return None, None
 
 
-def _send(bench: Bench, head: Head, mesh: Mesh | None, shares: np.ndarray | None) -> None:
+def _send(worker: Worker, head: Head, mesh: Mesh | None, shares: np.ndarray | None) -> None:
     """The vertices; for each its normal and its share of the on color, in 4 bytes; the faces."""
     if mesh is None or not len(mesh.faces):
-        bench.send(head)
+        worker.send(head)
         return
     if mesh.vertices.shape[1] == 3 and len(mesh.faces) <= _MOST_CREASED and is_closed(mesh):
         mesh, origins = mesh.creased(35)
@@ -112,6 +112,6 @@ def _send(bench: Bench, head: Head, mesh: Mesh | None, shares: np.ndarray | None
         np.rint(127 * rest).astype("i1"),
         mesh.faces.astype("<u4"),
     )
-    bench.send(
+    worker.send(
         head | counts | {"bounds": mesh.bounds.tolist()}, *(each.tobytes() for each in arrays)
     )

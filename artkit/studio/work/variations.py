@@ -9,7 +9,7 @@ from artkit import models
 from artkit.errors import ArtkitError
 from artkit.outputs.products import Products
 from artkit.picture.raster import thumbnail
-from artkit.recipe.loading.load import checked
+from artkit.recipe.loading.load import recipe_of
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.groups import GROUPS
 from artkit.recipe.schema.maps import Map
@@ -20,31 +20,31 @@ from artkit.studio.messages import Head
 from artkit.studio.work.about import as_png
 from artkit.studio.work.brush import flowing
 from artkit.studio.work.edits import resized, size_of
-from artkit.studio.work.worker import Bench
+from artkit.studio.work.worker import Worker
 
 _COUNT, _TRIES, _SIDE = 8, 40, 240
 
 
-def offer(bench: Bench, job: Head) -> None:
-    draft, random, count = bench.draft(job), np.random.default_rng(abs(int(job["seed"]))), 0
-    recipe = checked(draft.keys)
+def offer(worker: Worker, job: Head) -> None:
+    current, random, count = worker.current(job), np.random.default_rng(abs(int(job["seed"]))), 0
+    recipe = recipe_of(current.keys)
     for _ in range(_TRIES):
-        bench.go_on()
+        worker.go_on()
         ideas = _ideas(recipe, random)
         changes: dict[str, Any] = {"seed": int(random.integers(1000))}
         for pick in random.permutation(len(ideas))[:2]:
             changes |= ideas[pick]
         with suppress(ArtkitError):  # Not every idea suits every recipe.
-            cleared = draft.with_keys({key: None for key in changes if key != "look"})
-            near = checked(cleared.keys, changes)
-            growth = models.grow(near, progress=bench.go_on)
+            cleared = current.with_keys({key: None for key in changes if key != "look"})
+            near = recipe_of(cleared.keys, changes)
+            growth = models.grow(near, progress=worker.go_on)
             if not 0.04 < growth.cells.mean() < 0.96:
                 continue
             if near.grid:
                 raster = thumbnail(Products(near, growth).scene(), _SIDE)
             else:
                 raster = Products(
-                    checked(
+                    recipe_of(
                         cleared.keys,
                         changes,
                         {"solid": {"finish": "paint", "two_color": False, "fitter": None}},
@@ -57,7 +57,7 @@ def offer(bench: Bench, job: Head) -> None:
                 "of": job["seed"],
                 "changes": changes,
             }
-            bench.send(head, as_png(raster.image()))
+            worker.send(head, as_png(raster.image()))
         if count == _COUNT:
             return
 

@@ -8,11 +8,11 @@ from typing import Any
 from artkit import models
 from artkit.models.growth import Growth
 from artkit.models.run import Run
-from artkit.recipe.loading.load import checked
+from artkit.recipe.loading.load import recipe_of
 from artkit.recipe.schema.base import Recipe
 from artkit.studio.messages import Head
-from artkit.studio.work.edits import Draft, edited
-from artkit.studio.work.entries import Shelf
+from artkit.studio.work.edits import OpenRecipe, edited
+from artkit.studio.work.entries import FileStore
 
 
 class Stopped(Exception):
@@ -20,8 +20,8 @@ class Stopped(Exception):
 
 
 @dataclass
-class Bench:
-    shelf: Shelf
+class Worker:
+    shelf: FileStore
     send: Callable[..., None]
     stop: threading.Event = field(default_factory=threading.Event)
     kept: dict[Any, Any] = field(default_factory=dict)
@@ -33,11 +33,11 @@ class Bench:
         if self.stop.is_set():
             raise Stopped
 
-    def draft(self, job: Head) -> Draft:
+    def current(self, job: Head) -> OpenRecipe:
         return edited(job["entry"], job["changes"], self.shelf)
 
     def recipe(self, job: Head) -> Recipe:
-        return checked(self.draft(job).keys)
+        return recipe_of(self.current(job).keys)
 
     def grown(self, recipe: Recipe, watch: Callable[[Run], None] | None = None) -> Growth:
         same = recipe.what_grows()

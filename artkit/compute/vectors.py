@@ -1,0 +1,21 @@
+"""What lets a kernel on the CPU read and write whole vectors.
+
+A vector that starts at any element of an array has to be read lane by lane. LLVM fuses such reads
+into one only if it can prove that `start + lane` does not overflow. So the start is masked with
+`INDEX`, which changes no value but supplies the proof.
+"""
+
+from math import prod
+
+import numpy as np
+
+INDEX = 2**30 - 1
+_ALIGNMENT = 512  # Bytes.
+
+
+def aligned(shape: tuple[int, ...], dtype: np.dtype | type) -> np.ndarray:
+    """Zeros that begin where the widest vector may."""
+    size = prod(shape) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + _ALIGNMENT, np.uint8)
+    skip = -raw.ctypes.data % _ALIGNMENT
+    return raw[skip : skip + size].view(dtype).reshape(shape)
