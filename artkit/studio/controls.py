@@ -10,7 +10,7 @@ from artkit.recipe.reference import Key, keys_of
 from artkit.recipe.schema.models import MODELS
 from artkit.recipe.schema.palettes import PALETTES
 from artkit.recipe.schema.solid import OBJECTS
-from artkit.studio.shelf import MOST_UPLOAD
+from artkit.studio.tags import MOST_UPLOAD
 
 FLOWS = ("straight", "waves", "noise", "circles", "rays", "spiral")
 # The map of patterns runs over these values of `balance`, and of `r1`.

@@ -21,7 +21,7 @@ from artkit.errors import ArtkitError
 from artkit.studio.guard import Guard
 from artkit.studio.history import Entry
 from artkit.studio.session import Session
-from artkit.studio.shelf import MOST_UPLOAD, studio_folder, tag_for
+from artkit.studio.tags import MOST_UPLOAD, studio_folder, tag_for
 
 _STATIC = Path(__file__).parent / "static"
 # Named here, since Windows' registry may call a script plain text.
@@ -130,7 +130,7 @@ def serve(
     """Until Ctrl-C. `announce` is told the address once it can be opened."""
     folder, first = _folder(warn), None
     if recipe is not None:
-        from artkit.studio.work.entries import FileStore, entry_from
+        from artkit.studio.work.file_store import FileStore, entry_from
 
         first = entry_from(recipe, FileStore(folder / "files"))
     try:

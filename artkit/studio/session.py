@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from artkit.studio.history import Entry, History
-from artkit.studio.lane import Listener, WorkerProcess
 from artkit.studio.messages import Head, packed
+from artkit.studio.worker_process import Listener, WorkerProcess
 
 FIRST_PRESET = "angelfish"
 _MOST_PENDING = 200

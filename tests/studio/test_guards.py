@@ -17,7 +17,7 @@ from artkit.recipe.loading.load import Loader, recipe_of
 from artkit.recipe.loading.presets import presets
 from artkit.studio import server as routes
 from artkit.studio.messages import head_of
-from artkit.studio.shelf import MOST_UPLOAD
+from artkit.studio.tags import MOST_UPLOAD
 from artkit.studio.work.brush import painted
 
 _UPGRADE = {

@@ -13,7 +13,7 @@ from artkit.errors import ArtkitError
 from artkit.machine import keep_freed_memory
 from artkit.studio.messages import Head, packed
 from artkit.studio.work import about, exports, pictures, solids, variations
-from artkit.studio.work.entries import FileStore
+from artkit.studio.work.file_store import FileStore
 from artkit.studio.work.worker import Stopped, Worker
 
 _JOBS = {

@@ -25,7 +25,7 @@ from artkit.studio.controls import FLOWS
 from artkit.studio.history import Entry
 from artkit.studio.messages import Head
 from artkit.studio.work.brush import flowing, painted
-from artkit.studio.work.entries import FileStore, preset_keys
+from artkit.studio.work.file_store import FileStore, preset_keys
 
 _TABLES = ("look", "solid", "plain")
 

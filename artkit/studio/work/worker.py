@@ -12,7 +12,7 @@ from artkit.recipe.loading.load import recipe_of
 from artkit.recipe.schema.base import Recipe
 from artkit.studio.messages import Head
 from artkit.studio.work.edits import OpenRecipe, edited
-from artkit.studio.work.entries import FileStore
+from artkit.studio.work.file_store import FileStore
 
 
 class Stopped(Exception):

@@ -17,7 +17,7 @@ from artkit.recipe.schema.sources import Source
 from artkit.recipe.stored.limits import Allowance
 from artkit.recipe.stored.packing import pack, unpack
 from artkit.studio.history import Entry
-from artkit.studio.shelf import parts_of, tag_for
+from artkit.studio.tags import parts_of, tag_for
 
 _PACKED = b"artkit-packed\n"
 
