@@ -1,6 +1,7 @@
 # Each target makes the virtual environment that it needs, so Python is the only prerequisite.
 PYTHON ?= python3
 BIN := .venv/bin
+export DENO_NO_UPDATE_CHECK := 1
 
 .PHONY: demo studio test lint bench gallery figures install-check wheel-check
 
@@ -20,6 +21,8 @@ lint: .venv/has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/deno lint --quiet
+	$(BIN)/deno check --quiet artkit/studio/static/main.js
 
 bench: .venv/has-bench
 	$(BIN)/python -m benchmarks $(ONLY)

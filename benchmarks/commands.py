@@ -1,53 +1,46 @@
-"""Whole commands, beside those of version 0.1 in the same run. It takes that from git."""
+"""Whole commands
 
-import io
-import os
-import subprocess
-import tarfile
+Each as a process of its own, with its kernels cached, beside a process that only starts Taichi.
+Each has the best of three, but for those with `--size`, which run once. The first use of a kernel
+compiles it, once.
+"""
+
 import tempfile
 from functools import partial
-from pathlib import Path
 
-from benchmarks.timing import in_turns, python, row
+from benchmarks.timing import in_turns, python, row, table
 
-EARLIER = "5bb47cc"
-ROOT = Path(__file__).parents[1]
+TAICHI = "import taichi as ti; ti.init(arch=ti.cpu)"
 WARM_UP = (
     "mesh knot -s solid.faces=20000 -o a.png",
     "render sliding -s steps=40",
     "mesh scallops -s solid.faces=20000",
 )
 COMMANDS = (
+    "render leopard",
+    "render whirlpool",
+    "render whirlpool -o lines.svg",
+    "render engraving",
     "render mccabe",
-    "render reef",
     "render diatom",
     "render sliding -o loop.gif",
-    "mesh labyrinth -o view.png",
+    "mesh labyrinth",
     "mesh scallops",
-    "mesh oliva-porphyria",
-    "mesh labyrinth --size 150 -s solid.faces=300000",
+    "mesh lantern",
     "mesh labyrinth --size 256",
 )
 
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.run(
-            ["git", "archive", EARLIER], cwd=ROOT, capture_output=True, check=True
-        )
-        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-            files.extractall(Path(folder, "earlier"), filter="data")
 
-        def run(command, root):
-            environment = os.environ | {"PYTHONPATH": str(root)}
-            python("-m", "artkit", *command.split(), cwd=folder, env=environment)
+        def run(command):
+            python("-m", "artkit", *command.split(), cwd=folder)
 
-        roots = (ROOT, Path(folder, "earlier"))
-        for command in WARM_UP:  # Each compiles its kernels once.
-            for root in roots:
-                run(command, root)
-        row("Command", "s", "Version 0.1, s", "Ratio")
+        for command in WARM_UP:
+            run(command)
+        table("`artkit`", "s", "Times as long as starting Taichi")
         for command in COMMANDS:
-            works = [partial(run, command, root) for root in roots]
-            (now, _), (then, _) = in_turns(*works, rounds=1 if "--size" in command else 3)
-            row(f"`{command}`", now, then, then / now)
+            works = partial(run, command), partial(python, "-c", TAICHI)
+            (ours, _), (start, _) = in_turns(*works, rounds=1 if "--size" in command else 3)
+            row(f"`{command}`", ours, ours / start)

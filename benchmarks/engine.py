@@ -1,8 +1,9 @@
-"""artkit.grow beside the float32 FFT loop, from the same start.
+"""The engine
 
-The loop is timed over its first 30 steps and scaled up, since its steps all cost the
-same; the cells are compared after those 30. Where float32 cannot hold the sums, the loop is
-timed as it is, and the cells are compared with a float64 run of it.
+All of `artkit.grow`, once its kernels are compiled, beside a loop over SciPy's float32 FFT on two
+workers. The loop is timed over 30 steps, where the cells are compared, and scaled up. The two take
+turns, and each has the best of five. artkit gains most where few cells change in a step, and least
+on short runs, on patterns that never stop moving, and with wide kernels in a volume.
 """
 
 import os
@@ -13,7 +14,7 @@ import numpy as np
 import artkit
 from artkit.recipe.schema.maps import Grid, sample
 from benchmarks import baseline
-from benchmarks.timing import in_turns, row, timed
+from benchmarks.timing import in_turns, row, say, table, timed
 
 TILE = {"size": [2048, 2048], "r1": 14, "r2": 20, "w2": -0.95, "steps": 5000}
 CUBE = {"size": [128] * 3, "r1": 8, "r2": 10, "w2": -1, "density": 0.5, "steps": 5000}
@@ -63,12 +64,11 @@ def compare(name, keys):
         lambda: artkit.grow(recipe, "cpu"), lambda: baseline.loop(start, sums, tried), rounds=5
     )
     theirs *= steps / made
-    precision = "float32"
-    if not np.array_equal(cells, expected):
-        precision, sums = "float64", baseline.fft_sums(start.shape, *parts, w2, np.float64)
+    if not np.array_equal(cells, expected):  # float32 cannot hold these sums.
+        sums = baseline.fft_sums(start.shape, *parts, w2, np.float64)
         cells = baseline.loop(start, sums, tried)[0]
     assert np.array_equal(cells, expected), name
-    row(name, steps, f"{pattern.cells.mean():.0%}", ours, theirs, theirs / ours, precision)
+    row(name, f"{steps:,}", ours, theirs, theirs / ours)
 
 
 def second_core():
@@ -81,11 +81,11 @@ def second_core():
 
     pairs = sorted(((on("1"), on("2")) for _ in range(15)), key=lambda pair: pair[0] / pair[1])
     seconds = pairs[len(pairs) // 2]
-    row("128³, on one thread and on two", "", "", *seconds, seconds[0] / seconds[1], "")
+    say(f"\nAt 128³ a second core gives {seconds[0] / seconds[1]:.2f} times the speed of one.")
 
 
 def main():
-    row("Work", "Steps", "On", "artkit, s", "FFT, s", "Ratio", "Same cells as")
+    table("Work", "Steps", "artkit, s", "FFT, s", "Times as fast")
     for name, keys in ROWS.items():
         compare(name, keys)
     second_core()

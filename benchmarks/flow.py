@@ -1,7 +1,11 @@
-"""What a map of `angle` or of `scale` costs, beside one fixed kernel, at 1536² and 100 steps."""
+"""Kernels that vary
+
+At 1536² and 100 steps, beside one fixed angle, or the largest scale. Memory is the peak past
+start-up.
+"""
 
 import artkit
-from benchmarks.timing import apart, in_turns, peak_bytes, row
+from benchmarks.timing import apart, in_turns, peak_bytes, row, table
 
 BASE = {"size": 1536, "steps": 100, "r1": 5}
 STRIPES = BASE | {"stretch": 2}
@@ -34,7 +38,7 @@ def measure(keys, fixed):
 
 
 def main():
-    row("Map", "s", "Fixed kernel, s", "Ratio", "Bytes a cell")
+    table("Map", "s", "Fixed kernel, s", "Times as long", "Bytes a cell")
     for name, pair in ROWS.items():
         mapped, fixed, held = apart(measure, *pair)
         row(name, mapped, fixed, mapped / fixed, held)

@@ -9,7 +9,7 @@ from scipy import fft
 import artkit
 from artkit.models.multiscale.pigment import Pigment
 from benchmarks import baseline
-from benchmarks.timing import apart, peak_bytes, row, timed
+from benchmarks.timing import apart, peak_bytes, row, table, timed
 
 
 def wall(preset):
@@ -41,7 +41,7 @@ def plain_step(recipe):
 
 
 def main():
-    row("Work", "s", "Peak, GB")
+    table("Work", "s", "Peak, GB")
     for preset in ("leopard", "brain-coral"):
         row(f"{preset} at 16384²", *apart(wall, preset))
     recipe = artkit.load({"model": "multiscale", "size": 1024})

@@ -8,7 +8,7 @@ from artkit.compute import runtime
 from artkit.compute.runtime import Array, ti
 from benchmarks import baseline
 from benchmarks.engine import CUBE, TILE, start_of
-from benchmarks.timing import row, timed
+from benchmarks.timing import row, table, timed
 
 
 @ti.kernel
@@ -80,7 +80,7 @@ def compare(name, keys, rivals):
 
 def main():
     runtime.start("cpu")
-    row("Ten steps", "Beside", "artkit, s", "It, s", "Ratio")
+    table("Ten steps", "Beside", "artkit, s", "It, s", "Ratio")
     compare(
         "2048², 2.3/6.01",
         TILE | {"r1": 2.3, "r2": 6.01, "w2": -0.28},

@@ -4,7 +4,7 @@ from math import prod
 
 import artkit
 from benchmarks.engine import CUBE, TILE
-from benchmarks.timing import apart, peak_bytes, row, timed
+from benchmarks.timing import apart, peak_bytes, row, table, timed
 
 
 def measure(keys):
@@ -17,7 +17,7 @@ def measure(keys):
 
 
 def main():
-    row("Grid", "Steps", "s", "ns a cell and step", "Bytes a cell, past start-up", "Peak, GB")
+    table("Grid", "Steps", "s", "ns a cell and step", "Bytes a cell, past start-up", "Peak, GB")
     for keys, sides in ((TILE, (2048, 6476, 16384)), (CUBE, (128, 276, 512))):
         for side in sides:
             size = [side] * len(keys["size"])

@@ -5,7 +5,7 @@ from scipy.linalg import solve_banded
 
 import artkit
 from artkit.models.shell.tissue import Tissue
-from benchmarks.timing import row, timed
+from benchmarks.timing import row, table, timed
 
 
 def plain(recipe):
@@ -57,6 +57,6 @@ def compare(method):
 
 
 def main():
-    row("Method", "artkit, s", "NumPy and SciPy, s", "Ratio")
+    table("Method", "artkit, s", "NumPy and SciPy, s", "Ratio")
     for method in ("euler", "crank-nicolson", "splitting"):
         compare(method)

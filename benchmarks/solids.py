@@ -13,7 +13,7 @@ from artkit.models.growth import silent
 from artkit.solid.build import build
 from artkit.solid.printing.check import check
 from benchmarks.engine import CUBE
-from benchmarks.timing import apart, peak_bytes, row, timed
+from benchmarks.timing import apart, peak_bytes, row, table, timed
 
 
 def usual(cells, path):
@@ -57,7 +57,7 @@ def check_beside_building(preset):
 
 
 def main():
-    row("Work", "Faces", "s", "µs a face", "Peak, GB")
+    table("Work", "Faces", "s", "µs a face", "Peak, GB")
     for name, *how in (
         ("128³, the usual script", 128, 0, False),
         ("128³, artkit", 128, 10**6, True),
@@ -66,6 +66,6 @@ def main():
     ):
         seconds, faces, peak = apart(measure, *how)
         row(name, faces, seconds, 1e6 * seconds / max(faces, 1), peak / 1e9)
-    row("Preset", "Faces", "Building, s", "Check, s", "Ratio")
+    table("Preset", "Faces", "Building, s", "Check, s", "Ratio")
     for preset in ("labyrinth", "sponge", "coral-ball", "lampshade", "vase", "scallops", "roller"):
         row(preset, *check_beside_building(preset))

@@ -1,4 +1,7 @@
-"""The studio at 512², timed in the browser from a control's event to the picture."""
+"""The studio
+
+At 512² in headless Chromium, from a control's event to the picture; the median of 5 to 15 changes.
+"""
 
 import shutil
 import statistics
@@ -8,7 +11,7 @@ import psutil
 from playwright.sync_api import sync_playwright
 
 import artkit
-from benchmarks.timing import row, timed
+from benchmarks.timing import row, say, table, timed
 from tests.studio.driver import Server, Studio
 
 # Gives the seconds from the last event to the first new picture, and to the finished one.
@@ -52,7 +55,7 @@ def main():
             browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
             studio = Studio(browser, server)
             page = studio.page
-            row("Change", "`artkit.grow`, s", "First picture, s", "Finished, s")
+            table("Change", "`artkit.grow`, s", "First picture, s", "Finished, s")
             for preset in ("angelfish", "maze"):
                 studio.preset(preset)
                 page.wait_for_timeout(4000)
@@ -72,8 +75,10 @@ def main():
             median_of(page, BALANCE, values * 5)
             before = memory()
             median_of(page, BALANCE, values * 67)
-            row("Server and worker, MB, before and after 1,000 changes", before, memory())
+            after = memory()
             studio.set("neighborhood", "half")
             row("A run of 1,000 busy steps", "", *median_of(page, BALANCE, values[:5]))
+            say(f"\nThe server and its picture worker hold {before:.0f} MB, and after")
+            say(f"1,000 more changes {after:.0f} MB.")
         finally:
             server.stop()

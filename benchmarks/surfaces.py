@@ -1,4 +1,8 @@
-"""A pattern on a surface, from file to checked STL, as whole processes beside `mesh labyrinth`."""
+"""Surfaces
+
+A lobed ball in 82,000 faces, with 3 mm features, from its file to a checked solid. First at 60 mm,
+as a whole process; then embossed at two sizes, with every face kept.
+"""
 
 import tempfile
 from pathlib import Path
@@ -7,7 +11,7 @@ import numpy as np
 import trimesh
 
 import artkit
-from benchmarks.timing import apart, peak_bytes, python, row, timed
+from benchmarks.timing import apart, peak_bytes, python, row, table, timed
 
 
 def lumpy(path, length):
@@ -33,15 +37,14 @@ def main():
             return timed(lambda: python("-m", "artkit", "mesh", *words), 1)[0]
 
         command("skin", "-s", "solid.width=20mm", "-o", stl)  # Compiles the kernels.
-        base = min(command("labyrinth", "-o", stl) for _ in range(2))
-        row("100 mm, 3 mm features", "s", "Beside `mesh labyrinth`")
-        lumpy(mesh, 100)
+        table("Finish", "s")
+        lumpy(mesh, 60)
         for finish in ("emboss", "engrave", "pierce", "inlay"):
             keys = ("-s", f"solid.mesh={mesh}", "-s", f"solid.finish={finish}")
             seconds = command("skin", *keys, "-o", out if finish == "inlay" else stl)
-            row(finish, seconds, seconds / base)
-        row("Length, mm", "Area, cm²", "s", "Peak, GB")
-        for length in (100, 100 * 10**0.5):
+            row(f"`{finish}`", seconds)
+        table("Length, mm", "Area, cm²", "s", "Peak, GB")
+        for length in (60, 60 * 10**0.5):
             area = lumpy(mesh, length)
             row(
                 round(length),

@@ -1,6 +1,8 @@
-"""Whole slices of the 2020 experiment, beside the FFT loop on the same cores.
+"""Sweeps
 
-artkit is timed as a whole process, with its classifier and its database; the loop has neither.
+Slices of the 2020 experiment, beside the FFT loop with early exit on the same cores. artkit is
+timed as a whole process, with its classifier and its database, and the counts of cells agree. Each
+has the best of three. Where structures grow, most steps are busy and go by FFT, as the loop's do.
 """
 
 import json
@@ -16,7 +18,7 @@ from artkit.machine import threads
 from artkit.survey.axes import parse_axes
 from benchmarks import baseline
 from benchmarks.engine import start_of
-from benchmarks.timing import in_turns, python, row
+from benchmarks.timing import in_turns, python, row, table
 
 PAIRS = [(r1, r2) for r1 in range(1, 41) for r2 in range(r1 + 1, 41)]
 GRID = ("--vary", "r1=1:40", "--vary", "r2=1:40", "--where", "r1<r2")
@@ -51,7 +53,7 @@ def compare(x, folder):
 
 
 def main():
-    row("Slice of 780 triples", "Not blank", "artkit, s", "FFT, s", "Ratio")
+    table("Slice of 780 triples", "Not blank", "artkit, s", "FFT, s", "Times as fast")
     with tempfile.TemporaryDirectory() as folder:
         for x in (24, 60):
             compare(x, folder)

@@ -6,6 +6,8 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+printed = []
+
 
 def timed(work, repeats=1):
     """The least time of some calls, and the last result."""
@@ -27,7 +29,7 @@ def python(*words, env=os.environ, **options):
     """It may keep its bytecode, as an installed package does."""
     env = {name: value for name, value in env.items() if name != "PYTHONDONTWRITEBYTECODE"}
     command = [sys.executable, *map(str, words)]
-    subprocess.run(command, check=True, capture_output=True, env=env, **options)
+    return subprocess.run(command, check=True, capture_output=True, env=env, **options).stdout
 
 
 def apart(function, *arguments):
@@ -42,8 +44,19 @@ def peak_bytes():
     return 1024 * int(status.partition("VmHWM:")[2].split()[0])
 
 
+def say(text):
+    printed.append(text)
+    print(text, flush=True)
+
+
 def row(*cells):
-    print(
-        "| " + " | ".join(f"{c:.3g}" if isinstance(c, float) else str(c) for c in cells) + " |",
-        flush=True,
-    )
+    def written(cell):
+        return f"{float(f'{cell:.3g}'):,g}" if isinstance(cell, float) else str(cell)
+
+    say(f"| {' | '.join(map(written, cells))} |")
+
+
+def table(*headings):
+    say("")
+    row(*headings)
+    row(*["---"] * len(headings))

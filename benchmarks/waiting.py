@@ -7,10 +7,9 @@ import artkit
 from artkit.engine.choose import open_engine
 from artkit.engine.run import Automaton
 from artkit.models.young.setup import set_up, start_cells
+from benchmarks.commands import TAICHI
 from benchmarks.engine import HALF, RAMP
-from benchmarks.timing import in_turns, python, row, timed
-
-TAICHI = "import taichi as ti; ti.init(arch=ti.cpu)"
+from benchmarks.timing import in_turns, python, row, table, timed
 
 
 def run(rule, stepper, start, steps):
@@ -40,7 +39,7 @@ def detection(name, keys):
 
 
 def main():
-    row("Work", "s", "Beside", "s", "Ratio")
+    table("Work", "s", "Beside", "s", "Ratio")
     with tempfile.TemporaryDirectory() as folder:
         options = {"cwd": folder, "env": os.environ | {"XDG_CACHE_HOME": folder}}
 

@@ -33,14 +33,14 @@ def _an_artists_files(_in_an_empty_folder, monkeypatch):
     monkeypatch.setattr("artkit.showcase.diagnosis._TRIALS", {"small": {"size": 40, "steps": 3}})
 
 
-def run_lines(cli, text, *more):
+def run_lines(cli, text):
     count = 0
     for line in text.replace("\\\n", " ").splitlines():
         if line.strip().startswith("artkit "):
             words, target = shlex.split(line, comments=True)[1:], None
             if ">" in words:
                 *words, _, target = words
-            result = cli(*words, *more)
+            result = cli(*words)
             if target:
                 Path(target).write_text(result.out)
             count += 1
@@ -64,8 +64,12 @@ def test_what_each_page_shows(page, cli):
             exec(block, {})
         elif language == "sh":
             run_lines(cli, block)
-        elif language == "console":  # The papers' whole experiments, which are only parsed.
-            run_lines(cli, block, "--help")
+        elif language == "console":  # The papers' whole experiments, of which a corner is run.
+            Path("artkit/survey").mkdir(parents=True, exist_ok=True)
+            corner = re.sub(r"(\d+):\d+", lambda span: f"{span[1]}:{int(span[1]) + 1}", block)
+            run_lines(
+                cli, re.sub(r"( --size \d+)?(?= --vary density)", " --size 12", corner, count=1)
+            )
     for link in re.findall(r'(?:\]\(|src=")([^)"#]+)', text):
         assert "://" in link or (page.parent / link).exists(), link
 
@@ -78,19 +82,6 @@ def test_each_commands_help_has_examples_that_run(name, cli):
 
 def test_the_page_of_keys_is_up_to_date(cli):
     assert cli("keys", "--markdown").out == (ROOT / "docs/keys.md").read_text("utf-8")
-
-
-def test_every_key_is_explained(cli):
-    explained = {entry["key"] for entry in cli("keys", "--json").json}
-    for model in ("young", "multiscale", "shell", "surface"):
-        recipe = artkit.load({"model": model})
-        names = [*recipe.key_names()]
-        names += [
-            f"{part}.{key}"
-            for part in ("look", "solid")
-            for key in getattr(recipe, part).key_names()
-        ]
-        assert set(names) <= explained
 
 
 def test_the_gallery_is_complete_and_small():

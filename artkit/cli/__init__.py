@@ -77,7 +77,7 @@ def _about(
     """
 
 
-def _leave_quickly() -> None:
+def _exit_quickly() -> None:
     """Nothing needs sweeping up at the end but Taichi, which writes its cache as it stops."""
     if runtime := sys.modules.get("artkit.compute.runtime"):
         runtime.ti.reset()
@@ -85,9 +85,10 @@ def _leave_quickly() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    gc.set_threshold(200_000)  # Imports make many objects and no garbage.
-    atexit.register(_leave_quickly)
-    keep_freed_memory()
+    if arguments is None:  # The process is artkit's own, and so may be tuned.
+        gc.set_threshold(200_000)  # Imports make many objects and no garbage.
+        atexit.register(_exit_quickly)
+        keep_freed_memory()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

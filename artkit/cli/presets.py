@@ -37,11 +37,13 @@ def presets(name: Name = None, as_json: o.Json = False) -> None:
 
 
 def _entry(name: str) -> dict[str, Any]:
+    from artkit.recipe.schema.base import DEFAULT_MODEL
+
     keys = tomllib.loads(shipped.presets()[name].read_text("utf-8"))
     size = keys.get("size", [])  # A surface has none.
     return {
         "name": name,
-        "model": keys.get("model", "young"),
+        "model": keys.get("model", DEFAULT_MODEL),
         "size": [size, size] if isinstance(size, int) else size,
         "description": keys["description"],
     }

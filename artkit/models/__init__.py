@@ -1,31 +1,30 @@
-"""The models. Each turns its recipe into a `Growth`."""
+"""The models. Each is a package whose `MODEL` says what it is, and turns recipes into `Growth`s."""
 
 import importlib
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Protocol, cast
+
+import numpy as np
 
 from artkit.models.grids import blank_patterns
 from artkit.models.growth import Film, Growth, Progress, silent
+from artkit.models.model import Model
 from artkit.models.run import Run
 from artkit.recipe.schema.base import Recipe
-
-
-class Model(Protocol):
-    """What the package named after a model offers."""
-
-    def start(self, recipe: Recipe, device: str) -> Run: ...
-
-    def film(self, recipe: Recipe, grown: Growth, most: int | None, loop: bool) -> Film:
-        """Grow it again, frame by frame. With `loop`, one round of its cycle or slide."""
+from artkit.recipe.schema.models import MODELS
 
 
 def model_named(name: str) -> Model:
-    return cast(Model, importlib.import_module(f"artkit.models.{name}"))
+    model: Model = importlib.import_module(f"artkit.models.{name}").MODEL
+    return model
+
+
+def model_of(recipe: Recipe) -> Model:
+    return model_named(recipe.model)
 
 
 def start(recipe: Recipe, device: str = "auto") -> Run:
-    return model_named(recipe.model).start(recipe, device)
+    return model_of(recipe).start(recipe, device)
 
 
 def grow(recipe: Recipe, device: str = "auto", progress: Progress = silent) -> Growth:
@@ -40,7 +39,33 @@ def with_map_warnings(growth: Growth, recipe: Recipe) -> Growth:
 
 
 def series(name: str) -> Callable[[Recipe], Growth]:
-    """A `grow` for many recipes of one model in a row, on the CPU. It may offer a quicker one."""
-    if hasattr(model := model_named(name), "series"):
-        return cast(Callable[[Recipe], Growth], model.series())
-    return lambda recipe: grow(recipe, "cpu")
+    """A `grow` for many recipes of one model in a row, on the CPU."""
+    quicker = model_named(name).series
+    return quicker() if quicker else lambda recipe: grow(recipe, "cpu")
+
+
+def film(recipe: Recipe, grown: Growth, most: int | None, loop: bool) -> Film:
+    """Grow it again, frame by frame. With `loop`, one round of its cycle or slide."""
+    if own := model_of(recipe).film:
+        return own(recipe, grown, most, loop)
+    last = grown.facts["steps"]
+    steps = np.linspace(0, last, min(last + 1, most or 60)).round().astype(int).tolist()
+    return Film(len(steps), map(start(recipe, grown.facts["device"]).reach, steps))
+
+
+def shown_as(recipe: Recipe) -> tuple[str, ...]:
+    """How it is meant to be seen: by `render`, by `mesh`, or by both in that order."""
+    is_flat = len(recipe.grid) == 2 or (recipe.grid and recipe.look.motion == "slices")
+    if is_flat and recipe.solid.shape is None:
+        return ("render",)
+    return ("render", "mesh") if model_of(recipe).picture_first else ("mesh",)
+
+
+def headings() -> list[str]:
+    """Those of all the models, in their order."""
+    return [each for model in map(model_named, MODELS) for each in model.headings or [model.title]]
+
+
+def heading_of(recipe: Recipe) -> str:
+    model = model_of(recipe)
+    return model.heading(recipe) or model.title

@@ -1,19 +1,20 @@
 """Lay a recipe's maps over its grid, growing the patterns that some of them are."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.maps import Grid, PatternMap
+from artkit.recipe.schema.models import grid_under, is_exact
 
 _MOST_KEPT = 4
 _kept: list[tuple[Recipe, np.ndarray, tuple[int, ...]]] = []
 
 
 def grid_of(recipe: Recipe, key: str, default: float = 0.0, device: str = "cpu") -> Grid:
-    grow = partial(_cells_of, device=device)
-    return Grid(recipe.size, key, default, recipe.inherited(), grow)
+    return replace(grid_under(recipe, key), default=default, grow=partial(_cells_of, device=device))
 
 
 def _cells_of(recipe: Recipe, device: str) -> np.ndarray:
@@ -31,9 +32,9 @@ def _cells_of(recipe: Recipe, device: str) -> np.ndarray:
 def pinned(recipe: Recipe) -> Recipe:
     """As it is stored: with the cells of the floating-point patterns that it uses as maps."""
     maps = {
-        key: value.pinned(grid_of(recipe, key))
+        key: value.model_copy(update={"grown": value.cells(grid_of(recipe, key))})
         for key, value in recipe.maps().items()
-        if isinstance(value, PatternMap)
+        if isinstance(value, PatternMap) and not is_exact(value.pattern)
     }
     return recipe.model_copy(update=maps) if maps else recipe
 

@@ -107,8 +107,7 @@ class Products:
                 f"look.motion: this pattern has not begun to cycle or slide, so it has no loop. "
                 f"{fix}, or use look.motion=growth."
             )
-        model = models.model_named(self.recipe.model)
-        film = model.film(self.recipe, self.growth, look.frames, loop)
+        film = models.film(self.recipe, self.growth, look.frames, loop)
         self.facts["frames"] = film.count
         return film
 

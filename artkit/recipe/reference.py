@@ -7,7 +7,10 @@ import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import get_args
+from typing import get_args, get_origin
+
+from pydantic import PlainValidator
+from pydantic.fields import FieldInfo
 
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.layers import Layer
@@ -16,7 +19,7 @@ from artkit.recipe.schema.maps import KINDS, Map, Varying
 from artkit.recipe.schema.models import MODELS, recipe_class
 from artkit.recipe.schema.solid import Solid
 from artkit.recipe.schema.sources import Takes
-from artkit.recipe.schema.values import IN_MM, Choice, Millimeters, Number, Table, Whole
+from artkit.recipe.schema.values import IN_MM, Accepts, Choice, Table
 
 
 def _sections() -> Iterator[tuple[str, type[Table], str]]:
@@ -34,7 +37,7 @@ def _sections() -> Iterator[tuple[str, type[Table], str]]:
     for model in MODELS:
         yield from titled(recipe_class(model))
         for prefix, table in recipe_class(model).tables.items():
-            yield f"A {model}'s {table.__name__.lower()}", table, prefix
+            yield str(table.__doc__), table, prefix
     yield from (("Pictures", Look, "look."), ("Solids", Solid, "solid."), ("Each layer", Layer, ""))
     for kind in KINDS.values():
         yield from titled(kind)
@@ -79,8 +82,7 @@ def _keys(sections: Iterable[tuple[str, type[Table], str]]) -> list[Key]:
         for name, meaning in _docstrings(table).items():
             field = table.model_fields[name]
             checks = [getattr(each, "func", None) for each in field.metadata]
-            kinds = Choice | Millimeters | Number | Varying | Whole
-            accepts = next((str(check) for check in checks if isinstance(check, kinds)), "")
+            accepts = _accepts(name, field)
             default = _written(field.default) + "mm" * bool(
                 IN_MM in field.metadata and field.default
             )
@@ -89,6 +91,16 @@ def _keys(sections: Iterable[tuple[str, type[Table], str]]) -> list[Key]:
             file = Takes.FILE in field.metadata or any(isinstance(c, Varying) for c in checks)
             keys.append(Key(section, key, default, accepts, meaning, options, file))
     return keys
+
+
+def _accepts(name: str, field: FieldInfo) -> str:
+    if said := [str(each) for each in field.metadata if isinstance(each, Accepts)]:
+        return said[0]
+    if checks := [each.func for each in field.metadata if isinstance(each, PlainValidator)]:
+        return "" if inspect.isfunction(checks[0]) else str(checks[0])
+    if name == "model":
+        return str(Choice(*MODELS))
+    return "a list of tables" if get_origin(field.annotation) is tuple else "a table of keys"
 
 
 def _written(value: object) -> str:

@@ -1,4 +1,4 @@
-"""How the presets are hung in the gallery."""
+"""Which presets the gallery shows first, and how."""
 
 from typing import Any
 

@@ -21,26 +21,12 @@ from artkit.picture.svg import write_svg
 from artkit.recipe.loading.load import load
 from artkit.recipe.loading.presets import presets
 from artkit.recipe.loading.settings import command
-from artkit.recipe.schema.base import Recipe
-from artkit.recipe.stored.document import to_toml
 from artkit.showcase.curation import FIRST_DOZEN, FROM_THE_PAPERS, OPENING, PAPERS, STAGED
 from artkit.solid.printing.check import SolidReport
 
 _SIDE = 720
 _MARK = "<!-- Written by `artkit gallery`. -->"
 _TYPES = {".webp": "image/webp", ".svg": "image/svg+xml"}
-_ROOMS = (
-    OPENING,
-    "Flow",
-    "Tiles",
-    "Op-art",
-    "From pictures",
-    "Multi-scale",
-    "On objects",
-    "Solids",
-    "Shells",
-    PAPERS,
-)
 # Files to open in a slicer or a browser without installing anything.
 _SAMPLES: dict[str, tuple[str, str, dict[str, Any]]] = {
     "knot.stl": ("mesh", "knot", {"solid.faces": 20_000}),
@@ -51,7 +37,7 @@ _SAMPLES: dict[str, tuple[str, str, dict[str, Any]]] = {
 @dataclass(frozen=True)
 class Exhibit:
     name: str
-    room: str
+    heading: str
     description: str
     command: str
     file: str
@@ -77,7 +63,7 @@ def exhibits(
     shown: list[Exhibit] = []
     errors = []
     for index, (name, origin) in enumerate(recipes.items()):
-        progress("Hanging the gallery", index, len(recipes))
+        progress("Drawing the gallery", index, len(recipes))
         try:
             shown += _exhibits_of(name, origin, device)
         except ArtkitError as error:
@@ -88,24 +74,22 @@ def exhibits(
 
 
 def _place(exhibit: Exhibit) -> tuple[int, int]:
-    order = {OPENING: FIRST_DOZEN, PAPERS: FROM_THE_PAPERS}.get(exhibit.room)
-    name = exhibit.name if exhibit.room == OPENING else exhibit.name.removesuffix("-solid")
-    return _ROOMS.index(exhibit.room), order.index(name) if order else 0
+    order = {OPENING: FIRST_DOZEN, PAPERS: FROM_THE_PAPERS}.get(exhibit.heading)
+    name = exhibit.name if exhibit.heading == OPENING else exhibit.name.removesuffix("-solid")
+    return _headings().index(exhibit.heading), order.index(name) if order else 0
 
 
 def _exhibits_of(name: str, origin: str, device: str) -> Iterator[Exhibit]:
-    """Its tile, outlines or solid, as the recipe is meant; a shell shows its tile and solid."""
+    """Its tile, outlines or solid, as the recipe is meant."""
     is_preset = origin == name
     staged = STAGED.get(name, {}) if is_preset else {}
     recipe = load(origin, **staged)
     growth = models.grow(recipe, device)
     products, report = Products(recipe, growth), Pattern(recipe, growth).report
-    is_volume = len(recipe.grid) != 2 and recipe.look.motion != "slices"
-    as_solid = is_volume or recipe.solid.shape is not None
-    both = recipe.model == "shell" and not staged
-    for verb in ["render"] * (not as_solid or both) + ["mesh"] * as_solid:
+    verbs = models.shown_as(recipe)[-1 if staged else 0 :]
+    for verb in verbs:
         look, picture = recipe.look, io.BytesIO()
-        label = f"{name}-solid" if verb == "mesh" and both else name
+        label = f"{name}-solid" if verb != verbs[0] else name
         line, file = command(verb, origin, staged), f"{label}.webp"
         if verb == "render" and (
             look.cut or look.pen != "none" or look.border or look.piece == "disc"
@@ -119,7 +103,7 @@ def _exhibits_of(name: str, origin: str, device: str) -> Iterator[Exhibit]:
             raster.image().save(picture, "webp", quality=85, xmp=xmp_packet(recipe))
         yield Exhibit(
             label,
-            (is_preset and _place_of_honor(label)) or _room(recipe, as_solid),
+            (is_preset and _curated_heading(label)) or models.heading_of(recipe),
             (recipe.description + _printing(products.facts.get("solid"))).strip(),
             line,
             file,
@@ -139,27 +123,13 @@ def _printing(solid: SolidReport | None) -> str:
     return f" (prints in {solid.process}{', with supports' * supports})"
 
 
-def _place_of_honor(label: str) -> str:
+def _curated_heading(label: str) -> str:
     is_figure = label.removesuffix("-solid") in FROM_THE_PAPERS
     return OPENING if label in FIRST_DOZEN else PAPERS * is_figure
 
 
-def _room(recipe: Recipe, as_solid: bool) -> str:
-    if recipe.model != "young":
-        return {"shell": "Shells", "multiscale": "Multi-scale", "surface": "On objects"}[
-            recipe.model
-        ]
-    if as_solid:
-        return "Solids"
-    if {"angle", "scale"} & recipe.maps().keys() and not to_toml(recipe).files:
-        return "Flow"
-    return (
-        "From pictures"
-        if to_toml(recipe).files
-        else "Op-art"
-        if recipe.look.palette == "mono"
-        else "Tiles"
-    )
+def _headings() -> list[str]:
+    return [OPENING, *models.headings(), PAPERS]
 
 
 def write_page(path: Path, title: str, shown: list[Exhibit]) -> list[Path]:
@@ -203,9 +173,9 @@ def write_folder(folder: Path, shown: list[Exhibit], with_samples: bool) -> list
         "Each picture here is also a recipe: `artkit render FILE`.",
     ]
     with Staging() as staging:
-        for room in _ROOMS:
-            here = [each for each in shown if each.room == room]
-            lines += ["", f"## {room}", "", "<table>"] * bool(here)
+        for heading in _headings():
+            here = [each for each in shown if each.heading == heading]
+            lines += ["", f"## {heading}", "", "<table>"] * bool(here)
             for first in range(0, len(here), 3):
                 lines += ["<tr>", *map(_cell, here[first : first + 3]), "</tr>"]
             lines += ["</table>"] * bool(here)

@@ -6,9 +6,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from artkit.errors import ArtkitError
-from artkit.models.young.setup import set_up
+from artkit.models import model_of
 from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.young import YoungRecipe
 from artkit.report import Report
 from artkit.words import outcome_words
 
@@ -17,13 +16,11 @@ FORMATS = (".png", ".svg", ".pdf")
 
 def kernel_figure(recipe: Recipe) -> Figure:
     """What one on cell, in the middle, sends. A volume's kernel shows in three sections."""
-    if not isinstance(recipe, YoungRecipe):
+    if (kernel := model_of(recipe).kernel) is None:
         raise ArtkitError(
             f"--kernel: the {recipe.model} model has no kernel to draw. Leave it out."
         )
-    setup = set_up(recipe)
-    kernel = setup.kernel
-    weights = (recipe.w1 * kernel.inner + setup.w2 * kernel.ring) / kernel.one
+    weights, title = kernel(recipe)
     sections = {"xy": weights}
     if weights.ndim == 3:  # Through the heaviest layer, since a half may leave the middle empty.
         z, y, x = (_busiest(weights, axis) for axis in range(3))
@@ -41,8 +38,7 @@ def kernel_figure(recipe: Recipe) -> Figure:
         for axis in (panel.xaxis, panel.yaxis):
             axis.set_major_locator(MaxNLocator(integer=True))
     figure.colorbar(image, ax=panels, label="weight", shrink=0.8)
-    cells = [f"{np.count_nonzero(part):,}" for part in (kernel.inner, kernel.ring)]
-    figure.suptitle(f"{cells[0]} cells at w1 = {recipe.w1:g}, {cells[1]} at w2 = {setup.w2:g}")
+    figure.suptitle(title)
     return figure
 
 

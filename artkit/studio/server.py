@@ -46,6 +46,12 @@ def _schema(request: Request) -> Response:
     return JSONResponse(schema())
 
 
+def _presets(request: Request) -> Response:
+    from artkit.studio.controls import preset_cards
+
+    return JSONResponse(preset_cards())
+
+
 async def _download(request: Request) -> Response:
     path = request.app.state.session.downloads.get(request.path_params["ticket"])
     if path is None:
@@ -93,6 +99,7 @@ ROUTES = [
     Route("/", _static),
     Route("/static/{name:path}", _static),
     Route("/schema", _schema),
+    Route("/presets", _presets),
     Route("/upload", _upload, methods=["POST"]),
     Route("/download/{ticket}", _download),
     WebSocketRoute("/socket", _socket),

@@ -39,8 +39,8 @@ class Session:
         self._export = WorkerProcess(folder, 0, nice=True)
 
     async def close(self) -> None:
-        lanes = (self._live, self._solid, self._side, self._browse, self._export)
-        await asyncio.gather(*(lane.close() for lane in lanes))
+        processes = (self._live, self._solid, self._side, self._browse, self._export)
+        await asyncio.gather(*(each.close() for each in processes))
         self._history.close()
         shutil.rmtree(self._exports, ignore_errors=True)
 

@@ -22,6 +22,6 @@ def tag_for(digest: str, name: str) -> str:
 
 
 def parts_of(tag: str) -> tuple[str, str] | None:
-    """The file on the shelf, and the name to show."""
+    """The file in the store, and the name to show."""
     found = _TAG.fullmatch(tag)
     return (found[1], found[2]) if found else None

@@ -1,6 +1,7 @@
 """Every method, and every hand-over between two, gives the brute-force cells."""
 
 import itertools
+import pkgutil
 from math import inf
 
 import numpy as np
@@ -93,6 +94,13 @@ def check(stepper, rule, cells, steps=7, between=lambda: None):
         assert np.array_equal(stepper.cells(), expected[now])
 
 
+def calls_of(path, monkeypatch):
+    """A list that grows with each call of that function."""
+    real, calls = pkgutil.resolve_name(path), []
+    monkeypatch.setattr(path, lambda *arguments: calls.append(path) or real(*arguments))
+    return calls
+
+
 def cpu(rule, costs):
     from artkit.engine.cpu.stepper import CpuStepper
 
@@ -157,9 +165,8 @@ def test_each_hand_over(first, second, rule):
 def test_the_methods_for_few_flips_really_run(method, shape, monkeypatch):
     monkeypatch.setenv("ARTKIT_THREADS", "3")
     rule = settling(shape, 2, 4)
-    stepper, fills = cpu(rule, METHODS[method]), []
-    fill = stepper._running.fill
-    monkeypatch.setattr(stepper._running, "fill", lambda *arrays: fills.append(fill(*arrays)))
+    stepper = cpu(rule, METHODS[method])
+    fills = calls_of("artkit.engine.cpu.running_sums.RunningSums.fill", monkeypatch)
     check(stepper, rule, np.random.default_rng(1).random(rule.shape) < 0.5, 20)
     assert len(fills) <= 4
 
@@ -177,13 +184,14 @@ def test_packed_stamps_with_any_weights(seed):
 
 
 @pytest.mark.parametrize("weight", [1, -1, 8])
-def test_packed_stamps_that_all_agree_do_not_overflow_their_bytes(weight):
+def test_packed_stamps_that_all_agree_do_not_overflow_their_bytes(weight, monkeypatch):
+    packings = calls_of("artkit.engine.cpu.stepper.packed_tables", monkeypatch)
     weights = np.full((5, 13, 13), weight)
     weights[0, 0, 0] = 0 if abs(weight) == 1 else 7
     rule = Rule((6, 20, 40), (Term(weights),), np.full((1, 1, 1), int(weights.sum() * 0.47)))
     stepper, cells = cpu(rule, PACKED), np.random.default_rng(5).random(rule.shape) < 0.5
     check(stepper, rule, cells, 4)
-    assert "_packed_stamps" in vars(stepper)
+    assert packings
 
 
 @pytest.mark.parametrize("other", METHODS)
@@ -250,18 +258,20 @@ def balls(shape, r1, r2):
 
 @pytest.mark.parametrize("density", [0.01, 0.5])
 @pytest.mark.parametrize("other", [METHODS["shared stamps"], PACKED])
-def test_the_fft_and_the_stamps_hand_over_both_ways(other, density):
+def test_the_fft_and_the_stamps_hand_over_both_ways(other, density, monkeypatch):
+    singles = calls_of("artkit.engine.fourier.FourierSums.add_flips", monkeypatch)
+    stamps = calls_of("artkit.engine.cpu.stepper.CpuStepper.advance", monkeypatch)
     rule = balls((14, 30, 35), 4, 5)
-    busy, stamping = Costs(running=inf, fourier=1, flip=inf), []
+    busy, stamped = Costs(running=inf, fourier=1, flip=inf), []
     stepper, turns = Relay(rule, busy, lambda: True), itertools.cycle([busy, busy, other, other])
 
     def switch():
         stepper._costs = stepper._stamps._costs = next(turns)
-        stamping.append(stepper._stamping)
+        stamped.append(len(stamps))
 
     check(stepper, rule, np.random.default_rng(1).random(rule.shape) < density, 16, switch)
-    assert "_single_spectrum" in vars(stepper._fourier._method)
-    assert (True, False) in itertools.pairwise(stamping)
+    assert singles
+    assert (1, 0) in itertools.pairwise(np.diff(stamped))
 
 
 def test_the_relay_with_any_weights():
@@ -270,13 +280,13 @@ def test_the_relay_with_any_weights():
         check(Relay(rule, METHODS["shared stamps"], lambda: True), rule, cells)
 
 
-def test_the_relay_stays_with_the_fft_without_kernels_or_room_for_the_flips():
+def test_the_relay_stays_with_the_fft_without_kernels_or_room_for_the_flips(monkeypatch):
+    stamps = calls_of("artkit.engine.cpu.stepper.CpuStepper.advance", monkeypatch)
     rule = balls((5, 256, 256), 1, 2)
     for can_compile in (False, True):
         stepper = Relay(rule, METHODS["shared stamps"], lambda can=can_compile: can)
         check(stepper, rule, np.random.default_rng(1).random(rule.shape) < 0.5, 2)
-        assert not stepper._stamping
-        assert ("_stamps" in vars(stepper)) == can_compile
+        assert not stamps
 
 
 @pytest.mark.parametrize("shape", [(70, 70, 70), (49, 60, 64), (343, 630)])

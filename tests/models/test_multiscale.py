@@ -1,10 +1,12 @@
+from math import gcd
+
 import numpy as np
 import pytest
 from scipy import fft, ndimage, sparse
 
 import artkit
+from artkit import models
 from artkit.models.multiscale.folds import Folds
-from artkit.models.multiscale.pigment import Pigment, _disc
 
 SMALL = {
     "model": "multiscale",
@@ -12,6 +14,14 @@ SMALL = {
     "steps": 25,
     "scales": [[8, 16, 0.05], [3, 6, 0.03], [1, 2, 0.01]],
 }
+
+
+def disc(radius, shape):
+    """Equal weights that add up to 1, wrapped round the torus."""
+    y, x = np.mgrid[-int(radius) : int(radius) + 1, -int(radius) : int(radius) + 1]
+    inside, counts = x * x + y * y <= radius**2, np.zeros(shape)
+    np.add.at(counts, (y[inside] % shape[0], x[inside] % shape[1]), 1)
+    return counts / inside.sum()
 
 
 def disc_mean(grid, radius):
@@ -22,19 +32,18 @@ def disc_mean(grid, radius):
 
 @pytest.mark.parametrize(("size", "folds"), [([31, 23], 1), ([31, 24], 2), ([29, 29], 4)])
 def test_a_step_is_mccabes_rule(size, folds):
-    pigment = Pigment(artkit.load(SMALL, size=size, symmetry=folds))
-    for _ in range(5):
-        grid = pigment.grid.astype(float)
+    run = models.start(artkit.load(SMALL, size=size, symmetry=folds))
+    for step in range(1, 6):
+        grid = run.look().values.astype(float)
         differences = np.array(
             [disc_mean(grid, a) - disc_mean(grid, b) for a, b, _ in SMALL["scales"]]
         )
         winner, sizes = abs(differences).argmin(axis=0), np.sort(abs(differences), axis=0)
         grid += np.array([0.05, 0.03, 0.01])[winner] * np.sign(np.choose(winner, differences))
         clear_cut = (sizes[0] > 1e-6) & (sizes[1] - sizes[0] > 1e-6)
-        pigment.step()
         assert clear_cut.mean() > 0.98
         expected = 2 * (grid - grid.min()) / np.ptp(grid) - 1
-        assert pigment.grid[clear_cut] == pytest.approx(expected[clear_cut], abs=1e-5)
+        assert run.reach(step).values[clear_cut] == pytest.approx(expected[clear_cut], abs=1e-5)
 
 
 def test_it_repeats_and_tiles():
@@ -79,12 +88,13 @@ def test_the_arithmetic_is_that_of_whole_grids_to_the_last_bit(size, folds, monk
     """Stored recipes depend on it, since the rule is chaotic."""
     monkeypatch.setenv("ARTKIT_THREADS", "3")
     recipe = artkit.load({"model": "multiscale", "size": size, "symmetry": folds})
-    pigment, turns = Pigment(recipe), Folds(recipe.shape, folds)
-    grid, moves = pigment.grid.copy(), np.float32([scale.step for scale in recipe.scales])
-    for _ in range(6):
-        spectrum, differences = fft.rfft2(turns.rough(grid)), []
+    run, turns = models.start(recipe), folds // gcd(folds, 4)
+    grid, moves = run.look().values.copy(), np.float32([scale.step for scale in recipe.scales])
+    for step in range(1, 7):
+        spectrum = fft.rfft2(mean_of_turns(grid, folds, turns) if turns > 1 else grid)
+        differences = []
         for scale in recipe.scales:
-            discs = _disc(scale.r1, recipe.shape) - _disc(scale.r2, recipe.shape)
+            discs = disc(scale.r1, recipe.shape) - disc(scale.r2, recipe.shape)
             response = fft.rfft2(discs).real.astype(np.float32)
             mean = fft.irfft(fft.ifft(spectrum * response, axis=0), recipe.size[0])
             mean = (mean + mean[::-1, ::-1]) / 2 if folds % 2 == 0 else mean
@@ -94,8 +104,7 @@ def test_the_arithmetic_is_that_of_whole_grids_to_the_last_bit(size, folds, monk
         grid += np.where(rising, moves[winner], -moves[winner])
         low, high = grid.min(), grid.max()
         grid = (grid - (low + high) / 2) * (2 / (high - low))
-        pigment.step()
-        assert np.array_equal(pigment.grid, grid)
+        assert np.array_equal(run.reach(step).values, grid)
 
 
 def mean_of_turns(grid, folds, count):

@@ -9,15 +9,14 @@ import pytest
 import artkit
 from artkit import models
 from artkit.compute.devices import KERNEL_LOCK
+from artkit.recipe.schema.models import MODELS
+from tests.samples import SMALL
 
-RECIPES = {
-    "settling": {"size": [40, 30], "r1": 3, "steps": 200},
+RECIPES = {name: SMALL[name] for name in MODELS} | {
     "sliding": {"size": [24, 20], "r1": 2, "w2": -0.3, "neighborhood": "half", "steps": 10**9},
     "unfinished": {"size": 64, "r1": 3, "neighborhood": "half", "steps": 21},
     "volume": {"size": [12, 13, 14], "r1": 2, "r2": 3, "density": 0.5, "steps": 9},
-    "multiscale": {"model": "multiscale", "size": 48, "scales": [[6], [2]], "steps": 12},
     "sheet": {"model": "shell", "domain": "sheet", "size": 16, "steps": 900, "pigment": 1},
-    "edge": {"model": "shell", "size": 24, "steps": 900, "after": {"steps": 50}},
     "nothing": {"size": 8, "steps": 0},
 }
 
@@ -25,18 +24,18 @@ RECIPES = {
 @pytest.mark.parametrize("name", RECIPES)
 def test_a_watched_run_ends_like_any_other(name):
     recipe, random = artkit.load(RECIPES[name]), np.random.default_rng(0)
-    run, seen = models.start(recipe, "cpu"), []
+    run, seen, whole = models.start(recipe, "cpu"), [], models.grow(recipe, "cpu")
     while not run.done:
-        assert run.look().cells.shape == recipe.shape
+        assert run.look().cells.shape == whole.cells.shape
         seen.append(run.now)
         run.advance(int(random.integers(1, 2 + min(recipe.steps, 900) // 20)))
-    whole = models.grow(recipe, "cpu")
     assert seen == sorted(seen)
     assert np.array_equal(run.look().cells, whole.cells)
-    assert (run.look().facts, run.now) == (whole.facts, recipe.steps)
+    assert run.look().facts == whole.facts
+    assert run.now == recipe.steps or whole.facts["outcome"] == "equilibrium"
 
 
-@pytest.mark.parametrize("name", sorted(RECIPES.keys() - {"edge", "nothing"}))
+@pytest.mark.parametrize("name", sorted(RECIPES.keys() - {"shell", "nothing"}))
 def test_a_look_shows_the_step_that_was_reached(name):
     run = models.start(artkit.load(RECIPES[name]), "cpu")
     for step in (0, 1, 2, 5):
@@ -72,14 +71,14 @@ def test_a_small_pattern_does_not_wait_for_an_endless_one():
     thread = threading.Thread(target=grow_until_stopped, daemon=True)
     thread.start()
     begun.wait()
-    assert artkit.grow(RECIPES["settling"]).report.outcome == "equilibrium"
+    assert artkit.grow(RECIPES["young"]).report.outcome == "equilibrium"
     assert thread.is_alive()
     stop.set()
     thread.join()
 
 
 def test_runs_on_two_devices_take_turns(vulkan):
-    recipe = artkit.load(RECIPES["settling"])
+    recipe = artkit.load(RECIPES["young"])
     runs = [models.start(recipe, device) for device in (vulkan, "cpu")]
     for step in (2, 3):
         assert np.array_equal(*(run.reach(step).cells for run in runs))

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import shapely
 import trimesh
+from scipy.interpolate import CubicSpline
 from scipy.spatial import KDTree
 
 import artkit
@@ -273,7 +274,9 @@ def test_the_view_is_the_same_without_kernels_and_can_be_lit_from_within(monkeyp
 def test_a_seashells_chart_holds_the_distance_to_its_outline(form):
     knots = np.array(seashell._FORMS[form][1])
     along = np.append(0, np.cumsum(np.hypot(*np.diff(knots, axis=0).T)))
-    outline = shapely.LineString(seashell._spline(along, knots, np.linspace(0, along[-1], 500)))
+    outline = shapely.LineString(
+        CubicSpline(along, knots, bc_type="natural")(np.linspace(0, along[-1], 500))
+    )
     section = seashell._section(form)
     r, x = np.random.default_rng(0).random((2, 2000)) * [[section.radius + 0.05], [1.05]]
     expected = shapely.distance(outline, shapely.points(r, x))

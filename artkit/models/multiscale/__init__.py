@@ -1,5 +1,33 @@
 """McCabe's multi-scale Turing patterns (2010)."""
 
-from artkit.models.multiscale.run import film, start
+from artkit.models.model import SEED, Control, Keys, Model, imported
+from artkit.recipe.schema.multiscale import MultiscaleRecipe
 
-__all__ = ["film", "start"]
+
+def _size(recipe: MultiscaleRecipe) -> float:
+    return max(scale.r1 for scale in recipe.scales)
+
+
+def _resized(recipe: MultiscaleRecipe, size: float) -> Keys:
+    times, tables = size / _size(recipe), recipe.model_dump(exclude_none=True)["scales"]
+    for table in tables:
+        table |= {
+            "r1": round(table["r1"] * times, 2),
+            "r2": max(round(table["r2"] * times, 2), 1.5),
+        }
+    return {"scales": list(tables)}
+
+
+MODEL = Model(
+    "Multi-scale",
+    imported("artkit.models.multiscale.run:MultiscaleRun"),
+    (
+        Control("@size", "Largest scale", (10, 200, 1), help="Sets every radius in scales."),
+        Control("symmetry", "Folds", (1, 12, 1)),
+        Control("steps", "Steps", (10, 400, 5)),
+        SEED,
+    ),
+    size=_size,
+    resized=_resized,
+    ideas=lambda recipe, dice: [{"symmetry": dice.one_of(1, 2, 3, 4, 5, 6)}],
+)

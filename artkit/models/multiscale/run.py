@@ -1,10 +1,10 @@
-"""McCabe's multi-scale Turing patterns (2010)."""
+"""A multi-scale run, and the colors of the scales that win each cell."""
 
 import numpy as np
 
 from artkit.compute.devices import cpu_only
 from artkit.machine import in_parallel
-from artkit.models.growth import Film, Growth
+from artkit.models.growth import Growth
 from artkit.models.multiscale.pigment import Pigment
 from artkit.models.run import Run
 from artkit.recipe.schema.multiscale import MultiscaleRecipe
@@ -60,12 +60,3 @@ class MultiscaleRun(Run):
         return Growth(
             grid > 0, self._pigment.wraps, grid, self._hues.copy(), None, facts, self._warnings
         )
-
-
-start = MultiscaleRun
-
-
-def film(recipe: MultiscaleRecipe, grown: Growth, most: int | None, loop: bool) -> Film:
-    count = min(recipe.steps + 1, most or 60)
-    wanted = np.linspace(0, recipe.steps, count).round().astype(int).tolist()
-    return Film(count, map(MultiscaleRun(recipe, "cpu").reach, wanted))

@@ -1,5 +1,25 @@
 """Sea-shell patterns, from the reaction-diffusion equations of Gierer and Meinhardt."""
 
-from artkit.models.shell.run import film, start
+from artkit.models.model import SEED, Control, Dice, Keys, Model, imported
+from artkit.recipe.schema.shell import ShellRecipe
 
-__all__ = ["film", "start"]
+
+def _ideas(recipe: ShellRecipe, dice: Dice) -> list[Keys]:
+    rates = {key: getattr(recipe, key) for key in ("da", "mu", "rho", "nu", "sigma")}
+    return [{k: dice.about(v, 1.35)} for k, v in rates.items() if isinstance(v, float) and v]
+
+
+MODEL = Model(
+    "Shells",
+    imported("artkit.models.shell.run:ShellRun"),
+    (
+        Control("da", "Activator's spread", (0, 0.1, 0.0005)),
+        Control("mu", "Activator's decay", (0.002, 0.15, 0.001)),
+        Control("rho", "Source density", (0.005, 0.15, 0.001)),
+        Control("ends", "Ends"),
+        SEED,
+    ),
+    film=imported("artkit.models.shell.run:film"),
+    ideas=_ideas,
+    picture_first=True,
+)

@@ -1,4 +1,4 @@
-"""Sea-shell patterns, from the reaction-diffusion equations of Gierer and Meinhardt."""
+"""A shell's run: the rows or the sheet that it draws, and its film."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -22,10 +22,10 @@ class ShellRun(Run):
         self.steps = steps = recipe.steps
         rows = recipe.size[1] if recipe.domain == "edge" else 0
         drawn = recipe.skip + np.arange(1, rows + 1) * (steps - recipe.skip) // max(rows, 1)
-        spread = np.unique(np.arange(_SAMPLES + 1) * steps // _SAMPLES)
+        throughout = np.unique(np.arange(_SAMPLES + 1) * steps // _SAMPLES)
         window = min(steps // 2, int(_TAIL_TIME / recipe.dt))
         self._stride = window // _SAMPLES + 1
-        self._marks = drawn, spread, np.arange(steps, steps - window - 1, -self._stride)[::-1]
+        self._marks = drawn, throughout, np.arange(steps, steps - window - 1, -self._stride)[::-1]
         self._simulation = Simulation(recipe, np.concatenate(self._marks))
 
     @property
@@ -55,9 +55,6 @@ class ShellRun(Run):
         history = History(times, early, tail_step, late, sheet, recipe.tolerance)
         dull = _dull_warning(recipe, activator, growth.cells)
         return replace(growth, history=history, warnings=self._warnings + dull, blank="".join(dull))
-
-
-start = ShellRun
 
 
 def _level(activator: np.ndarray) -> float:

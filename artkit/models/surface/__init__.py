@@ -1,12 +1,40 @@
 """Young's automaton on the surface of an object."""
 
-from artkit.errors import ArtkitError
-from artkit.models.growth import Film, Growth
-from artkit.models.surface.run import SurfaceRun
+from dataclasses import replace
+
+from artkit.models import young
+from artkit.models.model import SEED, Control, Keys, Model, imported
 from artkit.recipe.schema.surface import SurfaceRecipe
 
-start = SurfaceRun
+_MM_A_CELL = 0.6  # From an `r1` in the picker to a `feature`.
 
 
-def film(recipe: SurfaceRecipe, grown: Growth, most: int | None, loop: bool) -> Film:
-    raise ArtkitError("model: a surface has no animation. Use `artkit mesh`.")
+def _size(recipe: SurfaceRecipe) -> float | None:
+    return recipe.feature if isinstance(recipe.feature, float) else None
+
+
+def _pick(recipe: SurfaceRecipe, x: float, y: float) -> Keys:
+    balance, radius = young.picked(x, y)
+    return {"balance": balance, "feature": round(radius * _MM_A_CELL, 1)}
+
+
+def _place(recipe: SurfaceRecipe) -> tuple[float, float] | None:
+    return young.place_of(recipe.balance, (_size(recipe) or 0) / _MM_A_CELL)
+
+
+MODEL = Model(
+    "On objects",
+    imported("artkit.models.surface.run:SurfaceRun"),
+    (
+        young.BALANCE,
+        Control("feature", "Feature size, mm", (1.5, 10, 0.1)),
+        young.STRETCH,
+        Control("flow", "Stripes run"),
+        Control("plain.inside", "Plain inside"),
+        SEED,
+    ),
+    size=_size,
+    resized=lambda recipe, size: {"feature": size},
+    ideas=lambda recipe, dice: young.shared_ideas(dice),
+    picker=replace(young.PICKER, pick=_pick, place=_place),
+)

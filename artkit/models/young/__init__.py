@@ -1,36 +1,117 @@
 """Young's automaton (1984), with Greenfield's variants, in two or three dimensions."""
 
-from collections.abc import Callable
-from dataclasses import replace
+import numpy as np
 
-from artkit.models.growth import Growth
-from artkit.models.young.film import film
-from artkit.models.young.run import YoungRun, growth_of
+from artkit import models
+from artkit.models.model import SEED, Control, Dice, Keys, Model, Picker, imported
+from artkit.recipe.schema.base import sources_in
+from artkit.recipe.schema.groups import GROUPS
+from artkit.recipe.schema.maps import Map
 from artkit.recipe.schema.young import YoungRecipe
 
-__all__ = ["film", "series", "start"]
+BALANCE = Control("balance", "Holes to spots", (0.7, 1.8, 0.01))
+STRETCH = Control("stretch", "Line up", (1, 6, 0.1))
+FLOWS = ("straight", "waves", "noise", "circles", "rays", "spiral")
+_MAPPED_STEPS = 150  # A kernel that varies may never settle.
+_BALANCES, _RADII = (0.8, 1.5), (10.0, 3.5)  # Across the picker, and down it.
 
-start = YoungRun
+
+def _size(recipe: YoungRecipe) -> float:
+    return float(np.mean(recipe.r1))
 
 
-def series() -> Callable[[YoungRecipe], Growth]:
-    """A `grow` for many recipes in a row, on the CPU, that shares what work it can."""
-    from artkit.models.young.shortcut import Blank, SharedStart
+def _resized(recipe: YoungRecipe, size: float) -> Keys:
+    radii = {"r1": recipe.r1, "r2": recipe.r2}
+    return {k: np.round(np.multiply(r, size / _size(recipe)), 2).tolist() for k, r in radii.items()}
 
-    shared = SharedStart()
 
-    def grow_next(recipe: YoungRecipe) -> Growth:
-        first = shared.first_step(recipe)
-        if isinstance(first, Blank):
-            return growth_of(first.ending, "cpu", first.w2, first.level)
-        if first:
-            shorter = recipe.model_copy(update={"steps": recipe.steps - 1})
-            rest = start(shorter, "cpu", first.cells).finish()
-            facts = dict(rest.facts)
-            facts["changes"] = (first.changed, *facts["changes"])
-            facts |= {key: facts[key] + 1 for key in ("steps", "onset") if key in facts}
-            if facts.get("onset") != 1:  # Or else the start itself may be what recurs.
-                return replace(rest, facts=facts)
-        return start(recipe, "cpu").finish()
+def _with_map(recipe: YoungRecipe, key: str) -> Keys:
+    from artkit.models.young.levels import is_round
 
-    return grow_next
+    changes = {"stretch": 2.5} if key == "angle" and is_round(recipe) else {}
+    return (
+        changes | {"steps": min(recipe.steps, _MAPPED_STEPS)} if key in ("angle", "scale") else {}
+    )
+
+
+def shared_ideas(dice: Dice) -> list[Keys]:
+    return [{"balance": dice.about(1.1, 1.25)}, {"stretch": dice.one_of(1, 1.5, 2, 3, 4)}]
+
+
+def _ideas(recipe: YoungRecipe, dice: Dice) -> list[Keys]:
+    ideas = shared_ideas(dice)
+    ideas += [{"symmetry": dice.one_of(*GROUPS)}, {"metric": dice.one_of("taxicab", "supremum", 4)}]
+    if not isinstance(recipe.tone, Map):
+        flowing = _with_map(recipe, "angle")
+        ideas += [{"angle": {"flow": dice.one_of(*FLOWS[1:])}} | flowing for _ in range(2)]
+        swell = {"gradient": dice.one_of("radial", "noise", "wave"), "from": 0.6, "to": 1.7}
+        ideas.append({"scale": swell} | _with_map(recipe, "scale"))
+    return ideas
+
+
+def picked(x: float, y: float) -> tuple[float, float]:
+    """The `balance` and the `r1` at a place in the picker."""
+    balance, radius = (a + (b - a) * at for (a, b), at in ((_BALANCES, x), (_RADII, y)))
+    return round(balance, 2), round(radius, 2)
+
+
+def place_of(balance: object, radius: float | None) -> tuple[float, float] | None:
+    if not (isinstance(balance, float) and radius):
+        return None
+    x, y = ((value - a) / (b - a) for (a, b), value in ((_BALANCES, balance), (_RADII, radius)))
+    return x, y
+
+
+def _pick(recipe: YoungRecipe, x: float, y: float) -> Keys:
+    """A sparse start lets spots and holes of any size come to life."""
+    balance, radius = picked(x, y)
+    sparse = {"density": round(0.5 / radius**2, 4)} if recipe.start is None else {}
+    return {"balance": balance} | _resized(recipe, radius) | sparse
+
+
+def _ramp(ends: tuple[float, float], way: str) -> Keys:
+    first, last = ends
+    return {"gradient": "linear", "from": first, "to": last, "direction": way, "seamless": False}
+
+
+def _heading(recipe: YoungRecipe) -> str | None:
+    if models.shown_as(recipe) == ("mesh",):
+        return "Solids"
+    if any(sources_in(recipe.model_dump(warnings=False))):
+        return "From pictures"
+    if {"angle", "scale"} & recipe.maps().keys():
+        return "Flow"
+    return "Op-art" if recipe.look.palette == "mono" else None
+
+
+PICKER = Picker(
+    "Left and right go from holes to spots; up and down from large to fine.",
+    {"size": [720, 400], "r1": 1, "steps": 60, "density": 0.02}
+    | {"balance": _ramp(_BALANCES, "x"), "scale": _ramp(_RADII, "y")},
+    _pick,
+    lambda recipe: place_of(recipe.balance or 1.0, _size(recipe)) if recipe.w2 is None else None,
+)
+MODEL = Model(
+    "Tiles",
+    imported("artkit.models.young.run:YoungRun"),
+    (
+        BALANCE,
+        Control("@size", "Feature size", (2, 24, 0.1), help="Sets r1, and r2 in proportion."),
+        STRETCH,
+        Control("@flow", "Flow", options=FLOWS, help="Sets angle, and a stretch to show it."),
+        Control("symmetry", "Symmetry"),
+        SEED,
+    ),
+    film=imported("artkit.models.young.film:film"),
+    series=imported("artkit.models.young.series:series"),
+    kernel=imported("artkit.models.young.setup:kernel_weights"),
+    size=_size,
+    resized=_resized,
+    ideas=_ideas,
+    picker=PICKER,
+    paints=("balance", "scale", "angle", "mask"),
+    values=imported("artkit.models.young.setup:values_to_paint"),
+    with_map=_with_map,
+    headings=("Flow", "Tiles", "Op-art", "From pictures", "Solids"),
+    heading=_heading,
+)

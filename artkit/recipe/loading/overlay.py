@@ -3,6 +3,7 @@
 from typing import Any
 
 from artkit.recipe.loading.files import Named
+from artkit.recipe.schema.base import DEFAULT_MODEL
 from artkit.recipe.schema.maps import KINDS
 from artkit.recipe.schema.models import recipe_class
 from artkit.recipe.schema.sources import Source
@@ -11,7 +12,7 @@ from artkit.recipe.schema.sources import Source
 def overlay(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     """Tables merge, and `None` removes a key."""
     data, changes = dict(data), dict(changes)
-    for rivals in recipe_class(changes.get("model") or data.get("model", "young")).rivals:
+    for rivals in recipe_class(changes.get("model") or data.get("model", DEFAULT_MODEL)).rivals:
         if any(changes.get(key) is not None for key in rivals):
             data = {key: item for key, item in data.items() if key in changes or key not in rivals}
     look = changes.get("look")

@@ -10,9 +10,10 @@ from artkit.recipe.schema.look import Look
 from artkit.recipe.schema.maps import Map
 from artkit.recipe.schema.solid import Solid
 from artkit.recipe.schema.sources import Source, Takes
-from artkit.recipe.schema.values import Table, Whole, checked, grid_size, text
+from artkit.recipe.schema.values import Accepts, Table, Whole, checked, grid_size, text
 
 FORMAT = 1
+DEFAULT_MODEL = "young"
 
 
 class Recipe(Table):
@@ -20,16 +21,27 @@ class Recipe(Table):
 
     # Keys that say the same thing in two ways. An override of one removes the others.
     rivals: ClassVar[tuple[tuple[str, ...], ...]] = ()
-    # Its own tables of keys, each under what comes before those keys.
+    # Its own tables of keys, each under what comes before those keys. A table's docstring is
+    # its heading in the manual.
     tables: ClassVar[dict[str, type[Table]]] = {}
+    # Whether it grows on a grid, or on the surface of an object.
+    on_grid: ClassVar[bool] = True
+    # Whether its keys give the same cells on every machine.
+    exact: ClassVar[bool] = False
+    # Whether its maps lie on the tile, so that a stored photograph need be no finer than that.
+    maps_on_tile: ClassVar[bool] = False
 
     format: Annotated[int, checked(Whole(1, FORMAT))] = FORMAT
     """The version of the recipe format."""
-    model: str = "young"
-    """`young`, `multiscale`, `shell` or `surface`."""
-    description: Annotated[str, checked(text)] = ""
+    model: str = DEFAULT_MODEL
+    """Which rule grows it. Each has keys of its own."""
+    description: Annotated[str, checked(text), Accepts("text")] = ""
     """A line about the pattern."""
-    size: Annotated[tuple[int, ...], checked(grid_size)] = (512, 512)
+    size: Annotated[
+        tuple[int, ...],
+        checked(grid_size),
+        Accepts("up to 65,536 a side, as 512, 640x480 or 64x64x64"),
+    ] = (512, 512)
     """Cells along x, y, and z for a volume. One number makes a square, or is the longer side if
     the recipe uses an image. A `.npy` start brings its own size."""
     seed: Annotated[int, checked(Whole(0, 2**63 - 1))] = 0
@@ -39,7 +51,11 @@ class Recipe(Table):
     solid: Solid = Field(default_factory=Solid)
     """How solids are built."""
     layers: Annotated[
-        tuple[Layer, ...], checked(as_layers), PlainSerializer(flattened), Takes.RECIPE
+        tuple[Layer, ...],
+        checked(as_layers),
+        Accepts("up to 16 tables, each under [[layers]]"),
+        PlainSerializer(flattened),
+        Takes.RECIPE,
     ] = ()
     """Further patterns, drawn over this one in pictures."""
 
@@ -51,7 +67,7 @@ class Recipe(Table):
     @property
     def grid(self) -> tuple[int, ...]:
         """The size, or nothing for a pattern that has no grid."""
-        return self.size
+        return self.size if self.on_grid else ()
 
     def maps(self) -> dict[str, Map]:
         return {key: value for key, value in self if isinstance(value, Map)}
@@ -59,6 +75,11 @@ class Recipe(Table):
     def inherited(self) -> dict[str, Any]:
         """The keys that a pattern takes from it, when it is one of its maps."""
         return {"size": self.size, "seed": self.seed}
+
+    @classmethod
+    def inherits(cls, offered: dict[str, Any]) -> dict[str, Any]:
+        """Which of those keys this model takes, when it is the map."""
+        return {"size": offered["size"][:2], "seed": offered["seed"]}
 
     def as_a_map(self) -> "Recipe":
         """With the defaults that suit a pattern inside another."""

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from artkit.recipe.schema.values import Choice, Share, Table, checked, show
+from artkit.recipe.schema.values import Accepts, Choice, Share, Table, checked, show
 
 BLENDS = ("normal", "multiply", "screen", "darken", "lighten", "difference", "xor")
 _MOST = 16
@@ -15,7 +15,7 @@ class Layer(Table):
     """0 is unseen, 1 is solid."""
     blend: Annotated[str, checked(Choice(*BLENDS))] = "normal"
     """How it mixes with what is below. `xor` swaps the two colors of the recipe's own palette."""
-    keys: dict[str, Any] = Field(default_factory=dict)
+    keys: Annotated[dict[str, Any], Accepts("what that key accepts")] = Field(default_factory=dict)
     """Any other key changes the recipe for this layer, which by default only takes the next seed.
     `recipe = "name"` starts from a preset or a file instead."""
 

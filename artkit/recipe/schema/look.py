@@ -9,6 +9,7 @@ from artkit.errors import suggest
 from artkit.recipe.schema.palettes import PALETTES
 from artkit.recipe.schema.values import (
     IN_MM,
+    Accepts,
     Angle,
     Choice,
     Counts,
@@ -63,7 +64,9 @@ def _bits(value: Any) -> int:
 class Look(Table):
     palette: Annotated[str, checked(Choice(*PALETTES))] = "ink"
     """A named palette."""
-    colors: Annotated[tuple[str, ...] | None, checked(_colors)] = None
+    colors: Annotated[
+        tuple[str, ...] | None, checked(_colors), Accepts("a list of colors, by name or as #rrggbb")
+    ] = None
     """Your own palette, from the off color to the on color. One color alone is the on color."""
     invert: Switch = False
     """Run the palette backward."""
@@ -76,7 +79,9 @@ class Look(Table):
     """How many contour bands."""
     outline: Annotated[float | None, checked(Number(0, 1000))] = None
     """The width in cells of a line along the edges."""
-    outline_color: Annotated[str | None, checked(color)] = None
+    outline_color: Annotated[
+        str | None, checked(color), Accepts("a color, by name or as #rrggbb")
+    ] = None
     """By default the on color for the `outline` style, and near black for the others."""
     light: Angle = 225.0
     """Where relief is lit from, in degrees clockwise from the right: 225 is the top left."""
@@ -89,7 +94,7 @@ class Look(Table):
     """The physical width of one tile. Vector files default to 200mm."""
     dpi: Annotated[float | None, checked(Number(1, 10_000))] = None
     """Pixels to the inch, written into the file. With `width` the default is 300."""
-    bits: Annotated[int | None, checked(_bits)] = None
+    bits: Annotated[int | None, checked(_bits), Accepts("1, 8 or 16")] = None
     """For each channel: 1 (black and white, for screens), 8 or 16."""
     repeat: Annotated[tuple[int, ...], checked(Counts(Whole(1, 1000), 2, 2))] = (1, 1)
     """Copies of the tile across and down, as 3x2."""

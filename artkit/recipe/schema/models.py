@@ -1,20 +1,20 @@
 """Check a table of keys against its model's recipe, and say what is wrong in a line."""
 
 import importlib
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from pydantic import ValidationError
 
 from artkit.errors import ArtkitError
-from artkit.recipe.schema.base import FORMAT, Recipe
+from artkit.recipe.schema.base import DEFAULT_MODEL, FORMAT, Recipe
 from artkit.recipe.schema.look import Look
-from artkit.recipe.schema.maps import KINDS, Varying
+from artkit.recipe.schema.maps import KINDS, Grid, Varying
 from artkit.recipe.schema.solid import Solid
 from artkit.recipe.schema.sources import Takes
 from artkit.recipe.schema.values import Choice, Table, UnknownKey
 
-# A model's recipe is in the module of its name here, and what grows it in `artkit.models`.
+# A model's keys are in the module of its name here, and its descriptor in `artkit.models`.
 MODELS = {
     "young": "YoungRecipe",
     "multiscale": "MultiscaleRecipe",
@@ -62,16 +62,33 @@ def check_format(data: dict[str, Any]) -> None:
 
 def validate(data: dict[str, Any]) -> Recipe:
     check_format(data)
-    kind = recipe_class(data.get("model", "young"))
+    kind = recipe_class(data.get("model", DEFAULT_MODEL))
     try:
         recipe = kind.model_validate(data | {"model": kind.model_fields["model"].default})
     except ValidationError as error:
         raise ArtkitError(_explain(error.errors()[0], data)) from None
-    maps = {
-        key: value.settled(recipe.size, key, recipe.inherited())
-        for key, value in recipe.maps().items()
-    }
+    maps = {key: value.settled(grid_under(recipe, key)) for key, value in recipe.maps().items()}
     return recipe.model_copy(update=maps) if maps else recipe
+
+
+def grid_under(recipe: Recipe, key: str) -> Grid:
+    """What the map in one of its keys is laid over."""
+    inherited = recipe.inherited()
+    return Grid(recipe.size, key, inherited=inherited, nested=partial(_nested, inherited))
+
+
+def _nested(inherited: dict[str, Any], keys: dict[str, Any]) -> Recipe:
+    kind = recipe_class(keys.get("model", DEFAULT_MODEL))
+    if not kind.on_grid:
+        raise ArtkitError("model: a pattern on a surface cannot be a map. Use a tile.")
+    taken = {key: item for key, item in kind.inherits(inherited).items() if key in kind.key_names()}
+    return validate(taken | keys)
+
+
+def is_exact(keys: dict[str, Any]) -> bool:
+    """Whether these keys, and the patterns inside them, give the same cells on every machine."""
+    inner = (v["pattern"] for v in keys.values() if isinstance(v, dict) and "pattern" in v)
+    return recipe_class(keys.get("model", DEFAULT_MODEL)).exact and all(map(is_exact, inner))
 
 
 def _explain(problem: Any, data: dict[str, Any]) -> str:

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.maps import AS_PLAIN, Map, Varying
 from artkit.recipe.schema.sources import Takes
-from artkit.recipe.schema.values import Choice, Number, UnknownKey, Whole, checked, show
+from artkit.recipe.schema.values import Accepts, Choice, Number, UnknownKey, Whole, checked, show
 
 RATES = ("rho", "rho0", "mu", "nu", "sigma", "kappa")
 DIFFUSIONS = ("da", "dh")
@@ -84,12 +84,21 @@ class ShellRecipe(Recipe):
     """The second substance at the start; also spelled `s`."""
     sparks: Annotated[int, checked(Whole(0, 10**6))] = 0
     """This many random cells start with one more unit of activator. `oliva` defaults to 8."""
-    after: Annotated[dict[str, Any] | None, checked(_earlier), Takes.RECIPE] = None
+    after: Annotated[
+        dict[str, Any] | None,
+        checked(_earlier),
+        Accepts("a name, or a table of keys"),
+        Takes.RECIPE,
+    ] = None
     """Start from the end of another run, on this grid: a preset, a file, or keys to change."""
-    noise: Annotated[dict[str, float], _shares(*PARAMETERS, "a", "h")] = Field(default_factory=dict)
+    noise: Annotated[
+        dict[str, float], _shares(*PARAMETERS, "a", "h"), Accepts("a table of shares")
+    ] = Field(default_factory=dict)
     """Fixed noise from cell to cell on any parameter, or on `a` and `h`: `{ rho = 0.025 }` is
     2.5% either way. `rho` has a little unless you set it to 0."""
-    flicker: Annotated[dict[str, float], _shares(*PARAMETERS)] = Field(default_factory=dict)
+    flicker: Annotated[dict[str, float], _shares(*PARAMETERS), Accepts("a table of shares")] = (
+        Field(default_factory=dict)
+    )
     """The same, drawn afresh for every cell in each unit of time."""
     stop_da: Moment = None
     """The time at which the activator stops diffusing."""

@@ -7,6 +7,7 @@ from pydantic import model_validator
 from artkit.recipe.schema.sources import Source, Takes, source_of
 from artkit.recipe.schema.values import (
     IN_MM,
+    Accepts,
     Choice,
     Counts,
     LengthOrNone,
@@ -18,7 +19,6 @@ from artkit.recipe.schema.values import (
     Table,
     Whole,
     checked,
-    switch,
     text,
 )
 
@@ -87,15 +87,15 @@ def fitter_hole(fitter: str) -> float:
 class Solid(Table):
     shape: Annotated[str | None, checked(Choice(*SHAPES))] = None
     """By default a volume becomes a cube, and a tile a relief."""
-    mesh: Annotated[Any, checked(_mesh), Takes.FILE] = None
+    mesh: Annotated[Any, checked(_mesh), Accepts("a file, or a name"), Takes.FILE] = None
     """Your own STL, 3MF, OBJ, PLY, GLB, STEP, FBX, DAE or OFF, for a surface to cover or a volume
     to fill. Or a built-in `sphere`, `egg`, `bowl`, `bangle`, `urn` or `pebble`."""
-    objects: Annotated[tuple[str, ...], checked(_names)] = ()
+    objects: Annotated[tuple[str, ...], checked(_names), Accepts("a list of names or numbers")] = ()
     """The objects or parts of a 3MF or a STEP file that get a surface's pattern, by name; or
     objects by number, from 1. By default all."""
     unit: Annotated[str | None, checked(Choice(*UNITS))] = None
     """The unit of your mesh. By default the one that its file states, or else `mm`."""
-    up: Annotated[str | None, checked(_up)] = None
+    up: Annotated[str | None, checked(_up), Accepts("an axis, with its sign")] = None
     """The axis of your mesh that points up: `x`, `y` or `z`, or `-y` and so on. By default the one
     that its file states, or else `z`."""
     finish: Annotated[str | None, checked(Choice(*FINISHES))] = None
@@ -130,7 +130,7 @@ class Solid(Table):
     """`taubin` keeps the cells' volume. `laplacian` is the plain form, which shrinks."""
     base: LengthOrZero = 0.0
     """The thickness of a plate under a volume, or of a floor that makes a lampshade a vase."""
-    fitter: Annotated[str, checked(_fitter)] = "none"
+    fitter: Annotated[str, checked(_fitter), Accepts("one of those words, or a length")] = "none"
     """A ring on spokes at the foot of a lampshade, for its lamp holder: `e27`, `e14`, the diameter
     of the hole, or `none`. In a pierced object it is a hole in the foot."""
     frame: OptionalPart = None
@@ -141,9 +141,13 @@ class Solid(Table):
     relief."""
     depth: LengthOrNone = None
     """How far the relief stands out, or an engraving or an inlay goes in."""
-    pierced: Annotated[bool, checked(switch)] = True
+    pierced: Switch = True
     """Whether a lampshade is cut through, or embossed."""
-    profile: Annotated[str | tuple[float, ...], checked(_profile)] = "cylinder"
+    profile: Annotated[
+        str | tuple[float, ...],
+        checked(_profile),
+        Accepts("one of those words, or a list of numbers"),
+    ] = "cylinder"
     """A lampshade's outline: `cylinder`, `cone`, `barrel`, `vase`, or a list of relative radii
     from the bottom up."""
     form: Annotated[str, checked(Choice("cone", "olive", "snail"))] = "cone"

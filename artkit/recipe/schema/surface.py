@@ -1,6 +1,7 @@
 """Patterns on a surface: Young's automaton on any object."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
@@ -10,6 +11,7 @@ from artkit.recipe.schema.maps import AS_PLAIN
 from artkit.recipe.schema.solid import OBJECTS, Solid
 from artkit.recipe.schema.sources import Source
 from artkit.recipe.schema.values import (
+    Accepts,
     Choice,
     LengthOrNone,
     LengthOrZero,
@@ -32,27 +34,35 @@ FACINGS = {
 }
 _MOST_RATIO = 4
 Axis = Annotated[str, checked(Choice("x", "y", "z"))]
+_End = Annotated[Any, Accepts("what the key that holds it accepts")]
 
 
 class Ramp(Table):
+    """A ramp, for `feature` or `balance`"""
+
     gradient: Annotated[str, checked(Choice("linear", "wave"))] = "linear"
     """`linear` runs once from end to end of the object. `wave` goes there and back."""
-    first: Any = Field(alias="from")
+    first: _End = Field(alias="from")
     """The value at the low end: the foot, for `z`."""
-    last: Any = Field(alias="to")
+    last: _End = Field(alias="to")
     """The value at the other end, or in the middle of a wave."""
     direction: Axis = "z"
     """The axis along which it changes."""
 
 
-def _or_a_ramp(check: Callable[[Any], float]) -> Callable[[Any], float | Ramp]:
-    def number_or_ramp(value: Any) -> float | Ramp:
-        if not isinstance(value, dict):
-            return check(value)
-        ramp = Ramp.model_validate(value)
-        return ramp.model_copy(update={"first": check(ramp.first), "last": check(ramp.last)})
+@dataclass(frozen=True)
+class _OrARamp:
+    check: Callable[[Any], float]
 
-    return number_or_ramp
+    def __call__(self, value: Any) -> float | Ramp:
+        if not isinstance(value, dict):
+            return self.check(value)
+        ramp = Ramp.model_validate(value)
+        first, last = self.check(ramp.first), self.check(ramp.last)
+        return ramp.model_copy(update={"first": first, "last": last})
+
+    def __str__(self) -> str:
+        return f"{self.check}, or a ramp"
 
 
 def ends(value: float | Ramp) -> tuple[float, float]:
@@ -68,13 +78,17 @@ def _facings(value: Any) -> tuple[str, ...]:
 
 
 class Plain(Table):
+    """Where a surface stays plain"""
+
     foot: Switch = True
     """What stands on the bed."""
     below: LengthOrNone = None
     """Whatever is lower than this."""
     above: LengthOrNone = None
     """Whatever is higher than this."""
-    facing: Annotated[tuple[str, ...], checked(_facings)] = ()
+    facing: Annotated[
+        tuple[str, ...], checked(_facings), Accepts("one of those words, or a list")
+    ] = ()
     """Whatever faces `up`, `down`, `left`, `right`, `front` or `back`; or a list of those."""
     within: Annotated[float, checked(Number(1, 120))] = 35.0
     """How many degrees from such a direction still count as facing it."""
@@ -88,11 +102,12 @@ class Plain(Table):
 
 class SurfaceRecipe(Recipe):
     tables: ClassVar = {"plain.": Plain, "": Ramp}
+    on_grid: ClassVar = False
 
     model: str = "surface"
-    feature: Annotated[float | Ramp, checked(_or_a_ramp(Millimeters(0.05))), AS_PLAIN] = 4.0
+    feature: Annotated[float | Ramp, checked(_OrARamp(Millimeters(0.05))), AS_PLAIN] = 4.0
     """The width of a stripe or a spot; or a ramp: { from = "2mm", to = "5mm" }."""
-    balance: Annotated[float | Ramp, checked(_or_a_ramp(Number(0.2, 5))), AS_PLAIN] = 1.0
+    balance: Annotated[float | Ramp, checked(_OrARamp(Number(0.2, 5))), AS_PLAIN] = 1.0
     """1 gives a maze, more gives spots, and less gives holes; or a ramp."""
     stretch: Annotated[float, checked(Number(1, 8))] = 1.0
     """How strongly stripes follow `flow`. Try 2."""
@@ -126,10 +141,6 @@ class SurfaceRecipe(Recipe):
         if str(solid.get("finish")).lower() == "inlay":
             solid["two_color"] = True
         return data | {"solid": solid}
-
-    @property
-    def grid(self) -> tuple[int, ...]:
-        return ()
 
     def what_grows(self) -> Recipe:
         kept = ("mesh", "unit", "up", "width", "height", "crease", "objects")

@@ -63,6 +63,10 @@ def show(value: Any) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+class Accepts(str):
+    """In a key's annotation: what the manual says that it accepts, if its check cannot say."""
+
+
 def checked(check: Callable[[Any], Any]) -> Any:
     """An annotation that puts `check` in the place of pydantic's own."""
     return PlainValidator(check)
@@ -146,10 +150,18 @@ class Several:
                 return self.each(value)
         elif self.fewest <= len(value) <= self.most:
             return tuple(self.each(item) for item in value)
-        count = self.fewest if self.fewest == self.most else f"{self.fewest} to {self.most}"
         raise ValueError(
-            f"{show(value)} does not fit. Give a list of {count} values in [brackets]."
+            f"{show(value)} does not fit. Give a list of {self.count} values in [brackets]."
         )
+
+    @property
+    def count(self) -> str:
+        return str(self.most) if self.fewest == self.most else f"{self.fewest} to {self.most}"
+
+    def __str__(self) -> str:
+        if self.alone:
+            return f"{self.each}, or a list of {self.count}"
+        return f"a list of {self.count}, each {self.each}"
 
 
 @dataclass(frozen=True)
@@ -168,6 +180,9 @@ class Counts:
             value = value[0] if len(value) == 1 else value
         counts = Several(self.each, self.fewest, self.most, alone=True)(value)
         return counts if isinstance(counts, tuple) else (counts,) * self.fewest
+
+    def __str__(self) -> str:
+        return f"{self.each}, or up to {self.most} of them, as 3x2"
 
 
 def grid_size(value: Any) -> tuple[int, ...]:
@@ -221,6 +236,6 @@ IN_MM = PlainSerializer(lambda mm: mm if mm is None else f"{mm!r}".removesuffix(
 Length = Annotated[float, checked(Millimeters()), IN_MM]
 LengthOrNone = Annotated[float | None, checked(Millimeters()), IN_MM]
 LengthOrZero = Annotated[float, checked(Millimeters(0)), IN_MM]
-Switch = Annotated[bool, checked(switch)]
+Switch = Annotated[bool, checked(switch), Accepts("`true`, `false`")]
 Share = Annotated[float, checked(Number(0, 1))]
 Angle = Annotated[float, checked(Number(-3600, 3600))]

@@ -11,7 +11,7 @@ from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.groups import GROUPS, check_grid
 from artkit.recipe.schema.maps import AS_PLAIN, Map, Varying
 from artkit.recipe.schema.sources import Source, Takes, source_of
-from artkit.recipe.schema.values import Choice, Number, Several, Whole, checked, show
+from artkit.recipe.schema.values import Accepts, Choice, Number, Several, Whole, checked, show
 
 MOST_RADIUS = {2: 2000, 3: 150}
 SCALES_AN_OCTAVE = 8
@@ -90,15 +90,21 @@ def _kernel(value: Any) -> Any:
 
 class YoungRecipe(Recipe):
     rivals: ClassVar = (("w2", "balance"), ("start", "density"))
+    exact: ClassVar = True
+    maps_on_tile: ClassVar = True
 
     density: Annotated[
         float | Map, checked(Varying(Number(0, 1), {"image": {"black": 1, "white": 0}})), AS_PLAIN
     ] = 0.15
     """The share of cells that are on at the start."""
-    start: Annotated[Map | None, checked(_picture), AS_PLAIN, Takes.FILE] = None
+    start: Annotated[
+        Map | None, checked(_picture), Accepts("a file, or a map"), AS_PLAIN, Takes.FILE
+    ] = None
     """A start in place of the random one: a `.npy` (not zero is on), an image (dark is on), or
     regions."""
-    mask: Annotated[Map | None, checked(_picture), AS_PLAIN, Takes.FILE] = None
+    mask: Annotated[
+        Map | None, checked(_picture), Accepts("a file, or a map"), AS_PLAIN, Takes.FILE
+    ] = None
     """Where cells may be on, given like `start`. Everywhere else they stay off."""
     steps: Annotated[int, checked(Whole(0, 10**15))] = 1000
     """The number of updates. Once the pattern recurs, the rest cost nothing."""
@@ -125,7 +131,9 @@ class YoungRecipe(Recipe):
     """What a cell does when its sum equals the threshold."""
     inner_edge: Annotated[str, checked(Choice("inclusive", "exclusive"))] = "inclusive"
     """Whether a cell at exactly `r1` is inner, or in the ring."""
-    metric: Annotated[str | float, checked(_metric)] = "euclidean"
+    metric: Annotated[str | float, checked(_metric), Accepts("one of those words, or a number")] = (
+        "euclidean"
+    )
     """`euclidean`, `taxicab`, `supremum`, or Minkowski's p, from 0.1 to 100."""
     angle: Annotated[float | Map, checked(_ANGLES), AS_PLAIN] = 0.0
     """Turns the kernel of a tile clockwise, in degrees. A map is read at the sender's position, and
@@ -140,12 +148,18 @@ class YoungRecipe(Recipe):
     thinned to give it. With a photograph, that makes an engraving."""
     neighborhood: Annotated[str, checked(Choice("full", "half", "quadrant"))] = "full"
     """Which part of the kernel is kept."""
-    direction: Annotated[float | tuple[float, ...] | None, checked(_direction)] = None
+    direction: Annotated[
+        float | tuple[float, ...] | None,
+        checked(_direction),
+        Accepts("a number, a word, or [x, y]"),
+    ] = None
     """Where a half or a quadrant points: a vector, degrees clockwise from the right, or a word
     such as `up` or `down-left`. By default a half points right, and a quadrant down and right."""
     profile: Annotated[str, checked(Choice("flat", "gaussian"))] = "flat"
     """With `gaussian`, `w1` and `w2` weigh overlapping bells whose sigmas are half the radii."""
-    kernel: Annotated[Any, checked(_kernel), Takes.FILE] = None
+    kernel: Annotated[Any, checked(_kernel), Accepts("a file, or rows of numbers"), Takes.FILE] = (
+        None
+    )
     """Your own weights in place of the radii: a matrix, a `.npy`, or an image (black is 1, mid
     gray or clear is 0, white is -1). `w1` scales the positive ones and `-w2` the negative ones.
     A matrix counts as written unless you give `w2` or `balance`; an image is balanced."""
@@ -165,6 +179,10 @@ class YoungRecipe(Recipe):
 
     def inherited(self) -> dict[str, Any]:
         return super().inherited() | {"symmetry": self.symmetry}
+
+    @classmethod
+    def inherits(cls, offered: dict[str, Any]) -> dict[str, Any]:
+        return offered
 
     def as_a_map(self) -> "YoungRecipe":
         """Large spots die at once from the usual start, which is too even. Unless told otherwise,

@@ -51,7 +51,7 @@ def to_toml(recipe: Recipe) -> Document:
         if (
             fit
             and not own_grid
-            and recipe.model == "young"
+            and recipe.maps_on_tile
             and not recipe.layers
             and value.data.size > tile[0] * tile[1]
         ):

@@ -3,7 +3,6 @@
 import { $, isPressed, make, press, showPng } from "./dom.js";
 import * as link from "./link.js";
 
-const ROOMS = ["Flow", "On objects", "Tiles", "Solids", "Multi-scale", "Shells"];
 const VARIATIONS = 8;
 let batch = 0;
 
@@ -22,12 +21,16 @@ function vary() {
   link.send({ do: "variations", seed: (batch = Date.now()) });
 }
 
-export function setUpBrowsing(presets) {
-  const rooms = Map.groupBy(presets, (preset) => preset.room);
-  for (const room of ROOMS) {
-    $("rooms").append(make("h3", {}, room), make("div", { className: "room" }, ...rooms.get(room).map(card)));
-  }
-  $("show-presets").onclick = () => $("presets").showModal();
+async function showPresets() {
+  $("presets").showModal();
+  if ($("cards").children.length) return;
+  const sections = await (await fetch("/presets")).json();
+  const section = ([heading, each]) => [make("h3", {}, heading), make("div", { className: "cards" }, ...each.map(card))];
+  $("cards").replaceChildren(...sections.flatMap(section));
+}
+
+export function setUpBrowsing() {
+  $("show-presets").onclick = showPresets;
   $("more").onclick = vary;
   $("show-variations").onclick = () => {
     const shown = !isPressed($("show-variations"));

@@ -32,7 +32,7 @@ function choose(name) {
 }
 
 export function chooseByNumber(number) {
-  if (!$("tools").hidden) buttons[number - 1]?.click();
+  if (!$("tools").hidden && buttons[number - 1]?.hidden === false) buttons[number - 1].click();
 }
 
 function send(done) {
@@ -83,7 +83,7 @@ overlay.draw = (context) => {
   const { x, y, width, height } = frame();
   context.beginPath();
   context.arc(x + tip[0] * width, y + tip[1] * height, radius() * Math.min(width, height), 0, 2 * Math.PI);
-  for (const [color, line] of [["#000a", 4], ["#fff", 2]]) {
+  for (const [color, line] of Object.entries({ "#000a": 4, "#fff": 2 })) {
     Object.assign(context, { strokeStyle: color, lineWidth: line * devicePixelRatio });
     context.stroke();
   }
@@ -91,7 +91,8 @@ overlay.draw = (context) => {
 
 $("tools").append(...buttons);
 choose("move");
-link.on("checked", ({ model, grid, as_solid }) => {
-  $("tools").hidden = as_solid || model !== "young" || grid.length !== 2;
-  if ($("tools").hidden && tool !== "move") choose("move");
+link.on("checked", ({ brushes, as_solid }) => {
+  $("tools").hidden = as_solid || !brushes.length;
+  for (const button of buttons.slice(1)) button.hidden = !brushes.includes(button.name);
+  if (tool !== "move" && (as_solid || !brushes.includes(tool))) choose("move");
 });

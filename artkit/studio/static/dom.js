@@ -1,6 +1,9 @@
 // Small helpers for the page. Text is only ever set as text.
 
+/** @returns {any} */
 export const $ = (id) => document.getElementById(id);
+/** @returns {any[]} */
+export const all = (selector) => [...document.querySelectorAll(selector)];
 
 export function make(tag, properties = {}, ...children) {
   const element = document.createElement(tag);

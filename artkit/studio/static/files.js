@@ -1,6 +1,6 @@
 // Files that the artist hands over: dropped on the page, or chosen.
 
-import { $, make } from "./dom.js";
+import { $, all, make } from "./dom.js";
 import * as link from "./link.js";
 import { notify } from "./notices.js";
 
@@ -25,7 +25,7 @@ export function chooseFile(use) {
 }
 
 function open(tag) {
-  document.querySelector("dialog[open]")?.close();
+  all("dialog[open]")[0]?.close();
   link.change("@open", { tag });
   dropped = PHOTOGRAPHS.test(tag) ? tag : null;
 }

@@ -28,7 +28,7 @@ export function ask(request = { do: "look" }) {
     delete view.step;
     tell("changing", request);
   }
-  document.body.dataset.busy = true;
+  document.body.dataset.busy = "true";
   send({ ...request, id: ++asked });
 }
 
@@ -52,7 +52,7 @@ export function connect() {
     const head = JSON.parse(new TextDecoder().decode(new Uint8Array(data, 4, length)));
     tell(head.is, head, new Uint8Array(data, 4 + length));
     const over = head.finished || head.is === "refused" || (head.is === "error" && !ASIDES.includes(head.of));
-    if (over && (head.id ?? asked) >= asked) document.body.dataset.busy = false;
+    if (over && (head.id ?? asked) >= asked) document.body.dataset.busy = "false";
   };
 }
 

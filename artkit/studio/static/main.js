@@ -4,7 +4,7 @@ import { setUpAtlas } from "./atlas.js";
 import { setUpBrowsing } from "./browse.js";
 import { chooseByNumber } from "./brush.js";
 import { setUpControls } from "./controls.js";
-import { $, press, setIcon } from "./dom.js";
+import { $, all, press, setIcon } from "./dom.js";
 import { setUpExport } from "./export.js";
 import { setUpFiles } from "./files.js";
 import * as link from "./link.js";
@@ -13,8 +13,8 @@ import * as solid from "./solid.js";
 import * as tile from "./tile.js";
 
 history.replaceState(null, "", "/"); // The cookie holds the token from here on.
-for (const button of document.querySelectorAll("[data-icon]")) setIcon(button, button.dataset.icon);
-for (const button of document.querySelectorAll(".close")) button.onclick = () => button.closest("dialog").close();
+for (const button of all("[data-icon]")) setIcon(button, button.dataset.icon);
+for (const button of all(".close")) button.onclick = () => button.closest("dialog").close();
 
 const stage = () => (link.view.solid ? solid : tile);
 function showSolid(wanted) {
@@ -57,7 +57,7 @@ link.on("checked", ({ id, name, as_solid, grid, opened }) => {
 
 const SHORTCUTS = { "+": "zoom-in", "=": "zoom-in", "-": "zoom-out", 0: "fit", r: "repeat", ".": "step", " ": "play" };
 document.onkeydown = (event) => {
-  const { key, target } = event;
+  const { key } = event, target = /** @type {Element} */ (event.target);
   if (target.matches("input[type=text], input[type=search]") || document.querySelector("dialog[open]")) return;
   if (event.ctrlKey || event.metaKey) {
     const name = { z: event.shiftKey ? "redo" : "undo", y: "redo" }[key.toLowerCase()];
@@ -72,8 +72,8 @@ document.onkeydown = (event) => {
 
 const schema = await (await fetch("/schema")).json();
 setUpControls(schema);
-setUpAtlas(schema.map);
-setUpBrowsing(schema.presets);
+setUpAtlas();
+setUpBrowsing();
 setUpExport(schema.formats);
 setUpFiles(schema.most_upload);
 link.connect();

@@ -1,6 +1,6 @@
 // Errors and warnings go beside the control that they name, or else over the picture.
 
-import { $, make } from "./dom.js";
+import { $, all, make } from "./dom.js";
 import * as link from "./link.js";
 
 const lasting = new Map();
@@ -18,15 +18,14 @@ function controlsFor(text, kind) {
   const keys = named.flatMap((key) => [key, key.split(/[.[]/)[0]]);
   if (text.startsWith("The pattern is blank")) keys.push("balance");
   if (kind === "error") keys.push(lastKey);
-  const all = [...document.querySelectorAll("aside .control")];
-  const each = keys.map((key) => all.filter((control) => control.dataset.key === key));
+  const each = keys.map((key) => all("aside .control").filter((control) => control.dataset.key === key));
   return each.find((found) => found.some((control) => control.checkVisibility())) ?? [];
 }
 
 function show() {
-  for (const note of document.querySelectorAll(".control p")) note.textContent = "";
-  for (const field of document.querySelectorAll("[aria-invalid]")) field.removeAttribute("aria-invalid");
-  for (const [kind, texts] of [["warning", warnings], ["error", errors]]) {
+  for (const note of all(".control p")) note.textContent = "";
+  for (const field of all("[aria-invalid]")) field.removeAttribute("aria-invalid");
+  for (const [kind, texts] of Object.entries({ warning: warnings, error: errors })) {
     const homeless = texts.filter((text) => {
       const controls = controlsFor(text, kind);
       for (const control of controls) {
@@ -69,6 +68,6 @@ for (const kind of ["picture", "mesh"]) {
 }
 link.on("offline", () => {
   notify("link", "The studio has stopped. Your work is kept: run artkit studio again.", "error");
-  document.body.dataset.busy = false;
+  document.body.dataset.busy = "false";
 });
 link.on("online", () => notify("link"));

@@ -6,15 +6,15 @@ import * as link from "./link.js";
 const canvas = $("tile"), context = canvas.getContext("2d");
 const tile = document.createElement("canvas");
 const MOST_PIXELS = 4096;
-let zoom = 1, pan = [0, 0], mirrored = false, hasPicture = false, waiting;
+let zoom = 1, pan = [0, 0], mirrored = 0, hasPicture = false, waiting;
 
 // Set by the brush: what it draws over the tile, and whether it has taken an event.
-export const overlay = { draw() {}, takes: () => false };
+export const overlay = { draw(_context) {}, takes: (_event) => false };
 
 // Where the tile lies on the canvas.
 export function frame() {
-  const room = [canvas.width - 170 * devicePixelRatio, canvas.height - 44 * devicePixelRatio];
-  const scale = zoom * Math.min(room[0] / tile.width, room[1] / tile.height);
+  const space = [canvas.width - 170 * devicePixelRatio, canvas.height - 44 * devicePixelRatio];
+  const scale = zoom * Math.min(space[0] / tile.width, space[1] / tile.height);
   const [width, height] = [Math.round(tile.width * scale), Math.round(tile.height * scale)];
   const [x, y] = [(canvas.width - width) / 2 + pan[0], (canvas.height - height) / 2 + pan[1]];
   return { x: Math.round(x), y: Math.round(y), width, height };
@@ -94,11 +94,11 @@ canvas.onkeydown = (event) => {
 canvas.onwheel = (event) => {
   event.preventDefault();
   const at = [event.offsetX - canvas.clientWidth / 2, event.offsetY - canvas.clientHeight / 2];
-  zoomBy(Math.exp(-event.deltaY / (event.ctrlKey ? 100 : 500)), at.map((each) => each * devicePixelRatio));
+  zoomBy(Math.exp(-event.deltaY / (event.ctrlKey ? 100 : 500)), [at[0] * devicePixelRatio, at[1] * devicePixelRatio]);
 };
 
 link.on("checked", ({ values, opened }) => {
-  mirrored = values["look.mirror"] === "true";
+  mirrored = Number(values["look.mirror"] === "true");
   if (opened) fit();
 });
 link.on("picture", (head, pixels) => {

@@ -6,10 +6,8 @@ import numpy as np
 
 from artkit.errors import ArtkitError
 from artkit.inputs.images.picture import WHITE
+from artkit.models import model_of
 from artkit.models.fields import eased
-from artkit.models.young.levels import is_round
-from artkit.models.young.maps import Maps
-from artkit.models.young.setup import set_up
 from artkit.recipe.loading.load import recipe_of
 from artkit.recipe.loading.overlay import overlay
 from artkit.recipe.loading.reading import Keys
@@ -17,7 +15,6 @@ from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.groups import GROUPS
 from artkit.recipe.schema.sources import Source
 from artkit.recipe.schema.values import Choice, Number, Several
-from artkit.recipe.schema.young import YoungRecipe
 
 # Each tool's key, and the value that it paints toward.
 _TOOLS = {
@@ -30,35 +27,33 @@ _TOOLS = {
     "restore": ("mask", 1.0),
 }
 _RANGES = {"balance": (0.0, 3.0), "scale": (0.5, 2.0), "angle": (0.0, 180.0), "mask": (1.0, 0.0)}
-_STEPS = 150  # A kernel that varies may never settle.
 
 
-def flowing(recipe: Recipe) -> Keys:
-    """What else must change for a map of `angle` to show, and to be quick."""
-    if not isinstance(recipe, YoungRecipe):
-        raise ValueError("this model has no flow.")
-    return {"steps": min(recipe.steps, _STEPS)} | ({"stretch": 2.5} if is_round(recipe) else {})
+def brushes_for(recipe: Recipe) -> list[str]:
+    paints = model_of(recipe).paints if len(recipe.grid) == 2 else ()
+    return [tool for tool, (key, _) in _TOOLS.items() if key in paints]
 
 
 def painted(keys: Keys, stroke: Any) -> Keys:
     """`stroke` has a `tool`, its `points` in fractions of the tile, and a `radius` in fractions of
     the shorter side."""
     recipe = recipe_of(keys)
-    if not isinstance(recipe, YoungRecipe) or len(recipe.size) != 2:
-        raise ArtkitError("model: only a tile of Young's automaton can be painted.")
-    key, goal = _TOOLS[Choice(*_TOOLS)(stroke["tool"])]
+    model, brushes = model_of(recipe), brushes_for(recipe)
+    if not (brushes and model.values):
+        raise ArtkitError("model: this pattern cannot be painted. Open a flat tile, such as maze.")
+    key, goal = _TOOLS[Choice(*brushes)(stroke["tool"])]
     points = np.array(Several(Several(Number(-99, 99), 2, 2), 1, 10_000)(stroke["points"]))
     radius = Number(0.004, 0.5)(stroke["radius"]) * min(recipe.size)
     cover, ways = np.zeros(recipe.shape, np.float32), np.zeros(recipe.shape, np.complex64)
-    for copy in _copies(points, recipe.symmetry):
+    for copy in _copies(points, getattr(recipe, "symmetry", "p1")):
         _stamp(cover, ways, copy * recipe.size, radius)
 
-    values, more = _values(recipe, key), {}
+    values, more = model.values(recipe, key), model.with_map(recipe, key)
     if key == "angle":  # Twice the angle, since a stripe has no front or back.
         mixed = np.exp(2j * np.radians(values)) * (1 - cover) + cover * ways / (np.abs(ways) + 1e-9)
-        values, more = np.degrees(np.angle(mixed)) / 2 % 180, flowing(recipe)
+        values = np.degrees(np.angle(mixed)) / 2 % 180
     elif key == "scale":
-        values, more = values * (goal / values) ** cover, {"steps": min(recipe.steps, _STEPS)}
+        values = values * (goal / values) ** cover
     else:
         values = values + (goal - values) * cover
     black, white = _RANGES[key]
@@ -68,16 +63,6 @@ def painted(keys: Keys, stroke: Any) -> Keys:
     image = Source(f"painted-{key}.png", "image", gray)
     table = {"image": image, "black": black, "white": white, "fit": "stretch"}
     return overlay(overlay(keys, {key: None}), {key: table, "size": list(recipe.size)} | more)
-
-
-def _values(recipe: YoungRecipe, key: str) -> np.ndarray:
-    maps = Maps(recipe)
-    if key == "mask":
-        return np.ones((1, 1)) if recipe.mask is None else maps.values(key).clip(0, 1)
-    if key != "balance" or recipe.balance is not None:
-        return maps.values(key)
-    level = set_up(recipe).level
-    return np.ones((1, 1)) if recipe.w2 is None or not level else maps.values("w2", level) / level
 
 
 def _copies(points: np.ndarray, group: str) -> list[np.ndarray]:

@@ -72,7 +72,7 @@ class FileStore(Mapping[str, Source]):
         return tag
 
     def tagged(self, value: Any, keep: bool = True) -> Any:
-        """With `keep`, files that are not on the shelf are put there."""
+        """With `keep`, files that are not in the store are put there."""
         if isinstance(value, dict):
             return {key: self.tagged(item, keep) for key, item in value.items() if item is not None}
         if isinstance(value, list | tuple):
@@ -99,8 +99,8 @@ def _settled(keys: Keys) -> Keys:
     return found
 
 
-def entry_from(origin: str, shelf: FileStore) -> Entry:
+def entry_from(origin: str, store: FileStore) -> Entry:
     """For the command line, which may name any file."""
     preset = find_preset(origin)
-    keys = shelf.tagged(_settled(Loader().keys(origin)))
+    keys = store.tagged(_settled(Loader().keys(origin)))
     return {"name": (preset or Path(origin)).stem, "preset": preset and preset.stem, "keys": keys}

@@ -19,7 +19,8 @@ from artkit.recipe.loading.load import load, recipe_of
 from artkit.recipe.loading.settings import as_text
 from artkit.recipe.schema.base import Recipe
 from artkit.studio.messages import Head
-from artkit.studio.work.edits import dotted, flow_of, size_of
+from artkit.studio.work.brush import brushes_for
+from artkit.studio.work.edits import dotted, flow_of
 from artkit.studio.work.worker import Worker
 
 _FIRST_GLIMPSE, _BETWEEN_GLIMPSES = 0.03, 0.12  # Seconds.
@@ -46,15 +47,16 @@ def show(worker: Worker, job: Head) -> None:
         worker.send({"is": "refused", "id": job["id"], "text": str(error)})
         return
     opened = any(change["key"] in ("@preset", "@open") for change in job["changes"])
-    meant_solid = len(recipe.grid) != 2 and recipe.look.motion != "slices"
-    meant_solid |= recipe.solid.shape is not None and recipe.model != "shell"
+    model, meant_solid = models.model_of(recipe), models.shown_as(recipe)[0] == "mesh"
     chosen = meant_solid if opened or "solid" not in view else bool(view["solid"])
     head = {"is": "checked", "id": job["id"], "name": current.name, "model": recipe.model}
     head |= {"as_solid": chosen or not recipe.grid, "grid": recipe.grid, "opened": opened}
+    picker = model.picker and {"label": model.picker.label, "place": model.picker.place(recipe)}
+    head |= {"picker": picker, "has_kernel": bool(model.kernel), "brushes": brushes_for(recipe)}
     done = all(change.get("done", True) for change in job["changes"])
     head |= {"values": _values(worker, recipe, done), "tones": two_tones(recipe.look).tolist()}
     if done:
-        keys = worker.shelf.tagged(current.keys)
+        keys = worker.store.tagged(current.keys)
         head["entry"] = {"name": current.name, "preset": current.preset, "keys": keys}
     worker.send(head)
     if head["as_solid"]:
@@ -113,5 +115,6 @@ def _send(worker: Worker, job: Head, raster: Raster, facts: Head) -> None:
 
 def _values(worker: Worker, recipe: Recipe, keep: bool) -> dict[str, Any]:
     """Each key as its field shows it, with a tag for a file."""
-    shown = {key: as_text(worker.shelf.tagged(item, keep)) for key, item in dotted(recipe).items()}
-    return shown | {"@size": f"{size_of(recipe) or 0:.3g}", "@flow": flow_of(recipe)}
+    shown = {key: as_text(worker.store.tagged(item, keep)) for key, item in dotted(recipe).items()}
+    size = models.model_of(recipe).size(recipe)
+    return shown | {"@size": f"{size or 0:.3g}", "@flow": flow_of(recipe)}

@@ -21,7 +21,7 @@ class Stopped(Exception):
 
 @dataclass
 class Worker:
-    shelf: FileStore
+    store: FileStore
     send: Callable[..., None]
     stop: threading.Event = field(default_factory=threading.Event)
     kept: dict[Any, Any] = field(default_factory=dict)
@@ -34,7 +34,7 @@ class Worker:
             raise Stopped
 
     def current(self, job: Head) -> OpenRecipe:
-        return edited(job["entry"], job["changes"], self.shelf)
+        return edited(job["entry"], job["changes"], self.store)
 
     def recipe(self, job: Head) -> Recipe:
         return recipe_of(self.current(job).keys)

@@ -12,12 +12,13 @@ from artkit.recipe.schema.maps.base import (
 )
 from artkit.recipe.schema.sources import Source, Takes, source_of
 from artkit.recipe.schema.values import (
+    Accepts,
     checked,
 )
 
 
 class ArrayMap(Map):
-    array: Annotated[Source, checked(source_of("array")), Takes.FILE]
+    array: Annotated[Source, checked(source_of("array")), Accepts("a file"), Takes.FILE]
     """A `.npy` file with a value for each cell, indexed [y, x] or [z, y, x]."""
 
     def extremes(self) -> Iterator[float]:

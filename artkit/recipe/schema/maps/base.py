@@ -8,6 +8,7 @@ from typing import Annotated, Any, ClassVar, Self
 import numpy as np
 
 from artkit.recipe.schema.values import (
+    Accepts,
     Choice,
     Number,
     Several,
@@ -36,11 +37,13 @@ def _way(value: Any) -> tuple[int, ...]:
     return counts
 
 
-Way = Annotated[tuple[int, ...], checked(_way)]
+Way = Annotated[
+    tuple[int, ...], checked(_way), Accepts("one of four words, or a list of 2 to 3 whole numbers")
+]
 
 
-def _cannot_grow(recipe: Any) -> np.ndarray:
-    raise NotImplementedError("Only a model's own grid can grow a pattern.")
+def _no_recipe(pattern: Any) -> Any:
+    raise NotImplementedError("Only a recipe's own grid can hold a pattern.")
 
 
 @dataclass(frozen=True)
@@ -48,15 +51,17 @@ class Grid:
     """What a map is laid over. `key` is the key that holds the map, and `default` the value that
     this key has without one.
 
-    The model supplies the rest: the keys that a pattern inside its recipe inherits, a way to `grow`
-    the cells of one, the `period` of its stripes, and the values of another key `beside` this one.
+    The model supplies the rest: the keys that a pattern inside its recipe inherits, the `nested`
+    recipe that such a pattern's keys make, a way to `grow` its cells, the `period` of the stripes,
+    and the values of another key `beside` this one.
     """
 
     size: Size
     key: str
     default: float = 0.0
     inherited: dict[str, Any] = field(default_factory=dict)
-    grow: Callable[[Any], np.ndarray] = _cannot_grow
+    nested: Callable[[dict[str, Any]], Any] = _no_recipe
+    grow: Callable[[Any], np.ndarray] = _no_recipe
     period: float = 16.0
     beside: Callable[[str], np.ndarray | None] = lambda key: None
 
@@ -75,7 +80,7 @@ class Map(Table):
         """Its keys, filled in with those that suit the key which holds it."""
         return defaults | given
 
-    def settled(self, size: Size, key: str, inherited: dict[str, Any]) -> Self:
+    def settled(self, grid: Grid) -> Self:
         """With whatever had to wait until the grid was known."""
         return self
 

@@ -12,7 +12,7 @@ from artkit.inputs.images.picture import WHITE
 from artkit.recipe.schema.maps.base import Grid, Map, Size
 from artkit.recipe.schema.maps.image import Fit, as_read, copy_warnings
 from artkit.recipe.schema.sources import Source, Takes, source_of
-from artkit.recipe.schema.values import Angle, Number, checked
+from artkit.recipe.schema.values import Accepts, Angle, Number, checked
 
 FOLLOWED_KEYS = ("tone", "mask")
 _CELLS_A_PERIOD = 4  # Directions are worked out on a grid about this coarse.
@@ -26,7 +26,7 @@ def _followed(value: Any) -> Any:
 class Follow(Map):
     only_angles: ClassVar = True
 
-    follow: Annotated[Any, checked(_followed), Takes.FILE]
+    follow: Annotated[Any, checked(_followed), Accepts("a file, `tone` or `mask`"), Takes.FILE]
     """An image; or the word `tone` or `mask`, to follow the picture or the outline in that key."""
     fit: Fit = "cover"
     """For an image of another shape, as in a map from an image."""
@@ -35,10 +35,10 @@ class Follow(Map):
     turn: Angle = 0.0
     """Added to every angle, in degrees. At 90 the stripes cross the contours."""
 
-    def settled(self, size: Size, key: str, inherited: dict[str, Any]) -> Self:
+    def settled(self, grid: Grid) -> Self:
         if isinstance(self.follow, str):
             return self
-        return self.model_copy(update={"follow": as_read(self.follow, size, key, "tone")})
+        return self.model_copy(update={"follow": as_read(self.follow, grid.size, grid.key, "tone")})
 
     def warnings(self, size: Size, key: str) -> Iterator[str]:
         if isinstance(self.follow, Source):

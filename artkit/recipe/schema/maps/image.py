@@ -1,7 +1,7 @@
 """A map from an image."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from artkit.recipe.schema.maps.base import (
 )
 from artkit.recipe.schema.sources import Source, Takes, source_of
 from artkit.recipe.schema.values import (
+    Accepts,
     Choice,
     checked,
 )
@@ -25,7 +26,7 @@ Fit = Annotated[str, checked(Choice("cover", "contain", "stretch"))]
 
 
 class ImageMap(Map):
-    image: Annotated[Source, checked(source_of("image")), Takes.FILE]
+    image: Annotated[Source, checked(source_of("image")), Accepts("a file"), Takes.FILE]
     """The picture. In a volume it runs through every layer."""
     black: Value
     """The value where it is black. All keys but `w2` and `threshold` have defaults."""
@@ -41,9 +42,9 @@ class ImageMap(Map):
     but white. `auto` is the tone, except that a `start` or a `mask` takes art on a clear ground by
     its shape. It acts when the file is read, so not on the copy in an output."""
 
-    def settled(self, size: Size, key: str, inherited: dict[str, Any]) -> Self:
-        by = self.by if self.by != "auto" else "stencil" if key in ("start", "mask") else "tone"
-        return self.model_copy(update={"image": as_read(self.image, size, key, by)})
+    def settled(self, grid: Grid) -> Self:
+        by = {"auto": "stencil" if grid.key in ("start", "mask") else "tone"}.get(self.by, self.by)
+        return self.model_copy(update={"image": as_read(self.image, grid.size, grid.key, by)})
 
     def warnings(self, size: Size, key: str) -> Iterator[str]:
         yield from filter(None, [self.image.remark])

@@ -2,19 +2,16 @@
 
 import hashlib
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 
 from artkit.errors import ArtkitError
 from artkit.inputs.images.exact import STEP, box_blur, depths, feature_width
 from artkit.machine import require_memory
-from artkit.recipe.schema.maps.base import Grid, Map, Size, Value
+from artkit.recipe.schema.maps.base import Grid, Map, Value
 from artkit.recipe.schema.sources import Source, Takes, source_of
-from artkit.recipe.schema.values import Choice, Number, checked, show
-
-if TYPE_CHECKING:
-    from artkit.recipe.schema.base import Recipe
+from artkit.recipe.schema.values import Accepts, Choice, Number, checked, show
 
 MOST_NESTED = 3
 TOO_DEEP = f"patterns may lie at most {MOST_NESTED} deep inside each other. Use fewer."
@@ -36,7 +33,7 @@ def _keys(value: Any) -> dict[str, Any]:
 
 
 class PatternMap(Map):
-    pattern: Annotated[Any, checked(_keys), Takes.RECIPE]
+    pattern: Annotated[Any, checked(_keys), Accepts("a name, or a table of keys"), Takes.RECIPE]
     """A preset, a recipe's file, or a table of keys. It takes `size`, `seed` and `symmetry` from
     the recipe that holds it, unless it has its own; one of another size is stretched to fit."""
     by: Annotated[str, checked(Choice("cells", "tone", "rim"))] = "cells"
@@ -48,34 +45,26 @@ class PatternMap(Map):
     """The value elsewhere."""
     width: Annotated[float | None, checked(Number(0, 2000, above=True))] = None
     """Of the rim, in cells. By default half the width of the pattern's features."""
-    grown: Annotated[Source | None, checked(source_of("array")), Takes.FILE] = None
+    grown: Annotated[Source | None, checked(source_of("array")), Accepts("a file"), Takes.FILE] = (
+        None
+    )
     """Set by artkit in outputs: the cells of a pattern that another machine might grow
     differently."""
 
-    def settled(self, size: Size, key: str, inherited: dict[str, Any]) -> Self:
+    def settled(self, grid: Grid) -> Self:
         """Every key of the pattern is spelled out, but for those that it inherits."""
         try:
-            keys = self._recipe(inherited).as_a_map().model_dump(exclude_none=True, warnings=False)
+            recipe = grid.nested(self.pattern).as_a_map()
         except ArtkitError as error:
-            raise ArtkitError(f"{key}.pattern.{error}") from error
-        left_out = {*SHOWN_KEYS, *inherited.keys() - self.pattern.keys()}
+            raise ArtkitError(f"{grid.key}.pattern.{error}") from error
+        keys = recipe.model_dump(exclude_none=True, warnings=False)
+        left_out = {*SHOWN_KEYS, *grid.inherited.keys() - self.pattern.keys()}
         pattern = {name: item for name, item in keys.items() if name not in left_out}
         return self.model_copy(update={"pattern": pattern})
 
-    def _recipe(self, inherited: dict[str, Any]) -> "Recipe":
-        from artkit.recipe.schema.models import recipe_class, validate
-
-        known = recipe_class(self.pattern.get("model", "young")).key_names()
-        if self.pattern.get("model") == "surface":
-            raise ArtkitError("model: a pattern on a surface cannot be a map. Use a tile.")
-        taken = {name: item for name, item in inherited.items() if name in known}
-        if self.pattern.get("model", "young") != "young":
-            taken = {"size": inherited["size"][:2], "seed": inherited["seed"]}
-        return validate(taken | self.pattern)
-
     def cells(self, grid: Grid) -> Source:
         """The name of the cells says which keys grew them, so that stale ones are passed over."""
-        recipe = self._recipe(grid.inherited)
+        recipe = grid.nested(self.pattern)
         keys = repr(_digested(recipe.model_dump(exclude_defaults=True, warnings=False)))
         name = f"grown-{hashlib.sha256(keys.encode()).hexdigest()[:16]}.npy"
         if self.grown is not None and self.grown.name == name:
@@ -84,12 +73,6 @@ class PatternMap(Map):
             return Source(name, "array", grid.grow(recipe))
         except ArtkitError as error:
             raise ArtkitError(f"{grid.key}.pattern.{error}") from error
-
-    def pinned(self, grid: Grid) -> Self:
-        """With its cells, unless its keys give the same ones on every machine."""
-        if _is_exact(self.pattern):
-            return self
-        return self.model_copy(update={"grown": self.cells(grid)})
 
     def extremes(self) -> Iterator[float]:
         yield from (self.on, self.off)
@@ -107,13 +90,6 @@ class PatternMap(Map):
         depth = box_blur(depths(cells, int(2 * feature) + 2), feature / 7)
         tone = depth / np.where(depth > 0, max(depth.max(), 1), max(-depth.min(), 1))
         return np.asarray(self.off + (self.on - self.off) * (tone + 1) / 2)
-
-
-def _is_exact(keys: dict[str, Any]) -> bool:
-    inner = (
-        each["pattern"] for each in keys.values() if isinstance(each, dict) and "pattern" in each
-    )
-    return keys.get("model", "young") == "young" and all(map(_is_exact, inner))
 
 
 def _digested(value: Any) -> Any:

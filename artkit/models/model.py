@@ -1,0 +1,92 @@
+"""What a model is. The gallery, the studio and the contract tests know a model only by this."""
+
+import pkgutil
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from artkit.models.growth import Film, Growth
+from artkit.models.run import Run
+
+Keys = dict[str, Any]
+
+
+def imported(path: str) -> Callable[..., Any]:
+    """`module:name`, loaded at the first call, so that to read a descriptor loads no kernels."""
+    return lambda *arguments: pkgutil.resolve_name(path)(*arguments)
+
+
+@dataclass(frozen=True)
+class Control:
+    """A key that the studio shows first: as a slider if it has a `range` of (least, most, step),
+    and otherwise as the schema has it. `@size` and `@flow` each set several keys."""
+
+    key: str
+    label: str
+    range: tuple[float, float, float] | None = None
+    options: tuple[str, ...] = ()
+    help: str = ""
+
+
+SEED = Control("seed", "Seed")
+
+
+@dataclass(frozen=True)
+class Dice:
+    """For a model's ideas of nearby recipes."""
+
+    random: np.random.Generator
+
+    def one_of(self, *options: Any) -> Any:
+        return options[self.random.integers(len(options))]
+
+    def about(self, value: float, factor: float) -> float:
+        """Within that factor of `value`, to three figures."""
+        return float(f"{value * factor ** self.random.uniform(-1, 1):.3g}")
+
+
+@dataclass(frozen=True)
+class Picker:
+    """A picture of all that a model grows, to pick from. Places in it run from 0 to 1."""
+
+    label: str
+    picture: Keys  # The recipe that grows it.
+    pick: Callable[[Any, float, float], Keys]  # The changes that take a recipe to (x, y).
+    place: Callable[[Any], tuple[float, float] | None]  # Where a recipe lies, if in one place.
+
+
+@dataclass(frozen=True)
+class Model:
+    """Each function takes a recipe of this model first. Only the first three fields are needed."""
+
+    title: str  # Its heading in the gallery and among the studio's presets.
+    start: Callable[[Any, str], Run]  # On a device.
+    controls: tuple[Control, ...]
+
+    # Given the finished pattern, the most frames, and whether to loop. By default, even steps.
+    film: Callable[[Any, Growth, int | None, bool], Film] | None = None
+    # Makes a quicker way to grow many recipes in a row, on the CPU.
+    series: Callable[[], Callable[[Any], Growth]] | None = None
+    # Its weights, as an array, and a line about them.
+    kernel: Callable[[Any], tuple[np.ndarray, str]] | None = None
+
+    # The size of its features, and the changes that give it another.
+    size: Callable[[Any], float | None] = lambda recipe: None
+    resized: Callable[[Any, float], Keys] | None = None
+    # Changes that are each worth a look, for the studio's variations.
+    ideas: Callable[[Any, Dice], list[Keys]] = lambda recipe, dice: []
+    picker: Picker | None = None
+
+    # The keys that the studio's brushes may paint on a tile, and one key's value at each cell.
+    paints: tuple[str, ...] = ()
+    values: Callable[[Any, str], np.ndarray] | None = None
+    # What else must change for a map of a key to show, and to be quick.
+    with_map: Callable[[Any, str], Keys] = lambda recipe, key: {}
+
+    # Further headings, for a model with many presets, and which of them a recipe goes under.
+    headings: tuple[str, ...] = ()
+    heading: Callable[[Any], str | None] = lambda recipe: None
+    # Whether a recipe with a solid shape is still meant to be seen as a picture first.
+    picture_first: bool = False

@@ -1,0 +1,44 @@
+"""python -m benchmarks.against COMMIT [COMMAND]...: does a change make anything slower?
+
+It times whole commands in this checkout and in that commit, in turns. With none, the engine's rows.
+"""
+
+import io
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from benchmarks.engine import ROWS
+from benchmarks.timing import in_turns, python, row, table
+
+ROOT = Path(__file__).parents[1]
+GROW = """import artkit, timeit
+print(min(timeit.repeat(lambda: artkit.grow({!r}, "cpu"), number=1, repeat=4)))"""
+
+
+def main(commit, commands):
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(Path(folder, "other"), filter="data")
+        runs = [
+            partial(python, cwd=folder, env=os.environ | {"PYTHONPATH": str(root)})
+            for root in (ROOT, Path(folder, "other"))
+        ]
+        table("Work", "s", f"{commit}, s", "Times as fast")
+        for command in commands:
+            works = [partial(run, "-m", "artkit", *command.split()) for run in runs]
+            (now, _), (then, _) = in_turns(*works, rounds=4)
+            row(command, now, then, then / now)
+        for name, keys in () if commands else ROWS.items():
+            rounds = [[float(run("-c", GROW.format(keys))) for run in runs] for _ in range(2)]
+            now, then = map(min, *rounds)
+            row(name, now, then, then / now)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], sys.argv[2:])

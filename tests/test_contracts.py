@@ -1,0 +1,128 @@
+"""What every entry in the tables of models, shapes, maps and formats must do, and have said."""
+
+import ast
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import artkit
+from artkit import models
+from artkit.models.model import Dice
+from artkit.outputs.formats import FORMATS, SOLIDS
+from artkit.recipe.loading.presets import presets
+from artkit.recipe.reference import all_keys, keys_of
+from artkit.recipe.schema.maps import KINDS
+from artkit.recipe.schema.models import MODELS, recipe_class
+from artkit.recipe.schema.solid import SHAPES
+from artkit.solid.shapes import shape_named
+from tests.samples import SMALL
+
+ROOT = Path(__file__).parent.parent
+MAPS = {
+    "image": {"image": "sample-cat.png"},
+    "array": {"array": np.arange(24 * 32).reshape(24, 32) % 90},
+    "gradient": {"gradient": "wave", "from": 0, "to": 90},
+    "regions": {"regions": [{"shape": "disc", "radius": 0.3, "value": 90}]},
+    "pattern": {"pattern": {"r1": 3}, "on": 0, "off": 90},
+    "flow": {"flow": "spiral"},
+    "follow": {"follow": "sample-cat.png"},
+}
+
+
+def manual(*pages):
+    return "".join((ROOT / "docs" / f"{page}.md").read_text("utf-8") for page in pages)
+
+
+@pytest.mark.parametrize(
+    ("pages", "name"),
+    [(("how-it-works",), name) for name in MODELS]
+    + [(("printing",), name) for name in SHAPES]
+    + [(("knobs", "flow"), name) for name in KINDS]
+    + [(("commands",), name) for name in FORMATS],
+)
+def test_each_entry_is_in_the_manual(pages, name):
+    assert re.search(rf"(?m)^\|.*`({{ )?{re.escape(name)}[` ]", manual(*pages))
+
+
+def test_every_key_says_what_it_means_and_accepts():
+    assert [key.key for key in all_keys() if not (key.meaning and key.accepts)] == []
+    for name in MODELS:
+        recipe = artkit.load({"model": name})
+        tables = {"": recipe} | {f"{k}.": v for k, v in recipe if hasattr(v, "key_names")}
+        names = {prefix + key for prefix, table in tables.items() for key in table.key_names()}
+        assert names - {key.key for key in keys_of(name)} == {each[:-1] for each in tables if each}
+
+
+def test_no_code_outside_the_models_asks_for_one_by_name():
+    """Solids may use a surface's cells, and "surface" is also a phase of a volume."""
+    classes, found = set(MODELS.values()), []
+    for path in (ROOT / "artkit").rglob("*.py"):
+        if path.is_relative_to(ROOT / "artkit/models"):
+            continue
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.alias) and node.name in classes:
+                found.append((path.name, node.name))
+            elif isinstance(node, ast.Compare) and "model" in (text := ast.unparse(node)):
+                found += [(path.name, text) for name in MODELS if repr(name) in text]
+    for path in (ROOT / "artkit/studio/static").glob("*.js"):
+        found += [(path.name, name) for name in MODELS if f'"{name}"' in path.read_text("utf-8")]
+    assert found == []
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_models_descriptor_is_true(name):
+    model, recipe = models.model_named(name), artkit.load(SMALL[name])
+    assert recipe.model == name
+    known = {key.key for key in keys_of(name)} | {"@flow"} | {"@size" if model.resized else ""}
+    assert {control.key for control in model.controls} | set(model.paints) <= known
+    for control in (each for each in model.controls if each.range and each.key[0] != "@"):
+        for end in control.range[:2]:
+            assert getattr(artkit.load(recipe, **{control.key: end}), control.key) == end
+    if model.resized:
+        assert model.size(artkit.load(recipe, **model.resized(recipe, 5))) == 5
+    if model.picker:
+        picked = artkit.load(recipe, **model.picker.pick(recipe, 0.3, 0.8))
+        assert model.picker.place(picked) == pytest.approx((0.3, 0.8), abs=0.02)
+        assert 0.1 < artkit.grow(model.picker.picture).cells.mean() < 0.9
+    for key in model.paints:
+        assert np.isfinite(np.broadcast_to(model.values(recipe, key), recipe.shape)).all()
+    ideas = model.ideas(recipe, Dice(np.random.default_rng(0)))
+    assert ideas
+    assert all(set(idea) <= known for idea in ideas)
+
+
+def test_every_heading_has_presets():
+    assert {models.heading_of(artkit.load(name)) for name in presets()} == set(models.headings())
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_model_gets_every_output_that_it_can_have(name):
+    keys = {"pixels": 64, "frames": 3}
+    pattern = artkit.grow(artkit.load(SMALL[name], look=keys))
+    for ending in FORMATS:
+        if recipe_class(name).on_grid or ending in SOLIDS:
+            pattern.save(f"a{ending}")
+            assert ending in (".stl", ".npy") or artkit.load(f"a{ending}") == pattern.recipe
+        else:
+            with pytest.raises(artkit.ArtkitError, match="on a surface has no flat picture"):
+                pattern.save(f"a{ending}")
+
+
+@pytest.mark.parametrize("name", SHAPES)
+def test_a_shape_is_a_closed_solid_of_the_width_asked(name):
+    size = [16] * 3 if shape_named(name).axes == 3 else [40, 40]
+    solid = {"shape": name, "width": 50} | ({"mesh": "sphere"} if name == "mesh" else {})
+    mesh = artkit.grow({"size": size, "r1": 2, "r2": 4, "density": 0.5, "solid": solid}).mesh()
+    assert mesh.is_watertight
+    assert np.abs(mesh.extents - 50).min() < 5
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_map_steers_a_pattern_and_is_stored_whole(kind):
+    keys = {"size": [32, 24], "r1": 2, "stretch": 2, "steps": 9}
+    pattern = artkit.grow(keys | {"angle": MAPS[kind]})
+    assert not np.array_equal(pattern.cells, artkit.grow(keys).cells)
+    pattern.save("a.png")
+    assert np.array_equal(artkit.grow("a.png").cells, pattern.cells)
