@@ -124,8 +124,10 @@ def _growth_words(solid: "SolidReport") -> list[str]:
         for each in solid.objects or ([whole] if solid.plain_size_mm else [])
         if max(a - b for a, b in zip(each["size_mm"], each["plain_size_mm"], strict=True)) > 0.05
     ]
-    more = [f"So did {counted(len(grown) - 4, 'other object')}."] * (len(grown) > 4)
-    return grown[:4] + more
+    lines = [
+        line + f" So did {n - 1} more like it." * (n > 1) for line, n in Counter(grown).items()
+    ]
+    return lines[:4] + [f"{counted(len(lines) - 4, 'other object')} grew too."] * (len(lines) > 4)
 
 
 def _fit_words(solid: "SolidReport") -> list[str]:

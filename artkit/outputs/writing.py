@@ -54,7 +54,8 @@ def check_format(recipe: Recipe, ending: str, view: bool, name: str) -> None:
         )
     in_parts = content == "solid" or (content == "colored" and bool(recipe.grid))
     if in_parts and recipe.solid.two_color and takes != "two parts":
-        raise ArtkitError(f"{name}: only .3mf holds two parts. Use it, or drop solid.two_color.")
+        fix = "choose another solid.finish" if recipe.solid.finish else "drop solid.two_color"
+        raise ArtkitError(f"{name}: only .3mf holds two parts. Use it, or {fix}.")
 
 
 def _write(file: IO[bytes], products: Products, ending: str, view: bool) -> None:

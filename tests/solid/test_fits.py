@@ -178,3 +178,25 @@ def test_the_inside_of_an_opened_box_stays_plain(opening):
 def test_an_object_with_no_inside_is_warned_of():
     report, _ = patterned(block((0, 0, 0), (16, 16, 16)), plain={"inside": True})
     assert "found no inside" in report.warnings[0]
+
+
+def test_a_post_still_goes_into_the_eye_beside_it():
+    post = Manifold.cylinder(12, 5, quality=48) - Manifold.cylinder(12, 2, quality=24)
+    arm = block((20, -9, 0), (38, 9, 4)) - Manifold.cylinder(4, 5.15, quality=48).translate(
+        (29, 0, 0)
+    )
+    report, made = patterned(block((-12, -12, 0), (12, 12, 3)) + post + arm)
+    sleeve = Manifold.cylinder(7, 8, quality=48) - Manifold.cylinder(7, 5 + PLAY, quality=48)
+    assert (made ^ sleeve.translate((0, 0, 4.5))).volume() < 1e-3
+    assert "peg" in {fit["kind"] for fit in report.solid.fits}
+
+
+def test_a_cover_with_two_walls_missing_has_a_plain_inside():
+    cover = (
+        block((0, 0, 0), (60, 24, 24))
+        - block((2, 2, 2), (58, 30, 30))
+        - block((30, 2, 9), (70, 30, 30))
+    )
+    _, made = patterned(cover, plain={"inside": True})
+    assert (made ^ block((2.05, 2.05, 2.05), (57.95, 20, 20))).volume() < 0.05
+    assert made.volume() > cover.volume() + 300

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 import shapely
-from manifold3d import Manifold
+from manifold3d import CrossSection, Manifold
 
 import artkit
 from artkit.geometry.nearness import Nearness
@@ -86,3 +86,22 @@ def test_in_powder_a_ceiling_keeps_its_pattern():
         block((0, 0, 0), (34, 14, 20)) - ARCHES["flat"], keys={"process": "powder"}, feature=3
     )
     assert islands("out.stl") > 0
+
+
+def test_a_knurled_wall_is_engraved_like_any_other():
+    turns = np.arange(160) * np.pi / 80
+    teeth = (14.5 + 0.6 * (np.arange(160) % 2))[:, None] * np.column_stack(
+        [np.cos(turns), np.sin(turns)]
+    )
+    cap = CrossSection([teeth]).extrude(16) - Manifold.cylinder(16, 12.6, quality=64).translate(
+        (0, 0, 2)
+    )
+    report, made = patterned(cap, finish="engrave", plain={"inside": True})
+    assert cap.volume() - made.volume() > 120
+    assert not any("Little" in warning for warning in report.warnings)
+
+
+def test_a_piercing_that_hardly_shows_gets_a_warning():
+    plate = block((0, 0, 0), (60, 50, 2)) + block((20, 20, 0), (32, 32, 12))
+    report, _ = patterned(plate, finish="pierce")
+    assert any(warning.startswith("Little of the pattern shows") for warning in report.warnings)

@@ -140,7 +140,8 @@ class Solid(Table):
     """Of a plate, a lampshade's or a pierced object's wall, or a seashell's lip, without the
     relief."""
     depth: LengthOrNone = None
-    """How far the relief stands out, or an engraving or an inlay goes in."""
+    """How far the relief stands out, or an engraving or an inlay goes in. On a surface the default
+    is 1mm, or 1.2mm for an inlay."""
     pierced: Switch = True
     """Whether a lampshade is cut through, or embossed."""
     profile: Annotated[

@@ -83,7 +83,7 @@ class Plain(Table):
     foot: Switch = True
     """What stands on the bed."""
     below: LengthOrNone = None
-    """Whatever is lower than this."""
+    """Whatever is lower than this, measured up from the foot."""
     above: LengthOrNone = None
     """Whatever is higher than this."""
     facing: Annotated[

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from artkit.solid.fits.gaps import find_gaps
 from artkit.solid.fits.holes import find_holes, with_axes, with_floors
 from artkit.solid.fits.paths import shadows
+from artkit.solid.fits.pegs import find_pegs
 from artkit.solid.fits.samples import Patch, Samples
 from artkit.solid.fits.threads import find_threads
 
@@ -58,7 +59,7 @@ def find_fits(samples: Samples, widest: float, objects: np.ndarray, height: floa
     threads = find_threads(samples, widest)
     patches = with_floors(samples, gaps + find_holes(samples, widest), widest)
     holes = [with_axes(samples, patch, widest) for patch in patches[len(gaps) :]]
-    patches, listed = patches[: len(gaps)] + threads + holes, []
+    patches, listed = patches[: len(gaps)] + threads + holes + find_pegs(samples, holes), []
     kept = np.zeros(len(samples.places), bool)
     for patch in patches:
         if kept[patch.rows].mean() < (0.9 if patch.kind == "thread" else 0.5):

@@ -93,8 +93,8 @@ class Samples:
 
 @dataclass(frozen=True, eq=False)
 class Patch:
-    """The samples of one `hole`, `slot`, `thread` or `gap`; those of them that lie on its `walls`;
-    and the `axes` along which something may slide through it."""
+    """The samples of one `hole`, `slot`, `thread`, `peg` or `gap`; those of them that lie on its
+    `walls`; and the `axes` along which something may slide through it."""
 
     kind: str
     rows: np.ndarray

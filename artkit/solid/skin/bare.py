@@ -14,9 +14,10 @@ from artkit.models.surface.inside import nearly_walled_in, walled_in
 from artkit.models.surface.points import Points
 from artkit.solid.fits import Fits, find_fits
 from artkit.solid.fits.holes import wider_bores
-from artkit.solid.fits.samples import Samples
+from artkit.solid.fits.samples import Samples, unit
 
 _LEAST_INSIDE = 0.005  # Of the surface.
+_RAYS = 48  # All round, of which a point casts half.
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,7 @@ def ground_of(grown: Cells, height: float) -> Ground:
     sites, own = grown.sites, grown.sites.own
     plain, warnings = sites.plain | _of_other_objects(sites), []
     if sites.keys.inside:
-        inside = inside_of(sites)
+        inside = _with_what_faces_it(sites, inside_of(sites))
         plain |= inside
         if sites.areas[inside].sum() < _LEAST_INSIDE * sites.areas.sum():
             warnings.append(
@@ -82,13 +83,36 @@ def _about_wider_bores(
 
 def inside_of(sites: Sites) -> np.ndarray:
     """A vessel that lies on its side has its inside too."""
-    own, layer = sites.own, 2 * sites.pitch
-    points = sites.places + 3 * sites.pitch * sites.normals
+    own, layer = sites.own, min(2 * sites.pitch, 0.7)
+    points = sites.places + 1.5 * layer * sites.normals
     inside = walled_in(own.solid, points, layer)
     inside |= nearly_walled_in(own.solid, own.near, points, sites.normals, layer)
     for turn in (1, 2) if sites.areas[inside].sum() < 0.05 * sites.areas.sum() else ():
         turned = own.solid.transform(np.roll(np.eye(4)[:3], turn, axis=0))
         inside |= walled_in(turned, np.roll(points, turn, axis=1), layer)
+    return inside
+
+
+def _with_what_faces_it(sites: Sites, inside: np.ndarray) -> np.ndarray:
+    """A cover that lacks a wall or two has no closed section, but its walls face its floor."""
+    if not inside.any():
+        return inside
+    near, tree = sites.own.near, KDTree(sites.places, balanced_tree=False, compact_nodes=False)
+    rows = np.flatnonzero(~inside)
+    heights, turns = 1 - (2 * np.arange(_RAYS) + 1) / _RAYS, np.arange(_RAYS) * 2.39996
+    ways = np.column_stack([np.cos(turns), np.sin(turns), heights / np.sqrt(1 - heights**2)])
+    starts, seen = sites.places[rows] + sites.pitch * sites.normals[rows], []
+    for way in unit(ways):
+        ahead = np.flatnonzero(sites.normals[rows] @ way > 0.1)
+        lengths = near.first_hits(starts[ahead], np.tile(way, (len(ahead), 1)))[0]
+        met = np.isfinite(lengths)
+        seen.append((ahead[met], tree.query(starts[ahead[met]] + lengths[met, None] * way)[1]))
+    looking, faced = map(np.concatenate, zip(*seen, strict=True))
+    walled = np.bincount(looking, minlength=len(rows)) > 0.1 * _RAYS
+    inside = inside.copy()
+    for _ in range(3):
+        views = np.bincount(looking, inside[faced], len(rows))
+        inside[rows] |= walled & (views > 0.05 * _RAYS)
     return inside
 
 

@@ -78,6 +78,12 @@ def _rims(
     beside = (away < widest / 2) & (np.abs(dot(ways, cells.normals[rows])) < 0.75)
     rows, starts, away, ways = rows[beside], starts[beside], away[beside], unit(ways[beside])
     across, faces = near.first_hits(starts, -ways, widest)
+    rows = rows[(away + across < widest) & (dot(cells.mesh.normals[faces], ways) < -0.7)]
+    # The flank of a knurl looks along its wall too, but the wall as a whole faces outward there.
+    places, normals = cells.places[rows], cells.normals[rows]
+    around = Points(cells.places, cells.normals, widest, 2)
+    mean = unit(around.blend(cells.normals * cells.areas[:, None], places, normals)[0])
+    through = near.first_hits(places - 0.05 * normals, -mean, 1.5 * widest)[1] >= 0
     rims = np.zeros(len(lengths), bool)
-    rims[rows] = (away + across < widest) & (dot(cells.mesh.normals[faces], ways) < -0.7)
+    rims[rows] = ~through | (dot(mean, normals) > 0.9)
     return rims

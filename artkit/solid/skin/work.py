@@ -17,6 +17,7 @@ from artkit.solid.skin.outline import Outline
 
 _SLACK = 0.01  # Millimeters: the most that simplifying may move a surface.
 _LITTLE = 0.1  # Of the surface that could have had a pattern.
+_FAINT = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +63,20 @@ class Work:
                 "Its holes, slots and gaps leave little room for a pattern. Use a smaller feature; "
                 "or lower plain.fits, if the wider ones have no job to do.",
             )
+        elif self.plan.name in ("engrave", "pierce") and self._shown(outline, room) < _FAINT:
+            warnings += (
+                f"Little of the pattern shows, since its walls are too thin to {self.plan.name}. "
+                "Use solid.finish=emboss.",
+            )
         notes, fits = own.notes + self.ground.notes + notes, self.ground.fits
         return Draft(meshes, cells.mesh, notes, paint, own=own, fits=fits, warnings=warnings)
+
+    def _shown(self, outline: Outline, room: np.ndarray) -> float:
+        """The share of the surface with room for a pattern that lies inside the outline."""
+        cells = self.cells
+        rows = np.flatnonzero(np.minimum(room, cells.clear) > 0.3 * cells.features)[::7]
+        inside = outline.at(cells.places[rows], cells.normals[rows]).inside
+        return float((inside > 0).mean()) if len(rows) else 0.0
 
     def _without_specks(self, mesh: Mesh) -> Mesh:
         """Where a cut grazes the surface it leaves crumbs and bubbles, far too small to print.
