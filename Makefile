@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export DENO_NO_UPDATE_CHECK := 1
 
-.PHONY: demo studio test lint bench gallery figures install-check wheel-check
+.PHONY: demo studio test quick lint bench gallery figures install-check wheel-check
 
 demo: .venv/has-core
 	mkdir -p demo
@@ -15,6 +15,13 @@ studio: .venv/has-core
 
 test: .venv/has-test
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
+
+# What takes the least time for what it covers: recipes, pictures, Young's rule and the contracts.
+QUICK := test_contracts.py test_pattern.py analysis recipe showcase cli/test_commands.py \
+	inputs/test_images.py inputs/test_mesh_formats.py models/test_runs.py models/test_young.py \
+	models/test_multiscale.py picture/test_raster.py picture/test_vector.py solid/test_check.py
+quick: .venv/has-test
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 $(addprefix tests/,$(QUICK))
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .

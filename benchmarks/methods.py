@@ -4,8 +4,9 @@ Work that suits a method, with it and without it; the best of three. A method th
 fifth of the time on any work does not stay.
 """
 
+import os
 from dataclasses import replace
-from math import inf
+from math import exp, inf
 from unittest.mock import patch
 
 import numpy as np
@@ -15,6 +16,7 @@ from artkit import models
 from artkit.engine.cpu import cost
 from artkit.engine.fourier import FourierStepper
 from benchmarks.engine import CUBE, HALF, TILE, WIDE
+from benchmarks.sweeps import PAIRS
 from benchmarks.timing import in_turns, row, table
 
 HUGE = CUBE | {"size": [70] * 3, "r1": 24, "r2": 30, "steps": 20}
@@ -30,8 +32,10 @@ def growing(keys):
 
 
 def sweeping():
-    grow = models.series("young")
-    return [grow(artkit.load("census", r1=r1, r2=20)).cells for r1 in range(1, 20)]
+    """As one of a sweep's workers does it, at x = 24."""
+    grow, keys = models.series("young"), {"density": 1 / (1 + exp(12 - 24 / 5))}
+    with patch.dict(os.environ, ARTKIT_THREADS="1"):
+        return [grow(artkit.load("census", r1=a, r2=b, **keys)).cells for a, b in PAIRS[::4]]
 
 
 def methods():
@@ -43,13 +47,11 @@ def methods():
     yield "Packed stamps", "100³, 15/19", growing(WIDE), costing(packed_flip=inf)
     yield "The FFT", "70³, 24/30", growing(HUGE), costing(fourier=inf)
     no_single = patch("artkit.engine.fourier.most_changes", lambda rule: 0)
-    yield "The FFT in 32 bits", "70³, 24/30", growing(HUGE), no_single
+    yield "The FFT in 32 bits", "A quarter of a sweep's slice", sweeping, no_single
     no_relay = patch("artkit.engine.cpu.relay.Relay", lambda rule, *_: FourierStepper(rule))
     yield "From the FFT to stamps", "100³, 15/19", growing(WIDE), no_relay
     no_start = patch("artkit.models.young.shortcut.SharedStart.first_step", lambda *_: None)
-    yield "A sweep's shared start", "19 points of `census`", sweeping, no_start
-    no_turns = patch("artkit.models.multiscale.turns.can_compile", lambda: False)
-    yield "A kernel for turns", "`diatom`", growing("diatom"), no_turns
+    yield "A sweep's shared start", "A quarter of a sweep's slice", sweeping, no_start
 
 
 def main():

@@ -7,6 +7,7 @@ from artkit.cli import options as o
 from artkit.cli.console import tell
 from artkit.errors import ArtkitError, dimensions, suggest
 from artkit.recipe.loading import presets as shipped
+from artkit.recipe.schema import DEFAULT_MODEL
 
 Name = Annotated[
     str | None,
@@ -37,8 +38,6 @@ def presets(name: Name = None, as_json: o.Json = False) -> None:
 
 
 def _entry(name: str) -> dict[str, Any]:
-    from artkit.recipe.schema.base import DEFAULT_MODEL
-
     keys = tomllib.loads(shipped.presets()[name].read_text("utf-8"))
     size = keys.get("size", [])  # A surface has none.
     return {

@@ -112,6 +112,10 @@ class GpuStepper:
     def save_state(self) -> None:
         """Another run needs another device, so the state waits in main memory."""
         self._saved = self._state.to_numpy()
+        # Taichi frees an array by its address, which after a new start may be another array's.
+        del self._state, self._sums, self._tally, self._limits
+        self._terms: list[tuple[Any, ...]] = []
+        self._totals = self._levels = None
 
     def _enter(self) -> None:
         runtime.start(self._device)

@@ -271,7 +271,9 @@ def test_patterns_are_stored_and_nest_to_a_limit(monkeypatch):
     changed = artkit.grow(artkit.load("nested.png", balance={"pattern": {"steps": 3}}))
     assert not np.array_equal(changed.cells, pattern.cells)
     monkeypatch.setattr("artkit.models.grids._kept", [])
-    monkeypatch.setattr("artkit.models.multiscale.start", None)  # As on a machine that differs.
+    monkeypatch.setattr(
+        "artkit.models.multiscale.run.MultiscaleRun", None
+    )  # As on a machine that differs.
     assert np.array_equal(artkit.grow("nested.png").cells, pattern.cells)
 
     Path("itself.toml").write_text("mask.pattern = 'itself.toml'")

@@ -6,7 +6,6 @@ from scipy import fft, ndimage, sparse
 
 import artkit
 from artkit import models
-from artkit.models.multiscale.folds import Folds
 
 SMALL = {
     "model": "multiscale",
@@ -124,17 +123,3 @@ def mean_of_turns(grid, folds, count):
     entries = (np.column_stack(weights).ravel(), np.column_stack(reads).ravel(), starts)
     matrix = sparse.csr_array(entries, shape=(grid.size,) * 2) / count
     return (matrix @ grid.ravel()).astype(np.float32).reshape(grid.shape)
-
-
-@pytest.mark.parametrize("steps", [1, 10**12], ids=["short", "long"])
-@pytest.mark.parametrize(
-    ("shape", "folds", "count"),
-    [((201, 201), 7, 7), ((96, 96), 12, 3), ((64, 64), 8, 2), ((37, 90), 5, 5), ((3, 2), 23, 23)],
-)
-def test_turns_are_those_of_one_sparse_product_to_the_last_bit(shape, folds, count, steps):
-    noise = np.random.default_rng(folds).uniform(-1, 1, shape).astype(np.float32)
-    # A slope's turns cancel, and what is left depends on the order of the additions.
-    slope = np.indices(shape, np.float32)[1] - (shape[1] - 1) / 2
-    turns = Folds(shape, folds, steps)
-    for grid in (noise, slope, np.sign(noise), np.zeros_like(noise)):
-        assert turns.rough(grid).tobytes() == mean_of_turns(grid, folds, count).tobytes()

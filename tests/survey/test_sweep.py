@@ -18,7 +18,7 @@ import pytest
 from PIL import Image
 
 import artkit
-from artkit.models import young
+from artkit.models.young import series
 from artkit.models.young.shortcut import SharedStart
 from artkit.recipe.schema.young import YoungRecipe
 from artkit.survey import sweep
@@ -79,8 +79,15 @@ def test_the_number_of_workers_does_not_matter(cli, swept):
 
 
 def test_the_shortcut_agrees_with_the_engine(monkeypatch):
-    random, grow_next, engine, taken = np.random.default_rng(0), young.series(), young.start, []
-    monkeypatch.setattr(young, "start", lambda *given: taken.append(len(given)) or engine(*given))
+    random, grow_next, engine, taken = (
+        np.random.default_rng(0),
+        series.series(),
+        series.YoungRun,
+        [],
+    )
+    monkeypatch.setattr(
+        series, "YoungRun", lambda *given: taken.append(len(given)) or engine(*given)
+    )
     for index in range(240):
         keys = {
             "size": [[9, 8, 7], [14, 15]][index // 120],

@@ -56,7 +56,7 @@ class Pigment:
         spaced = (len(recipe.scales), self._across.shape[1], shape[0] + _GAP // 2)
         self._halves = np.empty(spaced, np.complex64)[..., : shape[0]]
         counts = [recipe.folds(scale) for scale in recipe.scales]
-        folds = {count: Folds(shape, count, recipe.steps) for count in {*counts, gcd(*counts)}}
+        folds = {count: Folds(shape, count) for count in {*counts, gcd(*counts)}}
         self._folds = [folds[count] for count in counts]
         self._scales = {
             each: [index for index, own in enumerate(self._folds) if own is each]

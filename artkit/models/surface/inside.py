@@ -1,6 +1,7 @@
 """Find the inside of a vessel, from the object's sections."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 import shapely
@@ -8,7 +9,6 @@ from manifold3d import Manifold
 
 from artkit.geometry.nearness import Nearness
 
-_MOST_OPEN = 0.33  # Of a pocket's outline. A box with one side missing has a quarter open.
 _LEAST_AREA = 0.15  # Of the section's convex hull.
 _RAYS = 16
 
@@ -23,14 +23,20 @@ def walled_in(solid: Manifold, points: np.ndarray, layer: float) -> np.ndarray:
 
 
 def nearly_walled_in(
-    solid: Manifold, near: Nearness, points: np.ndarray, normals: np.ndarray, layer: float
+    solid: Manifold,
+    near: Nearness,
+    points: np.ndarray,
+    normals: np.ndarray,
+    layer: float,
+    most_open: float,
 ) -> np.ndarray:
-    """Which points lie in a pocket of a body's section, which a port or a slot has opened."""
+    """Which points lie in a pocket of a body's section, which a port or a slot has opened, up to
+    that share of its outline. A square box with one side missing has a quarter open."""
     inside = np.zeros(len(points), bool)
     for body in solid.decompose():
         low, high = np.reshape(body.bounding_box(), (2, 3))
         rows = np.flatnonzero(((points > low) & (points < high)).all(axis=1))
-        inside[rows] |= _within(body, points[rows], layer, _pockets)
+        inside[rows] |= _within(body, points[rows], layer, partial(_pockets, most_open))
     # A pocket runs on through a port to any nook outside, from which most of the view is open.
     rows, turns = np.flatnonzero(inside), (np.arange(_RAYS) + 0.3) * 2 * np.pi / _RAYS
     looks, walls = np.zeros((2, len(rows)))
@@ -42,14 +48,14 @@ def nearly_walled_in(
     return inside
 
 
-def _pockets(rings: list[shapely.LinearRing]) -> Iterator[shapely.Polygon]:
+def _pockets(most_open: float, rings: list[shapely.LinearRing]) -> Iterator[shapely.Polygon]:
     walls = shapely.union_all([shapely.Polygon(ring).buffer(0) for ring in rings if ring.is_ccw])
     hull = walls.convex_hull
     mouths = hull.boundary.buffer(1e-4) if hull.area else hull
     for pocket in shapely.get_parts((hull - walls).buffer(-0.05).buffer(0.05, join_style="mitre")):
         if pocket.area > _LEAST_AREA * hull.area > 0:
             is_open = (pocket.exterior & mouths).length / pocket.exterior.length
-            if is_open < _MOST_OPEN:
+            if is_open < most_open:
                 yield pocket
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from artkit.recipe.loading.files import Named
-from artkit.recipe.schema.base import DEFAULT_MODEL
+from artkit.recipe.schema import DEFAULT_MODEL
 from artkit.recipe.schema.maps import KINDS
 from artkit.recipe.schema.models import recipe_class
 from artkit.recipe.schema.sources import Source

@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field, PlainSerializer
 
+from artkit.recipe.schema import DEFAULT_MODEL
 from artkit.recipe.schema.layers import Layer, as_layers, flattened
 from artkit.recipe.schema.look import Look
 from artkit.recipe.schema.maps import Map
@@ -13,7 +14,6 @@ from artkit.recipe.schema.sources import Source, Takes
 from artkit.recipe.schema.values import Accepts, Table, Whole, checked, grid_size, text
 
 FORMAT = 1
-DEFAULT_MODEL = "young"
 
 
 class Recipe(Table):

@@ -7,7 +7,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from artkit.errors import ArtkitError
-from artkit.recipe.schema.base import DEFAULT_MODEL, FORMAT, Recipe
+from artkit.recipe.schema import DEFAULT_MODEL
+from artkit.recipe.schema.base import FORMAT, Recipe
 from artkit.recipe.schema.look import Look
 from artkit.recipe.schema.maps import KINDS, Grid, Varying
 from artkit.recipe.schema.solid import Solid

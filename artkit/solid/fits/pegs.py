@@ -4,7 +4,7 @@ import numpy as np
 
 from artkit.solid.fits.samples import Patch, Samples, dot, principal_axes
 
-_PLAY = (0.0, 0.4, 0.8)  # Millimeters by which a peg may be thinner than its hole.
+_PLAY = (0.2, 0.6)  # Millimeters by which a peg may be thinner than its hole.
 
 
 def find_pegs(samples: Samples, holes: list[Patch]) -> list[Patch]:
@@ -17,13 +17,13 @@ def find_pegs(samples: Samples, holes: list[Patch]) -> list[Patch]:
         rows = np.flatnonzero(~taken & ~np.isin(samples.bodies, [*bodies] * (len(bodies) == 1)))
         places, normals, across = samples.places[rows], samples.normals[rows], []
         for play in _PLAY:
-            others = samples.tree.query(places - (width - play) * normals, 1, 0, 2, samples.pitch)[
-                1
-            ]
+            opposite = places - (width - play) * normals
+            others = samples.tree.query(opposite, distance_upper_bound=1.5 * samples.pitch)[1]
             facing = dot(samples.normals.take(others, 0, mode="clip"), normals) < -0.95
             across.append(facing & (others < len(samples.places)))
         rows = rows[np.any(across, axis=0)]
-        for own in (rows[each] for each in samples.patches(rows, samples.places[rows])):
+        ends = samples.places[rows] - (width - 0.4) * samples.normals[rows]
+        for own in (rows[each] for each in samples.patches(rows, ends)):
             shares, axes = principal_axes(samples.normals[own])
             turns = np.arctan2(*(axes[1:] @ samples.normals[own].T))
             all_round = np.histogram(turns, 8, (-np.pi, np.pi))[0].min() > len(own) / 24

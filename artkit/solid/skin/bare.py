@@ -86,10 +86,12 @@ def inside_of(sites: Sites) -> np.ndarray:
     own, layer = sites.own, min(2 * sites.pitch, 0.7)
     points = sites.places + 1.5 * layer * sites.normals
     inside = walled_in(own.solid, points, layer)
-    inside |= nearly_walled_in(own.solid, own.near, points, sites.normals, layer)
+    inside |= nearly_walled_in(own.solid, own.near, points, sites.normals, layer, 0.33)
     for turn in (1, 2) if sites.areas[inside].sum() < 0.05 * sites.areas.sum() else ():
         turned = own.solid.transform(np.roll(np.eye(4)[:3], turn, axis=0))
         inside |= walled_in(turned, np.roll(points, turn, axis=1), layer)
+    if sites.areas[inside].sum() < 0.05 * sites.areas.sum():  # A long cover, open at one side.
+        inside |= nearly_walled_in(own.solid, own.near, points, sites.normals, layer, 0.42)
     return inside
 
 
