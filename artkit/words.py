@@ -140,23 +140,13 @@ def _fit_words(solid: "SolidReport") -> list[str]:
 
 
 def cutting_words(cutting: "CutReport") -> list[str]:
-    web = cutting.narrowest_web_mm
-    line = (
-        f"{counted(cutting.cutouts, 'opening')}, and "
+    if not cutting.for_cutting:
+        return ["This is a drawing. For a laser, set look.cut=true."]
+    web, dropped = cutting.narrowest_web_mm, counted(cutting.dropped_openings, "opening")
+    return [
+        f"To cut: {counted(cutting.cutouts, 'opening')}, and "
         f"{counted(cutting.loose_pieces, 'piece')} of the sheet would fall out."
         + ("" if web is None else f" The narrowest web is {figure(web, 2)} mm.")
-    )
-    if cutting.for_cutting:
-        dropped = counted(cutting.dropped_openings, "opening")
-        return [
-            f"To cut: {line}"
-            + f" Tied on with {counted(cutting.bridges, 'bridge')}." * bool(cutting.bridges)
-            + f" Left out {dropped} too narrow to cut." * bool(cutting.dropped_openings)
-        ]
-    narrow = counted(cutting.narrow_openings, "opening is", "openings are")
-    return [
-        f"If cut as it is: {line}"
-        + f" {cutting.doubled_mm:,.0f} mm would be cut twice." * bool(cutting.doubled_mm)
-        + f" {narrow} too narrow to cut." * bool(cutting.narrow_openings)
-        + " For a laser, set look.cut=true."
+        + f" Tied on with {counted(cutting.bridges, 'bridge')}." * bool(cutting.bridges)
+        + f" Left out {dropped} too narrow to cut." * bool(cutting.dropped_openings)
     ]

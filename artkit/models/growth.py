@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 if TYPE_CHECKING:
+    from artkit.geometry.curves import Curves
     from artkit.models.surface.cells import Cells
 
 # Told the stage of the work, how much of it is done, and its total if that is known.
@@ -33,6 +34,19 @@ class History:
 
 
 @dataclass(frozen=True, eq=False)
+class Drawn:
+    """What a tile's edge is drawn from: see `fair_curves`. An engraving's `cells` differ from those
+    that were grown."""
+
+    cells: np.ndarray
+    wraps: tuple[bool, ...]
+    values: np.ndarray | None = None
+    stencil: np.ndarray | None = None
+    roughness: float = 0.0
+    angular: bool = False
+
+
+@dataclass(frozen=True, eq=False)
 class Growth:
     """Cells, which of their axes wrap, and the model's own entries for the report.
 
@@ -50,10 +64,27 @@ class Growth:
     blank: str = ""  # If all cells are alike: the warning that says why.
     slid: "tuple[Growth, tuple[int, ...]] | None" = None  # It is that one, moved by so many cells.
     surface: "Cells | None" = None  # Where the cells lie, if they are a list and not a grid.
+    to_draw: Callable[[], Drawn] | None = (
+        None  # If the model knows more of its edge than its cells.
+    )
+    is_engraving: bool = False
+
+    @cached_property
+    def drawn(self) -> Drawn:
+        if self.to_draw:
+            return self.to_draw()
+        return Drawn(self.cells, self.wraps, None if self.values is None else self.field)
+
+    @cached_property
+    def curves(self) -> "Curves":
+        """A tile's edge."""
+        from artkit.geometry.curves import fair_curves
+
+        return fair_curves(**vars(self.drawn))
 
     @cached_property
     def field(self) -> np.ndarray:
-        """Smooth, never zero, and positive exactly on the on cells. Its zero level is the edge."""
+        """Smooth, never zero, and positive exactly on the on cells."""
         from artkit.models.fields import smooth_field, with_signs_of
 
         if self.surface is not None:  # Its smooth outline is made with its solid.
@@ -65,10 +96,17 @@ class Growth:
 
     @cached_property
     def distance(self) -> np.ndarray:
-        """Cells from the edge, with the sign of `field`."""
-        from artkit.models.fields import signed_distance
+        """Cells inside the edge: a tile's `curves`, or the zero level of a volume's `field`."""
+        from artkit.models.fields import blur, signed_distance
 
-        return signed_distance(self.field, self.wraps)
+        if self.cells.ndim > 2:
+            return signed_distance(self.field, self.wraps)
+        from artkit.geometry.curves.distance import signed_distance as to_curves
+
+        exact = to_curves(self.curves, self.drawn.cells, self.drawn.wraps)
+        # The blur softens the ridges, and is kept off the edge, which it would move.
+        ridges = blur(exact, 0.6, self.drawn.wraps) - exact
+        return np.asarray(exact + ridges * (np.abs(exact) - 1).clip(0, 1))
 
     @cached_property
     def feature(self) -> float:

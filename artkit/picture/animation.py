@@ -131,9 +131,14 @@ def _playing(film: Film, fps: float, tick: int, rest: list["Image"]) -> dict[str
 
 
 def xmp_packet(recipe: Recipe) -> bytes:
-    """Where a WebP carries its recipe."""
-    note = f"<!-- {carriers.token(recipe)} -->"
-    return f'<x:xmpmeta xmlns:x="adobe:ns:meta/">{note}</x:xmpmeta>'.encode()
+    """Where a WebP carries its recipe: as a property, which programs that add their own keep."""
+    return (
+        '<x:xmpmeta xmlns:x="adobe:ns:meta/">'
+        '<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">'
+        '<rdf:Description rdf:about="" xmlns:artkit="urn:artkit:">'
+        f"<artkit:recipe>{carriers.token(recipe)}</artkit:recipe>"
+        "</rdf:Description></rdf:RDF></x:xmpmeta>"
+    ).encode()
 
 
 def _image(scene: Scene, canvas: Canvas) -> "Image":

@@ -7,10 +7,10 @@ import numpy as np
 import shapely
 
 from artkit.errors import counted, figure
-from artkit.picture.cutting import LEAST_OPENING, CutSheet, too_narrow
-from artkit.picture.drawing import Drawing, loops, polygons
+from artkit.geometry.curves.areas import polygons
+from artkit.picture.cutting import LEAST_OPENING, LEAST_WEB, CutSheet, too_narrow
+from artkit.picture.drawing import Drawing, loops
 
-_LEAST_WEB = 0.4  # Millimeters.
 _FACING = 0.9  # Two edges bound a web if each lies within this cosine of straight across it.
 
 
@@ -35,17 +35,17 @@ def sheet_report(sheet: CutSheet) -> CutReport:
     web = _narrowest_web(held, sheet.drawing.cell / 2, min(sheet.drawing.size))
     web = None if web is None else round(max(web - sheet.kerf, 0), 3)
     openings = len(polygons(sheet.openings))
-    return CutReport(openings, len(loose), web, True, sheet.bridges, sheet.dropped)
+    return CutReport(openings, len(loose) + sheet.hanging, web, True, sheet.bridges, sheet.dropped)
 
 
 def cut_warnings(report: CutReport) -> list[str]:
     warnings = []
     if report.loose_pieces:
         warnings.append(
-            f"{counted(report.loose_pieces, 'piece')} of the sheet would fall out; their lines are "
-            "green. Hold them with look.bridges=1.5mm."
+            f"{counted(report.loose_pieces, 'piece')} of the sheet would fall out. "
+            "Hold them with look.bridges=1.5mm."
         )
-    if report.narrowest_web_mm is not None and report.narrowest_web_mm < _LEAST_WEB:
+    if report.narrowest_web_mm is not None and report.narrowest_web_mm < LEAST_WEB:
         warnings.append(
             f"A web {figure(report.narrowest_web_mm, 2)} mm wide may burn through. Raise "
             "look.width, or try another seed."

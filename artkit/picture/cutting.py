@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 import shapely
 
+from artkit.geometry.curves.areas import polygons
 from artkit.geometry.ties import symmetric_ties
-from artkit.picture.drawing import Drawing, Ink, loops, polygons
+from artkit.picture.drawing import Drawing, Ink, loops
 from artkit.picture.palettes import rgba
 from artkit.picture.routes import routed
 from artkit.picture.scene import Overlay
 
 LEAST_OPENING = 0.3  # Millimeters. In a narrower one the two cuts run together and only scorch.
+LEAST_WEB = 0.4  # A narrower one may burn through.
 _TOLERANCE = 0.005  # How far a written line may stray from the true one.
 HAIRLINE = 0.02  # Drivers cut, and do not engrave, a stroke of a thousandth of an inch or less.
 _NOTHING = shapely.Polygon()
@@ -20,7 +22,8 @@ _NOTHING = shapely.Polygon()
 
 @dataclass(frozen=True, eq=False)
 class CutSheet:
-    """Shapes as the beam's center follows them. The first of `pieces` is the one to keep."""
+    """Shapes as the beam's center follows them. The first of `pieces` is the one to keep. The kerf
+    burns so many `hanging` parts off that."""
 
     drawing: Drawing
     outline: Any
@@ -29,6 +32,7 @@ class CutSheet:
     kerf: float
     bridges: int
     dropped: int
+    hanging: int
 
     def lines(self) -> Drawing:
         """Nothing is cut free before what lies inside it, since a free piece may shift or drop."""
@@ -69,12 +73,26 @@ def cut_sheet(drawing: Drawing, overlay: Overlay) -> CutSheet:
     openings = _cuttable(drawn, look.kerf)
     dropped = int(too_narrow(drawn, LEAST_OPENING + 4 * _TOLERANCE + look.kerf).sum())
     pieces, bridges = _pieces(outline, openings), 0
-    if look.bridges and len(pieces) > 1:
-        ties = shapely.linestrings(_bridges(pieces, drawing, overlay))
+    # The beam takes half of its kerf from each side of a web, and then a thread holds nothing.
+    held = _held_together(pieces, (look.kerf + min(look.bridges, LEAST_WEB)) / 2)
+    if look.bridges and len(held) > 1:
+        ties = shapely.linestrings(_bridges(held, drawing, overlay))
         bands = shapely.union_all(shapely.buffer(ties, (look.bridges + look.kerf) / 2))
         openings = _cuttable(polygons(openings.difference(bands)), 0)
         pieces, bridges = _pieces(outline, openings), len(polygons(bands))
-    return CutSheet(drawing, outline, openings, pieces, look.kerf, bridges, dropped)
+    hanging = len(_held_together(pieces[:1], look.kerf / 2)) - 1
+    return CutSheet(drawing, outline, openings, pieces, look.kerf, bridges, dropped, hanging)
+
+
+def _held_together(pieces: list[Any], by: float) -> list[Any]:
+    """The parts that they fall into once they are pared down `by` so much. The crumbs that are left
+    of a web do not count."""
+    found = []
+    for piece in pieces:
+        parts = polygons(piece.buffer(-by, quad_segs=4)) if by else np.array([piece])
+        parts = parts[~too_narrow(parts, LEAST_WEB / 2)]
+        found += list(parts) if len(parts) > 1 else [piece]
+    return found
 
 
 def _cuttable(openings: np.ndarray, kerf: float) -> Any:
@@ -99,11 +117,22 @@ def _pieces(outline: Any, openings: Any) -> list[Any]:
 def _bridges(pieces: list[Any], drawing: Drawing, overlay: Overlay) -> np.ndarray:
     step = drawing.cell / 2
     points, labels = shapely.get_coordinates(shapely.segmentize(pieces, step), return_index=True)
-    extent = np.array(drawing.size) / drawing.cell
+    extent = np.multiply(overlay.growth.cells.shape[::-1], overlay.look.repeat)
+    corner = (drawing.size - extent * drawing.cell) / 2
 
     def images(ends: np.ndarray) -> np.ndarray:
-        return (
-            overlay.growth.images(ends / drawing.cell, extent, overlay.look.mirror) * drawing.cell
-        )
+        cells = (ends - corner) / drawing.cell
+        found = overlay.growth.images(cells, extent, overlay.look.mirror) * drawing.cell + corner
+        return _spaced(np.concatenate([ends[None], found]), 3 * overlay.look.bridges)
 
     return symmetric_ties(points, labels, images, min(step, overlay.look.bridges / 3))
+
+
+def _spaced(ties: np.ndarray, least: float) -> np.ndarray:
+    """A round shape has so many turns alike that their bridges would close its opening."""
+    middles, kept = ties.mean(axis=1) @ (1, 1j), [0]
+    if len(np.unique(middles[np.abs(middles - middles[0]) < 2 * least].round(2))) < 5:
+        return ties
+    for row, middle in enumerate(middles):
+        kept += [row] * bool(np.abs(middles[kept] - middle).min() > least)
+    return np.asarray(ties[kept])

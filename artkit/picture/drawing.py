@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import shapely
 
+from artkit.geometry.curves.areas import polygons
+
 
 @dataclass(frozen=True, eq=False)
 class Ink:
@@ -32,11 +34,6 @@ class Drawing:
     cut: Any
     has_border: bool
     stroke: float = 0.0
-
-
-def polygons(area: Any) -> np.ndarray:
-    parts = shapely.get_parts(shapely.get_parts(area))
-    return np.asarray(parts[(shapely.get_type_id(parts) == 3) & ~shapely.is_empty(parts)])
 
 
 def loops(area: Any) -> list[np.ndarray]:

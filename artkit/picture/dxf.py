@@ -1,6 +1,7 @@
 """Write a drawing as DXF: polylines in millimeters, with y running up."""
 
 import io
+from itertools import pairwise
 from typing import IO, Any
 
 import ezdxf
@@ -14,7 +15,7 @@ from artkit.picture.routes import is_closed, routed
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.stored import carriers
 
-_TOLERANCE = 0.02  # Cells.
+_TOLERANCE = 0.015  # Cells.
 
 
 def write_dxf(file: IO[bytes], drawing: Drawing, recipe: Recipe) -> None:
@@ -30,8 +31,7 @@ def write_dxf(file: IO[bytes], drawing: Drawing, recipe: Recipe) -> None:
         index = min(indexes, key=lambda n: np.abs(indexes[n] - color[:3].astype(int)).sum())
         del indexes[index]
         document.layers.add(layer, color=index).rgb = tuple(color[:3].tolist())
-        simple = shapely.simplify([shapely.LineString(line) for line in lines], tolerance)
-        lines = [shapely.get_coordinates(each) for each in simple]
+        lines = [_simplified(line, tolerance, drawing.size) for line in lines]
         for line in routed(lines, join=True) if drawing.stroke and not to_cut else lines:
             closed, style = is_closed(line), {"layer": layer}
             polyline: Any = space.add_lwpolyline([], close=closed, dxfattribs=style)
@@ -40,7 +40,7 @@ def write_dxf(file: IO[bytes], drawing: Drawing, recipe: Recipe) -> None:
             polyline.lwpoints.set(np.pad(points, ((0, 0), (0, 3))).round(5))
 
     for ink in drawing.inks:
-        add(ink.name, ink.color, loops(shapely.simplify(ink.area, tolerance / 2)))
+        add(ink.name, ink.color, loops(ink.area))
         add(ink.name if to_cut else f"{ink.name}-fill", ink.color, ink.lines)
     if drawing.has_border:
         add("border", np.array([255, 0, 0]), loops(drawing.ground.area))
@@ -52,3 +52,12 @@ def write_dxf(file: IO[bytes], drawing: Drawing, recipe: Recipe) -> None:
     text = io.StringIO()
     document.write(text)
     file.write(document.encode(text.getvalue()))
+
+
+def _simplified(line: np.ndarray, tolerance: float, size: tuple[float, float]) -> np.ndarray:
+    """Its points on the drawing's edges stay, so that copies still meet there."""
+    on_edge = ((np.abs(line) < 1e-9) | (np.abs(line - size) < 1e-9)).any(axis=1)
+    stops = [0, *(np.flatnonzero(on_edge[1:-1]) + 1), len(line) - 1]
+    parts = [shapely.LineString(line[first : last + 1]) for first, last in pairwise(stops)]
+    simple = (shapely.get_coordinates(each)[1:] for each in shapely.simplify(parts, tolerance))
+    return np.concatenate([line[:1], *simple])

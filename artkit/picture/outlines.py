@@ -8,8 +8,10 @@ import numpy as np
 import shapely
 
 from artkit.errors import ArtkitError
+from artkit.geometry.curves.areas import polygons
 from artkit.picture.drawing import Drawing, Ink
 from artkit.picture.hatching import check_length, hatch
+from artkit.picture.inking import inset, rings_within, thin_parts
 from artkit.picture.palettes import outline_color, ramp, two_tones
 from artkit.picture.scene import Overlay, Scene
 from artkit.picture.tracer import Tracer
@@ -48,21 +50,45 @@ def trace(scene: Scene) -> Drawing:
     if inside is not None and inside.is_empty:
         raise ArtkitError("look.border: it covers the whole piece. Make it thinner.")
 
+    zoom = 1.0 if inside is None else _zoom_to_fit(first, tile, inside)
     swaps, overlays = _swaps_and_overlays(scene)
     inks: list[Ink] = []
+    usual = look.spacing if first.growth.is_engraving else min(0.35, look.spacing / 2)
+    nib = 0 if look.pen == "none" else look.nib or usual
     for number, overlay in enumerate(overlays):
-        tracer = Tracer(overlay, [] if number else swaps, tile, first)
+        tracer = Tracer(overlay, [] if number else swaps, tile, first, zoom)
         for name, color, area in _areas(tracer, overlay, look, over=number > 0):
             area = area if inside is None else area.intersection(inside)
-            lines = _pen_lines(
-                tracer, area, look, tile, len(inks), name == "on", inside is not None
-            )
+            if nib >= look.spacing:
+                area, lines = _solid_lines(area, look, tile, nib, len(inks))
+            else:
+                trimmed = inside is not None
+                lines = _pen_lines(tracer, area, look, tile, len(inks), name == "on", trimmed)
             label = f"layer{number}-{name}" if number else name
             inks.append(Ink(label, color, area, overlay.opacity, overlay.blend, lines))
     ground = Ink("off", two_tones(look)[0] * np.array([1, 1, 1, not look.clear], bool), piece)
     cut = inks[(look.bands - 1) // 2 if look.style == "bands" and not look.clear else 0].area
-    nib = 0 if look.pen == "none" else min(0.35, look.spacing / 2)
-    return Drawing(size, tile[0] / width, ground, inks, cut, inside is not None, nib)
+    return Drawing(size, zoom * tile[0] / width, ground, inks, cut, inside is not None, nib)
+
+
+def _zoom_to_fit(overlay: Overlay, tile: tuple[float, float], inside: Any) -> float:
+    """How much smaller art in a mask must be drawn, for the border to take none of it. A mask that
+    runs on across the tile's edges is a pattern like any other."""
+    stencil = overlay.growth.drawn.stencil
+    if stencil is None or max(overlay.look.repeat) > 1 or not (art := stencil > 0.5).any():
+        return 1.0
+    if (art[0] & art[-1]).mean() > 0.3 or (art[:, 0] & art[:, -1]).mean() > 0.3:
+        return 1.0
+    y, x = np.nonzero(art)
+    cell = tile[0] / art.shape[1]
+    across, down = (
+        np.abs((x + 0.5) * cell - tile[0] / 2) + cell / 2,
+        np.abs((y + 0.5) * cell - tile[1] / 2) + cell / 2,
+    )
+    left, top, right, bottom = inside.bounds
+    if overlay.look.piece == "disc":
+        return min(1.0, (right - left) / 2 / float(np.hypot(across, down).max()))
+    return min(1.0, (right - left) / 2 / across.max(), (bottom - top) / 2 / down.max())
 
 
 def _swaps_and_overlays(scene: Scene) -> tuple[list[Overlay], list[Overlay]]:
@@ -84,7 +110,7 @@ def _areas(
     """The name, color and area of each of an overlay's inks, from the bottom up."""
     look = overlay.look
     if look.style == "flat":
-        yield "on", two_tones(look)[1], tracer.between(tracer.read("field"), 0)
+        yield "on", two_tones(look)[1], tracer.on()
     elif look.style == "bands":
         tone = tracer.read("tone")
         colors = np.rint(255 * ramp(look, look.bands)).astype(np.uint8)
@@ -96,6 +122,20 @@ def _areas(
             yield f"band{band + 1}", colors[band], tracer.between(tone, low, high)
     if half := overlay.outline / 2:
         yield "outline", outline_color(look), tracer.between(tracer.read("distance"), -half, half)
+
+
+def _solid_lines(
+    area: Any, look: Look, tile: tuple[float, float], nib: float, number: int
+) -> tuple[Any, list[np.ndarray]]:
+    """The area that the pen's middle keeps to, and its lines there and beyond."""
+    check_length(area, look.spacing)
+    area = shapely.multipolygons(polygons(shapely.simplify(area, nib / 50)))
+    core = inset(area, nib / 2)
+    if look.pen == "hatch":
+        lines = hatch(core, tile, look.spacing, look.hatch_angle + 60 * number)
+    else:
+        lines = rings_within(core, nib)
+    return core, lines + thin_parts(area, nib)
 
 
 def _pen_lines(

@@ -3,7 +3,6 @@
 import numpy as np
 
 from artkit.recipe.schema.look import Look
-from artkit.recipe.schema.palettes import PALETTES
 
 # Linear sRGB to the cone responses of Oklab (Ottosson, 2020). Their cube roots blend evenly.
 _CONES = np.array([
@@ -38,9 +37,7 @@ def from_linear(light: np.ndarray) -> np.ndarray:
 
 def stops(look: Look) -> np.ndarray:
     """The palette as rows of RGBA bytes, from off to on."""
-    named = PALETTES[look.palette]
-    colors = named if look.colors is None else (named[0], *look.colors)[len(look.colors) > 1 :]
-    return np.array([rgba(color) for color in colors[:: -1 if look.invert else 1]])
+    return np.array([rgba(color) for color in look.stops()])
 
 
 def two_tones(look: Look) -> np.ndarray:

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cache
 from math import ceil
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -73,15 +74,20 @@ def draw(scene: Scene, canvas: Canvas, bits: int | None = None) -> Raster:
         raise ArtkitError("look.bits: a normal map cannot have 1 bit. Accepted: 8, 16.")
     channels = 4 if not is_map and (look.clear or stops(look)[:, 3].min() < 255) else 3
     channels = 1 if bits == 1 or look.style == "height" else channels
-    # With fewer pixels than cells, it is drawn finer and averaged down.
-    fine = 1 if look.edges == "crisp" else ceil(scene[0].growth.cells.shape[1] / canvas.tile[0])
+    lone = len(scene) == 1 and look.style == "flat" and not scene[0].outline
+    # With fewer pixels than cells, fields are read finer and averaged down.
+    fine = ceil(scene[0].growth.cells.shape[1] / canvas.tile[0])
+    fine = 1 if look.edges == "crisp" or lone else fine
     finer = replace(canvas, tile=(fine * canvas.tile[0], fine * canvas.tile[1]))
     rows = max(8 // fine, _STRIP // (finer.width * fine), 1)
-    lone = len(scene) == 1 and look.style == "flat" and not scene[0].outline and fine == 1
+    fillers = [_filler(overlay, canvas.tile[0], finer.tile) for overlay in scene]
 
     def strip(top: int) -> np.ndarray:
         count = min(rows, canvas.height - top)
-        brushes = [_brush(overlay, finer, fine * top, fine * count) for overlay in scene]
+        brushes = [
+            _brush(overlay, filler, finer, fine * top, fine * count)
+            for overlay, filler in zip(scene, fillers, strict=True)
+        ]
         if lone:  # Two colors and the steps between them: a table is quicker.
             off, on = premultiplied(two_tones(look))
             table = mix(off * (not look.clear), on, np.linspace(0, 1, 256, dtype=np.float32))
@@ -109,8 +115,19 @@ def thumbnail(scene: Scene, side: int) -> Raster:
     return draw(scene, Canvas(tile, look.repeat, look.mirror), bits=8)
 
 
-def _brush(overlay: Overlay, canvas: Canvas, top: int, count: int) -> Brush:
-    wraps = overlay.growth.wraps
+def _filler(overlay: Overlay, pixels: int, size: tuple[int, int]) -> Callable[[], Any] | None:
+    """None where the cells are to show. Not every style needs the curves, so they wait."""
+    if overlay.look.edges == "crisp" or pixels == overlay.growth.cells.shape[1]:
+        return None
+    from artkit.geometry.curves.filling import Filler
+
+    return cache(lambda: Filler(overlay.growth.curves, size))
+
+
+def _brush(
+    overlay: Overlay, filler: Callable[[], Any] | None, canvas: Canvas, top: int, count: int
+) -> Brush:
+    wraps = overlay.growth.drawn.wraps if filler else overlay.growth.wraps
     x = places(np.arange(-1, canvas.width + 1), canvas.tile[0], canvas.mirror)
     y = places(np.arange(top - 1, top + count + 1), canvas.tile[1], canvas.mirror)
     # Beyond an edge that does not wrap there is nothing to slope toward.
@@ -118,7 +135,8 @@ def _brush(overlay: Overlay, canvas: Canvas, top: int, count: int) -> Brush:
         x[[0, -1]] = x[[1, -2]]
     if not wraps[0]:
         y[[0, -1]] = y[[int(top == 0), -1 - (top + count == canvas.height)]]
-    return Brush(overlay, Window(x, y, wraps), canvas.tile[0] / overlay.growth.cells.shape[1])
+    zoom = canvas.tile[0] / overlay.growth.cells.shape[1]
+    return Brush(overlay, Window(x, y, wraps), zoom, filler)
 
 
 def _map(brush: Brush, style: str) -> np.ndarray:

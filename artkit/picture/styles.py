@@ -4,12 +4,18 @@ A window has one spare pixel all round, for slopes. Paint is RGBA from 0 to 1, w
 already multiplied by the alpha, so that mixing never bleeds a clear color into an edge.
 """
 
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from artkit.errors import ArtkitError
 from artkit.picture.palettes import outline_color, ramp, two_tones
 from artkit.picture.sampling import Window
 from artkit.picture.scene import Overlay
+
+if TYPE_CHECKING:
+    from artkit.geometry.curves.filling import Filler
 
 _RAMP_STEPS = 4096
 _INNER = np.s_[1:-1, 1:-1]
@@ -39,22 +45,23 @@ def mix(under: np.ndarray, over: np.ndarray, share: np.ndarray) -> np.ndarray:
 
 
 class Brush:
-    """`zoom` is pixels to a cell."""
+    """`zoom` is pixels to a cell. Without a `filler` of its curves, it paints the cells."""
 
-    def __init__(self, overlay: Overlay, window: Window, zoom: float) -> None:
+    def __init__(
+        self, overlay: Overlay, window: Window, zoom: float, filler: Callable[[], "Filler"] | None
+    ) -> None:
         self._overlay, self._growth, self._look = overlay, overlay.growth, overlay.look
         self._window, self._zoom = window, zoom
-        self._crisp = overlay.look.edges == "crisp" or zoom == 1
+        self._filler, self._crisp = filler, filler is None
 
     def _read(self, values: np.ndarray) -> np.ndarray:
         return self._window.nearest(values) if self._crisp else self._window.smooth(values)
 
     def cover(self) -> np.ndarray:
         """The share of each pixel that is on."""
-        if self._crisp:
+        if self._filler is None:
             return self._window.nearest(self._growth.cells)[_INNER].astype(np.float32)
-        field = self._window.smooth(self._growth.field)
-        return _covered(field[_INNER], field)
+        return self._filler().at(self._window.x[1:-1], self._window.y[1:-1])
 
     def line(self) -> np.ndarray:
         """The share of each pixel that the outline covers."""
@@ -69,6 +76,7 @@ class Brush:
     def normals(self) -> np.ndarray:
         """x to the right, y up the picture, z out of it, as OpenGL has them."""
         lift = _HEIGHT * self._growth.feature * self._zoom
+        lift *= -1 if self._look.invert and self._look.style == "normal" else 1
         dx, dy = _slopes(self._read(self._growth.tone) * np.float32(lift))
         normals = np.stack([-dx, dy, np.ones_like(dx)], axis=-1)
         return np.asarray(normals / np.sqrt(dx * dx + dy * dy + 1)[..., None])

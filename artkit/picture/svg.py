@@ -9,9 +9,10 @@ from xml.sax.saxutils import escape
 import numpy as np
 import shapely
 
+from artkit.geometry.curves.areas import polygons
 from artkit.picture.curves import fit_curves
 from artkit.picture.cutting import HAIRLINE
-from artkit.picture.drawing import Drawing, Ink, loops, polygons, rings
+from artkit.picture.drawing import Drawing, Ink, loops, rings
 from artkit.picture.palettes import hex_color
 from artkit.picture.routes import is_closed, routed
 from artkit.recipe.schema.base import Recipe

@@ -260,7 +260,10 @@ def started(start):
 @pytest.mark.parametrize("colors", [("orange", "orange"), ("black", "orange"), ("white", "navy")])
 def test_art_on_a_clear_ground_counts_by_its_shape(colors):
     black, colored = (started(logo(*each, (0, 0, 0, 0))) for each in (("black",) * 2, colors))
-    assert (colored.report.active, colored.report.warnings) == (2 * 22 * 20, [])
+    assert colored.report.active == 2 * 22 * 20
+    assert ["start.by=tone" in each for each in colored.report.warnings] == [True] * (
+        len({*colors}) - 1
+    )
     assert np.array_equal(colored.cells, black.cells)
     colored.save("out.png")
     assert np.array_equal(artkit.grow("out.png").cells, black.cells)

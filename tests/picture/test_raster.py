@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import tifffile
 from PIL import Image
+from scipy import ndimage
 from skimage.measure import find_contours
 
 import artkit
@@ -26,9 +27,11 @@ def test_crisp_pixels_are_the_cells(look):
 def test_the_default_is_a_whole_number_of_pixels_a_cell_and_agrees_with_them():
     gray = picture(palette="mono", mode="L")
     assert gray.shape == (44 * 18, 60 * 18)
-    assert np.array_equal(
-        picture(palette="mono", mode="L", pixels=300)[2::5, 2::5] < 128, grown().cells
+    cells = grown().cells
+    inner = ndimage.minimum_filter(cells, 3, mode="wrap") == ndimage.maximum_filter(
+        cells, 3, mode="wrap"
     )
+    assert np.array_equal((gray[9::18, 9::18] < 128)[inner], cells[inner])
 
 
 def test_no_staircase_at_16_times():

@@ -87,7 +87,9 @@ def test_the_dxf_has_the_area_the_right_way_up_and_no_doubled_line():
     assert shapely.MultiLineString(rings).is_simple
     area = reduce(shapely.symmetric_difference, map(shapely.Polygon, rings))
     y, x = np.indices(pattern.cells.shape) * 2 + 1
-    assert (shapely.contains_xy(area, x, 88 - y) == pattern.cells).mean() > 0.99
+    wrong = shapely.contains_xy(area, x, 88 - y) != pattern.cells
+    assert wrong.mean() < 0.04
+    assert area.boundary.distance(shapely.points(x[wrong], 88 - y[wrong])).max() < 1  # Half a cell.
 
 
 @pytest.mark.parametrize(

@@ -204,3 +204,35 @@ def test_each_file_is_opened_once_and_an_overridden_one_not_at_all(monkeypatch):
         artkit.load(written(outer + "recipe = 'inner.toml'"), size=8, start="a.png")
     ).image()
     assert opened == ["a.png"]
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("'look.palette=indigo'", "look.palette=indigo"),
+        ('look.width=4"', "look.width=101.6mm"),
+        ("look.pixels=1200px", "look.pixels=1200"),
+        ("look.dpi=300dpi", "look.dpi=300"),
+        ("angle=45°", "angle=45"),
+        ("look.light=90deg", "look.light=90"),
+        ("density=5%", "density=0.05"),
+        ("density=2.5 %", "density=0.025"),
+    ],
+)
+def test_units_that_fit_their_key(typed, meant):
+    assert artkit.load({}, **parse_settings([typed])) == artkit.load({}, **parse_settings([meant]))
+
+
+@pytest.mark.parametrize(
+    ("typed", "advice"),
+    [
+        ("size=21x29,7", "has a comma"),
+        ("look.width=1,200mm", "1200mm or 1.200mm"),
+        ("look.width=1,5mm", "Write 1.5mm."),
+        ("r1=5%", "not a number"),
+        ("look.pixels=300dpi", "not a whole number"),
+    ],
+)
+def test_commas_and_units_that_do_not_fit(typed, advice):
+    with pytest.raises(artkit.ArtkitError, match=advice):
+        artkit.load({}, **parse_settings([typed]))

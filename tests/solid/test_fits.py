@@ -198,5 +198,5 @@ def test_a_cover_with_two_walls_missing_has_a_plain_inside():
         - block((30, 2, 9), (70, 30, 30))
     )
     _, made = patterned(cover, plain={"inside": True})
-    assert (made ^ block((2.05, 2.05, 2.05), (56, 20, 20))).volume() < 0.05
+    assert (made ^ block((2.05, 2.05, 2.05), (52, 20, 20))).volume() < 0.05
     assert made.volume() > cover.volume() + 300

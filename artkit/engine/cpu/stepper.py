@@ -30,7 +30,7 @@ from artkit.machine import threads
 
 # In one call, so that Ctrl-C is heard.
 _MOST_STEPS = 256
-_CALL_NANOSECONDS = 2e7  # Nanoseconds.
+_CALL_NANOSECONDS = 2e7
 _DECIDING = 0.08  # Nanoseconds a cell.
 _LEAST_WAIT, _POLL = 3e5, 3.0  # Nanoseconds, for another worker; and for one look at a counter.
 _ANY = 2**31 - 1  # Flips.

@@ -2,6 +2,7 @@
 
 import importlib
 import io
+import re
 import struct
 from typing import TYPE_CHECKING
 
@@ -28,7 +29,7 @@ def check_size(width: int, height: int, name: str) -> None:
 
 
 def read_common(data: bytes, name: str) -> Picture:
-    from PIL import Image, ImageOps
+    from PIL import Image
 
     is_png, formats = data.startswith(b"\x89PNG"), list(_FORMATS)
     if data[4:8] == b"ftyp" and b"avi" not in data[8:32]:
@@ -38,17 +39,30 @@ def read_common(data: bytes, name: str) -> Picture:
     with Image.open(io.BytesIO(data), formats=formats) as image:
         check_size(*image.size, name)
         info, curve = image.info, image.info.get("nclx_profile", {}).get("transfer_characteristics")
-        if curve in _HDR:
+        if curve in _HDR or _stated_curve(data) in _HDR:
             raise ArtkitError(
                 f"{name}: its tones are in high dynamic range. Export it as standard."
             )
-        if is_png and data[24] == 16:
-            channels, alpha = _deep_png(data, image.getexif().get(_ORIENTATION, 1))
-        else:
-            channels, alpha = _channels(ImageOps.exif_transpose(image))
+        channels, alpha = _deep_png(data) if is_png and data[24] == 16 else _channels(image)
+        turn = image.getexif().get(_ORIENTATION, 1)
+        turn = (
+            turn
+            if isinstance(turn, int)
+            else int.from_bytes(turn[-1:])
+            if isinstance(turn, bytes)
+            else 1
+        )
+        channels, alpha = upright(channels, turn), None if alpha is None else upright(alpha, turn)
     if is_png and not info.keys() & {"icc_profile", "srgb"}:
         channels = from_gamma(channels, info.get("gamma", 0))
     return picture_of(in_srgb(channels, info.get("icc_profile")), alpha)
+
+
+def _stated_curve(data: bytes) -> int | None:
+    """The code point in a PNG's chunk or an AVIF's box, which Pillow does not pass on."""
+    head = data[: 2**16].partition(b"IDAT")[0].partition(b"mdat")[0]
+    found = re.search(rb"(?s)(?:\x00\x00\x00\x04cICP.|colrnclx...)(.)", head)
+    return found[1][0] if found else None
 
 
 def _load_heif() -> None:
@@ -75,10 +89,10 @@ def _without_long_text(png: bytes) -> bytes:
     return b"".join(kept)
 
 
-def _deep_png(data: bytes, orientation: int) -> tuple[np.ndarray, np.ndarray | None]:
+def _deep_png(data: bytes) -> tuple[np.ndarray, np.ndarray | None]:
     import imagecodecs
 
-    pixels = upright(np.atleast_3d(imagecodecs.png_decode(data)), orientation)
+    pixels = np.atleast_3d(imagecodecs.png_decode(data))
     return (pixels, None) if pixels.shape[2] % 2 else (pixels[..., :-1], pixels[..., -1])
 
 

@@ -4,26 +4,35 @@ from math import sqrt
 
 import numpy as np
 
+from artkit.machine import in_parallel
+
 STEP = 256  # Distances count this to a cell.
 _PASSES = 3
+_PIECE = 2**16  # Values, which stay in the cache.
 
 
 def box_blur(values: np.ndarray, sigma: float, wraps: bool = True) -> np.ndarray:
     """Nearly a Gaussian: three boxes along each axis. Each rounds down, so scale values up."""
-    values = values.astype(np.int64)
+    values, variance, reaches = values.astype(np.int64, order="C"), sigma**2, []
+    for left in range(_PASSES, 0, -1):
+        reach = round((sqrt(12 * max(variance, 0) / left + 1) - 1) / 2)
+        variance -= reach * (reach + 1) / 3
+        reaches += [reach] * bool(reach)
+
+    def boxes(part: np.ndarray) -> None:
+        """Along its rows, in place."""
+        lines, side = part, part.shape[-1]
+        for reach in reaches:
+            reads = np.pad(np.arange(side), (reach + 1, reach), "wrap" if wraps else "symmetric")
+            totals = lines.take(reads, axis=-1).cumsum(axis=-1)
+            lines = (totals[..., 2 * reach + 1 :] - totals[..., :side]) // (2 * reach + 1)
+        part[...] = lines
+
     for axis in (axis for axis, side in enumerate(values.shape) if side > 1):
-        lines, variance = np.moveaxis(values, axis, 0), sigma**2
-        for left in range(_PASSES, 0, -1):
-            reach = round((sqrt(12 * max(variance, 0) / left + 1) - 1) / 2)
-            variance -= reach * (reach + 1) / 3
-            if reach:
-                margins = [(reach + 1, reach)] + [(0, 0)] * (lines.ndim - 1)
-                totals = np.pad(lines, margins, "wrap" if wraps else "symmetric")
-                np.cumsum(totals, axis=0, out=totals)
-                lines = totals[2 * reach + 1 :] - totals[: len(lines)]
-                lines //= 2 * reach + 1
-        values = np.moveaxis(lines, 0, axis)
-    return np.ascontiguousarray(values)
+        lines = np.atleast_2d(np.moveaxis(values, axis, -1))
+        count = max(1, _PIECE // lines[0].size)
+        in_parallel(boxes, (lines[first : first + count] for first in range(0, len(lines), count)))
+    return values
 
 
 def slopes(values: np.ndarray, wraps: bool = True) -> list[np.ndarray]:

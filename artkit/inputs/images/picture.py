@@ -14,12 +14,14 @@ _PALEST_INK = 0.125  # How far from white a color must be, to be more than the p
 @dataclass(frozen=True, eq=False)
 class Picture:
     """Upright and in sRGB, in 16 bits. `darkest` is each pixel's darkest channel. A drawing has no
-    size of its own: `redraw` makes it at least as many pixels as it is told, each way."""
+    size of its own: `redraw` makes it at least as many pixels as it is told, each way. A `remark`
+    is a warning about how it was read."""
 
     luma: np.ndarray
     darkest: np.ndarray
     alpha: np.ndarray | None = None
     redraw: Callable[[int, int], "Picture"] | None = None
+    remark: str = ""
 
     def tone(self, backdrop: int = WHITE) -> np.ndarray:
         """With `backdrop` behind any clear parts."""
@@ -38,9 +40,12 @@ class Picture:
         away = (WHITE - self.darkest) / np.float32(2 * _PALEST_INK)
         return self._over(np.rint(WHITE - away.clip(0, WHITE)).astype(np.uint16), WHITE)
 
+    def is_cut_out(self) -> bool:
+        return self.alpha is not None and bool((self.alpha < WHITE // 2).mean() >= _LEAST_GROUND)
+
     def stencil(self) -> np.ndarray:
         """Art on a clear ground counts by its shape, unless all of it is dark anyway."""
-        if self.alpha is None or (self.alpha < WHITE // 2).mean() < _LEAST_GROUND:
+        if self.alpha is None or not self.is_cut_out():
             return self.tone()
         return (
             self.shape() if (self.luma[self.alpha > WHITE // 2] > WHITE // 2).any() else self.tone()
@@ -55,6 +60,14 @@ class Picture:
         for axis in (0, 1):
             pale = pale & np.roll(pale, 1, axis) & np.roll(pale, -1, axis)
         return float(pale.sum() / max(pale.sum() + (gray <= WHITE // 2).sum(), 1))
+
+    def light_share(self, gray: np.ndarray) -> float:
+        """Of what is dark in `gray`: the share that is light in the picture, as a letter on a
+        badge. None is, unless it has dark parts to stand out from."""
+        tones = self.luma[gray < WHITE // 8]
+        if not len(tones) or (tones < WHITE // 2).mean() < 0.1:
+            return 0.0
+        return float((tones > max(np.quantile(tones, 0.05) + 0.35 * WHITE, WHITE // 2)).mean())
 
     def _over(self, gray: np.ndarray, backdrop: int) -> np.ndarray:
         if self.alpha is None:

@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,16 +12,17 @@ from artkit.engine.choose import open_engine
 from artkit.engine.run import Automaton, Ending
 from artkit.models.growth import Growth
 from artkit.models.run import Run
+from artkit.models.young.drawn import drawn
 from artkit.models.young.setup import set_up, start_cells
 from artkit.recipe.schema.young import YoungRecipe
 
-_ADVANCE_SECONDS = 0.04  # Seconds. Long enough for a small pattern to grow while a large one waits.
+_ADVANCE_SECONDS = 0.04  # Long enough for a small pattern to grow while a large one waits.
 
 
 class YoungRun(Run):
     def __init__(self, recipe: YoungRecipe, device: str, start: np.ndarray | None = None) -> None:
         self.steps, self._setup = recipe.steps, set_up(recipe, device)
-        rule = self._setup.rule
+        self._recipe, rule = recipe, self._setup.rule
         start = start_cells(recipe, rule, device) if start is None else start
         with KERNEL_LOCK:
             self._engine = open_engine(rule, device)
@@ -47,10 +49,14 @@ class YoungRun(Run):
         return self.toned(self.as_grown())
 
     def toned(self, growth: Growth) -> Growth:
-        if self._setup.toning is None:
+        """With its `tone`, and with what its edge is drawn from."""
+        engraved = None
+        if self._setup.toning is not None:
+            values, engraved = self._setup.toning.engraved(growth.cells)
+            growth = replace(growth, cells=values > 0, values=values, slid=None, is_engraving=True)
+        if growth.cells.ndim > 2:
             return growth
-        values = self._setup.toning.values(growth.cells)
-        return replace(growth, cells=values > 0, values=values, slid=None)
+        return replace(growth, to_draw=partial(drawn, self._recipe, growth.cells, engraved))
 
     def as_grown(self) -> Growth:
         """The automaton's own cells, before `tone`."""

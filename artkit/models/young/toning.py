@@ -6,13 +6,16 @@ gives. Blurs are in whole numbers, and the rest is single operations that IEEE 7
 cells are the same on every machine.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from math import ceil, log2
+from functools import partial
+from math import ceil, gcd, log2
 
 import numpy as np
 
 from artkit.inputs.images.exact import box_blur, feature_width, slopes
 from artkit.machine import require_memory
+from artkit.models.fields import blur
 from artkit.models.young.maps import Maps
 from artkit.models.young.symmetry import fold
 from artkit.recipe.schema.maps import Map
@@ -21,6 +24,8 @@ from artkit.recipe.schema.young import YoungRecipe
 _ONE = 2**14
 _STEPS = 1024  # Of tone.
 _CORRECTIONS = 2
+_CALM = 0.35  # In widths of a line.
+_THINNEST = 0.11
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +37,13 @@ class Toning:
     sizes: np.ndarray
     allowed: np.ndarray | None
 
-    def values(self, cells: np.ndarray) -> np.ndarray:
-        """Smooth, and positive on the cells that are then on."""
+    def engraved(self, cells: np.ndarray) -> tuple[np.ndarray, Callable[[bool], np.ndarray]]:
+        """Smooth values that are positive on the cells that are then on; and a way to get those
+        that the lines are drawn from, given whether the tones wrap."""
         within = np.broadcast_to(True if self.allowed is None else self.allowed, cells.shape)
         if not (cells.any() and (within & ~cells).any()):
-            return np.where(cells, np.float32(1), np.float32(-1))
+            plain = np.where(cells, np.float32(1), np.float32(-1))
+            return plain, lambda wraps: plain
         feature = feature_width(cells) / float(np.median(self.sizes))
         height = self._heights(cells, within, feature)
         steepness = np.rint(sum(slope**2 for slope in slopes(height)) * self.sizes**2)
@@ -49,13 +56,35 @@ class Toning:
         cuts[[0, -1]] = 1.01, -1.01
         # Forks and ends hold more ink than lines do, so each place makes up for its own error.
         shares = self.shares.astype(np.int64)
-        room = np.minimum(shares, _STEPS - shares) * 3 // 5
+        most = np.minimum(shares, _STEPS - shares) * 3 // 5
         change = np.zeros(cells.shape, np.int64)
         for _ in range(_CORRECTIONS):
             lacking = (shares - _STEPS * (cosine > cuts[shares + change])) * within
-            change = np.clip(change + self._blurred(lacking, 1.1 * feature) // 256, -room, room)
+            change = np.clip(change + self._blurred(lacking, 1.1 * feature) // 256, -most, most)
         values = fold(cosine - cuts[shares + change], self.recipe).astype(np.float32)
-        return np.where(within, values, np.minimum(values, np.float32(-0.3)))
+        values = np.where(within, values, np.minimum(values, np.float32(-0.3)))
+        return values, partial(self._calmed, cosine.astype(np.float32), cuts, feature)
+
+    def _calmed(
+        self, cosine: np.ndarray, cuts: np.ndarray, feature: float, wraps: bool
+    ) -> np.ndarray:
+        """A line cannot show detail that is finer than itself, and would only grow teeth from it.
+        So the tones are blurred by a part of a line's width."""
+        within, ends = True if self.allowed is None else self.allowed, (wraps,) * cosine.ndim
+        shares = np.broadcast_to(self.shares, cosine.shape).astype(np.float32)
+        shares = blur(shares, _CALM * feature, ends)
+        # A line or a gap that is thinner than a cell would break up.
+        rarer = np.minimum(shares, _STEPS - shares)
+        most = np.minimum(0.6 * rarer, np.maximum(rarer - _THINNEST * _STEPS, 0.15 * rarer))
+        # The phase is straight on each side of a crest, so even a thin line gets its true width.
+        phase = -np.arccos(cosine.clip(-1, 1))
+        change, cuts = np.zeros_like(shares), -np.arccos(cuts.clip(-1, 1)).astype(np.float32)
+        cuts[[0, -1]] = 0.01, -3.15
+        for _ in range(_CORRECTIONS):
+            inked = phase > cuts.take((shares + change + 0.5).astype(np.int16))
+            lacking = (shares - np.float32(_STEPS) * inked) * within
+            change = (change + _wide_blur(lacking, 1.3 * feature, ends)).clip(-most, most)
+        return np.asarray(phase - cuts.take((shares + change + 0.5).astype(np.int16)))
 
     def _heights(self, cells: np.ndarray, within: np.ndarray, feature: float) -> np.ndarray:
         """The cells, blurred until their stripes are waves."""
@@ -68,12 +97,25 @@ class Toning:
 
     def _blurred(self, values: np.ndarray, sigma: float) -> np.ndarray:
         """256 times the values, blurred more widely where the features are larger."""
+        if self.sizes.size == 1:
+            return 256 * box_blur(values, sigma)
         octaves = np.round(np.log2(self.sizes), 6)
         total = np.zeros(values.shape, np.int64)
         for octave in range(ceil(log2(self.sizes.max())) + 1):
             weights = np.rint(256 * np.maximum(1 - np.abs(octaves - octave), 0)).astype(np.int64)
             total += weights * box_blur(values, sigma * 2**octave)
         return total
+
+
+def _wide_blur(values: np.ndarray, sigma: float, wraps: tuple[bool, ...]) -> np.ndarray:
+    """Of blocks of cells, which is as good and much quicker."""
+    (height, width), block = values.shape, int(sigma / 1.5) + 1
+    while wraps[0] and gcd(height, width) % block:
+        block -= 1
+    values = np.pad(values, [(0, -side % block) for side in values.shape], "symmetric")
+    means = values.reshape(len(values) // block, block, -1, block).mean(axis=1).mean(axis=2)
+    blurred = blur(means, sigma / block, wraps)
+    return blurred.repeat(block, axis=1).repeat(block, axis=0)[:height, :width]
 
 
 def toning_for(maps: Maps, allowed: np.ndarray | None) -> Toning | None:

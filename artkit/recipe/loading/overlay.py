@@ -19,6 +19,8 @@ def overlay(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     if isinstance(look, dict):  # What is asked for now beats what it would contradict.
         beaten = {"pixels": None} if look.get("width") else {}
         beaten |= {"colors": None} if look.get("palette") else {}
+        if look.get("palette") and isinstance(data.get("tone"), dict | Source | Named):
+            beaten |= {"invert": None}  # An engraving turns each palette its own way.
         beaten |= {"cut": None} if look.get("pen") not in (None, "none") else {}
         beaten |= {"pen": None} if look.get("cut") else {}
         changes["look"] = beaten | look

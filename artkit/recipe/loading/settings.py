@@ -10,6 +10,8 @@ from artkit.recipe.schema.spelling import key_spelling
 
 
 def split_setting(text: str, flag: str) -> tuple[str, str]:
+    if len(text) > 2 and text[0] == text[-1] == "'":  # cmd.exe leaves single quotes on.
+        text = text[1:-1]
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
         raise ArtkitError(f"{flag} {text}: this is not KEY=VALUE. Write it as {flag} r1=8.")

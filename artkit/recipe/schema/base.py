@@ -72,6 +72,10 @@ class Recipe(Table):
     def maps(self) -> dict[str, Map]:
         return {key: value for key, value in self if isinstance(value, Map)}
 
+    def settled(self) -> "Recipe":
+        """With the defaults that depend on its checked keys."""
+        return self
+
     def inherited(self) -> dict[str, Any]:
         """The keys that a pattern takes from it, when it is one of its maps."""
         return {"size": self.size, "seed": self.seed}

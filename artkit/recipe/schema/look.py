@@ -13,6 +13,7 @@ from artkit.recipe.schema.values import (
     Angle,
     Choice,
     Counts,
+    LengthOrNone,
     LengthOrZero,
     Millimeters,
     Number,
@@ -86,13 +87,14 @@ class Look(Table):
     light: Angle = 225.0
     """Where relief is lit from, in degrees clockwise from the right: 225 is the top left."""
     edges: Annotated[str, checked(Choice("smooth", "crisp"))] = "smooth"
-    """`crisp` draws each cell as a square, as is always done at one pixel a cell."""
-    pixels: Annotated[int | None, checked(Whole(1, MOST_PIXELS))] = None
+    """`smooth` draws fair curves. `crisp` draws each cell as a square, as is always done at one
+    pixel a cell."""
+    pixels: Annotated[int | None, checked(Whole(1, MOST_PIXELS, (("px", 1), ("pixels", 1))))] = None
     """The width of one tile. By default it follows from `width`, or is a whole number of pixels a
     cell that makes the longer side at least 1024."""
     width: Annotated[float | None, checked(Millimeters()), IN_MM] = None
     """The physical width of one tile. Vector files default to 200mm."""
-    dpi: Annotated[float | None, checked(Number(1, 10_000))] = None
+    dpi: Annotated[float | None, checked(Number(1, 10_000, units=(("dpi", 1), ("ppi", 1))))] = None
     """Pixels to the inch, written into the file. With `width` the default is 300."""
     bits: Annotated[int | None, checked(_bits), Accepts("1, 8 or 16")] = None
     """For each channel: 1 (black and white, for screens), 8 or 16."""
@@ -117,6 +119,9 @@ class Look(Table):
     """In vector files: lines for a pen plotter, in place of solid color."""
     spacing: Annotated[float, checked(Millimeters(0.05)), IN_MM] = 0.8
     """Between those lines."""
+    nib: LengthOrNone = None
+    """The width of the pen's line. With one as wide as `spacing`, areas come out solid and true to
+    size. That is the default for an engraving; otherwise it is half of `spacing`, up to 0.35mm."""
     hatch_angle: Angle = 45.0
     """In degrees. It and the spacing are rounded so that the lines meet across the seams."""
     faults: Switch = False
@@ -131,8 +136,23 @@ class Look(Table):
     frames: Annotated[int | None, checked(Whole(2, 100_000))] = None
     """The most frames: by default 60 of growth, or 600 of a loop. Of `slices` it is the exact
     number: by default one for each layer."""
-    fps: Annotated[float, checked(Number(0.1, 50))] = 20.0
+    fps: Annotated[float, checked(Number(0.1, 50, units=(("fps", 1),)))] = 20.0
     """Frames a second."""
+
+    def stops(self) -> tuple[str, ...]:
+        """Its colors, from off to on."""
+        named = PALETTES[self.palette]
+        colors = named if self.colors is None else (named[0], *self.colors)[len(self.colors) > 1 :]
+        return colors[:: -1 if self.invert else 1]
+
+    def is_light_on_dark(self) -> bool:
+        """A clear color counts as paper."""
+
+        def ink(color: str) -> float:
+            red, green, blue, alpha = bytes.fromhex(color[1:].ljust(8, "f"))
+            return (255 - 0.3 * red - 0.59 * green - 0.11 * blue) * alpha
+
+        return ink(self.stops()[-1]) < ink(self.stops()[0]) * (not self.clear)
 
     @model_validator(mode="after")
     def _one_machine(self) -> Self:

@@ -69,7 +69,7 @@ def validate(data: dict[str, Any]) -> Recipe:
     except ValidationError as error:
         raise ArtkitError(_explain(error.errors()[0], data)) from None
     maps = {key: value.settled(grid_under(recipe, key)) for key, value in recipe.maps().items()}
-    return recipe.model_copy(update=maps) if maps else recipe
+    return (recipe.model_copy(update=maps) if maps else recipe).settled()
 
 
 def grid_under(recipe: Recipe, key: str) -> Grid:

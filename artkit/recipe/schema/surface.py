@@ -11,6 +11,7 @@ from artkit.recipe.schema.maps import AS_PLAIN
 from artkit.recipe.schema.solid import OBJECTS, Solid
 from artkit.recipe.schema.sources import Source
 from artkit.recipe.schema.values import (
+    DEGREES,
     Accepts,
     Choice,
     LengthOrNone,
@@ -90,7 +91,7 @@ class Plain(Table):
         tuple[str, ...], checked(_facings), Accepts("one of those words, or a list")
     ] = ()
     """Whatever faces `up`, `down`, `left`, `right`, `front` or `back`; or a list of those."""
-    within: Annotated[float, checked(Number(1, 120))] = 35.0
+    within: Annotated[float, checked(Number(1, 120, units=DEGREES))] = 35.0
     """How many degrees from such a direction still count as facing it."""
     inside: Switch = False
     """The inside of a vessel, a box or a ring, even with ports and slots in its wall."""

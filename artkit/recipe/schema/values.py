@@ -17,6 +17,10 @@ MOST_SIDE = 2**16
 MOST_CELLS = 2**30
 PLACES = 10_000  # Weights and thresholds are whole numbers of these parts.
 _MILLIMETERS = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "inch": 25.4, "inches": 25.4}
+_MILLIMETERS |= dict.fromkeys(('"', "”", "″"), 25.4)
+# What may follow a number, and how many of that make one.
+PERCENT, DEGREES = (("%", 100),), (("°", 1), ("º", 1), ("deg", 1), ("degrees", 1))
+Units = tuple[tuple[str, int], ...]
 
 
 class UnknownKey(ValueError):
@@ -72,16 +76,33 @@ def checked(check: Callable[[Any], Any]) -> Any:
     return PlainValidator(check)
 
 
+def _without_unit(value: Any, units: Units) -> Any:
+    found = isinstance(value, str) and re.fullmatch(r"\s*([-+]?\d*\.?\d+)\s*(\D+?)\s*", value)
+    if found and (each := dict(units).get(found[2].lower())):
+        return round(float(found[1]) / each, 12)
+    return value
+
+
+def _without_comma(text: str) -> str:
+    """What to write instead. Before three digits it may only have been grouping them."""
+    point, grouped = text.replace(",", "."), re.sub(r"(?<=\d),(?=\d{3}(?!\d))", "", text)
+    if "," in grouped or re.match(r"\s*[-+]?0,", text):
+        return point
+    return grouped if point.count(".") > 1 else f"{grouped} or {point}"
+
+
 @dataclass(frozen=True)
 class Number:
     low: float
     high: float
     above: bool = False  # `low` itself is out.
     four_places: bool = False
+    units: Units = ()
 
     def __call__(self, value: Any) -> float:
+        value = _without_unit(value, PERCENT if (self.low, self.high) == (0, 1) else self.units)
         if isinstance(value, str) and re.fullmatch(r"\s*[-+]?\d+,\d+\s*", value):
-            raise ValueError(f"{show(value)} has a decimal comma. Write {value.replace(',', '.')}.")
+            raise ValueError(f"{show(value)} has a decimal comma. Write {_without_comma(value)}.")
         if isinstance(value, str) and re.fullmatch(r"\s*[-+]?\d*\.?\d+\s*", value):
             raise ValueError(f"{show(value)} is in quotes, which makes it text. Remove them.")
         if isinstance(value, bool) or not isinstance(value, Real) or value != value:
@@ -104,8 +125,10 @@ class Number:
 class Whole:
     low: int
     high: int
+    units: Units = ()
 
     def __call__(self, value: Any) -> int:
+        value = _without_unit(value, self.units)
         if isinstance(value, float) and value.is_integer():
             value = int(value)
         if isinstance(value, str) and re.fullmatch(r"\s*[-+]?\d+\s*", value):
@@ -176,6 +199,11 @@ class Counts:
         if isinstance(value, str):
             if not re.fullmatch(r"\s*-?\d{1,20}(\s*[xX×*,]\s*-?\d{1,20})*\s*", value):
                 raise ValueError(f"{show(value)} is not a size. Write it as 4x3 or [4, 3].")
+            if "," in value and re.search(r"[xX×*]|^\s*\d,\d{3}\s*$", value):
+                raise ValueError(
+                    f"{show(value)} has a comma. Give whole numbers, as 210x297. For a size on "
+                    "paper, set look.width."
+                )
             value = [int(part) for part in re.findall(r"-?\d+", value)]
             value = value[0] if len(value) == 1 else value
         counts = Several(self.each, self.fewest, self.most, alone=True)(value)
@@ -205,7 +233,7 @@ class Millimeters:
             parts = re.fullmatch(r"\s*([-+]?[\d.,]+(?:e[-+]?\d+)?)\s*(\D*?)\s*", value.lower())
             unit = _MILLIMETERS.get(parts[2] or "mm") if parts else None
             if parts and "," in parts[1]:
-                raise ValueError(f"{show(value)} has a comma. Write {value.replace(',', '.')}.")
+                raise ValueError(f"{show(value)} has a comma. Write {_without_comma(value)}.")
             if not parts or unit is None or parts[1].count(".") > 1 or parts[1] == ".":
                 raise ValueError(f'{show(value)} is not a length. Use mm, cm, m or in: "60mm".')
             value = round(float(parts[1]) * unit, 9)
@@ -237,5 +265,6 @@ Length = Annotated[float, checked(Millimeters()), IN_MM]
 LengthOrNone = Annotated[float | None, checked(Millimeters()), IN_MM]
 LengthOrZero = Annotated[float, checked(Millimeters(0)), IN_MM]
 Switch = Annotated[bool, checked(switch), Accepts("`true`, `false`")]
+ANGLE = Number(-3600, 3600, units=DEGREES)
 Share = Annotated[float, checked(Number(0, 1))]
-Angle = Annotated[float, checked(Number(-3600, 3600))]
+Angle = Annotated[float, checked(ANGLE)]

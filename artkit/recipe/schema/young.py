@@ -9,9 +9,18 @@ from pydantic import model_validator
 
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.groups import GROUPS, check_grid
-from artkit.recipe.schema.maps import AS_PLAIN, Map, Varying
+from artkit.recipe.schema.maps import AS_PLAIN, ImageMap, Map, Varying
 from artkit.recipe.schema.sources import Source, Takes, source_of
-from artkit.recipe.schema.values import Accepts, Choice, Number, Several, Whole, checked, show
+from artkit.recipe.schema.values import (
+    ANGLE,
+    Accepts,
+    Choice,
+    Number,
+    Several,
+    Whole,
+    checked,
+    show,
+)
 
 MOST_RADIUS = {2: 2000, 3: 150}
 SCALES_AN_OCTAVE = 8
@@ -32,7 +41,7 @@ _COMPASS = {
 _WEIGHT = Number(-1000, 1000, four_places=True)
 _STENCIL = {"black": 1, "white": 0, "fit": "contain"}
 _DARK_IS_ON = Varying(Number(-1e9, 1e9), {"image": _STENCIL, "regions": {"value": 1}})
-_ANGLES = Varying(Number(-3600, 3600), {"image": {"black": 90, "white": 0}}, angles=True)
+_ANGLES = Varying(ANGLE, {"image": {"black": 90, "white": 0}}, angles=True)
 _SCALES = Varying(Number(0.05, 20), {"image": {"black": 0.6, "white": 1.6}})
 _TONES = Varying(Number(0, 1), {"image": {"black": 0.88, "white": 0.1}})
 _RADII = Several(Number(0, MOST_RADIUS[2], above=True), 2, 3, alone=True)
@@ -55,7 +64,7 @@ def _metric(value: Any) -> str | float:
 def _direction(value: Any) -> float | tuple[float, ...]:
     if isinstance(value, str):
         return _COMPASS[Choice(*_COMPASS)(value)]
-    found: float | tuple[float, ...] = Several(Number(-3600, 3600), 2, 3, alone=True)(value)
+    found: float | tuple[float, ...] = Several(ANGLE, 2, 3, alone=True)(value)
     if isinstance(found, tuple) and math.hypot(*found) < 1e-6:
         raise ValueError("it points nowhere. Try [1, 0], an angle, or a word such as up.")
     return found
@@ -176,6 +185,23 @@ class YoungRecipe(Recipe):
                 with suppress(ValueError):  # The key that was given will be refused by name.
                     data[other] = np.multiply(_RADII(data[given]), factor).tolist()
         return super().prepare(data)
+
+    def _is_negative(self) -> bool:
+        """Whether the darker parts of a photograph in `tone` come out lighter."""
+        if not isinstance(self.tone, ImageMap) or self.look.style in ("height", "normal"):
+            return False
+        return (self.tone.black > self.tone.white) == self.look.is_light_on_dark()
+
+    def settled(self) -> "YoungRecipe":
+        """A named palette runs whichever way makes a photograph a positive."""
+        look = self.look
+        if look.colors or "invert" in look.model_fields_set or not self._is_negative():
+            return self
+        return self.model_copy(update={"look": look.model_copy(update={"invert": True})})
+
+    def map_warnings(self) -> tuple[str, ...]:
+        negative = "look: these colors make the photograph a negative. Set look.invert=true."
+        return super().map_warnings() + (negative,) * (self._is_negative() and not self.look.invert)
 
     def inherited(self) -> dict[str, Any]:
         return super().inherited() | {"symmetry": self.symmetry}

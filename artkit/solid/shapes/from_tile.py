@@ -55,7 +55,7 @@ def from_tile(growth: Growth, plan: Plan, grid: SheetGrid, rim: float = 0.0) -> 
 def distance_at(growth: Growth, y: np.ndarray, x: np.ndarray, order: int = 3) -> np.ndarray:
     """The signed distance at places, in cells. An axis that does not wrap repeats in a mirror."""
     spots = np.array(np.broadcast_arrays(y, x)) - 0.5
-    for along, side, wraps in zip(spots, growth.cells.shape, growth.wraps, strict=True):
+    for along, side, wraps in zip(spots, growth.cells.shape, growth.drawn.wraps, strict=True):
         if not wraps:
             along[...] = (side - np.abs((along + 0.5) % (2 * side) - side) - 0.5).clip(0, side - 1)
     return np.asarray(

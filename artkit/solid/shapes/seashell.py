@@ -150,8 +150,11 @@ def _fields(
     count = 3 if plan.keys.two_color else 1
 
     def at(places: np.ndarray) -> np.ndarray:
-        depth, inked, scale = shell.measure(low + (places[:, ::-1] + 0.5) * step)
-        solid = depth + plan.depth * scale * shoulder(inked / max(2 * plan.depth, 2.5 * step))
+        depth, inked, scale = shell.measure(points := low + (places[:, ::-1] + 0.5) * step)
+        # Where it lies on the bed, each ridge would begin in mid-air.
+        down = -points[:, 2] / (np.hypot(points[:, 1], points[:, 2]) + 1e-9)
+        relief = plan.depth * scale * shoulder((0.8 - down) / 0.3)
+        solid = depth + relief * shoulder(inked / max(2 * plan.depth, 2.5 * step))
         inlay = np.where(scale > 0, np.minimum(inked, plan.thickness / 2 - depth), -step)
         return np.array(
             [depth, solid, np.minimum(solid, inlay), np.minimum(solid, -inlay)][: count + 1]

@@ -17,7 +17,19 @@ from artkit.recipe.schema.maps.regions import Regions
 from artkit.recipe.schema.sources import Source
 from artkit.recipe.schema.values import Number, Table, UnknownKey
 
-__all__ = ["AS_PLAIN", "KINDS", "Grid", "Map", "Varying", "kind_of", "sample"]
+__all__ = [
+    "AS_PLAIN",
+    "KINDS",
+    "ArrayMap",
+    "Grid",
+    "ImageMap",
+    "Map",
+    "PatternMap",
+    "Regions",
+    "Varying",
+    "kind_of",
+    "sample",
+]
 
 # Each kind of map, under the key that marks a table as one.
 KINDS: dict[str, type[Map]] = {

@@ -8,6 +8,7 @@ from typing import Annotated, Any, ClassVar, Self
 import numpy as np
 
 from artkit.recipe.schema.values import (
+    PERCENT,
     Accepts,
     Choice,
     Number,
@@ -19,13 +20,13 @@ from artkit.recipe.schema.values import (
 
 Size = tuple[int, ...]
 VALUE = Number(-1e9, 1e9)
-FRACTION = Number(-2, 3)
+FRACTION = Number(-2, 3, units=PERCENT)
 _POINT = Several(FRACTION, 2, 3)
 _WAYS = {"x": (1, 0), "y": (0, 1), "z": (0, 0, 1), "diagonal": (1, 1)}
 Value = Annotated[float, checked(VALUE)]
 Point = Annotated[tuple[float, ...], checked(_POINT)]
 Seed = Annotated[int | None, checked(Whole(0, 2**63 - 1))]
-Reach = Annotated[float | None, checked(Number(0, 2))]
+Reach = Annotated[float | None, checked(Number(0, 2, units=PERCENT))]
 
 
 def _way(value: Any) -> tuple[int, ...]:

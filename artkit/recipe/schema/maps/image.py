@@ -41,10 +41,22 @@ class ImageMap(Map):
     """What counts as black: dark `tone`; the `shape` of whatever is opaque; or `ink` of any color
     but white. `auto` is the tone, except that a `start` or a `mask` takes art on a clear ground by
     its shape. It acts when the file is read, so not on the copy in an output."""
+    cutout: Annotated[Source | None, checked(source_of("image")), Accepts("a file"), Takes.FILE] = (
+        None
+    )
+    """Set by artkit: the opaque part of a `tone`, outside which nothing is drawn."""
 
     def settled(self, grid: Grid) -> Self:
         by = {"auto": "stencil" if grid.key in ("start", "mask") else "tone"}.get(self.by, self.by)
-        return self.model_copy(update={"image": as_read(self.image, grid.size, grid.key, by)})
+        update: dict[str, Source | None] = {"image": as_read(self.image, grid.size, grid.key, by)}
+        if (picture := self.image.picture) and grid.key == "tone":
+            shape = picture.is_cut_out() and as_read(self.image, grid.size, grid.key, "shape")
+            update["cutout"] = (
+                Source(f"shape-of-{shape.name}", "image", shape.data, shape.about)
+                if shape
+                else None
+            )
+        return self.model_copy(update=update)
 
     def warnings(self, size: Size, key: str) -> Iterator[str]:
         yield from filter(None, [self.image.remark])
@@ -61,16 +73,21 @@ def as_read(source: Source, size: Size, key: str, by: str) -> Source:
     """A picture that has just been read, as the gray levels that are kept of it."""
     if (picture := source.picture) is None:
         return source
-    about, remark = {}, ""
+    about, remark = {}, picture.remark and f"{key}: {picture.remark} "
     if picture.redraw:
         picture, about = picture.redraw(size[0], size[1]), {"reduced": "yes"}
     gray = getattr(picture, by)()
     if by == "stencil" and (pale := picture.pale_share(gray)) > _NOTABLE:
-        remark = (
+        remark += (
             f"{key}: {pale:.0%} of the art in {source.name} is too light to count, and was "
             f"left out. Keep it with {key}.by=ink, or accept that with {key}.by=tone."
         )
-    return Source(source.name, "image", gray, about, None, remark)
+    elif by == "stencil" and (light := picture.light_share(gray)) > _NOTABLE:
+        remark += (
+            f"{key}: {source.name} counts by its shape, so its light parts, {light:.0%} of it, "
+            f"do not show. Leave them open with {key}.by=tone, or accept that with {key}.by=shape."
+        )
+    return Source(source.name, "image", gray, about, None, remark.strip())
 
 
 def copy_warnings(image: Source, size: Size, fit: str, key: str, inner: str) -> Iterator[str]:
