@@ -26,6 +26,7 @@ MAPS = {
     "gradient": {"gradient": "wave", "from": 0, "to": 90},
     "regions": {"regions": [{"shape": "disc", "radius": 0.3, "value": 90}]},
     "pattern": {"pattern": {"r1": 3}, "on": 0, "off": 90},
+    "text": {"text": "Hi"},
     "flow": {"flow": "spiral"},
     "follow": {"follow": "sample-cat.png"},
 }

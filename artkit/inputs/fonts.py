@@ -47,3 +47,14 @@ def faces() -> list[Face]:
                     family, style = ImageFont.truetype(path, 12, index).getname()
                     found.append(Face(family or "", style or "", path, index))
     return found
+
+
+def face_named(name: str) -> Face | None:
+    """By its family, in the plainest style; or by family and style, as in Futura Bold."""
+
+    def plain(text: str) -> str:
+        return "".join(filter(str.isalnum, text.casefold()))
+
+    found = [f for f in faces() if plain(name) in (plain(f.family), plain(f.family + f.style))]
+    usual = ("Regular", "Book", "Roman", "Normal", "Medium")
+    return min(found, key=lambda f: (f.style not in usual, len(f.style)), default=None)

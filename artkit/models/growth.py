@@ -44,6 +44,7 @@ class Drawn:
     stencil: np.ndarray | None = None
     roughness: float = 0.0
     angular: bool = False
+    stepped: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +122,9 @@ class Growth:
         the on cells."""
         from artkit.models.fields import blur, to_unit_range
 
+        if self.is_engraving and (values := self.drawn.values) is not None:
+            share = 1 if self.drawn.stencil is None else self.drawn.stencil
+            return to_unit_range(values.min() + (values - values.min()) * share)
         if self.values is not None:
             return to_unit_range(self.field)
         return to_unit_range(blur(self.distance, self.feature / 7, self.wraps))
@@ -131,6 +135,16 @@ class Growth:
         from artkit.models.symmetries import find_symmetries
 
         return find_symmetries(self.cells, self.wraps)
+
+    @cached_property
+    def joins_as_hexagons(self) -> bool:
+        """Whether a tile is √3 tall, and the same after a slide by half of it each way."""
+        height, width = self.cells.shape
+        if abs(height - width * 3**0.5) > 1:
+            return False
+        slid = np.roll(self.cells, (height // 2, width // 2), (0, 1))
+        rough = np.mean(self.cells != np.roll(self.cells, (1, 1), (0, 1)))
+        return bool(np.mean(slid != self.cells) <= rough)
 
     def images(self, ends: np.ndarray, extent: np.ndarray, mirror: bool = False) -> np.ndarray:
         """Every place where a line between two (x, y) recurs, among copies that cover `extent`.

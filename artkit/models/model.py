@@ -28,6 +28,7 @@ class Control:
     range: tuple[float, float, float] | None = None
     options: tuple[str, ...] = ()
     help: str = ""
+    pictures: str = ""  # A folder among the page's files, with a picture of each option.
 
 
 SEED = Control("seed", "Seed")

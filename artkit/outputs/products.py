@@ -116,8 +116,13 @@ class Products:
 
         scene, warnings = traceable(self.scene())
         self.warn(*warnings)
+        self._check_hexagon(self.recipe.look.piece, scene[0].growth)
         self.progress("Tracing outlines", 0, None)
         return self._once("drawing", scene, lambda: trace(scene))
+
+    def _check_hexagon(self, piece: str | None, tile: Growth) -> None:
+        if piece == "hexagon" and not tile.joins_as_hexagons:
+            self.warn("Copies of this hexagon will not join. Set symmetry to p6m, or p3 to p6.")
 
     def cut_sheet(self) -> "CutSheet":
         from artkit.picture.cutting import cut_sheet
@@ -155,7 +160,11 @@ class Products:
     def _built(self, name: str, keys: Solid) -> "Built":
         from artkit.solid.build import build
 
-        growth = self.growth
+        growth, is_flat = self.growth, len(self.recipe.grid) == 2
+        is_flat &= keys.shape in (None, "relief", "screen") and keys.mesh is None
+        if is_flat and keys.piece is None and self.recipe.look.piece == "hexagon":
+            keys = keys.model_copy(update={"piece": "hexagon"})
+        self._check_hexagon(keys.piece, growth)
         built = self._once(name, (growth, keys), lambda: build(growth, keys, self.progress))
         self.facts["solid"] = built.report
         self.note()

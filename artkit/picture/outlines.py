@@ -44,9 +44,15 @@ def trace(scene: Scene) -> Drawing:
     piece = shapely.box(0, 0, *size)
     if look.piece == "disc":
         piece = piece.centroid.buffer(min(size) / 2, quad_segs=180)
+    elif look.piece == "hexagon":
+        corners = np.exp(1j * np.pi * (np.arange(6) + 0.5) / 3) * min(size[0] / 3**0.5, size[1] / 2)
+        piece = shapely.Polygon(
+            (np.column_stack([corners.real, corners.imag]) + np.divide(size, 2)).round(9)
+        )
     # Without some margin, the outlines would run along the edge and cut the piece apart.
     margin = look.border or (min(size) / 25 if look.piece == "disc" or look.cut else 0)
     inside = piece.buffer(-margin, join_style="mitre") if margin else None
+    inside = piece if inside is None and look.piece == "hexagon" else inside
     if inside is not None and inside.is_empty:
         raise ArtkitError("look.border: it covers the whole piece. Make it thinner.")
 
@@ -75,9 +81,18 @@ def _zoom_to_fit(overlay: Overlay, tile: tuple[float, float], inside: Any) -> fl
     """How much smaller art in a mask must be drawn, for the border to take none of it. A mask that
     runs on across the tile's edges is a pattern like any other."""
     stencil = overlay.growth.drawn.stencil
-    if stencil is None or max(overlay.look.repeat) > 1 or not (art := stencil > 0.5).any():
+    is_ornament = overlay.look.piece == "hexagon" and overlay.growth.joins_as_hexagons
+    if (
+        stencil is None
+        or is_ornament
+        or max(overlay.look.repeat) > 1
+        or not (art := stencil > 0.5).any()
+    ):
         return 1.0
-    if (art[0] & art[-1]).mean() > 0.3 or (art[:, 0] & art[:, -1]).mean() > 0.3:
+    if (
+        min(shares := [(art[0] & art[-1]).mean(), (art[:, 0] & art[:, -1]).mean()]) > 0.3
+        or max(shares) > 0.8
+    ):
         return 1.0
     y, x = np.nonzero(art)
     cell = tile[0] / art.shape[1]
@@ -86,7 +101,7 @@ def _zoom_to_fit(overlay: Overlay, tile: tuple[float, float], inside: Any) -> fl
         np.abs((y + 0.5) * cell - tile[1] / 2) + cell / 2,
     )
     left, top, right, bottom = inside.bounds
-    if overlay.look.piece == "disc":
+    if overlay.look.piece != "rectangle":
         return min(1.0, (right - left) / 2 / float(np.hypot(across, down).max()))
     return min(1.0, (right - left) / 2 / across.max(), (bottom - top) / 2 / down.max())
 

@@ -117,7 +117,8 @@ def thumbnail(scene: Scene, side: int) -> Raster:
 
 def _filler(overlay: Overlay, pixels: int, size: tuple[int, int]) -> Callable[[], Any] | None:
     """None where the cells are to show. Not every style needs the curves, so they wait."""
-    if overlay.look.edges == "crisp" or pixels == overlay.growth.cells.shape[1]:
+    is_a_pixel_a_cell = pixels == overlay.growth.cells.shape[1] and not overlay.growth.is_engraving
+    if overlay.look.edges == "crisp" or is_a_pixel_a_cell:
         return None
     from artkit.geometry.curves.filling import Filler
 

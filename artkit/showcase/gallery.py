@@ -92,7 +92,7 @@ def _exhibits_of(name: str, origin: str, device: str) -> Iterator[Exhibit]:
         label = f"{name}-solid" if verb != verbs[0] else name
         line, file = command(verb, origin, staged), f"{label}.webp"
         if verb == "render" and (
-            look.cut or look.pen != "none" or look.border or look.piece == "disc"
+            look.cut or look.pen != "none" or look.border or look.piece != "rectangle"
         ):
             line, file = f"{line} -o {shell_words([f'{label}.svg'])}", f"{label}.svg"
             write_svg(

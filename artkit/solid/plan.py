@@ -13,11 +13,11 @@ from artkit.solid.draft import Draft
 class Shape:
     """A builder for patterns with `axes` axes, and its defaults in millimeters.
 
-    `adjust` has the last word on a plan. `takes` names which of a `base`, a `feature` size and an
-    open `surface` the shape can have. With `flat_sides`, decimation leaves the sides of its box
-    alone, so that copies fit together. With `shows_cuts`, the view gives those sides a color of
-    their own, and without `shows_paint` it has one color. `seen_from` is the view's azimuth and
-    elevation in degrees.
+    `adjust` has the last word on a plan. `takes` names which of a `base`, a `feature` size, a
+    `piece` and an open `surface` the shape can have. With `flat_sides`, decimation leaves the sides
+    of its box alone, so that copies fit together. With `shows_cuts`, the view gives those sides a
+    color of their own, and without `shows_paint` it has one color. `seen_from` is the view's
+    azimuth and elevation in degrees.
     """
 
     axes: int
@@ -62,6 +62,8 @@ def make_plan(solid: Solid, name: str, shape: Shape, size: tuple[int, ...]) -> P
         raise ArtkitError("solid.phase: only a volume's cube has an open surface. Use on or off.")
     if solid.base and "base" not in shape.takes:
         raise ArtkitError(f"solid.base: a {name} has no base plate. Use solid.thickness.")
+    if solid.piece == "hexagon" and "piece" not in shape.takes:
+        raise ArtkitError(f"solid.piece: a {name} is not flat. Use a relief or a screen.")
     if solid.feature and "feature" not in shape.takes:
         raise ArtkitError(
             f"solid.feature: a {name} holds whole copies of its pattern. Use solid.width and "

@@ -68,7 +68,7 @@ def exportable() -> dict[str, str]:
 def _first(control: Control, every: dict[str, Any]) -> dict[str, Any]:
     found = every.get(control.key, {}) | {k: v for k, v in asdict(control).items() if v}
     kind = "slider" if control.range else "choice" if control.options else found["kind"]
-    return found | {"kind": "seed" if control == SEED else kind}
+    return found | {"kind": "seed" if control == SEED else "pictures" if control.pictures else kind}
 
 
 def _controls_of(name: str) -> dict[str, Any]:

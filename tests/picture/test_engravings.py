@@ -135,3 +135,16 @@ def test_a_webp_keeps_its_recipe_when_it_is_tagged(program):
     subprocess.run([program("exiftool"), "-q", "-XMP-dc:Creator=Someone", "a.webp"], check=True)
     assert b"Someone" in Path("a.webp").read_bytes()
     assert artkit.load("a.webp") == pattern.recipe
+
+
+@pytest.mark.parametrize("look", [{"style": "ramp"}, {"style": "bands"}, {"pixels": 160}])
+def test_a_clear_ground_is_even_in_every_style(look):
+    inside = np.hypot(*(np.indices(RAMP.shape) - 80)) < 50
+    assert np.ptp(ink(engraved(np.dstack([RAMP, 255 * inside]), **look))[:20]) == 0
+
+
+def test_a_symmetry_that_cuts_up_a_logo_gets_a_warning():
+    Path("logo.svg").write_text('<svg viewBox="0 0 10 10"><path d="M1 9h8L6 1z"/></svg>')
+    keys = {"size": 40, "r1": 2, "mask": "logo.svg"}
+    assert "symmetry=p1" in artkit.grow(keys | {"symmetry": "p4"}).report.warnings[0]
+    assert artkit.grow(keys | {"symmetry": "none"}).report.warnings == []

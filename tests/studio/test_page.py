@@ -112,6 +112,17 @@ def test_picking_watching_and_the_keyboard(serve, visit_studio):
     assert studio.click("Undo") == before  # A drag is one step.
 
 
+def test_a_group_is_chosen_by_its_picture(serve, visit_studio):
+    studio = visit_studio(serve("young-c"))
+    studio.page.click('#pattern-controls [name="symmetry"]')
+    pictures = "[...document.querySelectorAll('#choices img')].filter(each => each.naturalWidth)"
+    studio.page.wait_for_function(f"() => {pictures}.length == 18")
+    assert studio.click("p6m") == cells_of("young-c", symmetry="p6m")
+    assert studio.set("symmetry", "p1") == cells_of("young-c")
+    assert studio.set("mask", '{text="<b>"}') == cells_of("young-c", mask={"text": "<b>"})
+    assert cells_of(studio.export(".png")) == studio.settle()
+
+
 def test_files_models_and_solids(serve, visit_studio):
     logo = Image.new("RGBA", (300, 200))
     ImageDraw.Draw(logo).ellipse((20, 20, 280, 180), "orange")

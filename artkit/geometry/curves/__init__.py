@@ -58,10 +58,11 @@ def fair_curves(
     stencil: np.ndarray | None = None,
     roughness: float = 0.0,
     angular: bool = False,
+    stepped: bool = False,
 ) -> Curves:
     """Smooth `values` place the edge between the cells. A `stencil` is the share of each cell that
     may be on, whose outline the curves follow to within its `roughness`. An `angular` pattern has
-    corners of its own."""
+    corners of its own. Values that are `stepped` come of another lattice, and still show it."""
     require_memory(36 * cells.size, "size", "Use a smaller size.")
     shape, margins = cells.shape, [(0, 0) if each else (_MIRRORED,) * 2 for each in wraps]
     if not all(wraps):
@@ -80,6 +81,7 @@ def fair_curves(
         slack = np.full(len(steps), _ANGULAR_SLACK if angular else _SLACK)
         if values is not None:
             offsets, slack[:] = _between(values, 0, middles, inward), _VALUES_SLACK
+            slack += 0.1 * stepped
         breaks = _on_a_border(middles - corner, steps, shape, wraps)
         if stencil is not None:
             cut = at_places(stencil, middles - inward / 2) <= 0.5
@@ -93,7 +95,7 @@ def fair_curves(
         # Where another edge is close, neither may go half of the way to it.
         gentle = loops.blurred(steps, 2)
         normals = 1j * unit(gentle + gentle[loops.behind])
-        probes = _PROBES if values is None else _PROBES[:3]  # Smooth values need little fairing.
+        probes = _PROBES if values is None or stepped else _PROBES[:3]
         runs = [_runs(cells, middles, way * normals, probes) for way in (1, -1)]
         slack = np.minimum(slack, 0.32 * np.minimum(*runs) + 0.2 * np.abs(sides))
         spans = _SPAN * (loops.blurred(np.sqrt(runs[0] * runs[1]), 4) + 1)

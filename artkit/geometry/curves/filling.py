@@ -7,14 +7,15 @@ from artkit.geometry.curves.tracing import following
 from artkit.geometry.mesh import expand_runs
 
 _ERROR = 0.03  # Pixels.
+_ROWS = 64
 
 
 class Filler:
     """For a tile of `size` pixels across and down."""
 
-    def __init__(self, curves: Curves, size: tuple[int, int]) -> None:
+    def __init__(self, curves: Curves, size: tuple[int, ...], as_polygons: bool = False) -> None:
         (self._width, self._height), zooms = size, np.divide(size, curves.shape[::-1])
-        fine = curves.refined(_ERROR / zooms.max()) if zooms.max() > 2 else curves
+        fine = curves if as_polygons or zooms.max() <= 2 else curves.refined(_ERROR / zooms.max())
         points = fine.points.real * zooms[0] + 1j * fine.points.imag * zooms[1]
         ends = points[following(fine.ring_starts)]
         order = np.argsort(tops := np.minimum(points.imag, ends.imag).astype(np.float32))
@@ -48,6 +49,13 @@ class Filler:
         )
         cover = sums.reshape(bottom - top, -1).cumsum(axis=1, dtype=np.float32)[:, 1:-1]
         return np.asarray(cover.clip(0, 1, out=cover))
+
+
+def cover_of(points: np.ndarray, ring_starts: np.ndarray, size: tuple[int, ...]) -> np.ndarray:
+    """Of polygons whose points are in pixels."""
+    filler = Filler(Curves(size[::-1], points, ring_starts, ring_starts), size, True)
+    tops = range(0, size[1], _ROWS)
+    return np.concatenate([filler.rows(top, min(top + _ROWS, size[1])) for top in tops])
 
 
 def _cut(

@@ -5,7 +5,7 @@ import numpy as np
 from artkit import models
 from artkit.models.model import SEED, Control, Dice, Keys, Model, Picker, imported
 from artkit.recipe.schema.base import sources_in
-from artkit.recipe.schema.groups import GROUPS
+from artkit.recipe.schema.groups import SYMMETRIES
 from artkit.recipe.schema.maps import Map
 from artkit.recipe.schema.young import YoungRecipe
 
@@ -40,7 +40,10 @@ def shared_ideas(dice: Dice) -> list[Keys]:
 
 def _ideas(recipe: YoungRecipe, dice: Dice) -> list[Keys]:
     ideas = shared_ideas(dice)
-    ideas += [{"symmetry": dice.one_of(*GROUPS)}, {"metric": dice.one_of("taxicab", "supremum", 4)}]
+    ideas += [
+        {"symmetry": dice.one_of(*SYMMETRIES)},
+        {"metric": dice.one_of("taxicab", "supremum", 4)},
+    ]
     if not isinstance(recipe.tone, Map):
         flowing = _with_map(recipe, "angle")
         ideas += [{"angle": {"flow": dice.one_of(*FLOWS[1:])}} | flowing for _ in range(2)]
@@ -99,7 +102,7 @@ MODEL = Model(
         Control("@size", "Feature size", (2, 24, 0.1), help="Sets r1, and r2 in proportion."),
         STRETCH,
         Control("@flow", "Flow", options=FLOWS, help="Sets angle, and a stretch to show it."),
-        Control("symmetry", "Symmetry"),
+        Control("symmetry", "Symmetry", pictures="groups"),
         SEED,
     ),
     film=imported("artkit.models.young.film:film"),

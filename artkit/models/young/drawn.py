@@ -11,8 +11,8 @@ from artkit.inputs.images.picture import WHITE
 from artkit.models.grids import grid_of
 from artkit.models.growth import Drawn
 from artkit.models.young.maps import Maps
-from artkit.models.young.symmetry import fold
-from artkit.recipe.schema.maps import ImageMap, Regions, sample
+from artkit.models.young.symmetry import fold_tile
+from artkit.recipe.schema.maps import ImageMap, Regions, Text, sample
 from artkit.recipe.schema.sources import Source
 from artkit.recipe.schema.young import YoungRecipe
 
@@ -22,17 +22,25 @@ _SMOOTH = 0.2  # The roughness of an outline with soft pixels.
 
 
 def drawn(
-    recipe: YoungRecipe, cells: np.ndarray, engraved: Callable[[bool], np.ndarray] | None
+    recipe: YoungRecipe,
+    cells: np.ndarray,
+    engraved: Callable[[bool], np.ndarray] | None,
+    between: np.ndarray | None,
 ) -> Drawn:
+    """`between` are the values that a hexagonal lattice gives the tile."""
     (stencil, roughness), tone = _stencil(recipe), recipe.tone
     wraps = not isinstance(tone, ImageMap) or recipe.symmetry != "p1"
     if isinstance(tone, ImageMap) and tone.cutout is not None:
-        opaque = fold(1 - fit_image(tone.cutout.data, recipe.shape, tone.fit) / WHITE, recipe)
+        opaque = fold_tile(1 - fit_image(tone.cutout.data, recipe.shape, tone.fit) / WHITE, recipe)
         stencil = opaque if stencil is None else np.minimum(stencil, opaque)
         roughness = max(roughness, _roughness(tone.cutout, recipe.shape))
     values = engraved(wraps) if engraved else None
     if values is not None:
         cells = _without_specks((values > 0) & (True if stencil is None else stencil > 0.5))
+    if recipe.is_hexagonal:
+        roughness = max(roughness, 0.6)
+        if values is None:
+            return Drawn(cells, (True, True), between, stencil, roughness, stepped=True)
     # A round kernel soon wears away any corner that it starts with.
     is_round = recipe.metric == "euclidean" and recipe.kernel is None
     angular = values is None and (not is_round or (recipe.start is not None and recipe.steps < 2))
@@ -64,7 +72,9 @@ def _stencil(recipe: YoungRecipe) -> tuple[np.ndarray | None, float]:
     maps, (height, width) = Maps(recipe), recipe.shape
     shares = allowed = maps.dark("mask")
     roughness = 0.75
-    if isinstance(recipe.mask, ImageMap):
+    if isinstance(recipe.mask, Text):
+        shares, roughness = maps.values("mask").clip(0, 1), _SMOOTH
+    elif isinstance(recipe.mask, ImageMap):
         shares = maps.values("mask").clip(0, 1)
         # Pale art is over a half only where it fills a cell, so its outline is all stairs.
         if allowed.any() and np.quantile(shares[allowed], 0.3) > 0.8:
@@ -75,7 +85,7 @@ def _stencil(recipe: YoungRecipe) -> tuple[np.ndarray | None, float]:
         shares = np.broadcast_to(inside, finer).reshape(height, _FINER, width, _FINER).mean((1, 3))
         shares = np.where(allowed, np.maximum(shares, 0.501), np.minimum(shares, 0.5))
         roughness = _SMOOTH
-    return fold(np.broadcast_to(shares, recipe.shape).astype(float), recipe), roughness
+    return fold_tile(np.broadcast_to(shares, recipe.shape).astype(float), recipe), roughness
 
 
 def _roughness(image: Source, shape: tuple[int, ...]) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from math import gcd, lcm
+from math import gcd, lcm, prod
 
 import numpy as np
 
@@ -25,8 +25,8 @@ def film(recipe: YoungRecipe, grown: Growth, most: int | None, loop: bool) -> Fi
         )
         length = facts["period"] * laps
         count = min(length, most or 600)
-        # It goes on from its last cells, unless `tone` has changed those.
-        start = grown.cells if recipe.tone is None else None
+        # It goes on from its last cells, unless `tone` or its lattice has changed those.
+        start = grown.cells if recipe.tone is None and not recipe.is_hexagonal else None
         first = facts["onset"] if start is None else 0
         phase = recipe.steps - first if start is None else 0
         moments = [divmod(phase + i * length // count, facts["period"]) for i in range(count)]
@@ -48,8 +48,8 @@ def film(recipe: YoungRecipe, grown: Growth, most: int | None, loop: bool) -> Fi
 
         @lru_cache(maxsize=_MOST_KEPT // grown.cells.size if any(shift) else 0)
         def state(step: int) -> Growth:
-            cells = np.unpackbits(states[step], count=grown.cells.size).view(bool)
-            return Growth(cells.reshape(recipe.shape), grown.wraps)
+            cells = np.unpackbits(states[step], count=prod(recipe.lattice)).view(bool)
+            return Growth(cells.reshape(recipe.lattice), grown.wraps)
 
         for laps, step in moments:
             unmoved = state(step)

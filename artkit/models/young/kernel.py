@@ -10,6 +10,7 @@ import numpy as np
 from artkit.inputs.images.fitting import fit_image
 from artkit.inputs.images.picture import MID_GRAY, WHITE
 from artkit.models.young.balls import ball, norms, offsets, turn, unturned
+from artkit.models.young.hexagonal import steps_within
 from artkit.recipe.schema.sources import Source
 from artkit.recipe.schema.values import PLACES
 from artkit.recipe.schema.young import GAUSSIAN_REACH, METRICS, YoungRecipe
@@ -26,6 +27,8 @@ class Kernel:
 
 
 def build_kernel(recipe: YoungRecipe, angle: float, scale: float) -> Kernel:
+    if recipe.is_hexagonal:
+        return _hexagonal(recipe, angle, scale)
     kernel = (_from_radii if recipe.kernel is None else _own)(recipe, angle, scale)
     if recipe.neighborhood == "full":
         return kernel
@@ -47,10 +50,7 @@ def _from_radii(recipe: YoungRecipe, angle: float, scale: float) -> Kernel:
     r1, r2 = recipe.radii(scale)
     if recipe.profile == "gaussian":
         steps = offsets(_turned_reach(np.maximum(r1, r2) * GAUSSIAN_REACH, angle))
-        with np.errstate(over="ignore"):
-            spans = (norms(steps, r, _power(recipe.metric), angle) for r in (r1, r2))
-            bells = (np.exp(-2 * span**2) for span in spans)
-            inner, ring = (np.rint(np.round(1000 * bell, 6)).astype(np.int64) for bell in bells)
+        inner, ring = (_bell(norms(steps, r, _power(recipe.metric), angle)) for r in (r1, r2))
         return Kernel(inner, ring, 1000)
     balls = [
         flat_ball(r1, recipe.metric, angle, recipe.inner_edge == "inclusive"),
@@ -59,6 +59,27 @@ def _from_radii(recipe: YoungRecipe, angle: float, scale: float) -> Kernel:
     shape = np.maximum(*(each.shape for each in balls))
     inner, outer = (np.pad(each, ((shape - each.shape) // 2)[:, None]) for each in balls)
     return Kernel(inner.astype(np.int64), (outer & ~inner).astype(np.int64))
+
+
+def _bell(spans: np.ndarray) -> np.ndarray:
+    with np.errstate(over="ignore"):
+        return np.rint(np.round(1000 * np.exp(-2 * spans**2), 6)).astype(np.int64)
+
+
+def _hexagonal(recipe: YoungRecipe, angle: float, scale: float) -> Kernel:
+    """Norms are rounded to nine places, so that an offset and its turned copies agree."""
+    radii, power, is_bell = recipe.radii(scale), _power(recipe.metric), recipe.profile == "gaussian"
+    x, y, *z = np.max(radii, axis=0) * (GAUSSIAN_REACH if is_bell else 1)
+    reach = max(x, y) if power <= 2 else math.hypot(x, y)
+    steps = steps_within(reach, [int(side + 1e-6) for side in z])
+    near, far = (np.round(norms(steps, each, power, angle), 9) for each in radii)
+    kept = np.round(np.hypot(steps[0], steps[1]), 9) <= reach + 1e-6
+    if recipe.neighborhood != "full":
+        kept = kept & _neighborhood(recipe, steps, angle)
+    if is_bell:
+        return Kernel(_bell(near) * kept, _bell(far) * kept, 1000)
+    inner = near <= 1 if recipe.inner_edge == "inclusive" else near < 1
+    return Kernel((inner & kept).astype(np.int64), ((far <= 1) & ~inner & kept).astype(np.int64))
 
 
 def _power(metric: str | float) -> float:

@@ -44,7 +44,7 @@ def find_levels(maps: Maps) -> Levels:
         angles, turns = [0.0], np.zeros((1, 1), np.uint16)
     else:
         turns, count = _turns(maps, scales)
-        angles = [360 / TURNS * turn for turn in range(count)]
+        angles = [360 / TURNS * turn for turn in range(count + recipe.is_hexagonal)]
     if len(angles) == 1 == len(scales):
         kernels, which = [build_kernel(recipe, angles[0], scales[0])], None
     else:
@@ -56,6 +56,9 @@ def find_levels(maps: Maps) -> Levels:
         kernels = centered(
             [build_kernel(recipe, angles[turn], scales[size]) for size, turn in used]
         )
+        for number, (_, turn) in enumerate(used):
+            if recipe.is_hexagonal and turn == len(angles) - 1 > 0:  # No angle suits it there.
+                kernels[number] = Kernel(0 * kernels[0].inner, 0 * kernels[0].ring, kernels[0].one)
         which = (np.cumsum(is_used) - 1).astype(np.uint16)[pairs] if len(used) > 1 else None
     if len(angles) == 1:
         check_kernels(recipe, kernels)

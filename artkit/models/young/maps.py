@@ -38,4 +38,7 @@ class Maps:
     def _beside(self, key: str) -> np.ndarray | None:
         if getattr(self.recipe, key) is None:
             return None
+        if key == "threshold":
+            values = self.values(key)
+            return np.asarray(values < (values.min() + values.max()) / 2, np.float32)
         return self.dark(key).astype(np.float32) if key == "mask" else self.values(key)

@@ -13,7 +13,9 @@ from artkit.engine.run import Automaton, Ending
 from artkit.models.growth import Growth
 from artkit.models.run import Run
 from artkit.models.young.drawn import drawn
+from artkit.models.young.hexagonal import tile_values
 from artkit.models.young.setup import set_up, start_cells
+from artkit.recipe.schema.maps import Map
 from artkit.recipe.schema.young import YoungRecipe
 
 _ADVANCE_SECONDS = 0.04  # Long enough for a small pattern to grow while a large one waits.
@@ -49,17 +51,21 @@ class YoungRun(Run):
         return self.toned(self.as_grown())
 
     def toned(self, growth: Growth) -> Growth:
-        """With its `tone`, and with what its edge is drawn from."""
-        engraved = None
+        """On its tile, with its `tone`, and with what its edge is drawn from."""
+        recipe, engraved, between = self._recipe, None, None
+        if recipe.is_hexagonal:
+            passes = 1 + int(np.min(recipe.radii(1)) >= 4 and not isinstance(recipe.scale, Map))
+            between = tile_values(growth.cells, recipe.size[1], passes)
+            growth = replace(growth, cells=between > 0)
         if self._setup.toning is not None:
             values, engraved = self._setup.toning.engraved(growth.cells)
             growth = replace(growth, cells=values > 0, values=values, slid=None, is_engraving=True)
         if growth.cells.ndim > 2:
             return growth
-        return replace(growth, to_draw=partial(drawn, self._recipe, growth.cells, engraved))
+        return replace(growth, to_draw=partial(drawn, recipe, growth.cells, engraved, between))
 
     def as_grown(self) -> Growth:
-        """The automaton's own cells, before `tone`."""
+        """The automaton's own cells, on its lattice and before `tone`."""
         automaton, setup, engine = self._automaton, self._setup, self._engine
         while not (self.done or automaton.in_order):  # It is confirming how it ends.
             self.advance()

@@ -14,9 +14,9 @@ from artkit.models.randomness import random_cells
 from artkit.models.young.kernel import Kernel
 from artkit.models.young.levels import Levels, find_levels, is_round
 from artkit.models.young.maps import Maps
-from artkit.models.young.symmetry import fold
+from artkit.models.young.symmetry import fold, fold_tile
 from artkit.models.young.toning import Toning, toning_for
-from artkit.recipe.schema.maps import Map
+from artkit.recipe.schema.maps import ImageMap, Map, Text
 from artkit.recipe.schema.values import PLACES
 from artkit.recipe.schema.young import YoungRecipe
 
@@ -45,12 +45,29 @@ def set_up(recipe: YoungRecipe, device: str = "cpu") -> Setup:
     terms, w2 = _terms(maps, levels, balanced, usual)
     threshold = fold(_whole(maps.values("threshold")) * kernels[0].one, recipe)
     allowed = None if recipe.mask is None else fold(maps.dark("mask"), recipe)
-    rule = Rule(recipe.shape, terms, threshold, recipe.ties == "keep", allowed, levels.which)
+    rule = Rule(recipe.lattice, terms, threshold, recipe.ties == "keep", allowed, levels.which)
     idle = isinstance(recipe.angle, Map) and is_round(recipe)
     warnings = ("angle: a round kernel is the same at every angle. Set stretch=2.",) * idle
+    warnings += _folding_warnings(maps)
     level = round(balanced[usual]) / PLACES
     toning = toning_for(maps, allowed)
     return Setup(rule, kernels[usual], round(w2 / PLACES, 4), level, toning, warnings)
+
+
+def _folding_warnings(maps: Maps) -> tuple[str, ...]:
+    recipe = maps.recipe
+    if recipe.symmetry == "p1" or not isinstance(recipe.mask, ImageMap | Text):
+        return ()
+    art = maps.dark("mask")
+    if recipe.mask.black < recipe.mask.white or getattr(recipe.mask, "outside", False):
+        art = ~art
+    if (fold_tile(art * 1.0, recipe)[art] < 0.5).sum() <= 0.08 * art.sum():
+        return ()
+    name = "the text" if isinstance(recipe.mask, Text) else recipe.mask.image.name
+    return (
+        f"mask: symmetry {recipe.symmetry} repeats only a part of {name}. "
+        "To keep it whole, set symmetry=p1.",
+    )
 
 
 def _terms(
@@ -63,7 +80,7 @@ def _terms(
     if levels.which is None:
         inner, ring = inner[0], ring[0]
     if isinstance(recipe.w2, Map) or isinstance(recipe.balance, Map):
-        w2 = fold(_w2_map(maps, levels, balanced), recipe)
+        w2 = _w2_map(maps, levels, balanced)
         if w2.min() == w2.max() or not ring.any():
             return (Term(inner + int(w2.flat[0]) * ring),), float(w2.mean())
         common = int(np.gcd.reduce(w2, axis=None))
@@ -88,6 +105,15 @@ def kernel_weights(recipe: YoungRecipe) -> tuple[np.ndarray, str]:
     inner, ring = setup.kernel.inner, setup.kernel.ring
     near, far = (f"{np.count_nonzero(part):,}" for part in (inner, ring))
     weights = (recipe.w1 * inner + setup.w2 * ring) / setup.kernel.one
+    if recipe.is_hexagonal:  # Its rows are slanted.
+        side = weights.shape[-1]
+        y, x = np.indices((side, side)) - side // 2
+        j = np.rint(y * 2 / 3**0.5)
+        i, j = (
+            (part + side // 2 + 1).astype(int).clip(0, side + 1)
+            for part in (np.floor(x - j / 2 + 0.5), j)
+        )
+        weights = np.pad(weights, [(0, 0)] * (weights.ndim - 2) + [(1, 1)] * 2)[..., j, i]
     return weights, f"{near} cells at w1 = {recipe.w1:g}, {far} at w2 = {setup.w2:g}"
 
 
@@ -128,14 +154,16 @@ def _whole(values: np.ndarray) -> np.ndarray:
 
 def _w2_map(maps: Maps, levels: Levels, balanced: list[Fraction]) -> np.ndarray:
     if isinstance(maps.recipe.balance, Map):
-        w2 = maps.values("balance") * levels.per_cell([each.numerator for each in balanced])
+        w2 = fold(maps.values("balance"), maps.recipe) * levels.per_cell(
+            [each.numerator for each in balanced]
+        )
         w2 /= levels.per_cell([each.denominator for each in balanced])
         np.rint(np.round(w2, 6, out=w2), out=w2)
     elif levels.which is None or getattr(maps.recipe.w2, "background", 0) is not None:
         default = -1.0 if levels.kernels[0].as_written else round(balanced[0]) / PLACES
-        w2 = _whole(maps.values("w2", default))
+        w2 = _whole(fold(maps.values("w2", default), maps.recipe))
     else:  # Outside the regions, each kernel has the `w2` that it would have without them.
-        given = maps.values("w2", np.nan) * PLACES
+        given = fold(maps.values("w2", np.nan), maps.recipe) * PLACES
         own = [-PLACES if levels.kernels[0].as_written else round(each) for each in balanced]
         w2 = np.where(np.isnan(given), levels.per_cell(own), np.rint(given))
     return np.asarray(_in_range(w2), np.int32)

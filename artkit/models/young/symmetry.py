@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 
 from artkit.errors import ArtkitError
+from artkit.models.young import hexagonal
 from artkit.models.young.kernel import Kernel
 from artkit.recipe.schema.groups import GROUPS, Move
 from artkit.recipe.schema.young import YoungRecipe
@@ -27,6 +28,11 @@ def _moved(tile: np.ndarray, move: Move) -> np.ndarray:
 def _first_copies(group: str, height: int, width: int) -> np.ndarray:
     """For each cell, the first of the cells that the group carries it to."""
     first = np.arange(height * width, dtype=np.int32).reshape(height, width)
+    if group == "half-drop":  # The copy nearer to the middle, where a motif would be.
+        y, x = ((2 * np.arange(side) + 1 - side) ** 2 for side in (height, width))
+        away, [drop] = y[:, None] + x, GROUPS[group]
+        other, further = _moved(first, drop), away - _moved(away, drop)
+        return np.where((further > 0) | ((further == 0) & (other < first)), other, first)
     while True:
         before = first
         for move in GROUPS[group]:
@@ -36,12 +42,23 @@ def _first_copies(group: str, height: int, width: int) -> np.ndarray:
 
 
 def fold(values: np.ndarray, recipe: YoungRecipe) -> np.ndarray:
-    """Copy one fundamental region of `values` over the whole tile."""
-    if not GROUPS[recipe.symmetry] or values.shape[-2:] == (1, 1):
+    """Copy one fundamental region of a tile's `values` over the whole lattice."""
+    if recipe.symmetry == "p1" or values.shape[-2:] == (1, 1):
         return values
     layers = values.shape[:-2]
+    if recipe.is_hexagonal:
+        sites = hexagonal.orbits(recipe.symmetry, *recipe.shape[-2:])
+        return np.broadcast_to(values, layers + recipe.shape[-2:])[..., sites.rows, sites.columns]
     full = np.broadcast_to(values, layers + recipe.shape[-2:]).reshape(*layers, -1)
     return np.asarray(full[..., _first_copies(recipe.symmetry, *recipe.shape[-2:])])
+
+
+def fold_tile(values: np.ndarray, recipe: YoungRecipe) -> np.ndarray:
+    """The same, as values on the tile."""
+    folded = fold(values, recipe)
+    if not recipe.is_hexagonal or values.shape[-2:] == (1, 1):
+        return folded
+    return hexagonal.to_tile(folded.astype(float), recipe.size[1]).astype(values.dtype)
 
 
 def fold_angles(turns: np.ndarray, count: int, recipe: YoungRecipe, kernel: Kernel) -> np.ndarray:
@@ -49,7 +66,10 @@ def fold_angles(turns: np.ndarray, count: int, recipe: YoungRecipe, kernel: Kern
     `kernel` is that of level 0.
 
     A cell on a mirror is its own copy, so it takes the nearest angle that the mirror leaves alone.
+    At the center of a hexagonal turn there is none, and the level is `count`.
     """
+    if recipe.is_hexagonal:
+        return _fold_hexagonal_angles(turns, count, recipe, kernel)
     moves = GROUPS[recipe.symmetry]
     if not moves:
         return turns
@@ -57,10 +77,7 @@ def fold_angles(turns: np.ndarray, count: int, recipe: YoungRecipe, kernel: Kern
     if mirrors and not all(
         np.array_equal(part, part[::-1]) for part in (kernel.inner, kernel.ring)
     ):
-        raise ArtkitError(
-            f"symmetry: {recipe.symmetry} has mirrors, so the kernel must be alike on both sides "
-            f"of its angle, and this one is not. Change {_culprits(recipe)}, or choose p2 or p4."
-        )
+        raise _lopsided(recipe, "p2 or p4")
     signs, shifts = _turns_of_copies(recipe.symmetry, *recipe.shape)
     folded = np.zeros(recipe.shape, np.int16)
     first, turns = _first_copies(recipe.symmetry, *recipe.shape), fold(turns, recipe)
@@ -76,6 +93,36 @@ def fold_angles(turns: np.ndarray, count: int, recipe: YoungRecipe, kernel: Kern
         f"symmetry: {recipe.symmetry} turns about the middle of a cell here, where no angle can "
         "keep it. Make size a multiple of 4, or choose another group."
     )
+
+
+def _lopsided(recipe: YoungRecipe, others: str) -> ArtkitError:
+    return ArtkitError(
+        f"symmetry: {recipe.symmetry} has mirrors, so the kernel must be alike on both sides "
+        f"of its angle, and this one is not. Change {_culprits(recipe)}, or choose {others}."
+    )
+
+
+def _fold_hexagonal_angles(
+    turns: np.ndarray, count: int, recipe: YoungRecipe, kernel: Kernel
+) -> np.ndarray:
+    moves, flip = hexagonal.moves_of(recipe.symmetry), hexagonal.Move(0, True)
+    if moves[-1].flips and not (flip.keeps(kernel.inner) and flip.keeps(kernel.ring)):
+        raise _lopsided(recipe, "p3 or p6")
+    sites, side = hexagonal.orbits(recipe.symmetry, *recipe.shape), recipe.size[0]
+    signs = np.array([-1 if move.flips else 1 for move in moves])
+    shifts = np.array([move.sixths * TURNS // 6 for move in moves])
+    firsts, orbit = np.unique(sites.first, return_inverse=True)
+    wanted = np.broadcast_to(fold(turns, recipe), recipe.lattice).flat[firsts]
+    j, i = np.divmod(firsts, side)
+    stays = np.array([b % side * side + a % side == firsts for a, b in (m(i, j) for m in moves)])
+    levels = np.full(len(firsts), -1)
+    for nudge in sorted(range(-count // 2, count // 2), key=abs):
+        rows = np.flatnonzero(levels < 0)
+        tried = (wanted[rows] + nudge) % count
+        changes = (signs[:, None] * tried + shifts[:, None]) % count != tried
+        levels[rows] = np.where((changes & stays[:, rows]).any(axis=0), -1, tried)
+    levels = levels[orbit].reshape(recipe.lattice)
+    return np.where(levels < 0, count, signs[sites.move] * (levels - shifts[sites.move]) % count)
 
 
 def _turned_angles(turns: np.ndarray, move: Move) -> np.ndarray:
@@ -99,7 +146,14 @@ def _turns_of_copies(group: str, height: int, width: int) -> tuple[np.ndarray, n
 
 def check_kernels(recipe: YoungRecipe, kernels: list[Kernel]) -> None:
     parts = [part for kernel in kernels for part in (kernel.inner, kernel.ring)]
-    for move, part in product(GROUPS[recipe.symmetry], parts):
+    turns = hexagonal.moves_of(recipe.symmetry) if recipe.is_hexagonal else []
+    if not all(turn.keeps(part) for turn, part in product(turns, parts)):
+        raise ArtkitError(
+            f"symmetry: {recipe.symmetry} needs a kernel that looks the same after a third of a "
+            f"turn, and this one does not. Change {_culprits(recipe)}; or give angle a flow, "
+            "such as angle.flow=circles, which turns with the pattern."
+        )
+    for move, part in product(GROUPS.get(recipe.symmetry, ()), parts):
         side = max(part.shape[-2:])
         square = np.pad(
             part, [(0, 0)] * (part.ndim - 2) + [((side - n) // 2,) * 2 for n in part.shape[-2:]]
@@ -123,6 +177,7 @@ def _culprits(recipe: YoungRecipe) -> str:
         "neighborhood": recipe.neighborhood != "full",
         "direction": recipe.direction is not None,
         "angle": isinstance(recipe.angle, float) and bool(recipe.angle % 90),
+        "metric": recipe.is_hexagonal and recipe.metric not in ("euclidean", 2),
         "stretch": recipe.stretch != 1,
         "r1": isinstance(recipe.r1, tuple),
         "r2": isinstance(recipe.r2, tuple),

@@ -16,8 +16,9 @@ import numpy as np
 from artkit.inputs.images.exact import box_blur, feature_width, slopes
 from artkit.machine import require_memory
 from artkit.models.fields import blur
+from artkit.models.young.hexagonal import to_tile
 from artkit.models.young.maps import Maps
-from artkit.models.young.symmetry import fold
+from artkit.models.young.symmetry import fold, fold_tile
 from artkit.recipe.schema.maps import Map
 from artkit.recipe.schema.young import YoungRecipe
 
@@ -50,7 +51,7 @@ class Toning:
         # In a wave, the slope is to the height as their means are to each other.
         means = (int(each[within].astype(np.int64).sum()) for each in (height**2, steepness))
         ratio = next(means) / max(next(means), 1)
-        cosine = fold(height / np.sqrt(height**2 + ratio * steepness + _ONE), self.recipe)
+        cosine = self._folded(height / np.sqrt(height**2 + ratio * steepness + _ONE))
         ranked = np.sort(cosine[within])[::-1]
         cuts = ranked[np.arange(_STEPS + 1) * (len(ranked) - 1) // _STEPS]
         cuts[[0, -1]] = 1.01, -1.01
@@ -61,9 +62,13 @@ class Toning:
         for _ in range(_CORRECTIONS):
             lacking = (shares - _STEPS * (cosine > cuts[shares + change])) * within
             change = np.clip(change + self._blurred(lacking, 1.1 * feature) // 256, -most, most)
-        values = fold(cosine - cuts[shares + change], self.recipe).astype(np.float32)
+        values = self._folded(cosine - cuts[shares + change]).astype(np.float32)
         values = np.where(within, values, np.minimum(values, np.float32(-0.3)))
         return values, partial(self._calmed, cosine.astype(np.float32), cuts, feature)
+
+    def _folded(self, values: np.ndarray) -> np.ndarray:
+        """A hexagonal pattern's tile is only as true to its group as its square cells allow."""
+        return values if self.recipe.is_hexagonal else fold(values, self.recipe)
 
     def _calmed(
         self, cosine: np.ndarray, cuts: np.ndarray, feature: float, wraps: bool
@@ -122,7 +127,9 @@ def toning_for(maps: Maps, allowed: np.ndarray | None) -> Toning | None:
     recipe = maps.recipe
     if recipe.tone is None:
         return None
+    if recipe.is_hexagonal and allowed is not None:
+        allowed = to_tile(2 * allowed.astype(int) - 1, recipe.size[1]) > 0
     require_memory(80 * int(np.prod(recipe.size)), "size", "Use a smaller size.")
-    shares = fold(np.rint(maps.values("tone") * _STEPS).astype(np.int16), recipe)
-    sizes = fold(maps.values("scale"), recipe) if isinstance(recipe.scale, Map) else np.ones(1)
+    shares = fold_tile(np.rint(maps.values("tone") * _STEPS).astype(np.int16), recipe)
+    sizes = fold_tile(maps.values("scale"), recipe) if isinstance(recipe.scale, Map) else np.ones(1)
     return Toning(recipe, shares, sizes / sizes.min(), allowed)

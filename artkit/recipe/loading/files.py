@@ -7,8 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from artkit.errors import ArtkitError, suggest
 from artkit.inputs.arrays import NPY_MAGIC, read_npy
+from artkit.inputs.fonts import FONT_ENDINGS
 from artkit.inputs.images import read_picture
 from artkit.inputs.images.picture import MID_GRAY
 from artkit.inputs.meshes import read_mesh
@@ -84,6 +87,8 @@ def source_from(data: bytes, path: str, use: str) -> Source:
     name = Path(path).name
     if use == "mesh":
         return Source(name, "mesh", *read_mesh(data, path))
+    if name.lower().endswith(FONT_ENDINGS) and data:
+        return Source(name, "array", np.frombuffer(data, np.uint8))
     if _is_array(data, name):
         return Source(name, "array", read_npy(io.BytesIO(data), path))
     picture = read_picture(data, path)

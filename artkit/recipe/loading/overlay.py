@@ -47,7 +47,7 @@ def merge(table: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     merged = dict(table)
     for key, new in changes.items():
         old = merged.get(key)
-        if key not in ("image", "array", "follow", "mesh", "kernel"):
+        if key not in ("image", "array", "follow", "mesh", "kernel", "font"):
             if isinstance(old, Source | Named) and isinstance(new, dict):
                 old = {old.kind: old}
             if isinstance(new, Source | Named) and isinstance(old, dict):

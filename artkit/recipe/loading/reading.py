@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from artkit.errors import ArtkitError, shell_words, suggest
+from artkit.inputs.fonts import FONT_ENDINGS
 from artkit.inputs.text import decode
 from artkit.recipe.loading import text
 from artkit.recipe.loading.files import Home, Named, locate
@@ -165,6 +166,8 @@ def _tidy(value: Any, home: Home, path: tuple[str, ...], depth: int = 0) -> Any:
         return Named(name, path[:-1], home)
     if name in _NO_FILES.get(key, ()):
         return name
+    if key == "font":
+        return Named(name, path, home) if name.lower().endswith(FONT_ENDINGS) else name
     is_file = key in files or (
         key in maps and (Path(name).suffix[1:2].isalpha() or name in home.carries)
     )

@@ -26,7 +26,8 @@ def parse_settings(texts: Iterable[str]) -> dict[str, Any]:
 def as_text(value: Any) -> str:
     """A value as `-s` would take it."""
     if isinstance(value, str):
-        return value if parse_value(value) == value else json.dumps(value, ensure_ascii=False)
+        is_plain = parse_value(value) == value and not {"\\", "\n"} & {*value}
+        return value if is_plain else json.dumps(value, ensure_ascii=False)
     return _inline(value)
 
 

@@ -70,6 +70,8 @@ def parse(text: str, name: str, mend: bool = True) -> dict[str, Any]:
 def parse_value(text: str, key: str = "") -> Any:
     """A value from the command line: TOML if it can be, and bare words if not."""
     text = text.strip()
+    if key.endswith(".text") and not re.fullmatch(r'"(?:[^"\\]|\\.)*"', text):
+        return text.replace("\\n", "\n")  # Words stay words, whatever they look like.
     if _SIZE_IN_HEX.fullmatch(f"{key.rpartition('.')[2]}={text}"):
         return text
     for attempt in (text, _mend(f"={text}")[1:], _quote_words(text)):

@@ -103,7 +103,9 @@ class Recipe(Table):
         size = data.get("size")
         grids = [
             s
-            for s in sources_in(data, ("kernel", "solid", "layers", "pattern", "grown"))
+            for s in sources_in(
+                data, ("kernel", "solid", "layers", "pattern", "grown", "letters", "font")
+            )
             if s.kind != "mesh" and s.data.ndim > 1
         ]
         arrays = [source.data.shape[::-1] for source in grids if source.kind == "array"]

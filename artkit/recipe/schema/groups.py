@@ -1,5 +1,6 @@
-"""The twelve wallpaper groups that a square grid allows."""
+"""The seventeen wallpaper groups: twelve on a square grid, and five on a hexagonal one."""
 
+from math import sqrt
 from typing import NamedTuple
 
 
@@ -33,11 +34,27 @@ GROUPS: dict[str, tuple[Move, ...]] = {
     "p4": (_HALF_TURN, _QUARTER_TURN),
     "p4m": (_HALF_TURN, _QUARTER_TURN, _MIRROR),
     "p4g": (_HALF_TURN, _QUARTER_TURN, _DIAGONAL_GLIDE),
+    "half-drop": (_CENTERING,),
 }
+# How many turns make a whole one, and the angle of a mirror in degrees. Rows of the lattice run
+# along 0, so the mirrors of p3m1 cross them, and pass through every center of a turn.
+HEXAGONAL: dict[str, tuple[int, int | None]] = {
+    "p3": (3, None),
+    "p3m1": (3, 90),
+    "p31m": (3, 0),
+    "p6": (6, None),
+    "p6m": (6, 0),
+}
+SYMMETRIES = (*list(GROUPS)[:-1], *HEXAGONAL, "half-drop")
+
+
+def hexagonal_size(size: tuple[int, ...]) -> tuple[int, ...]:
+    """The rectangle of that width which repeats."""
+    return size[0], round(size[0] * sqrt(3)), *size[2:]
 
 
 def check_grid(group: str, size: tuple[int, ...]) -> None:
-    for move in GROUPS[group]:
+    for move in GROUPS.get(group, ()):
         if move.swap and size[0] != size[1]:
             raise ValueError(f"symmetry: {group} turns by a quarter. Make size square.")
         if (move.half_x and size[0] % 2) or (move.half_y and size[1] % 2):

@@ -106,8 +106,9 @@ class Look(Table):
     """Which layer of a volume is drawn, from 0 to 1."""
     border: LengthOrZero = 0.0
     """In vector files: an uncut margin, and a line to cut round the whole piece."""
-    piece: Annotated[str, checked(Choice("rectangle", "disc"))] = "rectangle"
-    """In vector files: the outline of that piece."""
+    piece: Annotated[str, checked(Choice("rectangle", "disc", "hexagon"))] = "rectangle"
+    """In vector files: the outline of that piece. Copies of a `hexagon` join on all six sides,
+    if `symmetry` is one of `p3` to `p6m`."""
     cut: Switch = False
     """Vector files hold lines for a laser to cut the on areas out along, in place of fills. The
     piece then has a border."""

@@ -142,6 +142,8 @@ class Solid(Table):
     depth: LengthOrNone = None
     """How far the relief stands out, or an engraving or an inlay goes in. On a surface the default
     is 1mm, or 1.2mm for an inlay."""
+    piece: Annotated[str | None, checked(Choice("rectangle", "hexagon"))] = None
+    """The outline of a relief or a screen. By default a hexagon if `look.piece` is one."""
     pierced: Switch = True
     """Whether a lampshade is cut through, or embossed."""
     profile: Annotated[

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import model_validator
 
 from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.groups import GROUPS, check_grid
+from artkit.recipe.schema.groups import HEXAGONAL, SYMMETRIES, check_grid, hexagonal_size
 from artkit.recipe.schema.maps import AS_PLAIN, ImageMap, Map, Varying
 from artkit.recipe.schema.sources import Source, Takes, source_of
 from artkit.recipe.schema.values import (
@@ -19,6 +19,7 @@ from artkit.recipe.schema.values import (
     Several,
     Whole,
     checked,
+    grid_size,
     show,
 )
 
@@ -44,6 +45,7 @@ _DARK_IS_ON = Varying(Number(-1e9, 1e9), {"image": _STENCIL, "regions": {"value"
 _ANGLES = Varying(ANGLE, {"image": {"black": 90, "white": 0}}, angles=True)
 _SCALES = Varying(Number(0.05, 20), {"image": {"black": 0.6, "white": 1.6}})
 _TONES = Varying(Number(0, 1), {"image": {"black": 0.88, "white": 0.1}})
+_THRESHOLDS = Varying(Number(-1e9, 1e9, four_places=True), {"text": {"black": -3000, "white": 0}})
 _RADII = Several(Number(0, MOST_RADIUS[2], above=True), 2, 3, alone=True)
 Radii = Annotated[float | tuple[float, ...], checked(_RADII)]
 
@@ -132,9 +134,7 @@ class YoungRecipe(Recipe):
     ] = None
     """In place of `w2`: the ring's total weight over the inner one's. 1, the default, gives
     labyrinths; more gives spots, and less gives holes."""
-    threshold: Annotated[
-        float | Map, checked(Varying(Number(-1e9, 1e9, four_places=True))), AS_PLAIN
-    ] = 0.0
+    threshold: Annotated[float | Map, checked(_THRESHOLDS), AS_PLAIN] = 0.0
     """A cell turns on where its sum is above this, and off where below."""
     ties: Annotated[str, checked(Choice("keep", "off"))] = "keep"
     """What a cell does when its sum equals the threshold."""
@@ -172,9 +172,10 @@ class YoungRecipe(Recipe):
     """Your own weights in place of the radii: a matrix, a `.npy`, or an image (black is 1, mid
     gray or clear is 0, white is -1). `w1` scales the positive ones and `-w2` the negative ones.
     A matrix counts as written unless you give `w2` or `balance`; an image is balanced."""
-    symmetry: Annotated[str, checked(Choice(*GROUPS))] = "p1"
+    symmetry: Annotated[str, checked(Choice(*SYMMETRIES))] = "p1"
     """The wallpaper group that the pattern keeps at every step. The start and the maps are folded
-    to fit it. In a volume it holds in every layer."""
+    to fit it. In a volume it holds in every layer. With `p3` to `p6m`, the tile is √3 times as tall
+    as `size` is wide."""
 
     @classmethod
     def prepare(cls, data: dict[str, Any]) -> dict[str, Any]:
@@ -184,7 +185,19 @@ class YoungRecipe(Recipe):
             if other not in data and given in data:
                 with suppress(ValueError):  # The key that was given will be refused by name.
                     data[other] = np.multiply(_RADII(data[given]), factor).tolist()
+        with suppress(ValueError):
+            if Choice(*SYMMETRIES)(data.get("symmetry")) in HEXAGONAL:
+                data["size"] = hexagonal_size(grid_size(data.get("size", 512)))
         return super().prepare(data)
+
+    @property
+    def is_hexagonal(self) -> bool:
+        return self.symmetry in HEXAGONAL
+
+    @property
+    def lattice(self) -> tuple[int, ...]:
+        """The shape of the array that the automaton runs on."""
+        return (*self.shape[:-2], self.size[0], self.size[0]) if self.is_hexagonal else self.shape
 
     def _is_negative(self) -> bool:
         """Whether the darker parts of a photograph in `tone` come out lighter."""
@@ -259,6 +272,11 @@ class YoungRecipe(Recipe):
                 f"past the limit of {most}. Lower it, or r1 and r2."
             )
         check_grid(self.symmetry, self.size)
+        if self.is_hexagonal and self.kernel is not None:
+            raise ValueError(
+                f"kernel: its square cells cannot keep {self.symmetry}, which turns by thirds. "
+                "Remove it, or choose a square group such as p4m."
+            )
         if (isinstance(self.angle, Map) or self.angle % 360) and axes == 3:
             raise ValueError("angle: only the kernel of a 2D tile can be turned. Remove it.")
         if isinstance(self.direction, tuple) and any(self.direction[axes:]):

@@ -2,15 +2,8 @@
 
 from dataclasses import replace
 
-from artkit.models.growth import Growth
-from artkit.solid.draft import Draft
-from artkit.solid.meshing.sheet_grid import plate
 from artkit.solid.plan import Plan, Shape
-from artkit.solid.shapes.from_tile import from_tile
-
-
-def _build(growth: Growth, plan: Plan) -> Draft:
-    return from_tile(growth, plan, plate(plan, growth))
+from artkit.solid.shapes.flat import flat
 
 
 def _with_room_inside_its_frame(plan: Plan, size: tuple[int, ...]) -> Plan:
@@ -22,10 +15,11 @@ def _with_room_inside_its_frame(plan: Plan, size: tuple[int, ...]) -> Plan:
 
 SHAPE = Shape(
     2,
-    _build,
+    flat,
     width=160,
     frame=6,
     thickness=3,
+    takes=("piece",),
     pierced=lambda keys: True,
     adjust=_with_room_inside_its_frame,
     flat_sides=False,  # Nearly all of it lies in its two faces.

@@ -44,6 +44,27 @@ const KINDS = {
     };
     return [field, "", show];
   },
+  pictures({ key, label, options, pictures }) {
+    const picture = (option) => make("img", { alt: "", loading: "lazy", src: `/static/${pictures}/${option}.webp` });
+    const choices = options.map((option) => {
+      const onclick = () => {
+        $("choices").close();
+        link.change(key, option);
+      };
+      return make("button", { className: "card", name: option, onclick }, picture(option), option);
+    });
+    const onclick = () => {
+      $("choices-title").textContent = label;
+      $("choices-cards").replaceChildren(...choices);
+      $("choices").showModal();
+    };
+    const field = make("button", { className: "pictured", onclick });
+    const show = (text) => {
+      field.replaceChildren(picture(text), text);
+      for (const choice of choices) press(choice, choice.name === text);
+    };
+    return [field, "", show];
+  },
   switch({ key }) {
     const field = make("input", { type: "checkbox", onchange: () => link.change(key, field.checked) });
     return [field, "", (text) => (field.checked = text === "true")];

@@ -30,7 +30,7 @@ function show() {
       const controls = controlsFor(text, kind);
       for (const control of controls) {
         Object.assign(control.querySelector("p"), { textContent: text, className: kind });
-        if (kind === "error") control.querySelector("input, select").setAttribute("aria-invalid", true);
+        if (kind === "error") control.querySelector("input, select, button").setAttribute("aria-invalid", true);
       }
       const inSight = (control) => {
         const { top, bottom } = control.getBoundingClientRect();

@@ -1,5 +1,6 @@
 """A stroke of the brush, laid into an ordinary map from an image."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from artkit.recipe.loading.load import recipe_of
 from artkit.recipe.loading.overlay import overlay
 from artkit.recipe.loading.reading import Keys
 from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.groups import GROUPS
+from artkit.recipe.schema.groups import GROUPS, HEXAGONAL
 from artkit.recipe.schema.sources import Source
 from artkit.recipe.schema.values import Choice, Number, Several
 
@@ -67,15 +68,25 @@ def painted(keys: Keys, stroke: Any) -> Keys:
 
 def _copies(points: np.ndarray, group: str) -> list[np.ndarray]:
     """The stroke wherever the symmetry repeats it, so that folding keeps it."""
-    found = [np.vstack([(0.1, 0.27), points])]  # A point in no special place tells copies apart.
+    found = [np.vstack([(0.113, 0.271), points])]  # A point in no special place tells copies apart.
     for copy in found:
-        for move in GROUPS[group]:
-            moved = copy[:, ::-1] if move.swap else copy
-            moved = np.where((move.flip_x, move.flip_y), 1 - moved, moved)
-            moved = moved + np.array([move.half_x, move.half_y]) / 2
-            if not any(np.allclose(moved[0] % 1, each[0] % 1) for each in found):
+        for moved in _moved(copy, group):
+            if not any(np.allclose((moved[0] - each[0] + 0.5) % 1, 0.5) for each in found):
                 found.append(moved)
     return [each[1:] for each in found]
+
+
+def _moved(points: np.ndarray, group: str) -> Iterator[np.ndarray]:
+    """By each of the group's generators."""
+    for move in GROUPS.get(group, ()):
+        moved = points[:, ::-1] if move.swap else points
+        moved = np.where((move.flip_x, move.flip_y), 1 - moved, moved)
+        yield moved + np.array([move.half_x, move.half_y]) / 2
+    if group in HEXAGONAL:
+        (folds, mirror), places = HEXAGONAL[group], (points - 0.5) @ (1, 1j * 3**0.5)
+        copies = [places * np.exp(2j * np.pi / folds), places + np.exp(1j * np.pi / 3)]
+        copies += [] if mirror is None else [places.conj() * np.exp(2j * np.radians(mirror))]
+        yield from (np.column_stack([each.real, each.imag / 3**0.5]) + 0.5 for each in copies)
 
 
 def _stamp(cover: np.ndarray, ways: np.ndarray, points: np.ndarray, radius: float) -> None:

@@ -14,6 +14,7 @@ from artkit.recipe.schema.maps.gradient import Gradient
 from artkit.recipe.schema.maps.image import ImageMap
 from artkit.recipe.schema.maps.pattern import PatternMap
 from artkit.recipe.schema.maps.regions import Regions
+from artkit.recipe.schema.maps.text import Text
 from artkit.recipe.schema.sources import Source
 from artkit.recipe.schema.values import Number, Table, UnknownKey
 
@@ -26,6 +27,7 @@ __all__ = [
     "Map",
     "PatternMap",
     "Regions",
+    "Text",
     "Varying",
     "kind_of",
     "sample",
@@ -38,6 +40,7 @@ KINDS: dict[str, type[Map]] = {
     "gradient": Gradient,
     "regions": Regions,
     "pattern": PatternMap,
+    "text": Text,
     "flow": Flow,
     "follow": Follow,
 }
@@ -76,6 +79,8 @@ class Varying:
         defaults = self.defaults.get(kind, {})
         if kind == "pattern" and (tones := self.defaults.get("image")):
             defaults = {"on": tones["black"], "off": tones["white"]}
+        if kind == "text" and (tones := self.defaults.get("image")):
+            defaults = {"black": tones["black"], "white": tones["white"]}
         found = table.model_validate(table.with_defaults(value, defaults))
         for each in found.extremes():
             Number(self.number.low, self.number.high)(each)

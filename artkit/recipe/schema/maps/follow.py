@@ -14,7 +14,7 @@ from artkit.recipe.schema.maps.image import Fit, as_read, copy_warnings
 from artkit.recipe.schema.sources import Source, Takes, source_of
 from artkit.recipe.schema.values import Accepts, Angle, Number, checked
 
-FOLLOWED_KEYS = ("tone", "mask")
+FOLLOWED_KEYS = ("tone", "mask", "threshold")
 _CELLS_A_PERIOD = 4  # Directions are worked out on a grid about this coarse.
 _WIDER = 3.5
 
@@ -26,8 +26,11 @@ def _followed(value: Any) -> Any:
 class Follow(Map):
     only_angles: ClassVar = True
 
-    follow: Annotated[Any, checked(_followed), Accepts("a file, `tone` or `mask`"), Takes.FILE]
-    """An image; or the word `tone` or `mask`, to follow the picture or the outline in that key."""
+    follow: Annotated[
+        Any, checked(_followed), Accepts("a file, `tone`, `mask` or `threshold`"), Takes.FILE
+    ]
+    """An image; or the word `tone`, `mask` or `threshold`, to follow the picture or the outline in
+    that key."""
     fit: Fit = "cover"
     """For an image of another shape, as in a map from an image."""
     smooth: Annotated[float, checked(Number(0.25, 20))] = 1.0
@@ -57,7 +60,7 @@ class Follow(Map):
         else:
             gray = self._gray_of_a_key(grid)
         gray = fit_image(gray, coarse, "stretch")
-        if self.follow == "mask":
+        if self.follow in ("mask", "threshold"):
             along = _contours(depths(gray > WHITE // 2, max(coarse)), period / 2, True)
         else:
             along = _contours(gray, period, False)
