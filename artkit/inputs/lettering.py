@@ -19,6 +19,7 @@ EM = 2**13  # The units of outlines.
 _USUAL = Face("DejaVu Sans", "Bold", bundled_folder() / "DejaVuSans-Bold.ttf")
 _CHORDS = 12  # To a curve.
 _MOST_NAMED = 12
+_BRACKETS = {"(": ")", "[": "]", "{": "}"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +58,7 @@ def set_text(text: str, font: str | bytes | None, align: str, leading: float) ->
         face = face_named(font) if font else _USUAL
         if face is None:
             name = " ".join(str(font).split())
-            warnings.append(f"this computer has no font {name}, so it is set in {_USUAL.family}.")
+            warnings.append(f"this computer has no font {name}, so it is set in DejaVu Sans Bold.")
         first = _font_at(face or _USUAL)
     chosen = _fonts_for(text, first)
     for is_lost, fate in ((False, "another font stands in"), (True, "no font here can stand in")):
@@ -114,12 +115,28 @@ def _levels(line: str) -> list[int]:
     algorithm.get_embedding_levels(plain, storage)
     letters = list(storage["chars"])
     algorithm.explicit_embed_and_overrides(storage)
-    for resolve in ("weak_types", "neutral_types", "implicit_levels"):
-        getattr(algorithm, f"resolve_{resolve}")(storage, False)
+    algorithm.resolve_weak_types(storage, False)
+    _pair_brackets(storage["chars"], "LR"[base])
+    algorithm.resolve_neutral_types(storage, False)
+    algorithm.resolve_implicit_levels(storage, False)
     levels = [base]
     for letter in letters:  # A joiner goes with what is before it.
         levels.append(levels[-1] if letter["orig"] == "BN" else letter["level"])
     return levels[1:]
+
+
+def _pair_brackets(letters: list[dict[str, Any]], base: str) -> None:
+    """Rule N0, which python-bidi lacks: both brackets of a pair run the same way."""
+    ways = [{"L": "L", "R": "R", "EN": "R", "AN": "R"}.get(each["type"], "") for each in letters]
+    opened: list[int] = []
+    for row, letter in enumerate(letters):
+        if letter["ch"] in _BRACKETS:
+            opened.append(row)
+        elif opened and _BRACKETS[letters[opened[-1]]["ch"]] == letter["ch"]:
+            first = opened.pop()
+            if inside := "".join(ways[first:row]):
+                way = base if base in inside else (base + "".join(ways[:first]))[-1]
+                letters[first]["type"] = letter["type"] = ways[first] = ways[row] = way
 
 
 def _line(line: str, first: Any, chosen: dict[str, Any]) -> tuple[list[np.ndarray], float]:

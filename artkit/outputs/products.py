@@ -11,6 +11,7 @@ from artkit.picture.raster import Raster, draw, raster_of
 from artkit.picture.scene import Canvas, Overlay, Scene, canvas_for
 from artkit.recipe.loading.nesting import layer_recipes
 from artkit.recipe.schema.base import Recipe
+from artkit.recipe.schema.groups import HEXAGONAL
 from artkit.recipe.schema.solid import Solid
 
 if TYPE_CHECKING:
@@ -69,6 +70,9 @@ class Products:
         for number, (layer, keys) in enumerate(zip(recipe.layers, layers, strict=True), 1):
             growth = grown(number, keys)
             self.warn(*(f"Layer {number}: {text}" for text in growth.warnings))
+            group, own = (getattr(each, "symmetry", "") for each in (recipe, keys))
+            if group in HEXAGONAL and own != group:
+                self.warn(f"Layer {number} is a recipe of its own. Give it symmetry={group}.")
             tile = flat(number, growth, keys.look.slice)
             scene.append(Overlay(tile, keys.look, layer.opacity, layer.blend))
         return scene

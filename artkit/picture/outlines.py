@@ -45,9 +45,10 @@ def trace(scene: Scene) -> Drawing:
     if look.piece == "disc":
         piece = piece.centroid.buffer(min(size) / 2, quad_segs=180)
     elif look.piece == "hexagon":
-        corners = np.exp(1j * np.pi * (np.arange(6) + 0.5) / 3) * min(size[0] / 3**0.5, size[1] / 2)
+        radius = min(size[0] / 3**0.5, size[1] / 2)
+        size, corners = (radius * 3**0.5, 2 * radius), np.exp(1j * np.pi * (np.arange(6) + 0.5) / 3)
         piece = shapely.Polygon(
-            (np.column_stack([corners.real, corners.imag]) + np.divide(size, 2)).round(9)
+            np.column_stack([corners.real, corners.imag]) * radius + np.divide(size, 2)
         )
     # Without some margin, the outlines would run along the edge and cut the piece apart.
     margin = look.border or (min(size) / 25 if look.piece == "disc" or look.cut else 0)
@@ -62,7 +63,7 @@ def trace(scene: Scene) -> Drawing:
     usual = look.spacing if first.growth.is_engraving else min(0.35, look.spacing / 2)
     nib = 0 if look.pen == "none" else look.nib or usual
     for number, overlay in enumerate(overlays):
-        tracer = Tracer(overlay, [] if number else swaps, tile, first, zoom)
+        tracer = Tracer(overlay, [] if number else swaps, tile, first, size, zoom)
         for name, color, area in _areas(tracer, overlay, look, over=number > 0):
             area = area if inside is None else area.intersection(inside)
             if nib >= look.spacing:

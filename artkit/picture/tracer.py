@@ -25,12 +25,13 @@ class Tracer:
         swaps: list[Overlay],
         tile: tuple[float, float],
         ground: Overlay,
+        size: tuple[float, float],
         zoom: float,
     ) -> None:
-        """With a `zoom`, the drawing shrinks about its middle."""
+        """The tiles lie in the middle of a drawing of that `size`, made smaller by `zoom`."""
         look, sides = ground.look, ground.growth.cells.shape[::-1]
         self._overlays = [overlay, *swaps]
-        self._corner = np.multiply(tile, look.repeat) * (1 - zoom) / 2
+        self._corner = (size - np.multiply(tile, look.repeat) * zoom) / 2
         self._look, self._tile = look, (tile := (tile[0] * zoom, tile[1] * zoom))
         self.cell = tile[0] / overlay.growth.cells.shape[1]
         self._crisp = look.edges == "crisp"

@@ -101,8 +101,8 @@ def test_the_picture_is_true_to_a_fraction_of_a_cell(group):
         places = move(x + 1j * y - middle) + middle
         moved = ndimage.map_coordinates(on, [places.imag, places.real], order=0, mode="grid-wrap")
         assert (
-            depth[8:-8, 8:-8][(moved != on)[8:-8, 8:-8]].max(initial=0) <= 4
-        )  # Pixels: half a cell.
+            depth[8:-8, 8:-8][(moved != on)[8:-8, 8:-8]].max(initial=0) < 5
+        )  # Of 8 pixels a cell.
 
 
 @pytest.mark.parametrize(

@@ -55,6 +55,7 @@ def test_kerning_accents_and_lines():
         ("שלום", "\u202dםולש"),
         ("ab שלום 12", "\u202dab 12 םולש"),
         ("של (ab)", "\u202d(ab) לש"),
+        ("של (ab) 12!", "\u202d!12 (ab) לש"),
         ("مرحبا", "\u202d\ufe8e\ufe92\ufea3\ufeae\ufee3"),
     ],
 )

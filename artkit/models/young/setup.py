@@ -61,12 +61,20 @@ def _folding_warnings(maps: Maps) -> tuple[str, ...]:
     art = maps.dark("mask")
     if recipe.mask.black < recipe.mask.white or getattr(recipe.mask, "outside", False):
         art = ~art
-    if (fold_tile(art * 1.0, recipe)[art] < 0.5).sum() <= 0.08 * art.sum():
-        return ()
-    name = "the text" if isinstance(recipe.mask, Text) else recipe.mask.image.name
+    if (fold_tile(art * 1.0, recipe)[art] < 0.5).sum() <= 0.03 * art.sum():
+        overlap = art & np.roll(art, np.floor_divide(art.shape, 2), range(art.ndim))
+        if recipe.symmetry != "half-drop" or overlap.sum() <= 0.01 * art.sum():
+            return ()
+    if isinstance(recipe.mask, Text):
+        name, fix = "the text", "lower mask.fill"
+        fix += ", and move mask.center off the middle" * (recipe.symmetry != "half-drop")
+    elif (name := recipe.mask.image.name).startswith("painted-"):
+        return ()  # A stroke is painted on every copy.
+    else:
+        fix = "give it a wider margin"
     return (
-        f"mask: symmetry {recipe.symmetry} repeats only a part of {name}. "
-        "To keep it whole, set symmetry=p1.",
+        f"mask: symmetry {recipe.symmetry} cuts up {name}. To keep it whole, set symmetry=p1; or "
+        f"{fix}.",
     )
 
 

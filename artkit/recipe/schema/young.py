@@ -188,7 +188,10 @@ class YoungRecipe(Recipe):
         with suppress(ValueError):
             if Choice(*SYMMETRIES)(data.get("symmetry")) in HEXAGONAL:
                 data["size"] = hexagonal_size(grid_size(data.get("size", 512)))
-        return super().prepare(data)
+        asked, data = data.get("size"), super().prepare(data)
+        if data.get("size") != asked and str(data.get("symmetry")).lower() == "half-drop":
+            data["size"] = [side + side % 2 for side in data["size"]]  # It came from a picture.
+        return data
 
     @property
     def is_hexagonal(self) -> bool:
