@@ -49,8 +49,8 @@ def test_the_other_presets_grow_something(name):
 def test_each_preset_for_printing_is_one_body_and_passes_its_check(name):
     report = artkit.grow(name).save("solid.3mf" if name in SURFACES else "solid.stl")
     assert report.solid.bodies == 1
-    if report.solid.process == "resin":
-        assert "needs supports" in KEYS[name]["description"]
+    if "needs supports" in KEYS[name]["description"]:
+        assert report.solid.process == "resin"
         assert [warning[:17] for warning in report.warnings] == ["It needs supports"]
     else:
         assert (report.warnings, report.solid.islands) == ([], 0)

@@ -217,20 +217,22 @@ MOVES = {
     "glide": lambda c: shifted(np.fliplr(c), 0, 1),
     "offset mirror": lambda c: shifted(np.fliplr(c), 1, 0),
     "offset glide": lambda c: shifted(np.fliplr(c), 1, 1),
+    "drop": lambda c: shifted(c, 1, 1),
 }
 KEPT = {
     "p1": set(),
     "p2": {"half turn"},
     "pm": {"mirror"},
     "pg": {"glide"},
-    "cm": {"mirror", "offset glide"},
+    "cm": {"drop", "mirror", "offset glide"},
     "pmm": {"mirror", "half turn"},
     "pmg": {"offset mirror", "half turn"},
     "pgg": {"offset glide", "half turn"},
-    "cmm": {"mirror", "offset glide", "half turn"},
+    "cmm": {"drop", "mirror", "offset glide", "half turn"},
     "p4": {"quarter turn", "half turn"},
     "p4m": {"quarter turn", "half turn", "mirror"},
     "p4g": {"quarter turn", "half turn", "offset glide"},
+    "half-drop": {"drop"},
 }
 
 

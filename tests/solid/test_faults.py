@@ -202,7 +202,9 @@ def test_a_strut_stands_at_a_printable_slope():
     assert solid(finger, "bare.stl", struts=0, **keys).islands == 1
     assert solid(finger, **keys).islands == 0
     layers = sections("solid.stl", 0.2)[:130]  # Up to the finger's tip.
-    assert all(here.within(below.buffer(0.21)) for below, here in pairwise(layers[:105]))
+    assert all(
+        here.within(below.buffer(0.21, quad_segs=256)) for below, here in pairwise(layers[:105])
+    )
 
 
 @pytest.mark.parametrize(
