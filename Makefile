@@ -13,8 +13,9 @@ demo: .venv/has-core
 studio: .venv/has-core
 	$(BIN)/artkit studio
 
+# The workers fill the cores already, and OpenBLAS's idle threads would only spin.
 test: .venv/has-test
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
 # What takes the least time for what it covers: recipes, pictures, Young's rule and the contracts.
 QUICK := test_contracts.py test_pattern.py analysis recipe showcase cli/test_commands.py \

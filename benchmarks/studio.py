@@ -72,13 +72,13 @@ def main():
                 processes = [psutil.Process(server.process.pid), server.workers()[0]]
                 return sum(each.memory_info().rss for each in processes) / 1e6
 
-            median_of(page, BALANCE, values * 5)
+            median_of(page, BALANCE, values * 2)
             before = memory()
-            median_of(page, BALANCE, values * 67)
+            median_of(page, BALANCE, values * 20)
             after = memory()
             studio.set("neighborhood", "half")
             row("A run of 1,000 busy steps", "", *median_of(page, BALANCE, values[:5]))
             say(f"\nThe server and its picture worker hold {before:.0f} MB, and after")
-            say(f"1,000 more changes {after:.0f} MB.")
+            say(f"300 more changes {after:.0f} MB.")
         finally:
             server.stop()

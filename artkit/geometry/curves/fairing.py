@@ -131,7 +131,8 @@ def fair(
     spans = np.minimum(spans, 1.2 / np.maximum(bends - 0.25, 1e-3))
     spans = _tapered(np.minimum(spans, lengths / 12), loops)
     holds = np.ones(len(spans))
-    for _ in range(min(_ROUNDS, int(spans.max()) + 1)):
+    rounds = _ROUNDS if spans.max() > 2 else 1  # A line so limp strays only at its tips.
+    for _ in range(rounds):
         moves = spline.moves(spans, holds)
         made = steps + moves[ahead] - moves
         gained = loops.totals(cross(steps + made, moves + moves[ahead])) / 4
@@ -146,6 +147,8 @@ def fair(
         limper = np.clip(1 - _YIELD * (excess - 0.88), 0.45, 1)
         holds *= np.clip(excess / 0.85, 1, 1.6) ** 5
         spans = _tapered(np.maximum(spans * limper, _LIMP), loops)
+    if rounds == 1:  # Eased back, since a sudden limit would notch them.
+        excess = loops.blurred(np.maximum(excess / 1.5, 1), 3)
     return offsets + _with_corners(loops, steps, moves / np.maximum(excess, 1), breaks, slack)
 
 

@@ -62,7 +62,15 @@ def show(worker: Worker, job: Head) -> None:
     if head["as_solid"]:
         return
     side, due = min(max(int(view.get("pixels", 1024)), 64), _MOST_SIDE), began + _FIRST_GLIMPSE
-    shown = False
+    shown, runs = False, worker.runs
+
+    def plainly(growth: Growth, fate: str) -> None:
+        tile = growth.slice_at(recipe.look.slice)
+        keys = {"edges": "crisp", "outline": None} | (
+            {"style": "flat"} if tile.values is None else {}
+        )
+        raster = _drawn([Overlay(tile, recipe.look.model_copy(update=keys))], _GLIMPSE_SIDE)
+        _send(worker, job, raster, {"finished": False, "fate": fate})
 
     def glimpse(run: Run) -> None:
         """A job is dropped only once it has shown something, so a drag always has a picture."""
@@ -70,17 +78,15 @@ def show(worker: Worker, job: Head) -> None:
         if shown:
             worker.go_on()
         if (start := time.perf_counter()) > due:
-            tile = run.look().slice_at(recipe.look.slice)
-            plainly = {"edges": "crisp", "outline": None} | (
-                {"style": "flat"} if tile.values is None else {}
-            )
-            raster = _drawn([Overlay(tile, recipe.look.model_copy(update=plainly))], _GLIMPSE_SIDE)
-            _send(worker, job, raster, {"finished": False, "fate": f"Growing: step {run.now:,}"})
+            plainly(run.look(), f"Growing: step {run.now:,}")
             now, shown = time.perf_counter(), True
             due = now + max(_BETWEEN_GLIMPSES, 6 * (now - start))
 
     growth = worker.grown(recipe, glimpse)
     facts = course(worker, recipe, growth, view)
+    if worker.runs > runs and not shown and view.get("step") is None:  # Its curves take a moment.
+        plainly(growth, facts["fate"])
+        worker.go_on()
     if view.get("step") is not None:
         growth = worker.at_step(recipe, int(view["step"]))
     products = Products(recipe, growth, kept=worker.kept)
