@@ -14,7 +14,6 @@ _SLACK = 0.96  # Cells that a curve may stray from the edge of the cells.
 _ANGULAR_SLACK = 0.75
 _VALUES_SLACK = 0.4  # From the zero level of smooth values.
 _SPAN = 0.75  # In widths of the stripes round about.
-_ANGULAR_SPAN = 3.5  # Cells. A stiffer line would bow out before each corner.
 _PROBES = 0.7 * 1.5 ** np.arange(11) + 0.013  # Cells along a normal, none on a cell's side.
 _BATCH = 2**15  # Points.
 _MIRRORED = 4  # Cells beyond an edge that does not wrap.
@@ -100,7 +99,6 @@ def fair_curves(
         runs = [_runs(cells, middles, way * normals, probes) for way in (1, -1)]
         slack = np.minimum(slack, 0.32 * np.minimum(*runs) + 0.2 * np.abs(sides))
         spans = _SPAN * (loops.blurred(np.sqrt(runs[0] * runs[1]), 4) + 1)
-        spans = np.minimum(spans, _ANGULAR_SPAN) if angular else spans
         return fair(loops, steps, offsets, sides, spans, slack, breaks)
 
     marks = np.searchsorted(edge.starts, np.arange(0, edge.starts[-1] + _BATCH, _BATCH))
