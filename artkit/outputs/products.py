@@ -168,8 +168,8 @@ class Products:
         is_flat &= keys.shape in (None, "relief", "screen") and keys.mesh is None
         if is_flat and keys.piece is None and self.recipe.look.piece == "hexagon":
             keys = keys.model_copy(update={"piece": "hexagon"})
-        self._check_hexagon(keys.piece, growth)
         built = self._once(name, (growth, keys), lambda: build(growth, keys, self.progress))
+        self._check_hexagon(keys.piece, growth)
         self.facts["solid"] = built.report
         self.note()
         self.warn(*built.report.warnings)

@@ -184,3 +184,8 @@ def test_a_hexagonal_coaster_and_screen():
     assert (screen.bodies, screen.size_mm[1]) == (1, pytest.approx(320 / 3**0.5, abs=0.01))
     square = artkit.grow({"size": 40, "r1": 3, "look": {"piece": "hexagon"}})
     assert "will not join" in square.save("c.svg").warnings[0]
+
+
+def test_a_volume_cannot_be_a_hexagon():
+    with pytest.raises(artkit.ArtkitError, match=r"solid\.piece: a cube is not flat"):
+        artkit.grow({"size": [8, 8, 8], "steps": 0, "solid": {"piece": "hexagon"}}).mesh()
