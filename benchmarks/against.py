@@ -3,6 +3,7 @@
 It times whole commands in this checkout and in that commit, in turns. With none, the engine's rows.
 """
 
+import compileall
 import io
 import os
 import subprocess
@@ -25,6 +26,8 @@ def main(commit, commands):
         archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(Path(folder, "other"), filter="data")
+        for root in (ROOT, Path(folder, "other")):  # As an installed package is.
+            compileall.compile_dir(root / "artkit", quiet=1)
         runs = [
             partial(python, cwd=folder, env=os.environ | {"PYTHONPATH": str(root)})
             for root in (ROOT, Path(folder, "other"))

@@ -25,6 +25,7 @@ from artkit.cli import (
     sweep,
 )
 from artkit.cli.console import complain
+from artkit.compute import quick_start
 from artkit.compute.devices import compiler_trouble
 from artkit.errors import ArtkitError
 from artkit.machine import keep_freed_memory
@@ -89,6 +90,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         gc.set_threshold(200_000)  # Imports make many objects and no garbage.
         atexit.register(_exit_quickly)
         keep_freed_memory()
+        quick_start.allow()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

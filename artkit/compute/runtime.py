@@ -1,6 +1,5 @@
 """The one place that imports and starts Taichi, or its fork Quadrants: quietly, and offline."""
 
-import importlib
 import io
 import os
 import sys
@@ -15,6 +14,7 @@ from weakref import WeakSet
 import numpy as np
 import platformdirs
 
+from artkit.compute import quick_start
 from artkit.compute.devices import compiler
 from artkit.compute.vectors import INDEX
 from artkit.machine import threads
@@ -30,7 +30,7 @@ if os.name == "posix":
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")
-    ti: Any = importlib.import_module(compiler() or "taichi")
+    ti: Any = quick_start.imported(compiler() or "taichi")
 
 
 # Kernel arguments. Arrays are flat and untyped: a kernel compiles once for each element type,

@@ -1,28 +1,72 @@
 """Find faces that pass through each other, and part them by the least move that will do it."""
 
+from functools import reduce
 from itertools import product
+from math import prod
 
 import numpy as np
-from scipy import ndimage
 
-from artkit.geometry.mesh import Mesh, components
+from artkit.geometry.mesh import Mesh, components, expand_runs
 from artkit.geometry.nearness import crossing_pairs
 
 _BOXES = 64  # Along the longest side, for finding the faces near a fault.
 
 
-def untangled(mesh: Mesh, most: float, unit: float, near: np.ndarray | None = None) -> Mesh:
-    """No step is longer than `most`, and each is a multiple of `unit`. With `near`, only faces
-    round those points are looked at. The same mesh comes back if no faces cross."""
-    looked_at = mesh.faces if near is None else mesh.faces[_faces_near(mesh, near, most)]
+def doubtful_faces(mesh: Mesh) -> np.ndarray:
+    """Those that might cross, in a mesh that was sound until its vertices moved a little.
+
+    If all the faces in a box look to one side, they are a single sheet, seen whole from there. It
+    cannot come to cross itself without first turning some face away.
+    """
+    side = 2 * np.sqrt(2 * np.median(mesh.sizes[::7])) + 1e-4 * np.ptp(mesh.bounds, axis=0).max()
+    lows, spans = [], []
+    for column in ((mesh.vertices[:, :3] - mesh.bounds[0]) / side + 1 / np.e).T.astype(np.int32):
+        a, b, c = column.take(mesh.faces.T)
+        lows.append(np.minimum(np.minimum(a, b), c))
+        spans.append(np.maximum(np.maximum(a, b), c) - lows[-1] + 1)
+    counts, bits = np.prod(spans, axis=0, dtype=np.int64), len(mesh.faces).bit_length()
+    sides = [int((low + span).max()) for low, span in zip(lows, spans, strict=True)]
+    if counts.sum() > 8 * len(counts) or prod(sides) << bits >= 2**63:
+        return np.arange(len(mesh.faces))
+    faces, rest = expand_runs(np.zeros(len(counts), int), counts)
+    boxes, rest = np.zeros(len(faces), np.int64), rest.astype(np.int32)
+    for low, span, count in zip(lows, spans, sides, strict=True):
+        rest, along = np.divmod(rest, span.take(faces))
+        boxes = boxes * count + low.take(faces) + along
+    boxes = np.sort(boxes << bits | faces)
+    faces, starts = boxes & (1 << bits) - 1, np.flatnonzero(np.diff(boxes >> bits, prepend=-1))
+    normals = np.ascontiguousarray(mesh.normals.T, np.float32).take(faces, axis=1)
+    counts, views = np.diff(starts, append=len(faces)), np.add.reduceat(normals, starts, axis=1)
+    for turn in range(1, 5):  # The view of each box leans toward the faces that it misses.
+        views /= np.linalg.norm(views, axis=0) + np.float32(1e-9)
+        missed = (normals * np.repeat(views, counts, axis=1)).sum(axis=0) < 0.03
+        pulls = np.add.reduceat(normals * missed, starts, axis=1)
+        views += pulls * (0.6 / turn / (np.linalg.norm(pulls, axis=0) + np.float32(1e-9)))
+        open_ = np.logical_or.reduceat(missed, starts)
+        rows = np.repeat(open_, counts)
+        faces, normals, views, counts = (
+            faces[rows],
+            normals[:, rows],
+            views[:, open_],
+            counts[open_],
+        )
+        if not len(starts := np.cumsum(counts) - counts):
+            break
+    return np.flatnonzero(np.bincount(faces))
+
+
+def untangled(mesh: Mesh, most: float, unit: float, among: np.ndarray | None = None) -> Mesh:
+    """No step is longer than `most`, and each is a multiple of `unit`. With `among`, only those
+    faces are looked at. The same mesh comes back if no faces cross."""
+    looked_at = mesh.faces if among is None else mesh.faces[among]
     pairs = crossing_pairs(mesh.vertices, looked_at)
     if not len(pairs):
         return mesh
     faults = mesh.vertices[np.unique(looked_at[pairs])]
-    used, faces = np.unique(mesh.faces[_faces_near(mesh, faults, 3 * most)], return_inverse=True)
+    used, faces = np.unique(mesh.faces[faces_near(mesh, faults, 3 * most)], return_inverse=True)
     vertices = mesh.vertices.copy()
     vertices[used] = _parted(vertices[used], faces.reshape(-1, 3), most, unit, mesh.bounds)
-    return Mesh(vertices, mesh.faces)
+    return mesh.with_same_shells(vertices, mesh.faces)
 
 
 def _parted(
@@ -35,7 +79,7 @@ def _parted(
             break
         moving = np.zeros(len(points), bool)
         moving[faces[pairs]] = True
-        rows = _faces_near(Mesh(points, faces), points[moving], 1.5 * length)
+        rows = faces_near(Mesh(points, faces), points[moving], 1.5 * length)
         patch = faces[rows]
         tails, heads = patch.ravel(), patch[:, (1, 2, 0)].ravel()
         if kind == 0:
@@ -67,18 +111,31 @@ def _counts(corners: np.ndarray, tangles: np.ndarray) -> np.ndarray:
     return np.bincount(labels[first], minlength=len(tangles))
 
 
-def _faces_near(mesh: Mesh, points: np.ndarray, reach: float) -> np.ndarray:
+def faces_near(mesh: Mesh, points: np.ndarray, reach: float) -> np.ndarray:
     """Those whose boxes come within `reach` of one of the points, and some more."""
     side = max(float(np.ptp(mesh.bounds, axis=0).max()) / _BOXES, reach)
     boxes = ((mesh.vertices[:, :3] - mesh.bounds[0]) / side).astype(np.int32) + 1
     marked = np.zeros(boxes.max(axis=0) + 2, bool)
     marked[tuple((((points - mesh.bounds[0]) / side).astype(int) + 1).T)] = True
-    totals = ndimage.maximum_filter(marked, 3).cumsum(0, np.int32).cumsum(1).cumsum(2)
+    marked = _spread(marked)
+    totals = marked.cumsum(0, np.int32).cumsum(1, np.int32).cumsum(2, np.int32)
     totals = np.pad(totals, ((1, 0),) * 3)
-    a, b, c = boxes[mesh.faces.T]
+    # A small face can be ruled out by one of its corners.
+    corners = np.ascontiguousarray(mesh.faces.T)
+    spans = (np.ptp(column.take(corners), axis=0) for column in boxes.T.astype(np.int8))
+    rows = np.flatnonzero(
+        _spread(marked)[tuple(boxes.T)].take(corners[0]) | (reduce(np.maximum, spans) > 1)
+    )
+    a, b, c = boxes[corners[:, rows]]
     ends = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c) + 1
     count = sum(
         (-1) ** (x + y + z + 1) * totals[ends[x][:, 0], ends[y][:, 1], ends[z][:, 2]]
         for x, y, z in product((0, 1), repeat=3)
     )
-    return np.flatnonzero(count)
+    return rows[np.flatnonzero(count)]
+
+
+def _spread(marked: np.ndarray) -> np.ndarray:
+    for axis in range(3):
+        marked = marked | np.roll(marked, 1, axis) | np.roll(marked, -1, axis)
+    return marked

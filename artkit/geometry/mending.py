@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from manifold3d import Manifold, OpType
-from scipy import ndimage
 
 from artkit.errors import ArtkitError, counted
 from artkit.geometry.booleans import from_manifold, to_manifold
@@ -144,6 +143,8 @@ def _misses_much(solid: Manifold, patches: Mesh) -> bool:
 def _rebuilt(mesh: Mesh) -> Manifold:
     """The surface on which the winding number is a half, found in the blocks of a grid that it
     might pass through."""
+    from scipy import ndimage
+
     near, size = Nearness(mesh), np.ptp(mesh.bounds, axis=0)
     step = max(float(np.sqrt(mesh.sizes.sum() / _REBUILT_AREA)), float(size.max()) / 600)
     step = max(step, float(np.cbrt(size.prod() / 6e7)))

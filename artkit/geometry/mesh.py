@@ -71,8 +71,13 @@ class Mesh:
     @cached_property
     def shells(self) -> np.ndarray:
         """For each vertex, the number of the connected surface that it lies on."""
-        tails, heads = self.faces[:, :2].ravel(), self.faces[:, 1:].ravel()
-        return components(len(self.vertices), tails, heads)
+        from scipy.sparse import csgraph, csr_array
+
+        # Each face is a node after the vertices, so that its links need no sorting.
+        count, corners = len(self.vertices), self.faces.ravel().astype(np.int32)
+        starts = np.pad(np.arange(0, len(corners) + 1, 3, dtype=np.int32), (count, 0))
+        links = csr_array((np.ones(len(corners)), corners, starts), (len(starts) - 1,) * 2)
+        return np.array(csgraph.connected_components(links, directed=False)[1][:count])
 
     @property
     def face_shells(self) -> np.ndarray:
@@ -158,7 +163,14 @@ class Mesh:
     def moved(self, scale: float = 1.0, shift: np.ndarray | float = 0.0) -> "Mesh":
         vertices = self.vertices.copy()
         vertices[:, :3] = vertices[:, :3] * scale + shift
-        return Mesh(vertices, self.faces)
+        return self.with_same_shells(vertices, self.faces)
+
+    def with_same_shells(self, vertices: np.ndarray, faces: np.ndarray) -> "Mesh":
+        """For a change that joins and parts nothing, so that they need not be found again."""
+        mesh = Mesh(vertices, faces)
+        if "shells" in vars(self):
+            vars(mesh)["shells"] = self.shells
+        return mesh
 
     def flipped(self) -> "Mesh":
         return Mesh(self.vertices, self.faces[:, ::-1])

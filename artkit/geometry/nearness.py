@@ -1,14 +1,21 @@
-"""From libigl: distances and rays to a mesh, winding numbers round it, and its crossing faces."""
+"""Distances and rays to a mesh, winding numbers round it, and its crossing faces."""
 
 import importlib
 import sysconfig
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from artkit.compute.devices import can_compile
 from artkit.errors import ArtkitError
 from artkit.geometry.mesh import Mesh
+
+if TYPE_CHECKING:
+    from artkit.geometry.face_tree import FaceTree
+
+_SHARED: "WeakKeyDictionary[Mesh, Nearness]" = WeakKeyDictionary()
 
 
 def _igl(module: str = "igl") -> Any:
@@ -39,6 +46,13 @@ class Nearness:
         self._vertices = np.ascontiguousarray(mesh.vertices[:, :3], float)
         self._faces = np.ascontiguousarray(mesh.faces, np.int64)
 
+    @classmethod
+    def of(cls, mesh: Mesh) -> "Nearness":
+        """One that lasts as long as the mesh, for all who ask."""
+        if mesh not in _SHARED:
+            _SHARED[mesh] = cls(mesh)
+        return _SHARED[mesh]
+
     @cached_property
     def _tree(self) -> Any:
         tree = _igl().AABB()
@@ -51,6 +65,16 @@ class Nearness:
         squares, faces, nearest = self._tree.squared_distance(self._vertices, self._faces, points)
         return np.sqrt(squares), faces, nearest
 
+    @cached_property
+    def _quick(self) -> "FaceTree":
+        from artkit.geometry.face_tree import FaceTree
+
+        return FaceTree(Mesh(self._vertices, self._faces))
+
+    def nearly_closest(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """`closest` in 32 bits, which is several times as quick where kernels run."""
+        return self._quick.closest(points) if can_compile() else self.closest(points)
+
     def first_hits(
         self, starts: np.ndarray, ways: np.ndarray, far: float = np.inf
     ) -> tuple[np.ndarray, np.ndarray]:
@@ -58,8 +82,12 @@ class Nearness:
         -1, if there is none within `far`."""
         if not len(starts):
             return np.empty(0), np.empty(0, int)
-        rays = (np.ascontiguousarray(each, float) for each in (starts, ways))
-        faces, lengths, _ = self._tree.intersect_ray_first(self._vertices, self._faces, *rays, far)
+        if can_compile():
+            lengths, faces = self._quick.first_hits(starts, ways, far)
+        else:
+            rays = (np.ascontiguousarray(each, float) for each in (starts, ways))
+            arrays = self._vertices, self._faces
+            faces, lengths, _ = self._tree.intersect_ray_first(*arrays, *rays, far)
         return np.where(faces < 0, np.inf, lengths), faces
 
     def winding(self, points: np.ndarray) -> np.ndarray:

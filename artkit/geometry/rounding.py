@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from artkit.geometry.booleans import from_manifold, to_manifold
+from artkit.geometry.crossings import doubtful_faces
 from artkit.geometry.mesh import Mesh
 from artkit.geometry.nearness import Nearness, crossing_pairs
 from artkit.geometry.sampling import Spots, spots_of
@@ -20,19 +21,21 @@ class Rounding:
     normals: np.ndarray
     moves: np.ndarray
 
-    def applied(self, shares: np.ndarray) -> Mesh:
-        """Each vertex makes its share of its move, unless that would turn a face over or
-        push it through another."""
+    def applied(self, shares: np.ndarray, was_sound: bool) -> tuple[Mesh, bool]:
+        """Each vertex makes its share of its move, unless that would turn a face over or push it
+        through another. Also says whether no faces cross. That is quicker to tell if it is known
+        that none did."""
         mesh, moves = self.mesh, self.moves * shares[:, None]
         for attempt in range(8):
             moved = Mesh(mesh.vertices + moves, mesh.faces)
             turned = np.einsum("ij,ij->i", moved.normals, mesh.normals) < 0.7
             turned &= mesh.sizes > 1e-9
-            turned[crossing_pairs(moved.vertices, mesh.faces)] = True
+            among = doubtful_faces(moved) if was_sound else np.arange(len(mesh.faces))
+            turned[among[pairs := crossing_pairs(moved.vertices, mesh.faces[among])]] = True
             if not moves[corners := np.unique(mesh.faces[turned])].any():
                 break
             moves[corners] *= 0.4 * (attempt < 2)
-        return moved
+        return moved, not len(pairs)
 
 
 def rounding(mesh: Mesh, crease: float, edge: float) -> Rounding | None:
@@ -56,5 +59,5 @@ def rounding(mesh: Mesh, crease: float, edge: float) -> Rounding | None:
     if mesh.sizes[np.linalg.norm(moves(middles), axis=1) > _UNSEEN].sum() < 0.02 * mesh.sizes.sum():
         return None
     fine = from_manifold(to_manifold(mesh).refine_to_length(edge))
-    spots = spots_of(mesh, Nearness(mesh).closest(fine.vertices)[1], fine.vertices)
+    spots = spots_of(mesh, Nearness.of(mesh).closest(fine.vertices)[1], fine.vertices)
     return Rounding(fine, spots.mixed(normals), moves(spots))

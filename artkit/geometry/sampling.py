@@ -20,7 +20,9 @@ class Spots:
 
     def mixed(self, at_corners: np.ndarray) -> np.ndarray:
         """From a vector for each corner of each face."""
-        return np.asarray(np.einsum("ij,ijk->ik", self.weights, at_corners[self.faces]))
+        return np.asarray(
+            np.einsum("ij,ijk->ik", self.weights, at_corners.take(self.faces, axis=0))
+        )
 
 
 def spots_of(mesh: Mesh, faces: np.ndarray, points: np.ndarray) -> Spots:
@@ -37,20 +39,19 @@ def lattice_spots(mesh: Mesh, pitch: float) -> tuple[Spots, np.ndarray]:
     depend on how the surface is divided, and on a level plate they are a tile's grid.
     """
     axes = np.abs(mesh.areas * (1, 1 + 1e-6, 1 + 2e-6)).argmax(axis=1)
-    others = (axes[:, None, None] + np.array([1, 2])) % 3
-    flat = np.take_along_axis(mesh.vertices[mesh.faces], others, axis=2) / pitch - _OFF_LATTICE
-    first, last = np.ceil(flat[..., 1].min(axis=1)), np.ceil(flat[..., 1].max(axis=1))
+    corners, width = mesh.faces.T, mesh.vertices.shape[1]
+    x, y = (mesh.vertices.take(width * corners + (axes + n) % 3) / pitch for n in (1, 2))
+    x, y = x - _OFF_LATTICE[0], y - _OFF_LATTICE[1]
+    first, last = np.ceil(y.min(axis=0)), np.ceil(y.max(axis=0))
     faces, rows = expand_runs(first.astype(int), (last - first).astype(int) * (mesh.sizes > 0))
-    tails, heads = flat[faces], flat[faces][:, (1, 2, 0)]
-    crosses = (tails[..., 1] <= rows[:, None]) != (heads[..., 1] <= rows[:, None])
-    along = (rows[:, None] - tails[..., 1]) / np.where(crosses, heads[..., 1] - tails[..., 1], 1)
-    at = tails[..., 0] + along * (heads[..., 0] - tails[..., 0])
-    left = np.ceil(np.where(crosses, at, 1e15).min(axis=1)).astype(int)
-    right = np.ceil(np.where(crosses, at, -1e15).max(axis=1)).astype(int)
+    x0, y0, onward = x.take(faces, axis=1), y.take(faces, axis=1), [1, 2, 0]
+    crosses = (y0 <= rows) != (y0[onward] <= rows)
+    at = x0 + (rows - y0) / np.where(crosses, y0[onward] - y0, 1) * (x0[onward] - x0)
+    left = np.ceil(np.where(crosses, at, 1e15).min(axis=0)).astype(int)
+    right = np.ceil(np.where(crosses, at, -1e15).max(axis=0)).astype(int)
     span, columns = expand_runs(left, np.maximum(right - left, 0))
     faces = faces[span]
-    corners = flat[faces] - np.column_stack([columns, rows[span]])[:, None]
-    a, b = corners[:, (1, 2, 0)], corners[:, (2, 0, 1)]
-    weights = np.abs(a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]) + 1e-30
+    x, y = x.take(faces, axis=1) - columns, y.take(faces, axis=1) - rows[span]
+    weights = np.abs(x[onward] * y[[2, 0, 1]] - y[onward] * x[[2, 0, 1]]) + 1e-30
     areas = pitch**2 / np.abs(mesh.normals[faces, axes[faces]])
-    return Spots(faces, weights / weights.sum(axis=1, keepdims=True)), areas
+    return Spots(faces, np.ascontiguousarray((weights / weights.sum(axis=0)).T)), areas

@@ -51,9 +51,9 @@ class OwnObject:
     def mesh(self) -> Mesh:
         return from_manifold(self.solid)
 
-    @cached_property
+    @property
     def near(self) -> Nearness:
-        return Nearness(self.mesh)
+        return Nearness.of(self.mesh)
 
     @property
     def layout(self) -> Layout:
@@ -65,7 +65,7 @@ class OwnObject:
 
     def shells_at(self, points: np.ndarray) -> np.ndarray:
         """The shell of `mesh` that is nearest to each point."""
-        return np.asarray(self.mesh.face_shells[self.near.closest(points)[1]])
+        return np.asarray(self.mesh.face_shells[self.near.nearly_closest(points)[1]])
 
     def shells_of(self, made: Mesh) -> np.ndarray:
         """For each shell of something made from this object, the shell of `mesh` it came of."""

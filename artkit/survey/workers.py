@@ -12,6 +12,7 @@ from concurrent.futures.process import BrokenProcessPool
 from functools import cache
 from typing import Any, Protocol
 
+from artkit.compute import quick_start
 from artkit.errors import ArtkitError
 from artkit.machine import keep_freed_memory
 from artkit.models import series
@@ -67,6 +68,7 @@ def _serve_parent() -> None:
     """Leave Ctrl-C to the parent, and end with it, however it ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     keep_freed_memory()
+    quick_start.allow()
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import sqrt
 
 import numpy as np
@@ -10,8 +10,9 @@ from manifold3d import Manifold
 
 from artkit.errors import ArtkitError, figure
 from artkit.geometry.booleans import to_manifold
-from artkit.geometry.crossings import untangled
+from artkit.geometry.crossings import faces_near, untangled
 from artkit.geometry.mesh import Mesh
+from artkit.geometry.nearness import crossing_pairs
 from artkit.geometry.rounding import Rounding, rounding
 from artkit.geometry.sampling import Spots, lattice_spots
 from artkit.machine import free_memory
@@ -28,11 +29,10 @@ _FEWEST_FEATURES = 40  # Such squares.
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """`solid` is the object, rounded off where it has a pattern. The cells lie about `pitch` apart
+    """`mesh` is the object, rounded off where it has a pattern. The cells lie about `pitch` apart
     on it, and each has its own `features` size. `clear` is each one's distance from a plain part,
-    and `shares` how much of the relief it gets."""
+    and `shares` how much of the relief it gets. It `is_sound` if no faces had to be parted."""
 
-    solid: Manifold
     mesh: Mesh
     pitch: float
     places: np.ndarray
@@ -42,6 +42,12 @@ class Cells:
     clear: np.ndarray
     shares: np.ndarray
     sites: "Sites"
+    is_sound: bool
+
+    @cached_property
+    def solid(self) -> Manifold:
+        own = self.sites.own
+        return own.solid if self.mesh is own.mesh else to_manifold(self.mesh)
 
     @cached_property
     def close_by(self) -> Points:
@@ -70,15 +76,19 @@ class Sites:
     reach: float
 
     def cells(
-        self, plain: np.ndarray, from_exact: Callable[[np.ndarray], np.ndarray] | None = None
+        self,
+        plain: np.ndarray,
+        from_exact: Callable[[np.ndarray], np.ndarray] | None = None,
+        was_sound: bool = False,
     ) -> Cells:
-        """`from_exact` gives each point's distance from whatever else is not to be rounded."""
+        """`from_exact` gives each point's distance from whatever else is not to be rounded.
+        `was_sound` says that no faces of the object cross."""
         if plain.all():
             raise ArtkitError(
                 "plain: it covers the whole object. Leave some of it for the pattern."
             )
         places, normals, pitch, curved = self.places, self.normals, self.pitch, self.curved
-        solid, mesh = self.own.solid, self.own.mesh
+        mesh, is_sound = self.own.mesh, was_sound
         near = Points(places[plain], normals[plain], self.reach, 2)
         clear = np.zeros(len(places))
         clear[~plain] = near.distances(places[~plain], normals[~plain])
@@ -86,16 +96,23 @@ class Sites:
         if curved:
             away = near.distances(curved.mesh.vertices, curved.normals)
             away = np.minimum(away, from_exact(curved.mesh.vertices)) if from_exact else away
-            mesh = curved.applied(eased((away - pitch - self.edge) / (2 * self.edge)))
+            shares = eased((away - pitch - self.edge) / (2 * self.edge))
+            mesh, is_sound = curved.applied(shares, was_sound)
+            if is_sound and (sunk := mesh.vertices[:, 2] < 0).any():
+                looked_at = mesh.faces[faces_near(mesh, mesh.vertices[sunk], 2 * self.edge)]
+                level = np.maximum(mesh.vertices, (-np.inf, -np.inf, 0))
+                is_sound = not len(crossing_pairs(level, looked_at))
             mesh.vertices[:, 2] = np.maximum(mesh.vertices[:, 2], 0)
             mesh = replace(mesh)
-        if (sound := untangled(mesh, 2 * pitch, 1e-6)) is not mesh or curved:
-            solid, mesh = to_manifold(sound), sound
+        sound = mesh if is_sound else untangled(mesh, 2 * pitch, 1e-6)
+        is_sound = sound is mesh
+        if not is_sound or curved:
+            mesh = sound
             places = self.spots.mixed(mesh.vertices[mesh.faces])
             normals = mesh.normals[self.spots.faces]
         shares = eased(clear / self.fade)
         return Cells(
-            solid, mesh, pitch, places, normals, self.areas, self.features, clear, shares, self
+            mesh, pitch, places, normals, self.areas, self.features, clear, shares, self, is_sound
         )
 
 
@@ -109,6 +126,15 @@ def ramp_at(value: float | Ramp, places: np.ndarray, bounds: np.ndarray) -> np.n
 
 
 def find_cells(recipe: SurfaceRecipe) -> Cells:
+    """The last object's are kept, since the next pattern is most often on the same one."""
+    shape = recipe.what_grows().solid
+    keys = SurfaceRecipe.model_construct(feature=recipe.feature, plain=recipe.plain, solid=shape)
+    return _cells_of(keys, repr(shape.mesh))
+
+
+@lru_cache(maxsize=1)
+def _cells_of(recipe: SurfaceRecipe, name: str) -> Cells:
+    """Two files that are alike differ only in their `name`, which notes tell."""
     own, (least, most) = own_object(recipe.solid), ends(recipe.feature)
     in_use = own.in_use
     _check_feature(least, most, float(own.mesh.sizes[in_use[own.mesh.face_shells]].sum()), own)

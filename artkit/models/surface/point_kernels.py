@@ -1,15 +1,16 @@
-"""The kernels behind `points.py`."""
+"""The kernels behind `points.py` and `rings.py`."""
 
 from typing import Any
 
 import numpy as np
 
 from artkit.compute import runtime
-from artkit.compute.runtime import Array, Static, read_lanes, ti
+from artkit.compute.runtime import Array, Static, add_lanes, read_lanes, ti
+from artkit.compute.vectors import INDEX
 from artkit.geometry.sampling import OPPOSED
 from artkit.machine import threads
-
-_COLUMNS = 8
+from artkit.models.surface.points import COLUMNS
+from artkit.models.surface.rings import LANES
 
 
 @ti.kernel
@@ -19,25 +20,18 @@ def _blend(
 ):  # fmt: skip
     ti.loop_config(block_dim=1024)
     for own in range(which.shape[0]):
-        place, normal = (
-            read_lanes(asked, 6 * own, 3, ti.f32),
-            read_lanes(asked, 6 * own + 3, 3, ti.f32),
-        )
-        total, least = ti.Vector.zero(ti.f64, columns), ti.f32(1.0)
+        x, y, z, u, v, w = [asked[6 * own + n] for n in range(6)]
+        total, least = ti.Vector.zero(ti.f32, columns), ti.f32(1.0)
         for run in range(which[own] * lines, (which[own] + 1) * lines):
             for other in range(runs[2 * run], runs[2 * run + 1]):
-                square = ti.f32(0.0)
-                for axis in ti.static(range(3)):
-                    square += (table[6 * other + axis] - place[axis]) ** 2
-                square *= scale
-                if square < 1:
-                    facing = ti.f32(0.0)
-                    for axis in ti.static(range(3)):
-                        facing += table[6 * other + 3 + axis] * normal[axis]
-                    if facing > ti.f32(OPPOSED):
-                        bell = ti.f64(1 - square) ** 3
-                        total = total + bell * read_lanes(values, columns * other, columns, ti.f64)
-                        least = ti.min(least, square)
+                # It has no branch, since whether a point is in reach cannot be foreseen.
+                px, py, pz, nx, ny, nz = [table[(6 * other & INDEX) + n] for n in range(6)]
+                dx, dy, dz = px - x, py - y, pz - z
+                opposed = ti.cast(u * nx + v * ny + w * nz <= ti.f32(OPPOSED), ti.f32)
+                square = (dx * dx + dy * dy + dz * dz) * scale + opposed
+                bell = ti.cast(square < 1, ti.f32) * (1 - square)
+                total += bell * bell * bell * read_lanes(values, columns * other, columns, ti.f32)
+                least = ti.select(square < least, square, least)
         nearest[own] = least
         for column in range(columns):
             sums[own * columns + column] = total[column]
@@ -45,49 +39,47 @@ def _blend(
 
 @ti.kernel
 def _send(
-    table: Array, shapes: Array, terms: Array, flips: Array, amounts: Array, which: Array,
-    runs: Array, sums: Array, lines: int, workers: int,
+    blocks: Array, senders: Array, flips: Array, amounts: Array, which: Array, runs: Array,
+    inner: Array, ring: Array, lines: int, first: int, last: int, workers: int,
 ):  # fmt: skip
-    # Each worker writes only to its own stretch of the points, so they never race.
+    # Each worker writes only to its own stretch of the blocks, so they never race.
     ti.loop_config(block_dim=1)
     for worker in range(workers):
-        share = (which.shape[0] + workers - 1) // workers
+        share = (last - first + workers - 1) // workers
         low, high = worker * share, (worker + 1) * share
-        a1, b1, a2, b2 = terms[0], terms[1], terms[2], terms[3]
         for flip in range(flips.shape[0]):
-            own, amount = flips[flip], amounts[flip]
-            first, last = which[own] * lines, (which[own] + 1) * lines
-            if runs[2 * first] < high and runs[2 * last - 1] > low:
-                x, y, z = table[6 * own], table[6 * own + 1], table[6 * own + 2]
-                u, v, w = table[6 * own + 3], table[6 * own + 4], table[6 * own + 5]
-                for run in range(first, last):
-                    for other in range(ti.max(runs[2 * run], low), ti.min(runs[2 * run + 1], high)):
-                        at, shape = 6 * other, 4 * other
-                        dx, dy, dz = table[at] - x, table[at + 1] - y, table[at + 2] - z
-                        facing = u * table[at + 3] + v * table[at + 4] + w * table[at + 5]
-                        along = dx * shapes[shape] + dy * shapes[shape + 1] + dz * shapes[shape + 2]
+            own, done = flips[flip], low
+            start, end = which[own] * lines, (which[own] + 1) * lines
+            if runs[2 * start] < high * LANES and runs[2 * end - 1] > low * LANES:
+                x, y, z, u, v, w = [senders[6 * own + n] for n in range(6)]
+                for run in range(start, end):
+                    # Whole blocks are sent to, since their other points are out of reach anyway.
+                    stop = ti.min((runs[2 * run + 1] + LANES - 1) // LANES, high)
+                    stop = ti.select(runs[2 * run] < runs[2 * run + 1], stop, 0)
+                    for block in range(ti.max(runs[2 * run] // LANES, done), stop):
+                        px, py, pz, nx, ny, nz, tx, ty, tz, scale, a1, b1, a2, b2 = [
+                            read_lanes(blocks, ((first + block) * 14 + n) * LANES, LANES, ti.f32)
+                            for n in range(14)
+                        ]
+                        dx, dy, dz = px - x, py - y, pz - z
+                        along = dx * tx + dy * ty + dz * tz
                         along, whole = along * along, dx * dx + dy * dy + dz * dz
-                        inner = (along * a1 + whole * b1) * shapes[shape + 3] <= 1
-                        outer = (along * a2 + whole * b2) * shapes[shape + 3] <= 1
-                        sent = ti.select(facing > ti.f32(OPPOSED), amount, 0)
-                        sums[2 * other] = sums[2 * other] + ti.select(inner, sent, 0)
-                        sent = ti.select(inner, 0, ti.select(outer, sent, 0))
-                        sums[2 * other + 1] = sums[2 * other + 1] + sent
+                        facing = u * nx + v * ny + w * nz > ti.f32(OPPOSED)
+                        sent = ti.cast(facing, ti.i32) * amounts[flip]
+                        near = ti.cast((along * a1 + whole * b1) * scale <= 1, ti.i32) * sent
+                        far = ti.cast((along * a2 + whole * b2) * scale <= 1, ti.i32)
+                        add_lanes(inner, (first + block) * LANES, near, LANES)
+                        add_lanes(ring, (first + block) * LANES, far * (sent - near), LANES)
+                    done = ti.max(done, stop)
 
 
-def blend(
-    table: np.ndarray, values: np.ndarray, asked: np.ndarray, which: np.ndarray, runs: np.ndarray,
-    reach: float, sums: np.ndarray, nearest: np.ndarray,
-) -> None:  # fmt: skip
-    """Every call has as many columns, so that the kernel is compiled once."""
+def blend(*arguments: Any) -> None:
     runtime.start("cpu")
-    used = values.shape[1]
-    wide = np.empty((len(sums), _COLUMNS))
-    arrays: Any = (table, np.pad(values, ((0, 0), (0, _COLUMNS - used))), asked, which, runs, wide)
-    _blend(*(each.reshape(-1) for each in arrays), nearest, runs.shape[1], _COLUMNS, 1 / reach**2)
-    sums[...] = wide[:, :used]
+    *arrays, reach = arguments
+    _blend(*(each.reshape(-1) for each in arrays), arrays[4].shape[1], COLUMNS, 1 / reach**2)
 
 
-def send(*arrays: np.ndarray) -> None:
+def send(arrays: tuple[np.ndarray, ...], first: int, last: int) -> None:
+    """To the blocks from `first` to `last`."""
     runtime.start("cpu")
-    _send(*(each.reshape(-1) for each in arrays), arrays[-2].shape[1], 4 * threads())
+    _send(*(each.reshape(-1) for each in arrays), arrays[5].shape[1], first, last, 4 * threads())

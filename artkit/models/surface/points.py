@@ -4,7 +4,7 @@ Points are sorted into cubic bins, of which only those in use are kept, so work 
 the surface's area. Each sum runs as a kernel where it can, and otherwise in NumPy.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import product
 
 import numpy as np
@@ -15,6 +15,8 @@ from artkit.geometry.sampling import OPPOSED
 
 _BITS = 20
 _PAIRS = 2**21
+COLUMNS = 8  # The most values that a point may have.
+Blender = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 
 class Points:
@@ -26,7 +28,7 @@ class Points:
         keys = self._keys(places)
         self.order = np.argsort(keys, kind="stable")
         self._sorted = keys[self.order]
-        self.table = _table(places, normals)[self.order]
+        self.table = _table(places, normals).take(self.order, axis=0)
 
     def _keys(self, places: np.ndarray) -> np.ndarray:
         x, y, z = np.floor(places.T * (self._split / self.reach)).astype(np.int64) + 2 ** (
@@ -43,76 +45,52 @@ class Points:
         runs = np.searchsorted(self._sorted, ends).transpose(2, 0, 1)
         return which.astype(np.int32), np.ascontiguousarray(runs, np.int32)
 
+    def blender(self, values: np.ndarray) -> Blender:
+        """`blend`, for reading the same values many times."""
+        used = values.shape[1]
+        wide = np.zeros((len(values), COLUMNS), np.float32)  # So that one kernel serves all.
+        wide[:, :used] = values.take(self.order, axis=0)
+
+        def read(places: np.ndarray, normals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            sums = np.zeros((len(places), COLUMNS), np.float32)
+            nearest = np.ones(len(places), np.float32)
+            if len(places) and len(values):
+                self._blend(wide, _table(places, normals), *self.runs_near(places), sums, nearest)
+            return sums[:, :used].astype(float), self.reach * np.sqrt(nearest)
+
+        return read
+
+    def _blend(
+        self, values: np.ndarray, asked: np.ndarray, which: np.ndarray, runs: np.ndarray,
+        sums: np.ndarray, nearest: np.ndarray,
+    ) -> None:  # fmt: skip
+        if can_compile():
+            from artkit.models.surface.point_kernels import blend
+
+            with KERNEL_LOCK:
+                return blend(self.table, values, asked, which, runs, sums, nearest, self.reach)
+        for own, other, apart in near_pairs(asked, self.table, runs, which):
+            squares = np.minimum((apart**2).sum(axis=1) / np.float32(self.reach**2), 1)
+            np.add.at(sums, own, (1 - squares[:, None]) ** 3 * values[other])
+            np.minimum.at(nearest, own, squares)
+
     def blend(
         self, values: np.ndarray, places: np.ndarray, normals: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """At each place: the sum of the points' rows of `values` under a bell that ends at
         `reach`; and the distance to the nearest point, or `reach`."""
-        values = np.ascontiguousarray(values[self.order], float)
-        sums, nearest = np.zeros((len(places), values.shape[1])), np.ones(len(places), np.float32)
-        if len(places) and len(values):
-            asked, (which, runs) = _table(places, normals), self.runs_near(places)
-            if can_compile():
-                from artkit.models.surface.point_kernels import blend
-
-                with KERNEL_LOCK:
-                    blend(self.table, values, asked, which, runs, self.reach, sums, nearest)
-            else:
-                for own, other, apart in _pairs(asked, self.table, runs, which):
-                    squares = np.minimum((apart**2).sum(axis=1) / np.float32(self.reach**2), 1)
-                    np.add.at(sums, own, (1 - squares[:, None]) ** 3 * values[other])
-                    np.minimum.at(nearest, own, squares)
-        return sums, self.reach * np.sqrt(nearest)
+        return self.blender(values)(places, normals)
 
     def distances(self, places: np.ndarray, normals: np.ndarray) -> np.ndarray:
         """From each place to the nearest point, or `reach`."""
         return self.blend(np.empty((len(self.table), 0)), places, normals)[1]
 
 
-class RingSums:
-    """For each point, the weight of the on points in its own inner ellipse and in its ring.
-
-    A row of `shapes` is the unit vector along a point's ellipses, and one over the square of its
-    scale. `ellipses` has the radii along and across, inner and then outer. All arrays are in the
-    order of `points.table`.
-    """
-
-    def __init__(
-        self, points: Points, weights: np.ndarray, shapes: np.ndarray, ellipses: np.ndarray
-    ):
-        self._points, self._weights = points, weights.astype(np.int32)
-        self._which, self._runs = points.runs_near(points.table[:, :3].astype(float))
-        self._shapes = np.ascontiguousarray(shapes, np.float32)
-        along, across = 1 / ellipses.T**2
-        self._terms = np.column_stack([along - across, across]).astype(np.float32).ravel()
-        self.sums = np.zeros((len(weights), 2), np.int32)
-
-    def add(self, flips: np.ndarray, signs: np.ndarray) -> None:
-        table, amounts = self._points.table, (self._weights[flips] * signs).astype(np.int32)
-        if not len(flips):
-            return
-        if can_compile():
-            from artkit.models.surface.point_kernels import send
-
-            with KERNEL_LOCK:
-                send(
-                    table, self._shapes, self._terms, flips.astype(np.int32), amounts,
-                    self._which, self._runs, self.sums,
-                )  # fmt: skip
-            return
-        for own, other, apart in _pairs(table[flips], table, self._runs, self._which[flips]):
-            shapes, terms = self._shapes[other], self._terms
-            along, whole = (apart * shapes[:, :3]).sum(axis=1) ** 2, (apart**2).sum(axis=1)
-            inner = (along * terms[0] + whole * terms[1]) * shapes[:, 3] <= 1
-            outer = (along * terms[2] + whole * terms[3]) * shapes[:, 3] <= 1
-            np.add.at(self.sums.reshape(-1), 2 * other + ~inner, amounts[own] * (inner | outer))
-
-
 def _table(places: np.ndarray, normals: np.ndarray) -> np.ndarray:
     return np.concatenate([places, normals], axis=1, dtype=np.float32)
 
 
-def _pairs(
+def near_pairs(
     asked: np.ndarray, table: np.ndarray, runs: np.ndarray, which: np.ndarray
 ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     """In batches: rows of `asked`, rows of `table` that may be near them, and the way between."""

@@ -9,36 +9,28 @@ from artkit.models.growth import Growth
 from artkit.models.randomness import random_cells
 from artkit.models.run import Run
 from artkit.models.surface.cells import Cells, find_cells, ramp_at
-from artkit.models.surface.points import Points, RingSums
+from artkit.models.surface.points import Points
+from artkit.models.surface.rings import RingSums, ellipses
 from artkit.recipe.schema.surface import SurfaceRecipe
-from artkit.recipe.schema.young import stretch_factors
-
-R1_A_FEATURE = 0.69  # With r2 twice r1, a maze's stripes are then one feature wide.
 
 
 class SurfaceRun(Run):
     def __init__(self, recipe: SurfaceRecipe, device: str) -> None:
         self.steps, self._warnings = recipe.steps, cpu_only(device, "Surfaces")
         self._cells = cells = find_cells(recipe)
-        ellipses = np.array(stretch_factors(recipe.stretch)) * [[R1_A_FEATURE], [2 * R1_A_FEATURE]]
-        points = Points(
-            cells.places, cells.normals, ellipses.max() * cells.features.max() * 1.001, 2
+        weights = np.rint(64 * cells.areas / cells.pitch**2)
+        stretch = np.full(len(weights), recipe.stretch)
+        self._sums = sums = RingSums(
+            cells.places, cells.normals, weights, _flow(recipe, cells), cells.features, stretch
         )
-        self._order = order = points.order
-        shapes = np.column_stack([_flow(recipe, cells), cells.features**-2])[order]
-        weights = np.rint(64 * cells.areas[order] / cells.pitch**2)
-        self._sums = RingSums(points, weights, shapes, ellipses)
-
-        # Larger features start as sparsely for their size, or they would die out at once.
-        density = recipe.density * (cells.features.min() / cells.features[order]) ** 2
-        self._on = random_cells(recipe.seed, order.shape, density)
-        self._sums.add(np.flatnonzero(self._on), np.array(1))
-        start = self._sums.sums.copy()
-        self._sums.add(np.flatnonzero(~self._on), np.array(1))
-        inner, ring = self._sums.sums.T
-        balance = ramp_at(recipe.balance, cells.places, cells.mesh.bounds)[order]
+        self._on = sums.laid(_start(recipe, cells))
+        sums.add(np.flatnonzero(self._on), 1)
+        start = sums.sums.copy()
+        sums.add(np.flatnonzero(~self._on), 1)
+        inner, ring = sums.sums
+        balance = sums.laid(ramp_at(recipe.balance, cells.places, cells.mesh.bounds))
         self._ring_weights = balance * inner / np.maximum(ring, 1)
-        self._sums.sums[...] = start
+        sums.sums[...] = start
         self._changes: list[int] = []
 
     @property
@@ -52,15 +44,14 @@ class SurfaceRun(Run):
     def advance(self, most: int | None = None) -> None:
         if self.done:
             return
-        inner, ring = self._sums.sums.T
+        inner, ring = self._sums.sums
         flips = np.flatnonzero((inner > self._ring_weights * ring) != self._on)
         self._on[flips] ^= True
         self._sums.add(flips, 2 * self._on[flips] - 1)
         self._changes.append(len(flips))
 
     def look(self) -> Growth:
-        on = np.empty_like(self._on)
-        on[self._order] = self._on
+        on = self._on[self._sums.slots]
         changed = self._changes[-1] if self._changes else 0
         facts: dict[str, Any] = {"device": "cpu", "steps": self.now, "outcome": "limit"}
         facts |= {"changed": changed, "changes": tuple(self._changes)}
@@ -74,6 +65,19 @@ class SurfaceRun(Run):
         return Growth(
             on, (False,), facts=facts, warnings=warnings, blank=blank, surface=self._cells
         )
+
+
+def _start(recipe: SurfaceRecipe, cells: Cells) -> np.ndarray:
+    """Stored recipes fix the order in which the cells draw their lots."""
+    reach = ellipses(np.array(recipe.stretch)).max() * cells.features.max() * 1.001
+    order, on = (
+        Points(cells.places, cells.normals, reach, 2).order,
+        np.empty(len(cells.areas), bool),
+    )
+    # Larger features start as sparsely for their size, or they would die out at once.
+    density = recipe.density * (cells.features.min() / cells.features[order]) ** 2
+    on[order] = random_cells(recipe.seed, order.shape, density)
+    return on
 
 
 def _flow(recipe: SurfaceRecipe, cells: Cells) -> np.ndarray:

@@ -52,12 +52,12 @@ def write_obj(file: IO[bytes], built: Built, recipe: Recipe) -> None:
     note = carriers.token(recipe, "\n# ")
     file.write(f"# artkit, in millimeters\n# {note}\n".encode())
     if colors is None:
-        write_rows(file, "v %.9g %.9g %.9g\n", mesh.vertices)
+        write_rows(file, "v {} {} {}\n", mesh.vertices)
     else:
         write_rows(
-            file, "v %.9g %.9g %.9g %.4f %.4f %.4f\n", np.hstack([mesh.vertices, colors / 255])
+            file, "v {} {} {} {} {} {}\n", np.hstack([mesh.vertices, (colors / 255).round(4)])
         )
-    write_rows(file, "f %d %d %d\n", mesh.faces + 1)
+    write_rows(file, "f {} {} {}\n", mesh.faces + 1)
 
 
 def write_ply(file: IO[bytes], built: Built, recipe: Recipe) -> None:

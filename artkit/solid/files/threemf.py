@@ -135,11 +135,13 @@ def _write_object(
         f"{metadata}<mesh><vertices>\n".encode()
     )
     for each in volumes:
-        write_rows(model, '<vertex x="%.9g" y="%.9g" z="%.9g"/>\n', each.mesh.vertices)
+        write_rows(model, '<vertex x="{}" y="{}" z="{}"/>\n', each.mesh.vertices)
     model.write(b"</vertices><triangles>\n")
     for each in volumes:
         tint = f' pid="1" p1="{each.color:d}"' * (each.color != color)
-        write_rows(model, f'<triangle v1="%d" v2="%d" v3="%d"{tint}/>\n', each.mesh.faces + first)
+        write_rows(
+            model, f'<triangle v1="{{}}" v2="{{}}" v3="{{}}"{tint}/>\n', each.mesh.faces + first
+        )
         first += len(each.mesh.vertices)
     model.write(b"</triangles></mesh></object>\n")
 

@@ -16,7 +16,7 @@ def find_gaps(samples: Samples, widest: float, objects: np.ndarray, height: floa
     mesh = samples.mesh
     if len(objects) < 2:
         return []
-    ahead = samples.cast(samples.lifted(slice(None)), samples.normals, widest)
+    ahead = samples.ahead(widest)
     lows, highs = mesh.shell_boxes()
     found = []
     for body, faces in enumerate(grouped(mesh.face_shells)):

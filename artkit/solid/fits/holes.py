@@ -19,7 +19,7 @@ _MOUTH = 3.0  # Millimeters by which a chamfer or a countersink may be wider tha
 
 def find_holes(samples: Samples, widest: float) -> list[Patch]:
     """Their walls. `with_floors` adds the rest."""
-    ahead = samples.cast(samples.lifted(slice(None)), samples.normals, widest)
+    ahead = samples.ahead(widest)
     cosines = np.where(ahead.bodies == samples.bodies, dot(ahead.normals, samples.normals), 1)
     acute = np.flatnonzero((cosines >= _FACING) & (cosines < _ACUTE))
     trapped = acute[_traps(samples, acute, ahead.normals[acute], widest)]
@@ -43,7 +43,7 @@ def find_holes(samples: Samples, widest: float) -> list[Patch]:
 
 def wider_bores(samples: Samples, widest: float) -> list[Patch]:
     """Truly round holes that are too wide to count as fits, and might still hold a bearing."""
-    ahead = samples.cast(samples.lifted(slice(None)), samples.normals, 2.5 * widest)
+    ahead = samples.ahead(2.5 * widest)
     across = (dot(ahead.normals, samples.normals) < _PARALLEL) & (ahead.bodies == samples.bodies)
     rows = np.flatnonzero(across & (ahead.lengths > widest))
     ends = samples.places[rows] + ahead.lengths[rows, None] * samples.normals[rows]

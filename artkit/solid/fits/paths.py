@@ -45,7 +45,7 @@ def shadows(samples: Samples, patches: list[Patch], depth: float) -> tuple[np.nd
     points = (starts[ray] + along[:, None] * ways[ray])[along < lengths[ray]]
     points = points[_one_to_a_box(points, step / 2)]
     points = points[is_near(points, reach + step)]
-    away, _, feet = samples.near.closest(points)
+    away, _, feet = samples.near.nearly_closest(points)
     return feet[away < reach], unit(points - feet)[away < reach]
 
 

@@ -48,7 +48,7 @@ class Samples:
     """They do not depend on the pattern, so neither do the fits."""
 
     def __init__(self, mesh: Mesh) -> None:
-        self.mesh, self.near = mesh, Nearness(mesh)
+        self.mesh, self.near = mesh, Nearness.of(mesh)
         self.pitch = max(_FINEST, float(np.sqrt(mesh.sizes.sum() / _MOST)))
         self.face_normals, self._face_bodies = mesh.normals, mesh.face_shells
         spots, areas = lattice_spots(mesh, self.pitch)
@@ -56,6 +56,7 @@ class Samples:
         faces = spots.faces[outer]
         self.places, self.areas = spots.mixed(mesh.vertices[mesh.faces])[outer], areas[outer]
         self.normals, self.bodies = self.face_normals[faces], self._face_bodies[faces]
+        self._ahead = 0.0, self.cast(self.places[:0], self.normals[:0])
 
     @cached_property
     def tree(self) -> KDTree:
@@ -79,6 +80,15 @@ class Samples:
         """These samples and those beside them."""
         near = self.tree.query(self.places[rows], 13, distance_upper_bound=2.3 * self.pitch)[1]
         return np.unique(near[near < len(self.places)])
+
+    def ahead(self, far: float) -> Hits:
+        """What each sample faces. The longest rays yet cast serve for shorter ones."""
+        if far > self._ahead[0]:
+            self._ahead = far, self.cast(self.lifted(slice(None)), self.normals, far)
+        hits = self._ahead[1]
+        met = hits.lengths < far
+        lengths = np.where(met, hits.lengths, np.inf)
+        return Hits(lengths, hits.normals * met[:, None], np.where(met, hits.bodies, -1))
 
     def patches(self, rows: np.ndarray, ends: np.ndarray) -> list[np.ndarray]:
         """Places in `rows`, in groups that lie side by side, or face each other: `ends` has the

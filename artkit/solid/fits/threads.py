@@ -32,7 +32,7 @@ def find_threads(samples: Samples, widest: float) -> list[Patch]:
 def _grooves(samples: Samples, widest: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The samples on the flank of a groove; the chord from each to its mirror image on the other
     flank; and the normal there."""
-    away, _, nearest = samples.near.closest(samples.lifted(slice(None), _BALL))
+    away, _, nearest = samples.near.nearly_closest(samples.lifted(slice(None), _BALL))
     rows = np.flatnonzero(away < _BALL - 0.04)
     normals, toward = samples.normals[rows], nearest[rows] - samples.places[rows]
     ways = unit(unit(toward - dot(toward, normals)[:, None] * normals) + 0.25 * normals)

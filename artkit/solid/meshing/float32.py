@@ -7,7 +7,7 @@ first snapped to a lattice that those floats hold exactly, and the mesh is judge
 import numpy as np
 
 from artkit.errors import ArtkitError
-from artkit.geometry.crossings import untangled
+from artkit.geometry.crossings import doubtful_faces, faces_near, untangled
 from artkit.geometry.mesh import Mesh
 from artkit.machine import in_parallel
 
@@ -26,12 +26,13 @@ def _step(mesh: Mesh) -> float:
 
 def uncrossed(mesh: Mesh) -> Mesh:
     """A snapped mesh, with the slivers parted that rounding has pushed through each other."""
-    near = None
+    among = doubtful_faces(mesh)
     for _ in range(4):
-        if (parted := untangled(mesh, _LONGEST_MOVE, _step(mesh), near)) is mesh:
+        if (parted := untangled(mesh, _LONGEST_MOVE, _step(mesh), among)) is mesh:
             break
-        before, mesh = mesh, snapped(parted)
-        near = mesh.vertices[(mesh.vertices != before.vertices).any(axis=1)]
+        before, mesh = mesh, snapped(parted, closed=False)  # It has the same faces.
+        moved = mesh.vertices[(mesh.vertices != before.vertices).any(axis=1)]
+        among = faces_near(mesh, moved, _LONGEST_MOVE)
     return mesh
 
 
@@ -58,7 +59,7 @@ def snapped(mesh: Mesh, closed: bool = True) -> Mesh:
         suspects = np.flatnonzero(moved[faces[:, 0]] | moved[faces[:, 1]] | moved[faces[:, 2]])
     else:
         raise _broken("has corners too close to tell apart")
-    mesh = Mesh(np.column_stack([points, mesh.vertices[:, 3:]]), faces)
+    mesh = mesh.with_same_shells(np.column_stack([points, mesh.vertices[:, 3:]]), faces)
     if closed and not is_closed(mesh):
         raise _broken("is not watertight")
     if closed and mesh.volume <= 0:

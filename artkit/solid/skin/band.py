@@ -1,47 +1,50 @@
 """A solid near an object's surface, from a function of the height above it and of the pattern.
 
-Only a band of the grid is visited, coarsely at first, so the work follows the surface's area.
+The grid is flooded from the surface, as far as the solid goes, so the work follows its area.
 """
 
 from collections.abc import Callable
 
 import numpy as np
-from manifold3d import Manifold
 
-from artkit.geometry.booleans import to_manifold
 from artkit.geometry.marching import march_band
+from artkit.geometry.merging import merged
+from artkit.geometry.mesh import Mesh
 from artkit.geometry.nearness import Nearness
 from artkit.models.surface.cells import Cells
 from artkit.solid.skin.outline import Outline, Reading
 
 # From heights and readings to about the distance inside the solid.
 Field = Callable[[np.ndarray, Reading], np.ndarray]
-_CHUNK = 2**18
+_CHUNK = 2**16
 _SUNK = 1e-3  # A ray through a wall starts this far under the surface.
-_EIGHTHS = np.indices((2, 2, 2)).reshape(3, -1).T
+_ROOT = 1.7  # In steps.
 
 
 class Band:
     def __init__(self, cells: Cells) -> None:
-        self._cells, self.near = cells, Nearness(cells.mesh)
+        self._cells, self.near = cells, Nearness.of(cells.mesh)
         self._normals = cells.mesh.normals
         self.step = cells.pitch * 1.15
 
     @property
     def root(self) -> float:
         """How far a band's solid passes through the surface."""
-        return 1.7 * self.step
+        return _ROOT * self.step
 
     def locate(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each point's height, negative inside; and the nearest point of the surface, with its
         normal."""
-        away, faces, nearest = self.near.closest(points)
-        normals = self._normals[faces]
+        away, faces, nearest = self.near.nearly_closest(points)
+        normals = self._normals.take(faces, axis=0)
         side = np.einsum("ij,ij->i", points - nearest, normals)
         # Beside a sharp edge, one face's normal does not tell which side a point is on.
         if len(doubtful := np.flatnonzero(np.abs(side) < 0.8 * away)):
             side[doubtful] = 0.5 - np.abs(self._cells.solid.winding_number(points[doubtful]))
         return np.copysign(away, side), nearest, normals
+
+    def heights(self, points: np.ndarray) -> np.ndarray:
+        return self.locate(points)[0]
 
     def _backs(
         self, nearest: np.ndarray, normals: np.ndarray, far: float
@@ -73,53 +76,62 @@ class Band:
             values[rows] = np.maximum(values[rows], field(-walls - heights[rows], at))
         return values, heights
 
-    def _bounds(
-        self, points: np.ndarray, outline: Outline, field: Field, reach: float
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The same, to judge a block by. One that holds the middle of a wall is always kept."""
-        heights, nearest, normals = self.locate(points)
-        values = field(heights, outline.at(nearest, normals))
-        rows = np.flatnonzero((values <= -reach) & (heights < reach))
-        thin, walls, _ = self._backs(nearest[rows], normals[rows], 4 * reach)
-        values[rows[thin][walls / 2 + heights[rows[thin]] < reach]] = 0
-        return values, heights
-
-    def solid(
-        self, outline: Outline, field: Field, low: float, high: float, way: int = 0
-    ) -> Manifold:
+    def solid(self, outline: Outline, field: Field, low: float, high: float, way: int = 0) -> Mesh:
         """Where `field` is positive, between the heights `low` and `high`. `way` is 1 for what
         stands on the surface, and -1 for what is sunk into it."""
-        step = self.step
-        size = 2 ** int(np.ceil(np.log2(max(-low, high) / step + 2)))
-        origin = self._cells.mesh.bounds[0] - (3 * size + 1 / np.pi) * step
-        shape = tuple((np.ptp(self._cells.mesh.bounds, axis=0)[::-1] / step).astype(int) + 7 * size)
+        step, cells = self.step, self._cells
+        margin = int(max(-low, high) / step) + 5
+        origin = cells.mesh.bounds[0] - (margin + 1 / np.pi) * step
+        shape = tuple((np.ptp(cells.mesh.bounds, axis=0)[::-1] / step).astype(int) + 2 * margin + 2)
+        strides = np.array([1, shape[2], shape[2] * shape[1]])
 
-        def values_at(places: np.ndarray, reach: float = 0) -> np.ndarray:
-            found = []
-            for first in range(0, len(places), _CHUNK):
-                points = origin + step * places[first : first + _CHUNK, ::-1]
-                if reach:
-                    values, heights = self._bounds(points, outline, field, reach)
-                else:
-                    values, heights = self._values(points, outline, field, way, -low)
-                found.append(np.minimum(values, np.minimum(heights - low, high - heights)))
-            return np.concatenate([np.empty(0), *found])
+        def values_at(nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            points = origin + step * np.column_stack(np.unravel_index(nodes, shape)[::-1])
+            values, heights = self._values(points, outline, field, way, -low)
+            return np.minimum(values, np.minimum(heights - low, high - heights)), heights
 
-        patterned = self._cells.places[:, ::-1] - origin[::-1]
-        blocks = _distinct((patterned / (size * step)).astype(np.int64), shape)
-        blocks = _distinct((blocks[:, None] + np.indices((3,) * 3).reshape(3, -1).T - 1), shape)
-        while size > 1:
-            if size <= 4 or len(blocks) > 2**14:
-                reach = (0.87 * (size - 1) * 1.15 + 1.05) * step
-                blocks = blocks[values_at(size * blocks + (size - 1) / 2, reach) > -reach]
-            blocks, size = (2 * blocks[:, None] + _EIGHTHS).reshape(-1, 3), size // 2
-        nodes, values = np.ravel_multi_index(tuple(blocks.T), shape), values_at(blocks)
-        order = np.argsort(nodes)
+        level = -way * step / 2
+        starts = field(np.array(level), outline.at_cells) > 0
+        seeds = (cells.places[starts] + level * cells.normals[starts] - origin) / step
+        nodes, values, heights = _flooded(np.rint(seeds).astype(int) @ strides, strides, values_at)
         if not (values > 0).any():
-            return Manifold()
-        return to_manifold(march_band(nodes[order], values[order], shape).moved(step, origin))
+            return Mesh(np.empty((0, 3)), np.empty((0, 3), np.int32))
+        mesh = march_band(nodes, values, shape)
+        nearest = np.rint(mesh.vertices).astype(int)
+        buried = heights.take(np.searchsorted(nodes, nearest @ strides), mode="clip") / step
+        return _coarser(mesh, nearest, strides, -buried if way > 0 else buried).moved(step, origin)
 
 
-def _distinct(blocks: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-    keys = np.unique(np.ravel_multi_index(tuple(blocks.reshape(-1, 3).T), shape))
-    return np.column_stack(np.unravel_index(keys, shape))
+def _flooded(
+    seeds: np.ndarray,
+    strides: np.ndarray,
+    values_at: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]],
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The positive nodes that the seeds lead to, and their neighbors; with values and heights."""
+    found, known, front = [(seeds[:0], np.empty(0), np.empty(0))], np.array([-1]), np.sort(seeds)
+    while True:
+        front = front[np.diff(front, prepend=-1) != 0]
+        front = front[known.take(np.searchsorted(known, front), mode="clip") != front]
+        if not len(front):
+            break
+        known, solid = np.sort(np.concatenate([known, front]), kind="stable"), []
+        for nodes in np.array_split(front, len(front) // _CHUNK + 1):
+            found.append((nodes, *values_at(nodes)))
+            solid.append(nodes[found[-1][1] > 0])
+        front = np.sort(np.append(strides, -strides)[:, None] + np.concatenate(solid), axis=None)
+    nodes, values, heights = map(np.concatenate, zip(*found, strict=True))
+    order = np.argsort(nodes, kind="stable")
+    return nodes[order], values[order], heights[order]
+
+
+def _coarser(mesh: Mesh, nearest: np.ndarray, strides: np.ndarray, buried: np.ndarray) -> Mesh:
+    """The vertices round each node become one, at the foot of the perpendicular from it. That
+    leaves no slivers, and half the faces. The root, which is `buried` so many steps past the
+    surface and will be cut away, is coarser still."""
+    tails, heads = mesh.edges()
+    deep = buried > _ROOT - 0.5
+    deep[tails[(buried < 0.5).take(heads)]] = False
+    keys = np.where(deep, -1 - (nearest >> 1) @ strides, nearest @ strides)
+    offsets = mesh.vertices - nearest
+    weights = np.where(deep, 1, 1 / np.einsum("ij,ij->i", offsets, offsets))
+    return merged(mesh, keys.take(tails) == keys.take(heads), weights)

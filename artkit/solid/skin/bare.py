@@ -14,7 +14,7 @@ from artkit.models.surface.inside import nearly_walled_in, walled_in
 from artkit.models.surface.points import Points
 from artkit.solid.fits import Fits, find_fits
 from artkit.solid.fits.holes import wider_bores
-from artkit.solid.fits.samples import Samples, unit
+from artkit.solid.fits.samples import Patch, Samples, unit
 
 _LEAST_INSIDE = 0.005  # Of the surface.
 _RAYS = 48  # All round, of which a point casts half.
@@ -46,8 +46,9 @@ def ground_of(grown: Cells, height: float) -> Ground:
     fits, notes = None, []
     if own.source and (widest := sites.keys.fits):
         samples = Samples(own.mesh)
+        bores = wider_bores(samples, widest)
         fits = find_fits(samples, widest, own.shell_objects, height)
-        notes = _about_wider_bores(samples, fits, sites, plain)
+        notes = _about_wider_bores(bores, fits, samples, sites, plain)
     parts, shells = own.clusters
     is_exact = (np.bincount(parts, minlength=shells.max() + 1) > 1)[shells]
     is_exact |= np.isin(shells, parts[~own.chosen])
@@ -58,14 +59,13 @@ def ground_of(grown: Cells, height: float) -> Ground:
         return away * ~is_exact[own.shells_at(points)] if is_exact.any() else away
 
     if (sites.curved and (fits or is_exact.any())) or (plain != sites.plain).any():
-        grown = sites.cells(plain, from_exact)
+        grown = sites.cells(plain, from_exact, grown.is_sound)
     return Ground(grown, fits, tuple(notes), tuple(warnings))
 
 
 def _about_wider_bores(
-    samples: Samples, fits: Fits | None, sites: Sites, plain: np.ndarray
+    bores: list[Patch], fits: Fits | None, samples: Samples, sites: Sites, plain: np.ndarray
 ) -> list[str]:
-    bores = wider_bores(samples, sites.keys.fits)
     bores = [each for each in bores if not fits or fits.kept[each.rows].mean() < 0.9]
     if bores:
         tree = KDTree(sites.places, balanced_tree=False, compact_nodes=False)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from artkit.errors import ArtkitError
+from artkit.geometry.booleans import to_manifold
 from artkit.models.growth import Growth
 from artkit.solid.draft import Draft
 from artkit.solid.plan import Plan
@@ -29,7 +30,7 @@ def _inlay(work: Work) -> Draft:
     def field(heights: np.ndarray, at: Reading) -> np.ndarray:
         return soft_least(at.inside, depth + heights, band.step)
 
-    inset = band.solid(outline, field, -depth - band.step, band.root)
+    inset = to_manifold(band.solid(outline, field, -depth - band.step, band.root))
     return work.draft(outline, room, *work.cells.solid.split(inset))
 
 

@@ -56,7 +56,8 @@ class Outline:
         offsets = inside - np.einsum("ij,ij->i", slopes, cells.places)
         ones, droops = np.ones(len(inside)), np.maximum(-cells.normals[:, 2], 0)
         columns = np.column_stack([ones, offsets, slopes, depths, cells.features, droops])
-        self._values = columns * cells.areas[:, None]
+        self._read = cells.close_by.blender(columns * cells.areas[:, None])
+        self.at_cells = Reading(inside, depths, cells.features, droops)  # Before any smoothing.
 
     def _slopes(self, values: np.ndarray) -> np.ndarray:
         cells = self._cells
@@ -69,10 +70,7 @@ class Outline:
 
     def at(self, places: np.ndarray, normals: np.ndarray) -> Reading:
         """At points of the surface. Where no cell is near, there is no pattern."""
-        sums, usual = (
-            self._cells.close_by.blend(self._values, places, normals)[0],
-            self._cells.pitch,
-        )
+        sums, usual = self._read(places, normals)[0], self._cells.pitch
         found = sums[:, 0] > 0
         means = sums / np.where(found, sums[:, 0], 1)[:, None]
         inside = means[:, 1] + np.einsum("ij,ij->i", means[:, 2:5], places)

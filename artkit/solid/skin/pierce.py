@@ -35,7 +35,7 @@ def pierce(work: Work) -> Draft:
         side = -at.inside - flare * np.clip(2 + at.inside / deepest * 1.3, 0, 1)
         return soft_least(side, wall + heights, 1.6 * lip)
 
-    shell = cells.solid ^ band.solid(outline, field, -wall - band.step, band.root)
+    shell = cells.solid ^ to_manifold(band.solid(outline, field, -wall - band.step, band.root))
     own = cells.sites.own
     if not own.in_use.all():  # No cells lie on the others, so no band does.
         shell = to_manifold(

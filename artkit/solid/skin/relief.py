@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 from manifold3d import Manifold
 from scipy.spatial import KDTree
 
 from artkit.errors import ArtkitError, figure
-from artkit.geometry.booleans import from_manifold
+from artkit.geometry.booleans import from_manifold, to_manifold
+from artkit.geometry.mesh import Mesh
 from artkit.models.fields import eased
 from artkit.solid.draft import Draft
 from artkit.solid.printing.processes import PROCESSES
@@ -18,6 +20,7 @@ from artkit.solid.skin.outline import Outline, Reading, pattern_inside, soft_lea
 from artkit.solid.skin.walls import SHALLOWEST, room_to_engrave
 from artkit.solid.skin.work import Work
 
+_Made = TypeVar("_Made")
 _MARGIN = 0.2  # Features between a plain part and the relief.
 _ROUNDS = 7  # Of mending islands: the first two lower the relief there, and the rest remove it.
 
@@ -25,14 +28,18 @@ _ROUNDS = 7  # Of mending islands: the first two lower the relief there, and the
 def emboss(work: Work) -> Draft:
     cells, depth = work.cells, work.plan.depth
 
-    def raised(outline: Outline) -> tuple[Manifold, Manifold]:
+    def raised(outline: Outline, floor: float | None) -> tuple[Mesh, np.ndarray]:
         ridges = _ridges(work, outline, 1)
-        if not ridges.is_empty() and ridges.bounding_box()[2] < 0 and cells.sites.plain.any():
-            ridges = ridges.trim_by_plane((0, 0, 1), cells.pitch / 8)
-        return cells.solid + ridges, ridges
+        if floor is None:
+            return ridges, np.empty((0, 3))
+        return overhangs.blunted(ridges, work.band.heights, floor, 0.6 * work.band.step)
 
     room = work.room(depth)
-    outline, whole, ridges = _without_islands(work, depth * cells.shares, room, raised)
+    outline, mesh = _without_islands(work, depth * cells.shares, room, raised)
+    ridges = to_manifold(mesh)
+    if not ridges.is_empty() and ridges.bounding_box()[2] < 0 and cells.sites.plain.any():
+        ridges = ridges.trim_by_plane((0, 0, 1), cells.pitch / 8)
+    whole = cells.solid + ridges
     if work.plan.keys.two_color:
         draft = work.draft(outline, room, ridges - cells.solid, cells.solid)
         return replace(draft, outer=from_manifold(whole))
@@ -59,11 +66,16 @@ def engrave(work: Work) -> Draft:
         room, room_beside(cells, cells.places[off], cells.normals[off]) - cells.pitch
     )
 
-    def cut(outline: Outline) -> tuple[Manifold, Manifold]:
-        grooves = _ridges(work, outline, -1)
-        return cells.solid - grooves, grooves
+    layer = PROCESSES[work.plan.process].layer
+    watch = overhangs.IslandWatch(cells.sites.own.mesh, layer, depth + 1)
 
-    outline, whole, _ = _without_islands(work, walls.depths * cells.shares, beside, cut)
+    def cut(outline: Outline, floor: float | None) -> tuple[Manifold, np.ndarray]:
+        whole = cells.solid - to_manifold(_ridges(work, outline, -1))
+        return whole, np.empty((0, 3)) if floor is None else watch.added(
+            from_manifold(whole), floor
+        )
+
+    outline, whole = _without_islands(work, walls.depths * cells.shares, beside, cut)
     areas = cells.areas * ~bare / max(cells.areas[~bare].sum(), 1e-9)
     shallow = ~blank & (walls.depths < 0.8 * depth)
     told = []
@@ -83,17 +95,18 @@ def _without_islands(
     work: Work,
     depths: np.ndarray,
     room: np.ndarray,
-    make: Callable[[Outline], tuple[Manifold, Manifold]],
-) -> tuple[Outline, Manifold, Manifold]:
-    """The outline, and the finished object and its relief as `make` has them. For filament, the
-    relief is lower under an overhang, and gives way wherever it would still start in mid-air."""
+    make: Callable[[Outline, float | None], tuple[_Made, np.ndarray]],
+) -> tuple[Outline, _Made]:
+    """The outline, and what `make` has made of it. For filament, the relief is lower under an
+    overhang, and gives way wherever it would still start in mid-air: `make` is then told a floor,
+    and lists the islands above it."""
     cells, needs, depth = work.cells, PROCESSES[work.plan.process], work.plan.depth
     inside, droop = pattern_inside(cells, work.on, _MARGIN), np.maximum(-cells.normals[:, 2], 0)
     if work.plan.keys.edges == "crisp":  # Its foot lies outside the outline.
         room = room - overhangs.lean(droop * bool(needs.layer)) * depth / 4
     if work.plan.process != "filament":
         outline = Outline(cells, inside, depths, room)
-        return outline, *make(outline)
+        return outline, make(outline, None)[0]
 
     # Without a plain foot, the object stands on its ridges.
     floor = 0.0 if cells.sites.keys.foot else depth + needs.layer
@@ -101,21 +114,20 @@ def _without_islands(
     level = (droop > overhangs.LEVEL) & (cells.clear > 0)
     room = np.minimum(room, room_beside(cells, cells.places[level], cells.normals[level]))
     depths = depths * overhangs.flattening(droop)
-    watch = overhangs.IslandWatch(cells.sites.own.mesh, needs.layer, depth + 1, floor)
     for turn in range(_ROUNDS):
         outline = Outline(cells, inside, depths, room)
-        whole, relief = make(outline)
-        if not len(islands := watch.added(from_manifold(whole))):
+        made, islands = make(outline, max(floor, needs.layer / 2))
+        if not len(islands):
             break
         away = KDTree(work.band.locate(islands)[1]).query(cells.places)[0] / cells.features
         if turn < 2:
             depths = depths * (0.4 + 0.6 * eased(away - 0.5))
         else:
             room = np.minimum(room, np.maximum(away - 0.25 * turn, 0) * cells.features)
-    return outline, whole, relief
+    return outline, made
 
 
-def _ridges(work: Work, outline: Outline, way: int) -> Manifold:
+def _ridges(work: Work, outline: Outline, way: int) -> Mesh:
     """They stand out of the surface; or with a `way` of -1, into it."""
     step, depth = work.band.step, work.plan.depth
 

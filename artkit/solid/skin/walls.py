@@ -73,7 +73,7 @@ def _rims(
     widest, probe = max(2 * wall + depth, 2.5), np.minimum(depth + 0.5, 0.6 * lengths)
     rows = np.flatnonzero(lengths > wall)
     starts = cells.places[rows] - probe[rows, None] * cells.normals[rows]
-    away, faces, _ = near.closest(starts)
+    away, faces, _ = near.nearly_closest(starts)
     ways = cells.mesh.normals[faces]
     beside = (away < widest / 2) & (np.abs(dot(ways, cells.normals[rows])) < 0.75)
     rows, starts, away, ways = rows[beside], starts[beside], away[beside], unit(ways[beside])

@@ -7,6 +7,7 @@ import numpy as np
 from manifold3d import Manifold
 
 from artkit.geometry.booleans import from_manifold
+from artkit.geometry.merging import without_short_edges
 from artkit.geometry.mesh import Mesh
 from artkit.models.surface.cells import Cells
 from artkit.solid.draft import Draft
@@ -15,7 +16,7 @@ from artkit.solid.skin.band import Band
 from artkit.solid.skin.bare import Ground, room_beside
 from artkit.solid.skin.outline import Outline
 
-_SLACK = 0.01  # Millimeters: the most that simplifying may move a surface.
+_SLACK = 0.01  # Millimeters: the most that tidying may move a surface.
 _LITTLE = 0.1  # Of the surface that could have had a pattern.
 _FAINT = 0.04
 
@@ -54,9 +55,11 @@ class Work:
                 inside = outline.at(*self.band.locate(points)[1:]).inside
             return np.asarray(np.clip(0.5 + inside / cells.pitch, 0, 1))
 
-        if self.plan.name != "paint":  # Cuts leave slivers, which 32-bit floats cannot hold apart.
-            parts = tuple(part.simplify(min(self.band.step / 150, _SLACK)) for part in parts)
-        meshes = tuple(self._without_specks(from_manifold(part)) for part in parts)
+        # Cuts leave edges so short that 32-bit floats cannot hold their ends apart.
+        least = min(self.band.step / 150, _SLACK) * (self.plan.name != "paint")
+        meshes = tuple(
+            self._without_specks(without_short_edges(from_manifold(part), least)) for part in parts
+        )
         warnings, could = self.ground.warnings, cells.areas * (cells.clear > 0)
         if could[room > 0.3 * cells.features].sum() < _LITTLE * could.sum():
             warnings += (
@@ -91,4 +94,4 @@ class Work:
                 ratios = mesh.shell_volumes[shell] / plain.shell_volumes[small]
                 in_place = np.abs(came - boxes[shell]).max(axis=1) < self.plan.depth + _SLACK
                 kept[shell] = (in_place & (ratios > 0.4)).any()
-        return mesh.select(kept[mesh.face_shells])
+        return mesh if kept.all() else mesh.select(kept[mesh.face_shells])

@@ -9,6 +9,7 @@ import threading
 import traceback
 from pathlib import Path
 
+from artkit.compute import quick_start
 from artkit.errors import ArtkitError
 from artkit.machine import keep_freed_memory
 from artkit.studio.messages import Head, packed
@@ -31,6 +32,7 @@ def main(folder: str, nice: str) -> None:
     os.dup2(2, 1)  # Whatever a library prints must not be taken for a message.
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server.
     keep_freed_memory()
+    quick_start.allow()
     if int(nice) and hasattr(os, "nice"):
         os.nice(10)
 

@@ -1,0 +1,33 @@
+"""Two patches that make Taichi load sooner. They reach into other packages, so only artkit's own
+processes ask for them."""
+
+import importlib
+import inspect
+import sys
+from contextlib import suppress
+from types import ModuleType
+from typing import Any
+
+_is_allowed = False
+
+
+def allow() -> None:
+    global _is_allowed
+    _is_allowed = True
+
+
+def imported(compiler: str) -> ModuleType:
+    if not _is_allowed:
+        return importlib.import_module(compiler)
+    # Each of Taichi's decorators looks up this file, and every miss would search all the modules.
+    vars(inspect).get("modulesbyfile", {})["<frozen importlib._bootstrap>"] = "importlib._bootstrap"
+    module = importlib.import_module(compiler)
+    # It typesets an error message for every node of every kernel, in case it should need one.
+    with suppress(KeyError, AttributeError):
+        reader = sys.modules["taichi.lang.ast.ast_transformer_utils"]
+        reader.ASTTransformerContext.get_pos_info = _position
+    return module
+
+
+def _position(context: Any, node: Any) -> str:
+    return f'File "{context.file}", line {node.lineno + context.lineno_offset}:\n'
