@@ -18,6 +18,14 @@ def components(count: int, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
     return np.asarray(csgraph.connected_components(links, directed=False)[1])
 
 
+def dot(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    return np.asarray(np.einsum("...j,...j->...", one, other))
+
+
+def unit(vectors: np.ndarray) -> np.ndarray:
+    return np.asarray(vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-12))
+
+
 def expand_runs(first: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For runs of whole numbers: which run each number belongs to, and the numbers."""
     owner = np.repeat(np.arange(len(counts)), counts)

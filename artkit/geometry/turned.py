@@ -39,6 +39,10 @@ def _urn() -> shapely.Geometry:
     return _vessel(_curve((21, -4), (35, 22), (39, 50), (29, 80), (19, 102), (23, 122)), 4)
 
 
+def _pot() -> shapely.Geometry:
+    return _vessel(_curve((26, -4), (32, 18), (35, 41), (36, 64)), 3.2)
+
+
 def _bangle() -> shapely.Geometry:
     outside = _curve((36, 0), (38.5, 12), (36, 24))
     band = shapely.Polygon([(32.5, 0), *outside, (32.5, 24)])
@@ -57,6 +61,7 @@ _OUTLINES = {
     "bangle": _bangle,
     "urn": _urn,
     "pebble": _pebble,
+    "pot": _pot,
 }
 
 

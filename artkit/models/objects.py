@@ -36,7 +36,7 @@ class OwnObject:
     """`solid` has the corner of its bounding box at the origin. Where the object is to keep its
     coordinates, `corner` says where that was. `unit` is the one that it was read in, if that is in
     doubt. `chosen` marks the parts that get a pattern, and `to_here` takes the file's points to the
-    solid's.
+    solid's; a built-in object counts as a file of its usual size.
     """
 
     solid: Manifold
@@ -62,6 +62,10 @@ class OwnObject:
     @property
     def bodies(self) -> int:
         return int(np.count_nonzero(self.mesh.shell_volumes > 0))
+
+    def to_file(self, points: np.ndarray) -> np.ndarray:
+        origin, *axes = self.to_here(np.eye(4, 3, -1))
+        return np.asarray((points - origin) @ np.linalg.inv(axes - origin))
 
     def shells_at(self, points: np.ndarray) -> np.ndarray:
         """The shell of `mesh` that is nearest to each point."""
@@ -171,7 +175,9 @@ def _built_in(name: str, keys: Solid) -> OwnObject:
     low, high = np.reshape(solid.bounding_box(), (2, 3))
     upward = keys.height and keys.height / (high - low)[2]
     across = keys.width / (high - low)[0] if keys.width else upward or 1
-    return OwnObject(solid.translate(tuple(-low)).scale((across, across, upward or across)))
+    scales = (across, across, upward or across)
+    placed = solid.translate(tuple(-low)).scale(scales)
+    return OwnObject(placed, to_here=lambda points: points * scales)
 
 
 def _chosen(layout: Layout, wanted: tuple[str, ...]) -> np.ndarray:

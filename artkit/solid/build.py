@@ -65,6 +65,8 @@ def _moved(
 
 def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
     plan = plan_for(solid, () if growth.surface else growth.cells.shape[::-1])
+    if seen_from := growth.surface and growth.surface.marks and growth.surface.marks.seen_from:
+        plan = replace(plan, shape=replace(plan.shape, seen_from=seen_from))
     full, empty = bool(growth.cells.all()), not growth.cells.any()
     if (empty and solid.phase != "off") or (full and solid.phase == "wall"):
         raise _empty(growth, plan)

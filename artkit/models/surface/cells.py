@@ -4,9 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from math import sqrt
+from typing import TYPE_CHECKING
 
 import numpy as np
 from manifold3d import Manifold
+from scipy.sparse import csr_array
+from scipy.spatial import KDTree
 
 from artkit.errors import ArtkitError, figure
 from artkit.geometry.booleans import to_manifold
@@ -14,15 +17,20 @@ from artkit.geometry.crossings import faces_near, untangled
 from artkit.geometry.mesh import Mesh
 from artkit.geometry.nearness import crossing_pairs
 from artkit.geometry.rounding import Rounding, rounding
-from artkit.geometry.sampling import Spots, lattice_spots
+from artkit.geometry.sampling import OPPOSED, Spots, lattice_spots
 from artkit.machine import free_memory
 from artkit.models.fields import eased
 from artkit.models.objects import OwnObject, own_object
 from artkit.models.surface.inside import walled_in
 from artkit.models.surface.points import Points
-from artkit.recipe.schema.surface import FACINGS, Plain, Ramp, SurfaceRecipe, ends
+from artkit.recipe.schema.marks import FACINGS
+from artkit.recipe.schema.surface import Plain, Ramp, SurfaceRecipe, ends
+
+if TYPE_CHECKING:
+    from artkit.models.surface.marks import Marks
 
 CELLS_A_FEATURE = 9
+_COARSEST_CELLS = 1.7  # In a mark, as a multiple of the usual.
 _BYTES_A_FEATURE = 450_000  # For each square of the surface that is one feature wide, as a solid.
 _FEWEST_FEATURES = 40  # Such squares.
 
@@ -43,6 +51,10 @@ class Cells:
     shares: np.ndarray
     sites: "Sites"
     is_sound: bool
+    marks: "Marks | None" = None
+
+    def marked(self, marks: "Marks | None") -> "Cells":
+        return replace(self, features=marks.features, marks=marks) if marks else self
 
     @cached_property
     def solid(self) -> Manifold:
@@ -75,15 +87,37 @@ class Sites:
     fade: float
     reach: float
 
+    @cached_property
+    def tree(self) -> KDTree:
+        return KDTree(self.places, balanced_tree=False, compact_nodes=False)
+
+    @cached_property
+    def links(self) -> csr_array:
+        """Which cells lie side by side, and not on the two sides of a wall."""
+        one, other = self.tree.query_pairs(1.9 * self.pitch, output_type="ndarray").T
+        cosines = sum(n.take(one) * n.take(other) for n in self.normals.T.astype(np.float32))
+        kept = np.asarray(cosines > OPPOSED)
+        # Round a true corner, both can be seen from one point above it.
+        bent = np.flatnonzero(kept & (cosines < 0.8))
+        ends = [self.places[n[bent]] + 0.01 * self.normals[n[bent]] for n in (one, other)]
+        way = self.normals[one[bent]] + self.normals[other[bent]]
+        eyes = (ends[0] + ends[1]) / 2 + 1.2 * self.pitch * way
+        for end in ends:
+            kept[bent] &= self.own.near.first_hits(end, eyes - end, 1)[1] < 0
+        both = np.append(one[kept], other[kept]), np.append(other[kept], one[kept])
+        pairs = tuple(each.astype(np.int32) for each in both)
+        return csr_array((np.ones(len(pairs[0]), bool), pairs), (len(self.places),) * 2)
+
     def cells(
         self,
         plain: np.ndarray,
         from_exact: Callable[[np.ndarray], np.ndarray] | None = None,
         was_sound: bool = False,
+        is_lettered: bool = False,
     ) -> Cells:
         """`from_exact` gives each point's distance from whatever else is not to be rounded.
-        `was_sound` says that no faces of the object cross."""
-        if plain.all():
+        `was_sound` says that none of its faces cross. If it `is_lettered`, all may be plain."""
+        if plain.all() and not is_lettered:
             raise ArtkitError(
                 "plain: it covers the whole object. Leave some of it for the pattern."
             )
@@ -129,16 +163,18 @@ def find_cells(recipe: SurfaceRecipe) -> Cells:
     """The last object's are kept, since the next pattern is most often on the same one."""
     shape = recipe.what_grows().solid
     keys = SurfaceRecipe.model_construct(feature=recipe.feature, plain=recipe.plain, solid=shape)
-    return _cells_of(keys, repr(shape.mesh))
+    # The cells stay where they are, and so does the pattern elsewhere, unless a mark is too fine.
+    marked = (mark.feature * _COARSEST_CELLS for mark in recipe.marks if mark.feature)
+    return _cells_of(keys, min([ends(recipe.feature)[0], *marked]), repr(shape.mesh))
 
 
 @lru_cache(maxsize=1)
-def _cells_of(recipe: SurfaceRecipe, name: str) -> Cells:
+def _cells_of(recipe: SurfaceRecipe, finest: float, name: str) -> Cells:
     """Two files that are alike differ only in their `name`, which notes tell."""
     own, (least, most) = own_object(recipe.solid), ends(recipe.feature)
     in_use = own.in_use
-    _check_feature(least, most, float(own.mesh.sizes[in_use[own.mesh.face_shells]].sum()), own)
-    pitch, edge = least / CELLS_A_FEATURE, least / 3.5
+    _check_feature(finest, most, float(own.mesh.sizes[in_use[own.mesh.face_shells]].sum()), own)
+    pitch, edge = finest / CELLS_A_FEATURE, finest / 3.5
     curved = rounding(own.mesh, recipe.solid.crease, edge) if recipe.solid.crease else None
     mesh = curved.mesh if curved else own.mesh
     spots, areas = lattice_spots(mesh, pitch)

@@ -8,28 +8,32 @@ from artkit.compute.devices import cpu_only
 from artkit.models.growth import Growth
 from artkit.models.randomness import random_cells
 from artkit.models.run import Run
-from artkit.models.surface.cells import Cells, find_cells, ramp_at
+from artkit.models.surface.cells import CELLS_A_FEATURE, Cells, find_cells
+from artkit.models.surface.marks import lay_marks
 from artkit.models.surface.points import Points
 from artkit.models.surface.rings import RingSums, ellipses
-from artkit.recipe.schema.surface import SurfaceRecipe
+from artkit.recipe.schema.surface import SurfaceRecipe, ends
 
 
 class SurfaceRun(Run):
     def __init__(self, recipe: SurfaceRecipe, device: str) -> None:
         self.steps, self._warnings = recipe.steps, cpu_only(device, "Surfaces")
-        self._cells = cells = find_cells(recipe)
+        cells = find_cells(recipe)
+        marks = lay_marks(recipe, cells, _flow(recipe, cells))
+        self._cells = cells.marked(marks if recipe.marks else None)
+        self._warnings += marks.warnings
         weights = np.rint(64 * cells.areas / cells.pitch**2)
-        stretch = np.full(len(weights), recipe.stretch)
         self._sums = sums = RingSums(
-            cells.places, cells.normals, weights, _flow(recipe, cells), cells.features, stretch
+            cells.places, cells.normals, weights, marks.ways, marks.features, marks.stretch
         )
-        self._on = sums.laid(_start(recipe, cells))
+        held = sums.laid(marks.held)
+        self._free = held == 0
+        self._on = np.where(self._free, sums.laid(_start(recipe, cells, marks.features)), held > 0)
         sums.add(np.flatnonzero(self._on), 1)
         start = sums.sums.copy()
         sums.add(np.flatnonzero(~self._on), 1)
         inner, ring = sums.sums
-        balance = sums.laid(ramp_at(recipe.balance, cells.places, cells.mesh.bounds))
-        self._ring_weights = balance * inner / np.maximum(ring, 1)
+        self._ring_weights = sums.laid(marks.balance) * inner / np.maximum(ring, 1)
         sums.sums[...] = start
         self._changes: list[int] = []
 
@@ -45,7 +49,7 @@ class SurfaceRun(Run):
         if self.done:
             return
         inner, ring = self._sums.sums
-        flips = np.flatnonzero((inner > self._ring_weights * ring) != self._on)
+        flips = np.flatnonzero(((inner > self._ring_weights * ring) != self._on) & self._free)
         self._on[flips] ^= True
         self._sums.add(flips, 2 * self._on[flips] - 1)
         self._changes.append(len(flips))
@@ -67,15 +71,19 @@ class SurfaceRun(Run):
         )
 
 
-def _start(recipe: SurfaceRecipe, cells: Cells) -> np.ndarray:
-    """Stored recipes fix the order in which the cells draw their lots."""
+def _start(recipe: SurfaceRecipe, cells: Cells, features: np.ndarray) -> np.ndarray:
+    """The order in which the cells draw their lots is fixed by stored recipes, and no mark changes
+    it."""
     reach = ellipses(np.array(recipe.stretch)).max() * cells.features.max() * 1.001
     order, on = (
         Points(cells.places, cells.normals, reach, 2).order,
         np.empty(len(cells.areas), bool),
     )
     # Larger features start as sparsely for their size, or they would die out at once.
-    density = recipe.density * (cells.features.min() / cells.features[order]) ** 2
+    least = cells.features.min() * min(
+        CELLS_A_FEATURE * cells.pitch / ends(recipe.feature)[0] + 1e-9, 1
+    )
+    density = recipe.density * np.minimum(least / features[order], 1) ** 2
     on[order] = random_cells(recipe.seed, order.shape, density)
     return on
 

@@ -33,7 +33,7 @@ def drawn(
     if isinstance(tone, ImageMap) and tone.cutout is not None:
         opaque = fold_tile(1 - fit_image(tone.cutout.data, recipe.shape, tone.fit) / WHITE, recipe)
         stencil = opaque if stencil is None else np.minimum(stencil, opaque)
-        roughness = max(roughness, _roughness(tone.cutout, recipe.shape))
+        roughness = max(roughness, roughness_of(tone.cutout, recipe.shape))
     values = engraved(wraps) if engraved else None
     if values is not None:
         cells = _without_specks((values > 0) & (True if stencil is None else stencil > 0.5))
@@ -78,7 +78,7 @@ def _stencil(recipe: YoungRecipe) -> tuple[np.ndarray | None, float]:
         shares = maps.values("mask").clip(0, 1)
         # Pale art is over a half only where it fills a cell, so its outline is all stairs.
         if allowed.any() and np.quantile(shares[allowed], 0.3) > 0.8:
-            roughness = _roughness(recipe.mask.image, recipe.shape)
+            roughness = roughness_of(recipe.mask.image, recipe.shape)
     elif isinstance(recipe.mask, Regions) and _FINER**2 * height * width <= _MOST_SAMPLES:
         finer = (_FINER * height, _FINER * width)
         inside = sample(recipe.mask, replace(grid_of(recipe, "mask"), size=finer[::-1])) > 0.5
@@ -88,7 +88,7 @@ def _stencil(recipe: YoungRecipe) -> tuple[np.ndarray | None, float]:
     return fold_tile(np.broadcast_to(shares, recipe.shape).astype(float), recipe), roughness
 
 
-def _roughness(image: Source, shape: tuple[int, ...]) -> float:
+def roughness_of(image: Source, shape: tuple[int, ...]) -> float:
     """In cells: how far a picture's outline may be from the true one. Hard pixels are stairs. One
     that is finer than the grid must count like the copy of it that an output holds."""
     gray = image.data

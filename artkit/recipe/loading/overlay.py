@@ -30,12 +30,33 @@ def overlay(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
             changes["solid"] = solid = {"two_color": None} | solid
         if isinstance(solid.get("mesh"), Source | Named) and isinstance(before.get("mesh"), str):
             changes["solid"] = {"height": None} | solid  # It was that of a built-in object.
+    if isinstance(mark := changes.get("marks"), dict):
+        changes["marks"] = _with_last_changed(data.get("marks"), mark)
     size, start = changes.get("size"), changes.get("start")
     if isinstance(size, int) and _axes(data.get("size")) == 3:
         changes["size"] = [size] * 3
     if size is None and isinstance(start, Source | Named) and start.kind == "array":
         data.pop("size", None)
     return merge(data, changes)
+
+
+def _with_last_changed(marks: Any, changes: dict[str, Any]) -> list[Any]:
+    """`marks.KEY` changes the last mark. A word or a logo is added after a stroke, and a stroke
+    after either."""
+    *earlier, last = marks if isinstance(marks, list | tuple) and marks else [marks or {}]
+    art, is_art = (
+        {"text", "image"} & changes.keys(),
+        isinstance(last, dict) and {"text", "image"} & last.keys(),
+    )
+    is_stroke = not art and {"radius", "face", "balance", "feature", "stretch"} & changes.keys()
+    if not isinstance(last, dict) or (last and (is_stroke if is_art else art)):
+        return [*earlier, last, merge({}, changes)]
+    beaten = {"image", "by"} if "text" in art else {"text", "font", "letters"} if art else set()
+    beaten |= (
+        {"facing", "level"} if "path" in changes else {"path"} if "facing" in changes else set()
+    )
+    beaten |= {"plain"} if "cells" in changes else {"cells"} if changes.get("plain") else set()
+    return [*earlier, merge({key: last[key] for key in last.keys() - beaten}, changes)]
 
 
 def _axes(size: Any) -> int:

@@ -104,7 +104,7 @@ class Recipe(Table):
         grids = [
             s
             for s in sources_in(
-                data, ("kernel", "solid", "layers", "pattern", "grown", "letters", "font")
+                data, ("kernel", "solid", "layers", "pattern", "grown", "letters", "font", "marks")
             )
             if s.kind != "mesh" and s.data.ndim > 1
         ]

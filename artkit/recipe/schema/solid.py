@@ -35,7 +35,7 @@ SHAPES = (
     "seashell",
 )
 # The built-in objects of `artkit.geometry.turned`, which stand in for a mesh of one's own.
-OBJECTS = ("sphere", "egg", "bowl", "bangle", "urn", "pebble")
+OBJECTS = ("sphere", "egg", "bowl", "bangle", "urn", "pebble", "pot")
 FINISHES = ("emboss", "engrave", "pierce", "inlay", "paint")
 UNITS = {"um": 0.001, "mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "ft": 304.8}
 PROFILES = {
@@ -89,7 +89,7 @@ class Solid(Table):
     """By default a volume becomes a cube, and a tile a relief."""
     mesh: Annotated[Any, checked(_mesh), Accepts("a file, or a name"), Takes.FILE] = None
     """Your own STL, 3MF, OBJ, PLY, GLB, STEP, FBX, DAE or OFF, for a surface to cover or a volume
-    to fill. Or a built-in `sphere`, `egg`, `bowl`, `bangle`, `urn` or `pebble`."""
+    to fill. Or a built-in `sphere`, `egg`, `bowl`, `bangle`, `urn`, `pot` or `pebble`."""
     objects: Annotated[tuple[str, ...], checked(_names), Accepts("a list of names or numbers")] = ()
     """The objects or parts of a 3MF or a STEP file that get a surface's pattern, by name; or
     objects by number, from 1. By default all."""

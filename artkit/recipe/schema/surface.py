@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.maps import AS_PLAIN
+from artkit.recipe.schema.marks import FACINGS, Mark, as_marks
 from artkit.recipe.schema.solid import OBJECTS, Solid
 from artkit.recipe.schema.sources import Source
 from artkit.recipe.schema.values import (
@@ -25,14 +26,6 @@ from artkit.recipe.schema.values import (
     checked,
 )
 
-FACINGS = {
-    "up": (0, 0, 1),
-    "down": (0, 0, -1),
-    "left": (-1, 0, 0),
-    "right": (1, 0, 0),
-    "front": (0, -1, 0),
-    "back": (0, 1, 0),
-}
 _MOST_RATIO = 4
 Axis = Annotated[str, checked(Choice("x", "y", "z"))]
 _End = Annotated[Any, Accepts("what the key that holds it accepts")]
@@ -122,6 +115,12 @@ class SurfaceRecipe(Recipe):
     """The most updates. It stops sooner if it settles."""
     plain: Plain = Field(default_factory=Plain)
     """Which parts have no pattern."""
+    marks: Annotated[
+        tuple[Mark, ...],
+        BeforeValidator(as_marks),
+        Accepts("up to 10,000 tables, each under [[marks]]"),
+    ] = ()
+    """Strokes, filled faces, words and logos. Later ones cover earlier ones."""
 
     @classmethod
     def prepare(cls, data: dict[str, Any]) -> dict[str, Any]:
@@ -142,6 +141,13 @@ class SurfaceRecipe(Recipe):
         if str(solid.get("finish")).lower() == "inlay":
             solid["two_color"] = True
         return data | {"solid": solid}
+
+    def settled(self) -> Recipe:
+        marks = (mark.settled(f"marks[{n}]") for n, mark in enumerate(self.marks, 1))
+        return self.model_copy(update={"marks": tuple(marks)})
+
+    def map_warnings(self) -> tuple[str, ...]:
+        return tuple(text for mark in self.marks for text in mark.remarks())
 
     def what_grows(self) -> Recipe:
         kept = ("mesh", "unit", "up", "width", "height", "crease", "objects")
@@ -167,4 +173,10 @@ class SurfaceRecipe(Recipe):
                 f"feature: its ends may differ {_MOST_RATIO} times at most. Use {most / 4:g}mm to "
                 f"{most:g}mm."
             )
+        for number, mark in enumerate(self.marks, 1):
+            if mark.feature and not most / _MOST_RATIO <= mark.feature <= least * _MOST_RATIO:
+                raise ValueError(
+                    f"marks[{number}].feature: it may differ {_MOST_RATIO} times at most from the "
+                    f"pattern's. Use {most / _MOST_RATIO:g}mm to {least * _MOST_RATIO:g}mm."
+                )
         return self

@@ -17,7 +17,7 @@ FILES = "files"
 def plain(recipe: Recipe) -> dict[str, Any]:
     """The keys as plain data, but for files, which stay `Source`s."""
     keys = recipe.model_dump(exclude_none=True, warnings=False)
-    return {key: value for key, value in keys.items() if key != "layers" or value}
+    return {key: value for key, value in keys.items() if key not in ("layers", "marks") or value}
 
 
 @dataclass(frozen=True)

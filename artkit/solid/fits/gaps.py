@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from artkit.geometry.mesh import components
+from artkit.geometry.mesh import components, dot
 from artkit.geometry.nearness import Nearness
 from artkit.solid.fits.joints import swept
-from artkit.solid.fits.samples import Patch, Samples, dot, grouped
+from artkit.solid.fits.samples import Patch, Samples, grouped
 
 _TIGHT = 1.1  # Millimeters: the most clearance that a joint has.
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from artkit.solid.fits.samples import Patch, Samples, dot, principal_axes, unit
+from artkit.geometry.mesh import dot, unit
+from artkit.solid.fits.samples import Patch, Samples, principal_axes
 
 # Cosines between two walls' normals.
 _ACUTE, _FACING, _PARALLEL, _EXACT = -0.3, -0.75, -0.985, -0.9998

@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.spatial import KDTree
 
+from artkit.geometry.mesh import dot, unit
 from artkit.solid.fits.holes import ALONG
-from artkit.solid.fits.samples import Samples, dot, principal_axes, unit
+from artkit.solid.fits.samples import Samples, principal_axes
 
 _SLIP = 0.15  # The sine by which a facet of a round surface may face along the motion.
 _LEAST_AREA = 8.0  # Square millimeters.

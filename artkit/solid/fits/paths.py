@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from artkit.geometry.mesh import expand_runs
+from artkit.geometry.mesh import dot, expand_runs, unit
 from artkit.machine import threads
 from artkit.solid.fits.holes import ALONG
-from artkit.solid.fits.samples import Patch, Samples, dot, unit
+from artkit.solid.fits.samples import Patch, Samples
 
 _LIFT = 0.01
 _FAN = np.arange(8) * np.pi / 4

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from artkit.solid.fits.samples import Patch, Samples, dot, principal_axes
+from artkit.geometry.mesh import dot
+from artkit.solid.fits.samples import Patch, Samples, principal_axes
 
 _PLAY = (0.2, 0.6)  # Millimeters by which a peg may be thinner than its hole.
 

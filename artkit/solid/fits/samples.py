@@ -14,14 +14,6 @@ _FINEST, _MOST = 0.35, 600_000  # Millimeters between samples, unless there woul
 LIFT = 0.005  # A ray starts this far off the surface.
 
 
-def dot(one: np.ndarray, other: np.ndarray) -> np.ndarray:
-    return np.asarray(np.einsum("...j,...j->...", one, other))
-
-
-def unit(vectors: np.ndarray) -> np.ndarray:
-    return np.asarray(vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-12))
-
-
 def principal_axes(vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The share of some unit vectors that lies along each of three axes, the least first; and those
     axes, as rows."""

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from artkit.geometry.mesh import components
-from artkit.solid.fits.samples import Patch, Samples, dot, grouped, principal_axes, unit
+from artkit.geometry.mesh import components, dot, unit
+from artkit.solid.fits.samples import Patch, Samples, grouped, principal_axes
 
 _BALL = 2.0  # Millimeters: a ball of this radius cannot touch a thread's flank.
 _WIDEST_ANGLE = 0.62  # The cosine between the normals of two flanks: a groove of about 128 degrees.

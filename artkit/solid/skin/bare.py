@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from artkit.errors import counted, figure
-from artkit.geometry.mesh import Mesh
+from artkit.geometry.mesh import Mesh, unit
 from artkit.geometry.nearness import Nearness
 from artkit.models.objects import OwnObject
 from artkit.models.surface.cells import Cells, Sites, is_foot
@@ -14,7 +13,7 @@ from artkit.models.surface.inside import nearly_walled_in, walled_in
 from artkit.models.surface.points import Points
 from artkit.solid.fits import Fits, find_fits
 from artkit.solid.fits.holes import wider_bores
-from artkit.solid.fits.samples import Patch, Samples, unit
+from artkit.solid.fits.samples import Patch, Samples
 
 _LEAST_INSIDE = 0.005  # Of the surface.
 _RAYS = 48  # All round, of which a point casts half.
@@ -22,9 +21,11 @@ _RAYS = 48  # All round, of which a point casts half.
 
 @dataclass(frozen=True, eq=False)
 class Ground:
-    """The `cells` that a finish works on. Their object is not rounded off at its `fits`."""
+    """The `cells` that a finish works on. Their object is not rounded off at its `fits`. `others`
+    marks the cells of the objects that were not chosen, and of each object's own foot."""
 
     cells: Cells
+    others: np.ndarray
     fits: Fits | None
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -33,7 +34,8 @@ class Ground:
 def ground_of(grown: Cells, height: float) -> Ground:
     """For a relief of that `height`."""
     sites, own = grown.sites, grown.sites.own
-    plain, warnings = sites.plain | _of_other_objects(sites), []
+    others = _of_other_objects(sites)
+    plain, warnings = sites.plain | others | (grown.marks.plain if grown.marks else False), []
     if sites.keys.inside:
         inside = _with_what_faces_it(sites, inside_of(sites))
         plain |= inside
@@ -59,8 +61,9 @@ def ground_of(grown: Cells, height: float) -> Ground:
         return away * ~is_exact[own.shells_at(points)] if is_exact.any() else away
 
     if (sites.curved and (fits or is_exact.any())) or (plain != sites.plain).any():
-        grown = sites.cells(plain, from_exact, grown.is_sound)
-    return Ground(grown, fits, tuple(notes), tuple(warnings))
+        is_lettered = bool(grown.marks and grown.marks.stamps)
+        grown = sites.cells(plain, from_exact, grown.is_sound, is_lettered).marked(grown.marks)
+    return Ground(grown, others, fits, tuple(notes), tuple(warnings))
 
 
 def _about_wider_bores(
@@ -68,8 +71,7 @@ def _about_wider_bores(
 ) -> list[str]:
     bores = [each for each in bores if not fits or fits.kept[each.rows].mean() < 0.9]
     if bores:
-        tree = KDTree(sites.places, balanced_tree=False, compact_nodes=False)
-        nearest = (tree.query(samples.places[each.rows[::9]]) for each in bores)
+        nearest = (sites.tree.query(samples.places[each.rows[::9]]) for each in bores)
         bare = [(plain[cells] | (away > 2 * sites.pitch)).mean() > 0.9 for away, cells in nearest]
         bores = [each for each, is_bare in zip(bores, bare, strict=True) if not is_bare]
     if not bores:
@@ -99,7 +101,7 @@ def _with_what_faces_it(sites: Sites, inside: np.ndarray) -> np.ndarray:
     """A cover that lacks a wall or two has no closed section, but its walls face its floor."""
     if not inside.any():
         return inside
-    near, tree = sites.own.near, KDTree(sites.places, balanced_tree=False, compact_nodes=False)
+    near, tree = sites.own.near, sites.tree
     rows = np.flatnonzero(~inside)
     heights, turns = 1 - (2 * np.arange(_RAYS) + 1) / _RAYS, np.arange(_RAYS) * 2.39996
     ways = np.column_stack([np.cos(turns), np.sin(turns), heights / np.sqrt(1 - heights**2)])

@@ -21,7 +21,9 @@ _LIP = 0.4  # Millimeters of the first color round a fit: one line of filament.
 
 def _flush(work: Work) -> tuple[Outline, np.ndarray]:
     cells, room = work.cells, work.room(0, _LIP)
-    return Outline(cells, pattern_inside(cells, work.on, 0), cells.shares, room), room
+    free = work.beside_stamps(room)
+    work.lettering(room <= 0)
+    return Outline(cells, pattern_inside(cells, work.on, 0), cells.shares, free), room
 
 
 def _inlay(work: Work) -> Draft:
@@ -31,6 +33,12 @@ def _inlay(work: Work) -> Draft:
         return soft_least(at.inside, depth + heights, band.step)
 
     inset = to_manifold(band.solid(outline, field, -depth - band.step, band.root))
+    for each in work.letters:
+        deep = min(depth, each.thinnest_wall(2 * depth) / 2)
+        if each.stamp.is_plain:
+            inset -= each.prism(-deep - 0.1, band.root + 0.2, False)
+        else:
+            inset += each.prism(-deep, 0.2, False)
     return work.draft(outline, room, *work.cells.solid.split(inset))
 
 
@@ -50,6 +58,10 @@ _FINISHES: dict[str, Callable[[Work], Draft]] = {
 def build(growth: Growth, plan: Plan) -> Draft:
     assert growth.surface is not None
     on = ~growth.cells if plan.keys.phase == "off" else growth.cells
+    for stamp in growth.surface.marks.stamps if growth.surface.marks else ():
+        if stamp.is_plain:  # The pattern runs on over it, and is then cut back to its outline.
+            on = on.copy()
+            on[stamp.rows[(stamp.held != 0) & ~stamp.hidden]] = True
     if plan.depth > (most := 4 * float(growth.surface.features.min())):
         raise ArtkitError(
             f"solid.depth: it is too deep for features so fine. Use {most:g}mm or less."

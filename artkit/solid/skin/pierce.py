@@ -23,7 +23,9 @@ _GAP = 1.5  # Millimeters: the narrowest hollow worth making.
 def pierce(work: Work) -> Draft:
     cells, wall, band = work.cells, work.plan.thickness, work.band
     outline, roomy, room = _openings(work, wall)
-    if not (outline.at(cells.places, cells.normals).inside > 0).any():
+    letters = work.lettering(~roomy | (room <= 0), "a fit or a part too thin to pierce")
+    is_lettered = any(each.shape.area and not each.stamp.is_plain for each in letters)
+    if not is_lettered and not (outline.at(cells.places, cells.normals).inside > 0).any():
         raise _refusal(work, roomy)
 
     def field(heights: np.ndarray, at: Reading) -> np.ndarray:
@@ -35,7 +37,14 @@ def pierce(work: Work) -> Draft:
         side = -at.inside - flare * np.clip(2 + at.inside / deepest * 1.3, 0, 1)
         return soft_least(side, wall + heights, 1.6 * lip)
 
-    shell = cells.solid ^ to_manifold(band.solid(outline, field, -wall - band.step, band.root))
+    shell = to_manifold(band.solid(outline, field, -wall - band.step, band.root))
+    for each in letters:
+        if each.stamp.is_plain:
+            shell += each.prism(-0.9 * wall, band.root / 2, False)
+        else:
+            bridges = 1.5 * PROCESSES[work.plan.process].wall
+            shell -= each.stenciled(bridges).prism(-wall - band.step, band.root / 2, work.leans)
+    shell ^= cells.solid
     own = cells.sites.own
     if not own.in_use.all():  # No cells lie on the others, so no band does.
         shell = to_manifold(
@@ -67,8 +76,12 @@ def _openings(work: Work, wall: float) -> tuple[Outline, np.ndarray, np.ndarray]
     roomy = _thickness(work, 2 * wall + _GAP) > 2 * wall + 0.7 * _GAP
     if work.plan.keys.phase is None and cells.areas[holes].sum() > 0.53 * cells.areas.sum():
         holes = ~holes
-    holes = bridged(cells, holes & roomy & (cells.clear > 0.3 * cells.features) & (room > 0))
-    return Outline(cells, pattern_inside(cells, holes, 0.3), cells.shares, room), roomy, room
+    free = work.beside_stamps(room)
+    holes = holes & roomy & (cells.clear > 0.3 * cells.features) & (free > 0)
+    for stamp in work.stamps:
+        holes[stamp.rows[(stamp.held < 0) & ~stamp.hidden]] = False
+    inside = pattern_inside(cells, bridged(cells, holes), 0.3)
+    return Outline(cells, inside, cells.shares, free), roomy, room
 
 
 def _refusal(work: Work, roomy: np.ndarray) -> ArtkitError:

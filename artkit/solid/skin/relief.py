@@ -12,6 +12,7 @@ from artkit.errors import ArtkitError, figure
 from artkit.geometry.booleans import from_manifold, to_manifold
 from artkit.geometry.mesh import Mesh
 from artkit.models.fields import eased
+from artkit.models.surface.cells import is_foot
 from artkit.solid.draft import Draft
 from artkit.solid.printing.processes import PROCESSES
 from artkit.solid.skin import overhangs
@@ -36,7 +37,13 @@ def emboss(work: Work) -> Draft:
 
     room = work.room(depth)
     outline, mesh = _without_islands(work, depth * cells.shares, room, raised)
-    ridges = to_manifold(mesh)
+    ridges, keys = to_manifold(mesh), cells.sites.keys
+    foot = keys.foot & is_foot(cells.places[:, 2], cells.normals, cells.features, cells.pitch)
+    for each in work.lettering(foot | (room <= 0), "a fit or the foot"):
+        if each.stamp.is_plain:
+            ridges -= each.prism(-min(0.2, each.thinnest_wall(1) / 3), depth + 0.2, work.leans)
+        else:
+            ridges += each.prism(-min(0.2, each.thinnest_wall(1) / 3), depth, work.leans)
     if not ridges.is_empty() and ridges.bounding_box()[2] < 0 and cells.sites.plain.any():
         ridges = ridges.trim_by_plane((0, 0, 1), cells.pitch / 8)
     whole = cells.solid + ridges
@@ -52,6 +59,8 @@ def engrave(work: Work) -> Draft:
     wall = max(PROCESSES[work.plan.process].wall, 0.75 * band.step)
     room = work.room(0, 0.5 * wall)
     bare = (cells.clear <= 0) | (room <= 0)
+    for stamp in work.stamps:  # A word is cut even where the pattern is not.
+        bare[stamp.rows[stamp.held > 0]] = False
     walls = room_to_engrave(cells, band.near, bare, depth, wall)
     if cells.areas[~bare & (walls.depths < depth)].sum() > 0.02 * cells.areas[~bare].sum():
         band.step = min(band.step, wall / 1.5)
@@ -66,11 +75,19 @@ def engrave(work: Work) -> Draft:
         room, room_beside(cells, cells.places[off], cells.normals[off]) - cells.pitch
     )
 
+    letters = work.lettering(off | (room <= 0), "a fit or too thin a wall")
     layer = PROCESSES[work.plan.process].layer
     watch = overhangs.IslandWatch(cells.sites.own.mesh, layer, depth + 1)
 
     def cut(outline: Outline, floor: float | None) -> tuple[Manifold, np.ndarray]:
-        whole = cells.solid - to_manifold(_ridges(work, outline, -1))
+        grooves = to_manifold(_ridges(work, outline, -1))
+        for each in letters:
+            deep = float(walls.depths[each.under].min(initial=depth))
+            if each.stamp.is_plain:
+                grooves -= each.prism(-deep - 0.2, 0.2, work.leans)
+            else:
+                grooves += each.prism(-deep, 0.2, work.leans)
+        whole = cells.solid - grooves
         return whole, np.empty((0, 3)) if floor is None else watch.added(
             from_manifold(whole), floor
         )
@@ -102,6 +119,7 @@ def _without_islands(
     and lists the islands above it."""
     cells, needs, depth = work.cells, PROCESSES[work.plan.process], work.plan.depth
     inside, droop = pattern_inside(cells, work.on, _MARGIN), np.maximum(-cells.normals[:, 2], 0)
+    room = work.beside_stamps(room)
     if work.plan.keys.edges == "crisp":  # Its foot lies outside the outline.
         room = room - overhangs.lean(droop * bool(needs.layer)) * depth / 4
     if work.plan.process != "filament":

@@ -1,7 +1,8 @@
 """What every finish starts from, and how each ends."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from manifold3d import Manifold
@@ -12,20 +13,29 @@ from artkit.geometry.mesh import Mesh
 from artkit.models.surface.cells import Cells
 from artkit.solid.draft import Draft
 from artkit.solid.plan import Plan
+from artkit.solid.printing.processes import PROCESSES
 from artkit.solid.skin.band import Band
 from artkit.solid.skin.bare import Ground, room_beside
 from artkit.solid.skin.outline import Outline
+
+if TYPE_CHECKING:
+    from artkit.models.surface.marks.stamps import Stamp
+    from artkit.solid.skin.letters import Letters
 
 _SLACK = 0.01  # Millimeters: the most that tidying may move a surface.
 _LITTLE = 0.1  # Of the surface that could have had a pattern.
 _FAINT = 0.04
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Work:
+    """`letters` are those that the finish has made so far, and `warnings` are about them."""
+
     ground: Ground
     on: np.ndarray
     plan: Plan
+    letters: list["Letters"] = field(default_factory=list)
+    warnings: tuple[str, ...] = ()
 
     @property
     def cells(self) -> Cells:
@@ -43,24 +53,55 @@ class Work:
         away = room_beside(self.cells, *fits.keep_off(height), lip)
         return np.asarray(away - 0.7 * fits.samples.pitch - lip)
 
+    @property
+    def stamps(self) -> list["Stamp"]:
+        return self.cells.marks.stamps if self.cells.marks else []
+
+    def beside_stamps(self, room: np.ndarray) -> np.ndarray:
+        """The part of some `room` that words and logos leave to the pattern."""
+        room = room.copy()
+        for stamp in self.stamps:
+            rows = stamp.rows[~stamp.hidden]
+            own = stamp.room[~stamp.hidden] + 0.25 * self.cells.features[rows]
+            room[rows] = np.minimum(room[rows], own)
+        return room
+
+    def lettering(self, barred: np.ndarray, where: str = "a fit") -> list["Letters"]:
+        """Its words and logos, without what lies on the `barred` cells."""
+        for stamp in self.stamps:
+            from artkit.solid.skin.letters import Letters
+
+            letters, lost = Letters.of(stamp, self.cells, barred | self.ground.others)
+            self.letters.append(letters)
+            if lost > 0.01:
+                self.warnings += (
+                    f"{stamp.key}: {lost:.0%} of it lies on {where}, and is left out. Move it, or "
+                    "make it narrower.",
+                )
+        return self.letters
+
+    @property
+    def leans(self) -> bool:
+        return bool(PROCESSES[self.plan.process].layer)
+
     def draft(
         self, outline: Outline, room: np.ndarray, *parts: Manifold, notes: tuple[str, ...] = ()
     ) -> Draft:
         cells, own = self.cells, self.cells.sites.own
 
         def paint(points: np.ndarray) -> np.ndarray:
-            if self.plan.name == "paint":
-                inside = outline.at(points, np.zeros_like(points)).inside
-            else:
-                inside = outline.at(*self.band.locate(points)[1:]).inside
-            return np.asarray(np.clip(0.5 + inside / cells.pitch, 0, 1))
+            _, feet, normals = self.band.locate(points)
+            shares = np.clip(0.5 + outline.at(feet, normals).inside / cells.pitch, 0, 1)
+            for each in self.letters:
+                shares[each.covers(feet, normals)] = not each.stamp.is_plain
+            return np.asarray(shares)
 
         # Cuts leave edges so short that 32-bit floats cannot hold their ends apart.
         least = min(self.band.step / 150, _SLACK) * (self.plan.name != "paint")
         meshes = tuple(
             self._without_specks(without_short_edges(from_manifold(part), least)) for part in parts
         )
-        warnings, could = self.ground.warnings, cells.areas * (cells.clear > 0)
+        warnings, could = self.ground.warnings + self.warnings, cells.areas * (cells.clear > 0)
         if could[room > 0.3 * cells.features].sum() < _LITTLE * could.sum():
             warnings += (
                 "Its holes, slots and gaps leave little room for a pattern. Use a smaller feature; "
@@ -79,7 +120,7 @@ class Work:
         cells = self.cells
         rows = np.flatnonzero(np.minimum(room, cells.clear) > 0.3 * cells.features)[::7]
         inside = outline.at(cells.places[rows], cells.normals[rows]).inside
-        return float((inside > 0).mean()) if len(rows) else 0.0
+        return float((inside > 0).mean()) if len(rows) else float(bool(self.letters))
 
     def _without_specks(self, mesh: Mesh) -> Mesh:
         """Where a cut grazes the surface it leaves crumbs and bubbles, far too small to print.

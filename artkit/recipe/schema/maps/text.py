@@ -24,22 +24,49 @@ _MOST_LETTERS = 2000
 _MOST_POINTS = 2**21
 
 
-def _words(value: Any) -> str:
-    if len(words := text(value)) > _MOST_LETTERS:
+def words(value: Any) -> str:
+    if len(given := text(value)) > _MOST_LETTERS:
         raise ValueError(f"it is too long. Use up to {_MOST_LETTERS:,} letters.")
-    return words
+    return given
 
 
-def _font(value: Any) -> str | Source:
+def font_or_name(value: Any) -> str | Source:
     if isinstance(value, str) or (isinstance(value, Source) and value.data.dtype == np.uint8):
         return value
     raise ValueError(f"{show(value)} does not fit. Give a font's name, or a .ttf or an .otf file.")
 
 
+def lettered(
+    words: str, font: Any, letters: Source | None, key: str, align: str = "center",
+    leading: float = 1.1,
+) -> tuple[str | None, Source]:  # fmt: skip
+    """The font's name, and the outlines. Their name says what was set, so that stale ones are
+    passed over."""
+
+    def name(family: str | None) -> str:
+        keys = repr((words, family, align, leading)).encode(errors="replace")
+        return f"letters-{hashlib.sha256(keys).hexdigest()[:16]}.npy"
+
+    is_file = isinstance(font, Source)
+    if letters and not is_file and letters.name == name(font):
+        data = letters.data
+        if data.dtype != np.int32 or data.shape[1:] != (3,) or len(data) > _MOST_POINTS:
+            raise ArtkitError(f"{key}.letters: they are damaged. Remove them.")
+        return font, letters
+    from artkit.inputs.lettering import set_text
+
+    try:
+        made = set_text(words, font.data.tobytes() if is_file else font, align, leading)
+    except ArtkitError as error:
+        raise ArtkitError(f"{key}.{error}") from error
+    remark = "\n".join(f"{key}: {each}" for each in made.warnings)
+    return made.family, Source(name(made.family), "array", made.outlines, remark=remark)
+
+
 class Text(Map):
-    text: Annotated[str, checked(_words), Accepts("text")]
+    text: Annotated[str, checked(words), Accepts("text")]
     """The words. On the command line, `\\n` begins a new line."""
-    font: Annotated[Any, checked(_font), Accepts("a name, or a file")] = None
+    font: Annotated[Any, checked(font_or_name), Accepts("a name, or a file")] = None
     """A family, perhaps with a style, as in `Futura Bold`; or a `.ttf` or an `.otf`. By default
     DejaVu Sans Bold, which comes with artkit."""
     black: Value
@@ -62,28 +89,10 @@ class Text(Map):
     ] = None
     """Set by artkit: the outlines of these words, so that they need no font again."""
 
-    def _name(self, font: str | None) -> str:
-        """It says what was set, so that stale outlines are passed over."""
-        keys = repr((self.text, font, self.align, self.leading)).encode(errors="replace")
-        return f"letters-{hashlib.sha256(keys).hexdigest()[:16]}.npy"
-
     def settled(self, grid: Grid) -> Self:
-        is_file = isinstance(self.font, Source)
-        if self.letters and not is_file and self.letters.name == self._name(self.font):
-            data = self.letters.data
-            if data.dtype != np.int32 or data.shape[1:] != (3,) or len(data) > _MOST_POINTS:
-                raise ArtkitError(f"{grid.key}.letters: they are damaged. Remove them.")
-            return self
-        from artkit.inputs.lettering import set_text
-
-        try:
-            font = self.font.data.tobytes() if is_file else self.font
-            made = set_text(self.text, font, self.align, self.leading)
-        except ArtkitError as error:
-            raise ArtkitError(f"{grid.key}.{error}") from error
-        remark = "\n".join(f"{grid.key}: {each}" for each in made.warnings)
-        letters = Source(self._name(made.family), "array", made.outlines, remark=remark)
-        return self.model_copy(update={"font": made.family, "letters": letters})
+        keys = self.text, self.font, self.letters, grid.key, self.align, self.leading
+        font, letters = lettered(*keys)
+        return self.model_copy(update={"font": font, "letters": letters})
 
     def warnings(self, size: Size, key: str) -> Iterator[str]:
         yield from self.letters.remark.splitlines() if self.letters else ()

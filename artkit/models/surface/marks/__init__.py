@@ -1,0 +1,118 @@
+"""Lay a recipe's marks over the cells of its object."""
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from artkit.errors import figure, listed
+from artkit.geometry.mesh import dot, unit
+from artkit.models.surface.cells import Cells, ramp_at
+from artkit.models.surface.marks.strokes import Touch, Touches
+from artkit.recipe.schema.marks import Mark
+from artkit.recipe.schema.surface import SurfaceRecipe
+
+if TYPE_CHECKING:
+    from artkit.models.surface.marks.stamps import Stamp
+
+_MOST_NAMED = 5
+
+
+@dataclass(eq=False)
+class Marks:
+    """For each cell: its rule; whether it is `plain`; and whether it is `held` on, with 1, or off,
+    with -1."""
+
+    balance: np.ndarray
+    features: np.ndarray
+    stretch: np.ndarray
+    ways: np.ndarray
+    plain: np.ndarray
+    held: np.ndarray
+    stamps: list["Stamp"] = field(default_factory=list)
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def seen_from(self) -> tuple[float, float] | None:
+        """The azimuth and the elevation from which its first word can be read."""
+        if not self.stamps:
+            return None
+        [x, y, z] = self.stamps[0].chart.on_surface(np.zeros((1, 2)))[1][0]
+        azimuth = np.degrees(np.arctan2(x, -y)) if abs(z) < 0.9 else 0
+        return float(azimuth + 9), float(np.clip(0.6 * np.degrees(np.arcsin(z)) + 20, 8, 60))
+
+
+def lay_marks(recipe: SurfaceRecipe, cells: Cells, flow: np.ndarray) -> Marks:
+    count = len(cells.places)
+    balance = ramp_at(recipe.balance, cells.places, cells.mesh.bounds)
+    own = balance, cells.features, np.full(count, recipe.stretch)
+    marks = Marks(*own, flow, np.zeros(count, bool), np.zeros(count, np.int8))
+    if not recipe.marks:
+        return marks
+    marks.balance, marks.features, marks.stretch = (each.copy() for each in own)
+    # A direction is kept as twice its angle from the flow, since a stripe has no front or back.
+    across, turns, missed = np.cross(cells.normals, flow), np.ones(count, np.complex64), []
+    frames, touches = (flow + 1j * across).astype(np.complex64), Touches(recipe.marks, cells.sites)
+    for number, mark in enumerate(recipe.marks):
+        if mark.is_stamp:
+            is_laid = _stamp(marks, mark, number, cells)
+        else:
+            touch = touches.of(number)
+            is_laid, rows = len(touch.rows) > 0, touch.rows
+            _stroke(marks, mark, touch, own)
+            if mark.stretch or _erases(mark):
+                turn = 1 if touch.ways is None else dot(touch.ways, frames.take(rows, axis=0)) ** 2
+                turns[rows] = turn + (1 - touch.shares) * (turns.take(rows) - turn)
+        missed += [] if is_laid else [number + 1]
+    rows = np.flatnonzero(turns != 1)
+    angles = np.angle(turns[rows])[:, None] / 2
+    marks.ways[rows] = unit(np.cos(angles) * flow[rows] + np.sin(angles) * across[rows])
+    if missed:
+        marks.warnings += (_about_missed(missed, recipe, cells),)
+    return marks
+
+
+def _erases(mark: Mark) -> bool:
+    return mark.plain is False and not (mark.balance or mark.feature or mark.stretch)
+
+
+def _stroke(marks: Marks, mark: Mark, touch: Touch, own: tuple[np.ndarray, ...]) -> None:
+    rows, covered = touch.rows, touch.rows[touch.shares > 0.5]
+    marks.plain[covered] = bool(mark.plain)
+    wanted = mark.balance, mark.feature, mark.stretch
+    for values, usual, value in zip(
+        (marks.balance, marks.features, marks.stretch), own, wanted, strict=True
+    ):
+        if value or _erases(mark):
+            old, new = values.take(rows), value or usual.take(rows)
+            values[rows] = new + (1 - touch.shares) * (old - new)
+    if marks.stamps and (mark.plain or _erases(mark)):
+        marks.held[covered] = 0
+        hidden = np.zeros(len(marks.held), bool)
+        hidden[covered] = True
+        marks.stamps = [replace(n, hidden=n.hidden | hidden[n.rows]) for n in marks.stamps]
+
+
+def _stamp(marks: Marks, mark: Mark, number: int, cells: Cells) -> bool:
+    from artkit.models.surface.marks.stamps import stamp_of
+
+    stamp, warnings = stamp_of(mark, f"marks[{number + 1}]", cells)
+    marks.warnings += warnings
+    if stamp is None:
+        return bool(warnings)
+    held = marks.held[stamp.rows]
+    marks.held[stamp.rows] = np.where((held > 0) | (stamp.held == 0), held, stamp.held)
+    marks.stamps.append(stamp)
+    return True
+
+
+def _about_missed(numbers: list[int], recipe: SurfaceRecipe, cells: Cells) -> str:
+    names = [f"marks[{n}]" for n in numbers[:_MOST_NAMED]]
+    names += [f"{len(numbers) - _MOST_NAMED:,} more"] * (len(numbers) > _MOST_NAMED)
+    first = recipe.marks[numbers[0] - 1]
+    said = f"{listed(names)} {'misses' if len(numbers) == 1 else 'miss'} the object."
+    if first.path is None and first.face is None:
+        return f"{said} It is {figure(cells.mesh.bounds[1, 2])} mm tall. Change level or facing."
+    corners = np.sort(cells.sites.own.to_file(cells.sites.own.mesh.bounds), axis=0)
+    low, high = (", ".join(f"{n + 0:.4g}" for n in corner.round(6)) for corner in corners)
+    return f"{said} Put points on its surface, which in its own file spans [{low}] to [{high}]."

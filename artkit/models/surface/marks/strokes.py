@@ -1,0 +1,154 @@
+"""The cells that a stroke or a filled face covers. Both spread over the surface from where they
+touch it, and so never pass through a wall."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from artkit.compute.devices import KERNEL_LOCK, can_compile
+from artkit.errors import ArtkitError
+from artkit.geometry.mesh import Mesh, components, dot, expand_runs, unit
+from artkit.geometry.sampling import OPPOSED
+from artkit.models.fields import eased
+from artkit.models.surface.cells import Sites
+from artkit.models.surface.marks.paths import DEEPEST_STEP, legs_of
+from artkit.recipe.schema.marks import Mark
+
+RADIUS, BEND = 5.0, 30.0
+_SOFT = 0.2  # The edge reaches so many radii to either side.
+_MOST_VISITS = 3e9  # Of cells: about a minute.
+_MOST_LEGS = 5e6
+
+
+@dataclass(frozen=True, eq=False)
+class Touch:
+    """Some cells, how fully each is covered, and the way of the stroke there if it has one."""
+
+    rows: np.ndarray
+    shares: np.ndarray
+    ways: np.ndarray | None = None
+
+
+class Touches:
+    """All the strokes are laid on the surface together, and then flooded one by one."""
+
+    def __init__(self, marks: tuple[Mark, ...], sites: Sites) -> None:
+        self._marks, self._sites = marks, sites
+        numbers = [n for n, mark in enumerate(marks) if mark.path and not mark.is_stamp]
+        if not numbers:
+            return
+        given = np.array([(*point, 1)[:4] for n in numbers for point in marks[n].path])
+        counts = [len(marks[n].path) for n in numbers]
+        radii = np.repeat([marks[n].radius or RADIUS for n in numbers], counts) * given[:, 3]
+        points, strokes = sites.own.to_here(given[:, :3]), np.repeat(numbers, counts)
+        _check_work(points, radii, strokes, sites)
+        legs = legs_of(sites.own.mesh, points, radii, strokes, sites.pitch)
+        self._firsts = np.searchsorted(legs.strokes, np.arange(len(marks) + 1))
+        steps = legs.ends[:, 1] - legs.ends[:, 0]
+        reach = (1 + _SOFT) * np.maximum(legs.radii, sites.pitch)
+        columns = [legs.ends[:, 0], steps, unit(legs.normals.sum(axis=1))]
+        columns += [1 / np.maximum(dot(steps, steps), 1e-12), reach**-2]
+        self._ways, count = unit(steps).astype(np.float32), len(sites.places)
+        self._arrays = (
+            np.concatenate([sites.places, sites.normals], axis=1, dtype=np.float32),
+            sites.links.indptr.astype(np.int32), sites.links.indices.astype(np.int32),
+            np.column_stack(columns).astype(np.float32),
+            _nearest_cells(sites, legs.ends.reshape(-1, 3), legs.normals.reshape(-1, 3)),
+            np.full(count, -1, np.int32), np.empty(count + 3, np.int32), np.ones(count, np.float32),
+            np.zeros(count, np.int32), np.empty(count + 1, np.int32),
+        )  # fmt: skip
+
+    def of(self, number: int) -> Touch:
+        mark = self._marks[number]
+        if mark.face:
+            return _filled(self._sites, mark.face, BEND if mark.bend is None else mark.bend)
+        first, last = self._firsts[number : number + 2].tolist()
+        *_, gaps, owners, touched = self._arrays
+        if can_compile():
+            from artkit.models.surface.marks.flood_kernel import flood
+
+            with KERNEL_LOCK:
+                rows = touched[: flood(self._arrays, first, last)].astype(np.intp)
+        else:
+            for leg in range(first, last):
+                self._flood_in_numpy(leg)
+            rows = np.flatnonzero(gaps < 1)
+        shares = eased((1 - np.sqrt(gaps.take(rows))) * np.float32((1 + _SOFT) / (2 * _SOFT)))
+        gaps[rows] = 1
+        has_ways = mark.stretch and self._ways[first:last].any()
+        return Touch(rows, shares, self._ways.take(owners.take(rows), axis=0) if has_ways else None)
+
+    def _flood_in_numpy(self, leg: int) -> None:
+        table, starts, links, legs, seeds, seen, _, gaps, owners, _ = self._arrays
+        start, step, normal, (inverse, scale) = np.split(legs[leg], (3, 6, 9))
+        front = seeds[2 * leg : 2 * leg + 2]
+        while len(front):
+            seen[front], apart = leg, table[front, :3] - start
+            apart -= ((apart @ step) * inverse).clip(0, 1)[:, None] * step
+            gap, away = dot(apart, apart) * scale, np.linalg.norm(apart, axis=1)
+            is_behind = apart @ normal < -np.maximum(away / 2, DEEPEST_STEP)
+            is_behind &= dot(apart, table[front, 3:]) < -0.3 * away
+            inside = (gap < 1) & (table[front, 3:] @ normal > OPPOSED) & ~is_behind
+            front, gap = front[inside], gap[inside]
+            owners[front[gap < gaps[front]]] = leg
+            gaps[front] = np.minimum(gaps[front], gap)
+            front = np.unique(
+                links[expand_runs(starts[front], starts[front + 1] - starts[front])[1]]
+            )
+            front = front[seen[front] != leg]
+
+
+def _check_work(points: np.ndarray, radii: np.ndarray, strokes: np.ndarray, sites: Sites) -> None:
+    lengths = np.linalg.norm(np.diff(points, axis=0, append=points[-1:]), axis=1)
+    lengths = np.minimum(lengths, 2 * np.ptp(sites.own.mesh.bounds, axis=0).max())
+    is_last = np.diff(strokes, append=-1) != 0
+    legs = np.where(is_last, 1, 2 * lengths / np.maximum(radii, 2 * sites.pitch))
+    visits = legs * np.minimum(6 * (radii / sites.pitch) ** 2, len(sites.places))
+    if legs.sum() > _MOST_LEGS or visits.sum() > _MOST_VISITS:
+        raise ArtkitError(
+            "marks: the strokes cover the object too many times over. Use fewer or shorter ones, "
+            "or a larger feature."
+        )
+
+
+def _nearest_cells(sites: Sites, points: np.ndarray, normals: np.ndarray) -> np.ndarray:
+    """On the same side."""
+    near = sites.tree.query(points)[1]
+    rows = np.flatnonzero(dot(sites.normals[near], normals) < 0.5)
+    more = sites.tree.query(points[rows], 16)[1]
+    chosen = (dot(sites.normals[more], normals[rows, None]) > 0.5).argmax(axis=1)
+    near[rows] = more[np.arange(len(rows)), chosen]
+    return np.asarray(near, np.int32)
+
+
+@lru_cache(maxsize=1)
+def _faces_of_cells(sites: Sites) -> np.ndarray:
+    if not sites.curved:
+        return sites.spots.faces
+    return sites.own.near.nearly_closest(sites.places)[1]
+
+
+@lru_cache(maxsize=4)
+def face_groups(mesh: Mesh, bend: float) -> np.ndarray:
+    """A number for each triangle, shared by those that no sharper edge parts. One of no area has no
+    direction, so it goes with the triangle across its longest side."""
+    normals, beside = mesh.normals, mesh.neighbors
+    for _ in range(3):
+        rows = np.flatnonzero(mesh.sizes < 1e-9)
+        corners = mesh.vertices[mesh.faces[rows]]
+        longest = np.linalg.norm(corners[:, (1, 2, 0)] - corners, axis=2).argmax(axis=1)
+        normals[rows] = normals[beside[rows, longest]]
+    faces, sides = np.nonzero(
+        dot(normals[beside], normals[:, None]) >= np.cos(np.radians(bend)) - 1e-6
+    )
+    return components(len(normals), faces, beside[faces, sides])
+
+
+def _filled(sites: Sites, point: tuple[float, ...], bend: float) -> Touch:
+    own = sites.own
+    [away], [face], _ = own.near.nearly_closest(own.to_here(np.array([point])))
+    groups = face_groups(own.mesh, bend)
+    is_on = away < max(RADIUS, 0.02 * np.ptp(own.mesh.bounds, axis=0).max())
+    rows = np.flatnonzero(is_on & (groups[_faces_of_cells(sites)] == groups[face]))
+    return Touch(rows, np.ones(len(rows), np.float32))
