@@ -231,7 +231,7 @@ def test_marks_travel_in_the_output(tmp_path):
         "C",
     ]
     named = artkit.load("name-pot", **{"marks.text": "Sage", "marks.level": "20mm"}).marks
-    assert (len(named), named[-1].text, named[-1].level) == (2, "Sage", 20)
+    assert (len(named), named[-1].text, named[-1].level) == (1, "Sage", 20)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from manifold3d import Manifold
 
 from artkit.geometry.booleans import from_manifold
 from artkit.geometry.merging import without_short_edges
-from artkit.geometry.mesh import Mesh
+from artkit.geometry.mesh import Mesh, dot
 from artkit.models.surface.cells import Cells
 from artkit.solid.draft import Draft
 from artkit.solid.plan import Plan
@@ -98,6 +98,8 @@ class Work:
 
         # Cuts leave edges so short that 32-bit floats cannot hold their ends apart.
         least = min(self.band.step / 150, _SLACK) * (self.plan.name != "paint")
+        if least and (self.letters or self._has_long_faces):
+            parts = tuple(part.simplify(least) for part in parts)  # They leave slivers as well.
         meshes = tuple(
             self._without_specks(without_short_edges(from_manifold(part), least)) for part in parts
         )
@@ -114,6 +116,15 @@ class Work:
             )
         notes, fits = own.notes + self.ground.notes + notes, self.ground.fits
         return Draft(meshes, cells.mesh, notes, paint, own=own, fits=fits, warnings=warnings)
+
+    @property
+    def _has_long_faces(self) -> bool:
+        mesh = self.cells.mesh
+        a, b, c = mesh.vertices.take(mesh.faces.T, axis=0)
+        is_long = np.maximum(dot(a - b, a - b), dot(a - c, a - c)) > (12 * self.band.step) ** 2
+        return bool(
+            mesh.sizes[is_long & (a[:, 2] + b[:, 2] + c[:, 2] > 0)].sum() > 0.02 * mesh.sizes.sum()
+        )
 
     def _shown(self, outline: Outline, room: np.ndarray) -> float:
         """The share of the surface with room for a pattern that lies inside the outline."""

@@ -28,7 +28,7 @@ def _flood(
             x, y, z = x - along * ex, y - along * ey, z - along * ez
             square = x * x + y * y + z * z
             gap, away = square * scale, ti.sqrt(square)
-            is_behind = x * nx + y * ny + z * nz < -ti.max(away / 2, ti.f32(DEEPEST_STEP))
+            is_behind = x * nx + y * ny + z * nz < -ti.max(away / 3, ti.f32(DEEPEST_STEP))
             is_behind &= x * u + y * v + z * w < ti.f32(-0.3) * away
             if gap < 1 and u * nx + v * ny + w * nz > ti.f32(OPPOSED) and not is_behind:
                 touched[count] = cell

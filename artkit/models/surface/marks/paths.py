@@ -7,6 +7,7 @@ import numpy as np
 
 from artkit.geometry.mesh import Mesh, dot, expand_runs, unit
 from artkit.geometry.nearness import Nearness
+from artkit.geometry.sampling import OPPOSED
 
 DEEPEST_STEP = 2.5  # Millimeters. What lies further behind a leg, and faces it, is a far wall.
 _LONGEST = 0.8  # Of a leg, in radii.
@@ -68,9 +69,12 @@ def legs_of(
 def on_the_side(mesh: Mesh, points: np.ndarray, ways: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Near each point, one on a face that looks its way; and that face, or -1."""
     near, normals = Nearness.of(mesh), mesh.normals
-    _, faces, feet = near.nearly_closest(points)
-    rows = np.flatnonzero((dot(normals[faces], ways) < 0.3) & ways.any(axis=1))
-    faces[rows], least = -1, np.full(len(points), np.inf)
+    away, faces, feet = near.nearly_closest(points)
+    cosines = dot(normals[faces], ways)
+    rows = np.flatnonzero((cosines < 0.3) & ways.any(axis=1))
+    # The flank of a rim will do, unless a face that looks the right way is nearly as close.
+    least = np.where(cosines > OPPOSED, 2 * away + DEEPEST_STEP, np.inf)
+    faces[np.isinf(least)] = -1
     for sign in (1, -1):
         left, run = rows, np.zeros(len(points))
         for _ in range(_MOST_WALLS):

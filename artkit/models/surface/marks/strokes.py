@@ -87,7 +87,7 @@ class Touches:
             seen[front], apart = leg, table[front, :3] - start
             apart -= ((apart @ step) * inverse).clip(0, 1)[:, None] * step
             gap, away = dot(apart, apart) * scale, np.linalg.norm(apart, axis=1)
-            is_behind = apart @ normal < -np.maximum(away / 2, DEEPEST_STEP)
+            is_behind = apart @ normal < -np.maximum(away / 3, DEEPEST_STEP)
             is_behind &= dot(apart, table[front, 3:]) < -0.3 * away
             inside = (gap < 1) & (table[front, 3:] @ normal > OPPOSED) & ~is_behind
             front, gap = front[inside], gap[inside]
