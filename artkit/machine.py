@@ -1,6 +1,7 @@
 """What this computer has to offer: cores and free memory."""
 
 import ctypes
+import mmap
 import os
 import sys
 import threading
@@ -57,7 +58,22 @@ def keep_freed_memory() -> None:
     if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "mallopt"):
         trim_threshold, mmap_threshold = -1, -3
         library.mallopt(mmap_threshold, 2**25)
-        library.mallopt(trim_threshold, 2**28)
+        library.mallopt(trim_threshold, 2**29)
+        _ask_for_huge_pages(library)
+
+
+def _ask_for_huge_pages(library: ctypes.CDLL) -> None:
+    """For the next 480 MB of the heap, which cost nothing until they are used. One fault then
+    brings in 2 MB, where it would bring 4 kB."""
+    if psutil.Process().rlimit(psutil.RLIMIT_AS)[0] > 0:
+        return
+    library.malloc.restype, size = ctypes.c_void_p, 30 * 2**20
+    blocks = [library.malloc(ctypes.c_size_t(size)) for _ in range(16)]
+    for block in filter(None, blocks):
+        start = ctypes.c_void_p(block - block % mmap.PAGESIZE)
+        library.madvise(start, ctypes.c_size_t(size + mmap.PAGESIZE), 14)  # MADV_HUGEPAGE.
+    for block in blocks:
+        library.free(ctypes.c_void_p(block))
 
 
 @cache

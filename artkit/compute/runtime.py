@@ -37,6 +37,8 @@ with warnings.catch_warnings():
 # whatever the size of the grid.
 Array: Any = ti.types.ndarray(ndim=1)
 Static: Any = ti.template()
+# Of shape (n, 8), and `aligned`. Such reads make a kernel quicker to load than `read_lanes` does.
+Eights: Any = ti.types.ndarray(dtype=ti.types.vector(8, None), ndim=1)
 
 warnings.filterwarnings("ignore", "cannot create weak reference", module="quadrants")
 

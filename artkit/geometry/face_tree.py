@@ -9,7 +9,8 @@ import numpy as np
 
 from artkit.compute import runtime
 from artkit.compute.devices import KERNEL_LOCK
-from artkit.compute.runtime import Array, read_lanes, ti
+from artkit.compute.runtime import Array, Eights, ti
+from artkit.compute.vectors import aligned_copy
 from artkit.geometry.mesh import Mesh
 
 _LANES = 8
@@ -27,7 +28,7 @@ def _to_side(x, y, z, ex, ey, ez, inverse):
 
 @ti.kernel
 def _closest(
-    boxes: Array, firsts: Array, leaves: Array, points: Array, stacks: Array, gaps: Array,
+    boxes: Eights, leaves: Eights, firsts: Array, points: Array, stacks: Array, gaps: Array,
     slots: Array, offsets: Array,
 ):  # fmt: skip
     ti.loop_config(block_dim=1)
@@ -45,9 +46,7 @@ def _closest(
                 if gaps[top] >= best:
                     continue
                 if node < nodes:
-                    x0, y0, z0, x1, y1, z1 = [
-                        read_lanes(boxes, (6 * node + n) * _LANES, _LANES, ti.f32) for n in range(6)
-                    ]
+                    x0, y0, z0, x1, y1, z1 = [boxes[6 * node + n] for n in range(6)]
                     x = ti.max(x0 - px, px - x1, ti.f32(0.0))
                     y = ti.max(y0 - py, py - y1, ti.f32(0.0))
                     z = ti.max(z0 - pz, pz - z1, ti.f32(0.0))
@@ -61,8 +60,7 @@ def _closest(
                             stacks[other], stacks[other + 1] = stacks[other + 1], stacks[other]
                     continue
                 ax, ay, az, bx, by, bz, cx, cy, cz, ux, uy, uz, vx, vy, vz, ib, ic, ibc = [
-                    read_lanes(leaves, (_COLUMNS * (node - nodes) + n) * _LANES, _LANES, ti.f32)
-                    for n in range(18)
+                    leaves[_COLUMNS * (node - nodes) + n] for n in range(18)
                 ]
                 x, y, z = px - ax, py - ay, pz - az
                 u, v = x * ux + y * uy + z * uz, x * vx + y * vy + z * vz
@@ -86,14 +84,14 @@ def _closest(
                         s, t = ti.f32(0.0), along_c[won]
             slots[own] = slot
             for axis in range(3):
-                at = (_COLUMNS * (slot // _LANES) + axis) * _LANES + slot % _LANES
-                reached = s * leaves[at + 3 * _LANES] + t * leaves[at + 6 * _LANES]
-                offsets[3 * own + axis] = reached - (points[3 * own + axis] - leaves[at])
+                at, lane = _COLUMNS * (slot // _LANES) + axis, slot % _LANES
+                reached = s * leaves[at + 3][lane] + t * leaves[at + 6][lane]
+                offsets[3 * own + axis] = reached - (points[3 * own + axis] - leaves[at][lane])
 
 
 @ti.kernel
 def _cast(
-    boxes: Array, firsts: Array, leaves: Array, rays: Array, stacks: Array, slots: Array,
+    boxes: Eights, leaves: Eights, firsts: Array, rays: Array, stacks: Array, slots: Array,
     lengths: Array,
 ):  # fmt: skip
     ti.loop_config(block_dim=1)
@@ -107,9 +105,7 @@ def _cast(
                 top -= 1
                 node = stacks[top]
                 if node < nodes:
-                    x0, y0, z0, x1, y1, z1 = [
-                        read_lanes(boxes, (6 * node + n) * _LANES, _LANES, ti.f32) for n in range(6)
-                    ]
+                    x0, y0, z0, x1, y1, z1 = [boxes[6 * node + n] for n in range(6)]
                     x0, y0, z0 = (x0 - px) * ix, (y0 - py) * iy, (z0 - pz) * iz
                     x1, y1, z1 = (x1 - px) * ix, (y1 - py) * iy, (z1 - pz) * iz
                     enters = ti.max(ti.min(x0, x1), ti.min(y0, y1), ti.min(z0, z1), ti.f32(0.0))
@@ -140,10 +136,7 @@ def _cast(
                     mu,
                     mv,
                     mw,
-                ) = [
-                    read_lanes(leaves, (_COLUMNS * (node - nodes) + n) * _LANES, _LANES, ti.f32)
-                    for n in range(_COLUMNS)
-                ]
+                ) = [leaves[_COLUMNS * (node - nodes) + n] for n in range(_COLUMNS)]
                 nx, ny, nz = by * cz - bz * cy, bz * cx - bx * cz, bx * cy - by * cx
                 x, y, z = px - ax, py - ay, pz - az
                 runs = (x * nx + y * ny + z * nz) / (0 - wx * nx - wy * ny - wz * nz)
@@ -172,7 +165,7 @@ def _halved(middles: np.ndarray) -> np.ndarray:
 
 
 def _in_lanes(columns: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(columns.reshape(len(columns), -1, _LANES).transpose(1, 0, 2))
+    return columns.reshape(len(columns), -1, _LANES).transpose(1, 0, 2)
 
 
 class FaceTree:
@@ -195,7 +188,7 @@ class FaceTree:
         # For rays, faces overlap a little, so that none slips between two.
         margins = 0.5 * slack * np.linalg.norm([*duals, duals[0] + duals[1]], axis=1)
         columns = np.concatenate([a, b, c, *duals, inverses, margins], dtype=np.float32)
-        self._leaves = _in_lanes(columns)
+        self._leaves = aligned_copy(_in_lanes(columns)).reshape(-1, _LANES)
 
         levels: list[np.ndarray] = []
         while not levels or len(levels[0]) > 1:
@@ -207,7 +200,8 @@ class FaceTree:
             levels.insert(0, _in_lanes(np.nan_to_num(np.concatenate([low, high]), nan=_FAR)))
         ends = np.cumsum([len(each) for each in levels])
         firsts = [end + _LANES * np.arange(len(n)) for end, n in zip(ends, levels, strict=True)]
-        self._boxes, self._firsts = np.concatenate(levels), np.concatenate(firsts, dtype=np.int32)
+        self._boxes = aligned_copy(np.concatenate(levels)).reshape(-1, _LANES)
+        self._firsts = np.concatenate(firsts, dtype=np.int32)
 
     def closest(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For each point: the distance, the nearest face, and the nearest point of it."""
@@ -231,7 +225,7 @@ class FaceTree:
         if len(arrays[0]):
             with KERNEL_LOCK:
                 runtime.start("cpu")
-                kernel(*(n.reshape(-1) for n in (self._boxes, self._firsts, self._leaves, *arrays)))
+                kernel(self._boxes, self._leaves, self._firsts, *(n.reshape(-1) for n in arrays))
 
 
 def _stacks(count: int) -> np.ndarray:

@@ -12,8 +12,9 @@ _CRACK = 2e-4  # Of the whole size: open edges that are this near are one edge.
 
 def _rows_alike(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A number for each row, shared by equal rows; and one row of each number."""
-    order = np.lexsort(rows.T)
-    differs = np.append(True, (np.diff(rows[order], axis=0) != 0).any(axis=1))
+    columns = np.ascontiguousarray(rows.T)
+    order = np.lexsort(columns)
+    differs = np.append(True, (np.diff(columns.take(order, axis=1)) != 0).any(axis=0))
     numbers = np.empty(len(rows), np.int32)
     numbers[order] = np.cumsum(differs) - 1
     return numbers, order[differs]

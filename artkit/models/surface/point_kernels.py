@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from artkit.compute import runtime
-from artkit.compute.runtime import Array, Static, add_lanes, read_lanes, ti
+from artkit.compute.runtime import Array, Eights, Static, read_lanes, ti
 from artkit.compute.vectors import INDEX
 from artkit.geometry.sampling import OPPOSED
 from artkit.machine import threads
@@ -39,8 +39,8 @@ def _blend(
 
 @ti.kernel
 def _send(
-    blocks: Array, senders: Array, flips: Array, amounts: Array, which: Array, runs: Array,
-    inner: Array, ring: Array, lines: int, first: int, last: int, workers: int,
+    blocks: Eights, inner: Eights, ring: Eights, senders: Array, flips: Array, amounts: Array,
+    which: Array, runs: Array, lines: int, first: int, last: int, workers: int,
 ):  # fmt: skip
     # Each worker writes only to its own stretch of the blocks, so they never race.
     ti.loop_config(block_dim=1)
@@ -58,8 +58,7 @@ def _send(
                     stop = ti.select(runs[2 * run] < runs[2 * run + 1], stop, 0)
                     for block in range(ti.max(runs[2 * run] // LANES, done), stop):
                         px, py, pz, nx, ny, nz, tx, ty, tz, scale, a1, b1, a2, b2 = [
-                            read_lanes(blocks, ((first + block) * 14 + n) * LANES, LANES, ti.f32)
-                            for n in range(14)
+                            blocks[(first + block) * 14 + n] for n in range(14)
                         ]
                         dx, dy, dz = px - x, py - y, pz - z
                         along = dx * tx + dy * ty + dz * tz
@@ -68,8 +67,8 @@ def _send(
                         sent = ti.cast(facing, ti.i32) * amounts[flip]
                         near = ti.cast((along * a1 + whole * b1) * scale <= 1, ti.i32) * sent
                         far = ti.cast((along * a2 + whole * b2) * scale <= 1, ti.i32)
-                        add_lanes(inner, (first + block) * LANES, near, LANES)
-                        add_lanes(ring, (first + block) * LANES, far * (sent - near), LANES)
+                        inner[first + block] = inner[first + block] + near
+                        ring[first + block] = ring[first + block] + far * (sent - near)
                     done = ti.max(done, stop)
 
 
@@ -82,4 +81,5 @@ def blend(*arguments: Any) -> None:
 def send(arrays: tuple[np.ndarray, ...], first: int, last: int) -> None:
     """To the blocks from `first` to `last`."""
     runtime.start("cpu")
-    _send(*(each.reshape(-1) for each in arrays), arrays[5].shape[1], first, last, 4 * threads())
+    shaped = [n.reshape(-1, LANES) for n in arrays[:3]] + [n.reshape(-1) for n in arrays[3:]]
+    _send(*shaped, arrays[-1].shape[1], first, last, 4 * threads())

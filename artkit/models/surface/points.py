@@ -38,7 +38,10 @@ class Points:
 
     def runs_near(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each place's bin; and for each bin, the (first, last) rows of `table` in reach of it."""
-        bins, which = np.unique(self._keys(places), return_inverse=True)
+        keys = self._keys(places)
+        is_new = np.diff(keys, prepend=-1) != 0  # Places mostly come in runs.
+        bins, which = np.unique(keys[is_new], return_inverse=True)
+        which = which.take(np.cumsum(is_new) - 1)
         steps = range(-self._split, self._split + 1)
         lines = np.array([(z << 2 * _BITS) + (y << _BITS) for z, y in product(steps, steps)])
         ends = lines[:, None, None] + np.array([[-self._split], [self._split + 1]]) + bins
@@ -83,7 +86,16 @@ class Points:
 
     def distances(self, places: np.ndarray, normals: np.ndarray) -> np.ndarray:
         """From each place to the nearest point, or `reach`."""
-        return self.blend(np.empty((len(self.table), 0)), places, normals)[1]
+        away, points = np.full(len(places), np.float32(self.reach)), self.table[:, :3]
+        if len(points):
+            low, high = (
+                points.min(axis=0) - 1.01 * self.reach,
+                points.max(axis=0) + 1.01 * self.reach,
+            )
+            x, y, z = ((places > low) & (places < high)).T
+            rows = np.flatnonzero(x & y & z)
+            away[rows] = self.blend(np.empty((len(points), 0)), places[rows], normals[rows])[1]
+        return away
 
 
 def _table(places: np.ndarray, normals: np.ndarray) -> np.ndarray:

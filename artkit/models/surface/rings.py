@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from artkit.compute.devices import KERNEL_LOCK, can_compile
+from artkit.compute.vectors import aligned, aligned_copy
 from artkit.models.surface.points import Points, near_pairs
 
 R1_A_FEATURE = 0.69  # With r2 twice r1, a maze's stripes are then one feature wide.
@@ -57,9 +58,9 @@ class RingSums:
         self._table = np.full((self.count, len(columns)), _NOWHERE, np.float32)
         self._table[self.slots] = np.array(columns, np.float32).T
         self._senders = self._table[:, :6].copy()
-        self._blocks = self._table.reshape(-1, LANES, len(columns)).transpose(0, 2, 1).copy()
+        self._blocks = aligned_copy(self._table.reshape(-1, LANES, len(columns)).transpose(0, 2, 1))
         self._weights = self.laid(weights.astype(np.int32))
-        self.sums = np.zeros((2, self.count), np.int32)
+        self.sums = aligned((2, self.count), np.int32)
 
     def laid(self, values: np.ndarray) -> np.ndarray:
         """From a value for each cell to one for each slot."""
@@ -76,10 +77,10 @@ class RingSums:
                 continue
             from artkit.models.surface.point_kernels import send
 
-            arrays = (self._blocks, self._senders, flips, amounts, group.which, group.runs)
+            arrays = (self._blocks, *self.sums, self._senders, flips, amounts)
             last = -(-(group.first + len(group.points.order)) // LANES)
             with KERNEL_LOCK:
-                send((*arrays, *self.sums), group.first // LANES, last)
+                send((*arrays, group.which, group.runs), group.first // LANES, last)
 
     def _add_in_numpy(self, group: _Group, flips: np.ndarray, amounts: np.ndarray) -> None:
         pairs = near_pairs(self._senders[flips], group.points.table, group.runs, group.which[flips])
