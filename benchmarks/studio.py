@@ -1,16 +1,21 @@
 """The studio
 
 At 512² in headless Chromium, from a control's event to the picture; the median of 5 to 15 changes.
+On an object, the first picture is the trail of the stroke, and it is finished when the pattern has
+regrown as color.
 """
 
 import shutil
 import statistics
 import tempfile
+from functools import partial
+from pathlib import Path
 
 import psutil
 from playwright.sync_api import sync_playwright
 
 import artkit
+from benchmarks.surfaces import lumpy
 from benchmarks.timing import row, say, table, timed
 from tests.studio.driver import Server, Studio
 
@@ -47,6 +52,40 @@ def grow_seconds(preset, values):
     return statistics.median(timed(lambda r=recipe: artkit.grow(r))[0] for recipe in recipes)
 
 
+# Gives the seconds from a move of the pointer to its trail, and from its release to the new color.
+STROKE = """async (n) => {
+    const link = await import("/static/link.js"), { brush } = await import("/static/gestures.js");
+    const canvas = document.getElementById("solid"), frame = () => new Promise(requestAnimationFrame);
+    const at = (x) => ({ offsetX: canvas.clientWidth / 2 + x, offsetY: canvas.clientHeight / 2 + 15 * n });
+    if (!window.coated) link.on("coat", () => window.coated());
+    const began = performance.now();
+    brush.down(at(-40));
+    brush.hover(at(0));
+    await frame();
+    const shown = performance.now() - began;
+    brush.hover(at(40));
+    const done = new Promise((resolve) => (window.coated = resolve)), released = performance.now();
+    brush.up();
+    await done;
+    return [shown / 1000, (performance.now() - released) / 1000];
+}"""
+
+
+def on_an_object(studio, folder):
+    lumpy(mesh := str(Path(folder, "lumpy.stl")), 60)
+    studio.open(mesh)
+    studio.click("Spots")
+    times = []
+    for number in range(-3, 4):
+        times.append(studio.page.evaluate(STROKE, number))
+        studio.settle()
+        studio.page.wait_for_timeout(1500)
+    marks = [{"path": [0, y, 21], "balance": 1.45} for y in range(7)]
+    recipes = [artkit.load("skin", solid={"mesh": mesh}, marks=marks[: n + 1]) for n in range(7)]
+    growing = statistics.median(timed(partial(artkit.grow, each))[0] for each in recipes)
+    row("A stroke on a 60 mm object", growing, *map(statistics.median, zip(*times, strict=True)))
+
+
 def main():
     values = [round(1 + n / 100, 2) for n in range(1, 16)]
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
@@ -78,6 +117,7 @@ def main():
             after = memory()
             studio.set("neighborhood", "half")
             row("A run of 1,000 busy steps", "", *median_of(page, BALANCE, values[:5]))
+            on_an_object(studio, folder)
             say(f"\nThe server and its picture worker hold {before:.0f} MB, and after")
             say(f"300 more changes {after:.0f} MB.")
         finally:

@@ -97,12 +97,27 @@ def process():
 
 
 @pytest.fixture(scope="session")
-def browser(program):
+def _playwright():
     from playwright.sync_api import sync_playwright
 
-    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program("chromium"), args=quiet)
+        yield playwright
+
+
+@pytest.fixture
+def firefox(program, _playwright):
+    """As it comes, driven over WebDriver BiDi."""
+    browser = _playwright.firefox.launch(
+        channel="moz-firefox", executable_path=program("firefox-esr")
+    )
+    yield browser
+    browser.close()
+
+
+@pytest.fixture(scope="session")
+def browser(program, _playwright):
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    return _playwright.chromium.launch(executable_path=program("chromium"), args=quiet)
 
 
 @pytest.fixture

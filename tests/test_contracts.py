@@ -77,7 +77,7 @@ def test_a_models_descriptor_is_true(name):
     model, recipe = models.model_named(name), artkit.load(SMALL[name])
     assert recipe.model == name
     known = {key.key for key in keys_of(name)} | {"@flow"} | {"@size" if model.resized else ""}
-    assert {control.key for control in model.controls} | set(model.paints) <= known
+    assert {control.key for control in model.controls} <= known
     for control in (each for each in model.controls if each.range and each.key[0] != "@"):
         for end in control.range[:2]:
             assert getattr(artkit.load(recipe, **{control.key: end}), control.key) == end
@@ -87,8 +87,9 @@ def test_a_models_descriptor_is_true(name):
         picked = artkit.load(recipe, **model.picker.pick(recipe, 0.3, 0.8))
         assert model.picker.place(picked) == pytest.approx((0.3, 0.8), abs=0.02)
         assert 0.1 < artkit.grow(model.picker.picture).cells.mean() < 0.9
-    for key in model.paints:
-        assert np.isfinite(np.broadcast_to(model.values(recipe, key), recipe.shape)).all()
+    assert bool(model.brushes(recipe)) == bool(model.painted)
+    if model.lettered:
+        assert "Ab" in repr(artkit.load(recipe, **model.lettered(recipe, "Ab")))
     ideas = model.ideas(recipe, Dice(np.random.default_rng(0)))
     assert ideas
     assert all(set(idea) <= known for idea in ideas)

@@ -57,9 +57,11 @@ def with_signs_of(values: np.ndarray, cells: np.ndarray, floor: float) -> np.nda
     return np.where(cells, np.maximum(values, floor), np.minimum(values, -floor))
 
 
-def to_unit_range(values: np.ndarray) -> np.ndarray:
-    """The smooth curve that takes the least value to 0, zero to a half, and the greatest to 1."""
-    low, high = float(values.min()), float(values.max())
+def to_unit_range(values: np.ndarray, like: np.ndarray | None = None) -> np.ndarray:
+    """The smooth curve that takes the least value to 0, zero to a half, and the greatest to 1; or
+    those of the values that it is to be `like`."""
+    like, values = (values, values) if like is None else (like, values.clip(like.min(), like.max()))
+    low, high = float(like.min()), float(like.max())
     if low >= 0 or high <= 0:
         return np.full(values.shape, float(high > 0), np.float32)
     rise = (values - low) * high

@@ -69,6 +69,7 @@ class Growth:
         None  # If the model knows more of its edge than its cells.
     )
     is_engraving: bool = False
+    unpainted: "Growth | None" = None  # Its measures hold for this one, so that a stroke is local.
 
     @cached_property
     def drawn(self) -> Drawn:
@@ -114,20 +115,27 @@ class Growth:
         """About how many cells a stripe or a spot is across."""
         from artkit.inputs.images.exact import feature_width
 
-        return max(feature_width(self.cells), 1.0)
+        return self.unpainted.feature if self.unpainted else max(feature_width(self.cells), 1.0)
 
     @cached_property
     def tone(self) -> np.ndarray:
         """For ramps, bands and heights: 0 deep in the off cells, a half at the edges, 1 deep in
         the on cells."""
-        from artkit.models.fields import blur, to_unit_range
+        from artkit.models.fields import to_unit_range
+
+        if self.unpainted is None:
+            return to_unit_range(self._depths())
+        return to_unit_range(self._depths(), self.unpainted._depths())
+
+    def _depths(self) -> np.ndarray:
+        from artkit.models.fields import blur
 
         if self.is_engraving and (values := self.drawn.values) is not None:
             share = 1 if self.drawn.stencil is None else self.drawn.stencil
-            return to_unit_range(values.min() + (values - values.min()) * share)
+            return np.asarray(values.min() + (values - values.min()) * share)
         if self.values is not None:
-            return to_unit_range(self.field)
-        return to_unit_range(blur(self.distance, self.feature / 7, self.wraps))
+            return self.field
+        return blur(self.distance, self.feature / 7, self.wraps)
 
     @cached_property
     def symmetries(self) -> np.ndarray:

@@ -80,9 +80,16 @@ class Model:
     ideas: Callable[[Any, Dice], list[Keys]] = lambda recipe, dice: []
     picker: Picker | None = None
 
-    # The keys that the studio's brushes may paint on a tile, and one key's value at each cell.
-    paints: tuple[str, ...] = ()
-    values: Callable[[Any, str], np.ndarray] | None = None
+    # The studio's brushes that work on it, and the changes that a stroke makes: a `Stroke` on a
+    # tile, or a table of a mark's keys on an object.
+    brushes: Callable[[Any], tuple[str, ...]] = lambda recipe: ()
+    painted: Callable[[Any, Any], Keys] | None = None
+    # Where a slider stands if its key is not a plain number; and what else must follow when one
+    # key gets a new value, so that what was painted keeps its place and its meaning.
+    usual: Callable[[Any, str], float | None] = lambda recipe, key: None
+    following: Callable[[Any, str, Any], Keys] = lambda recipe, key, value: {}
+    # The changes that letter it with some words, or with none.
+    lettered: Callable[[Any, str], Keys] | None = None
     # What else must change for a map of a key to show, and to be quick.
     with_map: Callable[[Any, str], Keys] = lambda recipe, key: {}
 

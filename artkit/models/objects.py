@@ -203,6 +203,28 @@ def _chosen(layout: Layout, wanted: tuple[str, ...]) -> np.ndarray:
     return np.array([not wanted or any(n.casefold() in k for n in wanted) for k in known], bool)
 
 
+def upright_corners(keys: Solid) -> np.ndarray:
+    """The corners of a file's triangles, turned upright but not yet mended, moved or scaled."""
+    source = keys.mesh
+    corners = source.data[: source.layout.faces].reshape(-1, 3)
+    return np.asarray(corners @ _matrix(_TURNS[keys.up or source.about.get("up", "z")]).T)
+
+
+def scale_of(keys: Solid) -> float:
+    """From the numbers of its file to millimeters."""
+    if not isinstance(keys.mesh, Source):
+        return float(own_object(keys).to_here(np.ones(3))[0])
+    if keys.width:
+        return keys.width / max(float(np.ptp(upright_corners(keys)[:, 0])), 1e-30)
+    return UNITS[keys.unit or keys.mesh.about.get("unit", "mm")]
+
+
+def _matrix(turn: tuple[int, int, int]) -> np.ndarray:
+    from scipy.spatial.transform import Rotation
+
+    return np.asarray(np.rint(Rotation.from_euler("xyz", turn, degrees=True).as_matrix()))
+
+
 def own_object(keys: Solid) -> OwnObject:
     source = keys.mesh
     if not isinstance(source, Source):
@@ -223,10 +245,7 @@ def own_object(keys: Solid) -> OwnObject:
         stays, notes = False, (*notes, f"Moved {source.name} in from far outside any printer.")
 
     def to_here(points: np.ndarray) -> np.ndarray:
-        from scipy.spatial.transform import Rotation
-
-        matrix = np.rint(Rotation.from_euler("xyz", turn, degrees=True).as_matrix())
-        return np.asarray((points @ matrix.T - low) * scale)
+        return np.asarray((points @ _matrix(turn).T - low) * scale)
 
     placed = solid.translate(tuple(-low)).scale((scale,) * 3)
     in_doubt = "" if keys.width or keys.unit else unit

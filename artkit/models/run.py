@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 
 from artkit.models.growth import Growth, Progress, silent
+from artkit.recipe.schema.base import Recipe
 
 
 class Run(ABC):
@@ -28,6 +29,10 @@ class Run(ABC):
     @abstractmethod
     def look(self) -> Growth:
         """The pattern as it stands. Once the run is done, this is its result."""
+
+    def repainted(self, recipe: Recipe) -> "Run | None":
+        """For a recipe that differs only in what was painted, a run that goes on from this one."""
+        return None
 
     def advance_to(self, step: int) -> None:
         while self.now < step and not self.done:

@@ -77,11 +77,13 @@ class Products:
             scene.append(Overlay(tile, keys.look, layer.opacity, layer.blend))
         return scene
 
-    def canvas(self, least: int = 1024) -> Canvas:
+    def least_side(self) -> int:
+        """Of a picture. An engraving's thinnest lines are finer than a cell."""
+        return max(1024, 2 * max(self.growth.cells.shape[-2:]) * self.growth.is_engraving)
+
+    def canvas(self, least: int | None = None) -> Canvas:
         size = self.growth.cells.shape[::-1]
-        if getattr(self.recipe, "tone", None) is not None and least >= 1024:
-            least = max(least, 2 * max(size[:2]))  # Its thinnest lines are finer than a cell.
-        canvas = canvas_for(self.recipe.look, size, least)
+        canvas = canvas_for(self.recipe.look, size, least or self.least_side())
         self.facts["pixels"] = [canvas.width, canvas.height]
         return canvas
 

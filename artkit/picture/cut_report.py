@@ -38,6 +38,13 @@ def sheet_report(sheet: CutSheet) -> CutReport:
     return CutReport(openings, len(loose) + sheet.hanging, web, True, sheet.bridges, sheet.dropped)
 
 
+def thin_webs(sheet: CutSheet) -> np.ndarray:
+    """Where the piece may burn through: one place in each square of 5 mm."""
+    middles, widths = _webs(sheet.pieces[0], 1.1 * (LEAST_WEB + sheet.kerf))
+    middles = middles[widths - sheet.kerf < LEAST_WEB]
+    return np.asarray(middles[np.unique(middles // 5, axis=0, return_index=True)[1]])
+
+
 def cut_warnings(report: CutReport) -> list[str]:
     warnings = []
     if report.loose_pieces:
@@ -76,24 +83,29 @@ def drawing_report(drawing: Drawing, shows_ground: bool) -> CutReport:
 
 def _narrowest_web(material: Any, reach: float, most: float) -> float | None:
     """Look for facing edges ever further apart, through ever fewer points."""
-    from scipy.spatial import KDTree
-
-    edges = loops(material)
-    travelled = [np.append(0, np.cumsum(np.hypot(*np.diff(loop, axis=0).T))) for loop in edges]
     while reach < 2 * most:
-        spots, ways = [], []
-        for loop, lengths in zip(edges, travelled, strict=True):
-            at = np.linspace(0, lengths[-1], int(6 * lengths[-1] / reach) + 8, endpoint=False)
-            spots.append(np.column_stack([np.interp(at, lengths, side) for side in loop.T]))
-            ways.append(np.roll(spots[-1], -1, axis=0) - np.roll(spots[-1], 1, axis=0))
-        points, inward = np.concatenate(spots), np.concatenate(ways)[:, ::-1] * (-1, 1)
-        inward /= np.maximum(np.hypot(*inward.T), 1e-12)[:, None]
-        one, other = KDTree(points, balanced_tree=False).query_pairs(reach, output_type="ndarray").T
-        gap = points[other] - points[one]
-        width = np.hypot(*gap.T)
-        ahead, back = (gap * inward[one]).sum(axis=1), -(gap * inward[other]).sum(axis=1)
-        facing = np.minimum(ahead, back) > _FACING * width
-        if facing.any():
-            return float(((ahead + back) / 2)[facing][width[facing].argmin()])
+        if len(widths := _webs(material, reach)[1]):
+            return float(widths[0])
         reach *= 2
     return None
+
+
+def _webs(material: Any, reach: float) -> tuple[np.ndarray, np.ndarray]:
+    """The middles and the widths of those that are under `reach` wide, the narrowest first."""
+    from scipy.spatial import KDTree
+
+    spots, ways = [], []
+    for loop in loops(material):
+        lengths = np.append(0, np.cumsum(np.hypot(*np.diff(loop, axis=0).T)))
+        at = np.linspace(0, lengths[-1], int(6 * lengths[-1] / reach) + 8, endpoint=False)
+        spots.append(np.column_stack([np.interp(at, lengths, side) for side in loop.T]))
+        ways.append(np.roll(spots[-1], -1, axis=0) - np.roll(spots[-1], 1, axis=0))
+    points, inward = np.concatenate(spots), np.concatenate(ways)[:, ::-1] * (-1, 1)
+    inward /= np.maximum(np.hypot(*inward.T), 1e-12)[:, None]
+    one, other = KDTree(points, balanced_tree=False).query_pairs(reach, output_type="ndarray").T
+    gap = points[other] - points[one]
+    width = np.hypot(*gap.T)
+    ahead, back = (gap * inward[one]).sum(axis=1), -(gap * inward[other]).sum(axis=1)
+    rows = np.flatnonzero(np.minimum(ahead, back) > _FACING * width)
+    rows = rows[np.argsort(width[rows], kind="stable")]
+    return points[one[rows]] + gap[rows] / 2, (ahead + back)[rows] / 2

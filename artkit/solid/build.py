@@ -21,13 +21,14 @@ from artkit.solid.shapes import plan_for
 
 if TYPE_CHECKING:
     from artkit.models.objects import OwnObject
+    from artkit.solid.fits import Fits
 
 
 @dataclass(frozen=True, eq=False)
 class Built:
     """Verified parts in millimeters. They stand on z = 0, unless they keep the coordinates of the
     artist's `own` object, from which they have been moved by `shift`. `kept` tells a preview which
-    points lie on a fit."""
+    points lie on a fit, and the `fits` are in the coordinates of that object."""
 
     parts: tuple[Mesh, ...]
     shape: Shape
@@ -37,6 +38,7 @@ class Built:
     kept: Callable[[np.ndarray], np.ndarray] | None = None
     own: "OwnObject | None" = None
     shift: np.ndarray = field(default_factory=lambda: np.zeros(3))
+    fits: "Fits | None" = None
 
     def on_the_floor(self) -> "Built":
         """Near the origin and standing on z = 0, to be looked at."""
@@ -111,7 +113,15 @@ def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
     if growth.surface:
         report = compared(report, whole, draft, plan, shift)
     return Built(
-        tuple(parts), plan.shape, True, report, _moved(paint, shift), kept, draft.own, shift
+        tuple(parts),
+        plan.shape,
+        True,
+        report,
+        _moved(paint, shift),
+        kept,
+        draft.own,
+        shift,
+        draft.fits,
     )
 
 

@@ -21,7 +21,8 @@ _HEADERS = {
 class Guard:
     def __init__(self, app: ASGIApp, port: int, token: str) -> None:
         self._app, self._token = app, token
-        self._hosts = [f"{name}:{port}" for name in ("127.0.0.1", "localhost")]
+        endings = [f":{port}", *[""] * (port == 80)]  # Browsers leave that one out.
+        self._hosts = [name + ending for name in ("127.0.0.1", "localhost") for ending in endings]
         self._cookie = f"artkit-{port}"  # Cookies do not tell ports apart.
 
     def _is_token(self, given: str) -> bool:

@@ -1,17 +1,31 @@
-"""Every state that the recipe has had, on disk: undo, redo, and what a restart comes back to."""
+"""Every state that the recipe has had, on disk: undo, redo, and what a restart comes back to.
+
+`user_version` holds the format. Format 0 lacks the table `owners`.
+"""
 
 import json
+import os
 import sqlite3
 import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from artkit.errors import ArtkitError
 
 Entry = dict[str, Any]  # A `name`, the `preset` that it began as, and its `keys`.
-MOST_STEPS = 5000
+FORMAT = 1
+MOST_STEPS, _MOST_LINES = 5000, 40
 _DAY = 86_400
+_TABLES = f"""
+    PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;
+    CREATE TABLE IF NOT EXISTS lines (id INTEGER PRIMARY KEY, at INTEGER, used REAL);
+    CREATE TABLE IF NOT EXISTS steps (line, n, entry, PRIMARY KEY (line, n));
+    CREATE TABLE IF NOT EXISTS owners (line INTEGER PRIMARY KEY, process INTEGER);
+    PRAGMA user_version = {FORMAT};
+"""
 
 
 class History:
@@ -32,29 +46,50 @@ class History:
     def _open(self, path: Path) -> None:
         self._db = db = sqlite3.connect(path, timeout=10)
         try:
-            db.executescript(
-                "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;"
-                "CREATE TABLE IF NOT EXISTS lines (id INTEGER PRIMARY KEY, at INTEGER, used REAL);"
-                "CREATE TABLE IF NOT EXISTS steps (line, n, entry, PRIMARY KEY (line, n));"
-            )
-        except sqlite3.DatabaseError:
+            if (number := db.execute("PRAGMA user_version").fetchone()[0]) > FORMAT:
+                raise ArtkitError(
+                    f"{path}: it is in format {number}, and this artkit reads up to {FORMAT}. "
+                    "Install a newer artkit, or set ARTKIT_STUDIO_DIR to another folder."
+                )
+            db.executescript(_TABLES)
+        except (sqlite3.DatabaseError, ArtkitError):
             db.close()
             raise
-        with db:
-            newest = db.execute("SELECT id, at FROM lines ORDER BY used DESC").fetchone()
-            before, self._at = newest or (0, 0)
+        newest = db.execute("SELECT id FROM lines ORDER BY used DESC").fetchone()
+        self.resume(newest[0] if newest else 0)
+
+    def resume(self, line: int) -> None:
+        """Go on from that line, with all of its steps. The present one stays among the `others`."""
+        with self._db as db:
+            [self._at] = db.execute("SELECT at FROM lines WHERE id = ?", (line,)).fetchone() or [0]
             self._line = db.execute(
                 "INSERT INTO lines VALUES (NULL, ?, ?)", (self._at, time.time())
             ).lastrowid
-            db.execute(
-                "INSERT INTO steps SELECT ?, n, entry FROM steps WHERE line = ?",
-                (self._line, before),
-            )
-            db.execute(
-                "DELETE FROM lines WHERE id NOT IN "
-                "(SELECT id FROM lines ORDER BY used DESC LIMIT 8)"
-            )
-            db.execute("DELETE FROM steps WHERE line NOT IN (SELECT id FROM lines)")
+            copy = "INSERT INTO steps SELECT ?, n, entry FROM steps WHERE line = ?"
+            db.execute(copy, (self._line, line))
+            db.execute("DELETE FROM owners WHERE process = ?", (os.getpid(),))
+            db.execute("REPLACE INTO owners VALUES (?, ?)", (self._line, os.getpid()))
+            self._prune(line)
+
+    def _prune(self, copied: int) -> None:
+        """A line that has just been copied goes, and so do the oldest, unless they are in use."""
+        owners = self._db.execute("SELECT line, process FROM owners").fetchall()
+        in_use = {line for line, process in owners if psutil.pid_exists(process)}
+        lines = [row[0] for row in self._db.execute("SELECT id FROM lines ORDER BY used DESC")]
+        gone = [(line,) for line in {copied, *lines[_MOST_LINES:]} - in_use]
+        for table, column in (("lines", "id"), ("steps", "line"), ("owners", "line")):
+            self._db.executemany(f"DELETE FROM {table} WHERE {column} = ?", gone)
+
+    def others(self) -> list[dict[str, Any]]:
+        """The lines whose work undo and redo cannot reach, the newest first."""
+        query = """SELECT id, MAX(used), entry FROM lines JOIN steps ON line = id AND n = at
+            WHERE entry NOT IN (SELECT entry FROM steps WHERE line = ?)
+            GROUP BY entry ORDER BY 2 DESC"""
+        return [
+            {"line": line, "used": used}
+            | {key: json.loads(entry)[key] for key in ("name", "preset")}
+            for line, used, entry in self._db.execute(query, (self._line,))
+        ]
 
     def entry(self, offset: int = 0) -> Entry | None:
         query = "SELECT entry FROM steps WHERE line = ? AND n = ?"

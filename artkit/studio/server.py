@@ -20,7 +20,7 @@ from starlette.websockets import WebSocket
 from artkit.errors import ArtkitError
 from artkit.studio.guard import Guard
 from artkit.studio.history import Entry
-from artkit.studio.session import Session
+from artkit.studio.session import Page, Session
 from artkit.studio.tags import MOST_UPLOAD, studio_folder, tag_for
 
 _STATIC = Path(__file__).parent / "static"
@@ -52,9 +52,13 @@ def _presets(request: Request) -> Response:
     return JSONResponse(preset_cards())
 
 
+async def _work(request: Request) -> Response:
+    return JSONResponse(request.app.state.session.history.others())
+
+
 async def _download(request: Request) -> Response:
     path = request.app.state.session.downloads.get(request.path_params["ticket"])
-    if path is None:
+    if path is None or not path.is_file():
         return PlainTextResponse("This export is gone. Export it again.", 404)
     return FileResponse(path, media_type="application/octet-stream", filename=path.name)
 
@@ -81,18 +85,18 @@ async def _upload(request: Request) -> Response:
     return JSONResponse({"tag": tag_for(digest.hexdigest(), name)})
 
 
-async def _socket(page: WebSocket) -> None:
-    session: Session = page.app.state.session
-    await page.accept()
-    session.pages.add(page.send_bytes)
+async def _socket(line: WebSocket) -> None:
+    session: Session = line.app.state.session
+    await line.accept()
+    session.pages.add(page := Page(line.send_bytes))
     try:
-        while (message := await page.receive())["type"] == "websocket.receive":
+        while (message := await line.receive())["type"] == "websocket.receive":
             with suppress(
                 ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError
             ):
-                session.receive(json.loads(message["text"]))
+                await session.receive(page, json.loads(message["text"]))
     finally:
-        session.pages.discard(page.send_bytes)
+        session.leave(page)
 
 
 ROUTES = [
@@ -100,6 +104,7 @@ ROUTES = [
     Route("/static/{name:path}", _static),
     Route("/schema", _schema),
     Route("/presets", _presets),
+    Route("/work", _work),
     Route("/upload", _upload, methods=["POST"]),
     Route("/download/{ticket}", _download),
     WebSocketRoute("/socket", _socket),

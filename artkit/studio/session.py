@@ -5,6 +5,9 @@ import secrets
 import shutil
 import tempfile
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +18,22 @@ from artkit.studio.worker_process import Listener, WorkerProcess
 FIRST_PRESET = "angelfish"
 _MOST_PENDING = 200
 _PAUSE = 0.25  # Seconds.
-Page = Callable[[bytes], Awaitable[None]]
+_OPENINGS = ("@preset", "@open")
+
+
+@dataclass(eq=False)
+class Page:
+    """Pages share the recipe. Each has its own `view`, and counts what it has `asked`. It `is_new`
+    to a recipe that was opened since it last looked."""
+
+    send: Callable[[bytes], Awaitable[None]]
+    view: dict[str, Any] = field(default_factory=dict)
+    asked: int = 0
+    is_new: bool = False
+
+    async def tell(self, head: Head, message: bytes | None = None) -> None:
+        with suppress(Exception):  # It has been closed.
+            await self.send(message or packed(head))
 
 
 class Session:
@@ -24,113 +42,131 @@ class Session:
     def __init__(self, folder: Path, first: Entry | None) -> None:
         self.folder, self.pages = folder, set[Page]()
         self.downloads: dict[str, Path] = {}
-        self._history = History(folder)
-        self._history.sweep(folder / "files")
-        if first or not self._history.entry():
-            self._history.add(first or {"name": FIRST_PRESET, "preset": FIRST_PRESET, "keys": None})
+        self.history = History(folder)
+        self.history.sweep(folder / "files")
+        if first or not self.history.entry():
+            self.history.add(first or {"name": FIRST_PRESET, "preset": FIRST_PRESET, "keys": None})
         self._exports = Path(tempfile.mkdtemp(prefix="artkit-"))
         self._pending: dict[str, Head] = {}
-        self._refused, self._view, self._asked = False, dict[str, Any](), 0
-        self._live, self._solid = WorkerProcess(folder, 4), WorkerProcess(folder, 2, nice=True)
-        self._side, self._browse = (
-            WorkerProcess(folder, 4, nice=True),
-            WorkerProcess(folder, 2, nice=True),
-        )
+        self._refusal = ""
+        self._live, self._slow = WorkerProcess(folder, 4), WorkerProcess(folder, 3, nice=True)
+        self._side, self._browse = (WorkerProcess(folder, grace, nice=True) for grace in (4, 2))
         self._export = WorkerProcess(folder, 0, nice=True)
+        self._processes = (self._live, self._slow, self._side, self._browse, self._export)
 
     async def close(self) -> None:
-        processes = (self._live, self._solid, self._side, self._browse, self._export)
-        await asyncio.gather(*(each.close() for each in processes))
-        self._history.close()
+        await asyncio.gather(*(each.close() for each in self._processes))
+        self.history.close()
         shutil.rmtree(self._exports, ignore_errors=True)
 
     def warm_up(self) -> None:
-        self._live.order(lambda: ({"job": "warm up"}, self._relay))
+        async def ignore(head: Head, message: bytes) -> None: ...
 
-    def receive(self, asked: Head) -> None:
-        """What the page asks for. A worker checks its values, like any stranger's recipe."""
-        self._asked = int(asked.get("id", self._asked))
-        self._view = dict(asked.get("view", self._view))
+        self._live.order(self, lambda: ({"job": "warm up"}, ignore))
+
+    def leave(self, page: Page) -> None:
+        self.pages.discard(page)
+        for each in self._processes:
+            each.cancel(page)
+
+    async def receive(self, page: Page, asked: Head) -> None:
+        """What a page asks for. A worker checks its values, like any stranger's recipe."""
+        page.asked, page.view = int(asked.get("id", page.asked)), dict(asked.get("view", page.view))
         match asked["do"]:
             case "change":
-                key = str(asked["key"])
-                self._pending.pop(key, None)
-                if self._refused:  # Only the fields that show their text keep a refused one.
-                    self._pending = {k: c for k, c in self._pending.items() if k[:1] != "@"}
-                if len(self._pending) < _MOST_PENDING:
-                    self._pending[key] = {
-                        k: asked[k] for k in ("key", "value", "text", "done") if k in asked
-                    }
+                self._change(asked)
+            case "withdraw":
+                self._pending.pop(str(asked["key"]), None)
             case "undo" | "redo":
                 if not self._pending:
-                    self._history.move(1 if asked["do"] == "redo" else -1)
+                    self.history.move(1 if asked["do"] == "redo" else -1)
                 self._pending = {}
+                self._tell_the_others(page)
+            case "resume" if any(each["line"] == asked["line"] for each in self.history.others()):
+                self.history.resume(asked["line"])
+                self._pending, page.is_new = {}, True
+                self._tell_the_others(page, True)
             case "variations":
-                job = self._job("variations", seed=int(asked["seed"]))
-                return self._browse.order(lambda: (job, self._relay))
+                job = self._job(page, "variations", seed=int(asked["seed"]))
+                return self._browse.order(page, lambda: (job, page.tell))
             case "export":
-                return self._start_export(str(asked["format"]))
+                return await self._start_export(page, str(asked["format"]))
             case "cancel":
-                return self._export.cancel()
+                return self._export.cancel(page)
         if asked["do"] != "look":
-            self._browse.cancel()
-            self._side.cancel()
-        self._live.order(self._show)
-        return None
+            self._browse.cancel(page)
+            self._side.cancel(page)
+        return self._show(page)
 
-    def _job(self, name: str, **more: Any) -> Head:
+    def _change(self, asked: Head) -> None:
+        key = str(asked["key"])
+        self._pending.pop(key, None)
+        if self._refusal:  # Only the fields that show their text keep a refused one.
+            self._pending = {k: c for k, c in self._pending.items() if "text" in c and k[:1] != "@"}
+        if len(self._pending) < _MOST_PENDING:
+            self._pending[key] = {
+                k: asked[k] for k in ("key", "value", "text", "done") if k in asked
+            }
+
+    def _job(self, page: Page, name: str, **more: Any) -> Head:
         """For what is on the screen, which leaves out a change that was refused."""
-        changes = [] if self._refused else list(self._pending.values())
-        return {
-            "job": name,
-            "entry": self._history.entry(),
-            "changes": changes,
-            "view": self._view,
-        } | more
+        changes = [] if self._refusal else list(self._pending.values())
+        job = {"job": name, "entry": self.history.entry(), "changes": changes}
+        return job | {"view": page.view, "id": page.asked} | more
 
-    def _show(self) -> tuple[Head, Listener]:
+    def _show(self, page: Page) -> None:
+        self._slow.cancel(page)
+        self._live.order(page, partial(self._show_now, page))
+
+    def _tell_the_others(self, page: Page, is_new: bool = False) -> None:
+        for other in self.pages - {page}:
+            other.is_new |= is_new
+            self._show(other)
+
+    def _show_now(self, page: Page) -> tuple[Head, Listener]:
         changes = list(self._pending.values())
-        job = self._job("show", changes=changes, id=self._asked)
+        opens = any(change["key"] in _OPENINGS for change in changes)
+        job = self._job(page, "show", changes=changes, opened=opens or page.is_new)
 
         async def listen(head: Head, message: bytes) -> None:
             if head["is"] in ("checked", "refused"):
-                self._refused = head["is"] == "refused"
-                if (entry := head.pop("entry", None)) and self._is_current(job["entry"], changes):
-                    self._history.add(entry) if changes else None
+                self._refusal = head["text"] if head["is"] == "refused" else ""
+                entry, page.is_new = head.pop("entry", None), page.is_new and not job["opened"]
+                if entry and changes and self._is_current(job["entry"], changes):
+                    self.history.add(entry)
                     self._pending = {
                         k: c for k, c in self._pending.items() if not any(c is d for d in changes)
                     }
-                undo = bool(self._pending or self._history.entry(-1))
-                message = packed(head | {"undo": undo, "redo": bool(self._history.entry(1))})
-                self._go_on(head)
-            elif head["is"] == "picture" and head["finished"]:
-                self._describe_soon()
-            await self._relay(head, message)
+                    self._tell_the_others(page, opens)
+                undo = bool(self._pending or self.history.entry(-1))
+                message = packed(head | {"undo": undo, "redo": bool(self.history.entry(1))})
+            elif head["is"] == "shown":
+                return self._go_on(page, head)
+            return await page.tell(head, message)
 
         return job, listen
 
     def _is_current(self, entry: Entry, changes: list[Head]) -> bool:
         """False if an undo came while they were being checked."""
-        return entry == self._history.entry() and all(c["key"] in self._pending for c in changes)
+        return entry == self.history.entry() and all(c["key"] in self._pending for c in changes)
 
-    def _go_on(self, head: Head) -> None:
-        if head["is"] == "checked" and head["as_solid"]:
-            self._solid.order(lambda: (self._job("solid", id=head["id"]), self._relay))
-            self._describe_soon()
-        elif head["is"] == "checked":
-            self._solid.cancel()
+    def _go_on(self, page: Page, head: Head) -> None:
+        """To the slow part of a thing. What only describes it waits for a pause."""
 
-    def _describe_soon(self) -> None:
-        """Only in a pause, since it would slow the next change."""
-        asked = self._asked
+        def in_a_pause() -> None:
+            if head["id"] == page.asked and page in self.pages and not self._pending:
+                self._side.order(
+                    page, lambda: (self._job(page, "about", thing=head["thing"]), page.tell)
+                )
 
-        def describe() -> None:
-            if asked == self._asked and not self._pending and self.pages:
-                self._side.order(lambda: (self._job("about"), self._relay))
+        if head["id"] == page.asked and head["more"]:
+            self._slow.order(page, lambda: (self._job(page, head["thing"]), page.tell))
+        asyncio.get_running_loop().call_later(_PAUSE, in_a_pause)
 
-        asyncio.get_running_loop().call_later(_PAUSE, describe)
-
-    def _start_export(self, kind: str) -> None:
+    async def _start_export(self, page: Page, kind: str) -> None:
+        if self._refusal and any("text" in change for change in self._pending.values()):
+            text = f"Nothing was exported, since a setting was refused. {self._refusal}"
+            return await page.tell({"is": "error", "of": "export", "text": text})
         ticket = secrets.token_hex(8)
         folder = self._exports / ticket
 
@@ -140,12 +176,7 @@ class Session:
                     shutil.rmtree(self.downloads.pop(old).parent, ignore_errors=True)
                 self.downloads[ticket] = next(folder.iterdir())
                 message = packed(head | {"ticket": ticket})
-            await self._relay(
-                head, packed(head | {"of": "export"}) if head["is"] == "error" else message
-            )
+            await page.tell(head, message)
 
-        job = self._job("export", format=kind, folder=str(folder))
-        self._export.order(lambda: (job, listen))
-
-    async def _relay(self, head: Head, message: bytes) -> None:
-        await asyncio.gather(*(send(message) for send in list(self.pages)), return_exceptions=True)
+        job = self._job(page, "export", format=kind, folder=str(folder))
+        return self._export.order(page, lambda: (job, listen))

@@ -1,4 +1,5 @@
-"""A child process that does one job at a time. The newest job wins; a dead child is replaced."""
+"""A child process that does one job at a time. Each page's newest job wins, and the pages take
+turns. A dead child is replaced."""
 
 import asyncio
 import json
@@ -33,34 +34,36 @@ class WorkerProcess:
         ]
         self._grace, self._busy = grace, False
         self._child: asyncio.subprocess.Process | None = None
-        self._next: Order | None = None
+        self._waiting: dict[object, Order] = {}
+        self._owner: object = None
         self._task: asyncio.Task[None] | None = None
         self._deadline: asyncio.TimerHandle | None = None
 
-    def order(self, order: Order) -> None:
-        self.cancel()
-        self._next = order
+    def order(self, owner: object, order: Order) -> None:
+        self.cancel(owner)
+        self._waiting[owner] = order
         if self._task is None or self._task.done():
             self._task = asyncio.create_task(self._work())
 
-    def cancel(self) -> None:
-        self._next = None
-        if self._busy and self._deadline is None:
+    def cancel(self, owner: object) -> None:
+        self._waiting.pop(owner, None)
+        if self._busy and self._owner is owner and self._deadline is None:
             self._say({"job": "stop"})
             self._deadline = asyncio.get_running_loop().call_later(self._grace, self._kill)
 
     async def _work(self) -> None:
-        while self._next:
+        while self._waiting:
             with suppress(asyncio.IncompleteReadError):  # Then the job fails, and says so.
                 await self._start()
-            if (order := self._next) is None:
+            if not self._waiting:
                 return
-            self._next, (job, listen) = None, order()
-            if not await self._do(job, listen) and not self._next:
+            self._owner = owner = next(iter(self._waiting))
+            job, listen = self._waiting.pop(owner)()
+            if not await self._do(job, listen) and owner not in self._waiting:
                 with suppress(asyncio.IncompleteReadError):
                     await self._start()
-                if not (self._next or await self._do(job, listen)):
-                    head = {"is": "error", "text": _CRASHED}
+                if not (owner in self._waiting or await self._do(job, listen)):
+                    head = {"is": "error", "of": job["job"], "text": _CRASHED}
                     await listen(head, packed(head))
 
     async def _do(self, job: Head, listen: Listener) -> bool:
@@ -106,7 +109,7 @@ class WorkerProcess:
 
     async def close(self) -> None:
         """An idle child is given a moment, in which Taichi saves what it has compiled."""
-        busy, self._next = self._busy, None
+        busy, self._waiting = self._busy, {}
         if self._task:
             self._task.cancel()
         if self._child and self._child.stdin:

@@ -90,6 +90,24 @@ def test_each_level_has_the_kernel_of_its_plain_numbers(keys):
     assert np.array_equal(artkit.grow(keys | mapped).cells, artkit.grow(keys | plain).cells)
 
 
+def test_a_map_of_stretch_sends_the_kernel_of_each_level(vulkan):
+    random = np.random.default_rng(2)
+    start, stretches = random.random((30, 41)) < 0.4, random.choice([1.05, 1.9, 2.7], (30, 41))
+    sends = []
+    for given, level in ((1.05, 1), (1.9, 2), (2.7, 2**1.5)):
+        r1 = [round(2.3 * level**power, 4) for power in (0.5, -0.25)]
+        r2 = [round(4.6 * level**power, 4) for power in (-0.25, 0.125)]
+        inner, ring = reference.neighbors(2, r1=r1, r2=r2, angle=30)
+        w2, here = round(Fraction(-10_000 * len(inner), len(ring))), stretches == given
+        sends += [(n, 10_000 * here) for n in inner] + [(n, w2 * here) for n in ring]
+    expected = reference.update(
+        reference.update(start, sends, 0, "keep", True), sends, 0, "keep", True
+    )
+    recipe = artkit.load({"start": start, "stretch": stretches, "angle": 30, "r1": 2.3, "steps": 2})
+    for device in ("cpu", "vulkan"):
+        assert np.array_equal(artkit.grow(recipe, device).cells, expected)
+
+
 def directions(cells):
     """Of the stripes, in degrees clockwise."""
     down, across = (

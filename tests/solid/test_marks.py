@@ -208,7 +208,7 @@ def test_pierced_letters_keep_their_middles():
 
 def test_a_word_keeps_off_a_fit_and_says_so():
     drilled = PLATE.difference(trimesh.creation.cylinder(2, 20, 48).apply_translation((30, 18, 0)))
-    mesh, report = made(drilled, {"image": logo(), "facing": "up", "width": 32})
+    mesh, report = made(drilled, {"image": logo(), "path": [30, 25, 3], "width": 32})
     assert np.hypot(*(mesh.vertices[:, :2] - (30, 18)).T).min() > 1.98
     assert any("marks[1]" in each and "a fit" in each for each in report.warnings)
 
@@ -231,6 +231,9 @@ def test_marks_travel_in_the_output(tmp_path):
         "C",
     ]
     named = artkit.load("name-pot", **{"marks.text": "Sage", "marks.level": "20mm"}).marks
+    keys = {"marks.path": [1, 2, 3], "marks.text": "A"}
+    assert artkit.load("skin", **keys).marks[0].path == ((1, 2, 3),)
+    assert artkit.load("a.3mf", **{"marks[1].angle": 5}).marks[0].angle == 5
     assert (len(named), named[-1].text, named[-1].level) == (1, "Sage", 20)
 
 
@@ -247,6 +250,23 @@ def test_marks_travel_in_the_output(tmp_path):
 )
 def test_warnings(mark, words):
     assert re.search(words, " ".join(models.grow(recipe(PLATE, mark, steps=0)).warnings))
+
+
+@pytest.mark.parametrize(
+    "mark", [{"text": "Wide", "width": 300}, {"text": "Tiny words", "width": 9}]
+)
+def test_the_width_that_a_warning_offers_works(mark):
+    def warnings(**more):
+        return models.grow(recipe(PLATE, mark | {"facing": "up"} | more, steps=0)).warnings
+
+    assert warnings(width=re.search(r"width=(\w+)", warnings()[0])[1]) == ()
+
+
+def test_a_word_finds_the_open_part_of_its_side():
+    drilled = PLATE.difference(trimesh.creation.cylinder(9, 20, 48).apply_translation((25, 22, 0)))
+    [stamp] = grown(drilled, {"text": "Ab", "facing": "up"}, steps=0)[1].marks.stamps
+    assert stamp.shape.bounds[2] > 7
+    assert stamp.chart.on_surface(np.zeros((1, 2)))[0][0, 0] > 40
 
 
 DAB = {"path": [0, 0, 0], "plain": True}

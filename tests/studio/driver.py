@@ -1,6 +1,7 @@
 """The real command in a process of its own, and a page of it in a browser."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -36,11 +37,13 @@ class Server:
 
 
 class Studio:
-    """`faults` gathers the page's errors, and whatever it asks of any other address."""
+    """`faults` gathers the page's errors, and whatever it asks of any other address. `actions`
+    counts the artist's clicks, entries and strokes."""
 
     def __init__(self, browser, server, **options):
         options = {"viewport": {"width": 1366, "height": 768}} | options
         self.context, self.faults = browser.new_context(**options), []
+        self.actions = 0
         self.page = page = self.context.new_page()
         page.set_default_timeout(90_000)
         own = (f"http://127.0.0.1:{server.port}/", "blob:")
@@ -54,10 +57,26 @@ class Studio:
     def settle(self):
         """Wait for the finished picture or solid, and give a digest of its cells."""
         self.page.wait_for_selector('body[data-busy="false"]')
-        return self.page.locator("canvas:visible").get_attribute("data-cells")
+        return self.stage.get_attribute("data-cells")
+
+    @property
+    def stage(self):
+        return self.page.locator("#tile:visible, #solid:visible")
 
     def click(self, name):
+        self.actions += 1
         self.page.get_by_role("button", name=name, exact=True).click()
+        return self.settle()
+
+    def fill(self, label, text):
+        """A control of the panel, by its label."""
+        self.actions += 1
+        field = self.page.get_by_label(label, exact=True).locator("visible=true")
+        if field.evaluate("field => field.tagName") == "SELECT":
+            field.select_option(text)
+        else:
+            field.fill(text)
+            field.press("Enter")
         return self.settle()
 
     def preset(self, name):
@@ -79,7 +98,8 @@ class Studio:
     def stroke(self, tool, *points):
         """Through fractions of the stage."""
         self.click(tool)
-        box, mouse = self.page.locator("#tile").bounding_box(), self.page.mouse
+        self.actions += 1
+        box, mouse = self.stage.bounding_box(), self.page.mouse
         first, *rest = (
             (box["x"] + x * box["width"], box["y"] + y * box["height"]) for x, y in points
         )
@@ -93,7 +113,7 @@ class Studio:
 
     def open(self, path):
         """Its name must differ from that of the recipe before."""
-        before = self.page.text_content("#name")
+        before, self.actions = self.page.text_content("#name"), self.actions + 2
         with self.page.expect_file_chooser() as chooser:
             self.page.click("#open")
         chooser.value.set_files(path)
@@ -103,9 +123,14 @@ class Studio:
         return self.settle()
 
     def export(self, ending):
+        self.actions += 2
         self.page.click("#show-export")
         with self.page.expect_download() as download:
             self.page.click(f'#formats [name="{ending}"]')
-        download.value.save_as(name := download.value.suggested_filename)
+        while not (path := Path(download.value.path())).stat().st_size:  # Firefox tells too soon.
+            self.page.wait_for_timeout(50)
+        shutil.copy(path, name := download.value.suggested_filename)
+        self.page.locator("#outcome a").wait_for()
+        self.command = self.page.text_content("#command")
         self.page.keyboard.press("Escape")
         return name

@@ -1,24 +1,25 @@
 """What the server refuses, tried on a server of our own."""
 
+import asyncio
 import http.client
 import json
 import re
 import socket
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import psutil
 import pytest
+from starlette.responses import Response
 from starlette.routing import WebSocketRoute
 from websockets.sync.client import connect
 
-import artkit
-from artkit.recipe.loading.load import Loader, recipe_of
 from artkit.recipe.loading.presets import presets
 from artkit.studio import server as routes
+from artkit.studio.guard import Guard
 from artkit.studio.messages import head_of
 from artkit.studio.tags import MOST_UPLOAD
-from artkit.studio.work.brush import painted
 
 _UPGRADE = {
     "Connection": "Upgrade",
@@ -90,6 +91,8 @@ def test_no_request_names_a_file_of_its_own(serve):
         ("@open", json.loads(sent.text)),
         ("@set", {"start": {"array": "secret.npy"}}),
         ("@paint", "nonsense"),
+        ("painted", "secret.npy"),
+        ("marks", [{"image": str(secret)}]),
     ]
     with connect(
         f"ws://127.0.0.1:{server.port}/socket?token={server.token}", max_size=None, proxy=None
@@ -121,12 +124,15 @@ def test_every_preset_has_its_picture():
     assert {path.stem for path in pictures} == presets().keys()
 
 
-@pytest.mark.parametrize("symmetry", ["p1", "p4g"])
-def test_a_stroke_is_soft_wraps_and_survives_folding(symmetry):
-    keys = Loader().keys({"size": 100, "symmetry": symmetry, "density": 1, "steps": 0})
-    stroke = {"points": [[0.95, 0.7], [1.05, 0.7]], "radius": 0.1}
-    cells = artkit.grow(recipe_of(painted(keys, stroke | {"tool": "erase"}))).cells
-    assert not cells[70, [92, 99, 0, 8]].any()
-    assert cells[50, 0]
-    gray = recipe_of(painted(keys, stroke | {"tool": "spots"})).balance.image.data / 65535 * 3
-    assert gray[[70, 77, 85], 0] == pytest.approx([1.45, 1.17, 1], abs=0.03)
+@pytest.mark.parametrize(("port", "status"), [(80, 200), (81, 403)])
+def test_only_port_80_may_be_left_out_of_the_host(port, status):
+    sent = []
+
+    async def send(message):
+        sent.append(message)
+
+    headers = [(b"host", b"localhost"), (b"origin", b"http://localhost")]
+    scope = {"type": "http", "headers": headers, "query_string": b"token=a"}
+    with ThreadPoolExecutor() as pool:  # The browser's driver may have a loop in this thread.
+        pool.submit(asyncio.run, Guard(Response(), port, "a")(scope, None, send)).result()
+    assert sent[0]["status"] == status

@@ -77,7 +77,8 @@ def test_it_works_in_the_studio(serve, visit_studio):
     expect(page.locator("#tools")).to_be_hidden()
     page.get_by_label("Reach", exact=True).press("ArrowRight")
     assert studio.settle() != first
-    expect(page.locator("#command")).to_have_text("artkit render vote -s reach=3")
+    studio.export(".png")
+    assert studio.command == "artkit render vote -s reach=3 -o vote.png"
     studio.click("Variations")
     page.locator("#strip button").first.click()
     studio.settle()

@@ -2,6 +2,8 @@
 
 import io
 import shlex
+import shutil
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -31,9 +33,6 @@ def test_from_a_preset_to_a_painted_export(serve, visit_studio, cli):
     runs = page.get_attribute("#tile", "data-runs")
     assert studio.click("ember") == spotted
     assert page.get_attribute("#tile", "data-runs") == runs  # A color does not regrow.
-    expect(page.locator("#command")).to_contain_text("look.palette=ember")
-    cli(*shlex.split(page.text_content("#command"))[1:], "-o", "told.png")
-    assert cells_of("told.png") == spotted
 
     assert studio.set("r1", "-3") == spotted  # The last good picture stays.
     expect(page.locator('#every [data-key="r1"] .error')).to_contain_text("out of range")
@@ -44,6 +43,15 @@ def test_from_a_preset_to_a_painted_export(serve, visit_studio, cli):
     for tool, y in (("Spots", 0.2), ("Larger", 0.4), ("Flow", 0.6), ("Erase", 0.8)):
         seen.append(studio.stroke(tool, (0.4, y), (0.5, y + 0.1)))
     assert len(set(seen)) == 5
+    painted = artkit.load(studio.export(".toml")).painted
+    page.get_by_label("Holes to spots", exact=True).press("ArrowRight")
+    assert studio.settle() != seen[4]
+    assert artkit.load(studio.export(".toml")).painted == painted
+    plain = studio.stage.screenshot()
+    studio.click("Show what was painted")
+    assert studio.stage.screenshot() != plain
+    assert studio.click("Clear what was painted") == cells_of("maze", balance=1.02)
+    assert (studio.click("Undo"), studio.click("Undo"))[1] == seen[4]
     assert (studio.click("Undo"), studio.click("Undo"), studio.click("Redo")) == (
         seen[3],
         seen[2],
@@ -63,9 +71,18 @@ def test_from_a_preset_to_a_painted_export(serve, visit_studio, cli):
     assert studio.click("Undo") == seen[3]
     assert server.stop()[0] == 0
     expect(page.get_by_role("alert")).to_contain_text("has stopped")
-    again = visit_studio(serve(), viewport={"width": 1024, "height": 600})
+    page.click("#show-export")
+    page.click('#formats [name=".png"]')
+    expect(page.locator("#outcome")).to_contain_text("run artkit studio again")
+    again = visit_studio(serve(), viewport={"width": 700, "height": 600})
     assert (again.settle(), again.click("Redo")) == (seen[3], seen[4])
-    assert again.page.evaluate("document.documentElement.scrollWidth") == 1024
+    clipped = """[...document.querySelectorAll('header button, main button')].filter(each => {
+        const { x, y, width, height } = each.getBoundingClientRect();
+        return width && [[x + 3, y + height / 2], [x + width - 3, y + height / 2]].some(
+            at => !each.contains(document.elementFromPoint(...at)));
+        }).map(each => each.outerHTML)"""
+    again.click("Spots")
+    assert again.page.evaluate(clipped) == []
 
 
 def test_picking_watching_and_the_keyboard(serve, visit_studio):
@@ -75,6 +92,7 @@ def test_picking_watching_and_the_keyboard(serve, visit_studio):
     assert [studio.click("One step") for _ in range(3)] == [
         cells_of("small.toml", steps=n) for n in range(3)
     ]
+    assert digest(np.load(studio.export(".npy"))) == cells_of("small.toml", steps=2)
     page.click("#play")
     expect(page.locator("#fate")).to_contain_text("% on")
     assert studio.settle() == whole
@@ -94,7 +112,7 @@ def test_picking_watching_and_the_keyboard(serve, visit_studio):
         page.keyboard.press(key)
     assert studio.settle() != varied
     page.evaluate("document.getElementById('every').open = true")
-    nameless = """[...document.querySelectorAll('button, input, select, canvas')].filter(
+    nameless = """[...document.querySelectorAll('button, input, select, [role=img]')].filter(
         each => !(each.labels?.length || each.ariaLabel
             || each.tagName == 'BUTTON' && each.textContent))"""
     assert page.evaluate(f"{nameless}.map(each => each.outerHTML)") == []
@@ -112,8 +130,80 @@ def test_picking_watching_and_the_keyboard(serve, visit_studio):
     assert studio.click("Undo") == before  # A drag is one step.
 
 
-def test_a_group_is_chosen_by_its_picture(serve, visit_studio):
+def test_two_pages_two_studios_and_two_fingers(serve, visit_studio):
+    server, second = serve("young-c"), serve("young-a")
+    one, other = visit_studio(server, has_touch=True), visit_studio(server)
+    other.page.get_by_role("button", name="Object", exact=True).click()
+    assert one.fill("Seed", "5") == cells_of("young-c", seed=5)
+    expect(other.page.locator("#solid")).to_have_attribute("data-cells", one.settle())
+    expect(other.page.get_by_label("Seed", exact=True)).to_have_value("5")
+    expect(one.page.locator("#tile")).to_be_visible()
+    other.page.close()
+
+    before, fingers = one.click("Spots"), one.context.new_cdp_session(one.page)
+    small = one.stage.screenshot()
+    for kind, gaps in (("Start", [-40]), ("Start", [-40, 40]), ("Move", [-140, 140]), ("End", [])):
+        points = [{"x": 500 + gap, "y": 350, "id": n} for n, gap in enumerate(gaps)]
+        fingers.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+    assert one.settle() == before
+    assert one.stage.screenshot() != small
+
+    mine, theirs = one.stroke("Erase", (0.5, 0.5), (0.6, 0.5)), visit_studio(second)
+    painted = theirs.stroke("Erase", (0.4, 0.4), (0.6, 0.6))
+    assert (server.stop()[0], second.stop()[0]) == (0, 0)
+    again = visit_studio(serve())
+    assert again.settle() == painted
+    again.page.get_by_role("button", name="Show it", exact=True).click()
+    again.page.locator("#work button", has_text="young-c").click()
+    assert again.settle() == mine
+
+
+def test_things_advice_and_messages(serve, visit_studio, cli, monkeypatch):
+    monkeypatch.setenv("TMPDIR", temporary := tempfile.mkdtemp(dir=Path.cwd()))
     studio = visit_studio(serve("young-c"))
+    page = studio.page
+    studio.click("Film")
+    page.wait_for_function("() => document.getElementById('film').naturalWidth")
+    for folder in Path(temporary).iterdir():
+        shutil.rmtree(folder)
+    saved = Path(name := studio.export(".gif")).rename("saved.gif")
+    cli(*shlex.split(studio.command)[1:])
+    assert Path(name).read_bytes() == saved.read_bytes()
+
+    studio.click("Print")
+    studio.fill("Width", "wide")
+    expect(page.locator('#thing-controls [data-key="look.width"] .error')).to_be_visible()
+    page.click("#show-export")
+    page.click('#formats [name=".png"]')
+    expect(page.locator("#outcome")).to_contain_text("Nothing was exported")
+    page.keyboard.press("Escape")
+    studio.fill("Width", "")
+    studio.fill("Color 1", "navy, gold, white")
+    studio.fill("Style", "flat")
+    expect(page.locator("#unseen")).to_contain_text("only the first color and the last")
+    studio.click("look.style=bands")
+    expect(page.locator("#unseen")).to_be_hidden()
+
+    studio.preset("young-c")
+    studio.set("look.palette", "mono")
+    studio.set("balance", "0.8")
+    page.locator('#every [name="look.cut"]').check()
+    studio.settle()
+    expect(page.locator("#findings")).to_contain_text("would fall out")
+    marks = np.array(Image.open(io.BytesIO(studio.stage.screenshot()))).astype(int)
+    assert (marks[..., 0] > marks[..., 1] + 150).sum() > 500
+    studio.click("look.bridges=1.5mm")
+    expect(page.locator("#findings")).to_contain_text("0 pieces")
+    studio.preset("young-c")
+    studio.set("mask", "Hi")
+    expect(page.get_by_label("Words")).to_have_value("Hi")
+    studio.set("tone", "gone.png")
+    expect(page.locator('#every [data-key="tone"] .error')).to_contain_text(
+        "tone: the studio has no"
+    )
+    studio.click("Undo")
+
+    studio.preset("young-c")
     studio.page.click('#pattern-controls [name="symmetry"]')
     pictures = "[...document.querySelectorAll('#choices img')].filter(each => each.naturalWidth)"
     studio.page.wait_for_function(f"() => {pictures}.length == 18")
@@ -122,26 +212,37 @@ def test_a_group_is_chosen_by_its_picture(serve, visit_studio):
     assert studio.set("mask", '{text="<b>"}') == cells_of("young-c", mask={"text": "<b>"})
     assert cells_of(studio.export(".png")) == studio.settle()
 
+    old = studio.context.new_page()
+    old.add_init_script("CSS.supports = () => false")
+    old.goto(page.url)
+    expect(old.locator("body")).to_contain_text("needs a browser from 2024")
+
 
 def test_files_models_and_solids(serve, visit_studio):
-    logo = Image.new("RGBA", (300, 200))
-    ImageDraw.Draw(logo).ellipse((20, 20, 280, 180), "orange")
+    logo = Image.new("RGB", (300, 100), "white")
+    ImageDraw.Draw(logo).ellipse((20, 20, 280, 80), "yellow")
     logo.save("<img src=x onerror=alert(1)>.png")
-    Image.radial_gradient("L").save("photo.jpg")
-    trimesh.creation.box((16, 16, 16)).export("block.stl")
+    Image.radial_gradient("L").crop((0, 100, 256, 130)).save("photo.jpg")
+    drill = trimesh.creation.cylinder(2, 40)
+    trimesh.creation.box((16, 16, 16)).difference(drill).export("block.stl")
+    trimesh.creation.box((0.03, 0.01, 0.01)).export("tiny.ply")
     Path("junk.png").write_text("junk")
     for model, keys in (("multiscale", {"size": 64, "steps": 5}), ("shell", {"size": 48})):
         artkit.grow({"model": model} | keys).save(f"{model}.png")
     studio = visit_studio(serve("young-a"))
     page = studio.page
 
+    studio.fill("Color 2", "#123456")
     studio.open("<img src=x onerror=alert(1)>.png")
+    logo = artkit.grow(studio.export(".toml"))
+    assert (logo.recipe.look.colors[1], logo.cells.mean() > 0.1) == ("#123456", True)
     expect(page.get_by_role("alert")).to_contain_text("Filled as a logo")
     assert studio.open("photo.jpg") == cells_of("engraving", tone="photo.jpg")
     for model in ("multiscale", "shell"):
         assert studio.open(f"{model}.png") == cells_of(f"{model}.png")
     studio.open("junk.png")
     expect(page.get_by_role("alert")).to_contain_text("not an image")
+    assert "@" not in page.get_by_role("alert").text_content()
     studio.click("Undo")
 
     studio.open("block.stl")
@@ -149,6 +250,20 @@ def test_files_models_and_solids(serve, visit_studio):
     assert len(trimesh.load(studio.export(".stl")).faces) == int(
         page.get_attribute("#solid", "data-faces")
     )
+    seen = np.array(Image.open(io.BytesIO(studio.stage.screenshot()))).astype(int)
+    assert (seen[..., 1] > seen[..., 0] + 25).sum() > 200  # The hole is kept, and green.
+    studio.stroke("Fill", (0.45, 0.6))
+    studio.fill("Words", "A")
+    studio.stroke("Word", (0.6, 0.55))
+    studio.fill("Width", "20mm")
+    face, word = artkit.load(studio.export(".toml")).marks
+    assert (face.face[1], face.plain, word.path[0][0]) == (-8, True, 8)
+    studio.open("tiny.ply")
+    expect(page.locator("#badge")).to_contain_text("7")
+    expect(page.locator("#unit")).to_contain_text("m: 30 mm long")
+    studio.fill("Unit of the file", "m")
+    assert 30 <= float(page.text_content("#badge").split()[0]) < 33
+
     studio.preset("knot")
     page.get_by_label("Printed in").select_option("filament")
     expect(page.locator("#findings")).to_contain_text("needs supports")

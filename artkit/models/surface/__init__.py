@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from artkit.models import young
 from artkit.models.model import SEED, Control, Keys, Model, imported
-from artkit.recipe.schema.surface import SurfaceRecipe
+from artkit.recipe.schema.surface import SurfaceRecipe, ends
 
+_BRUSHES = ("plain", "spots", "stripes", "larger", "finer", "flow", "restore", "fill", "word")
 _MM_A_CELL = 0.6  # From an `r1` in the picker to a `feature`.
 
 
@@ -36,5 +37,10 @@ MODEL = Model(
     size=_size,
     resized=lambda recipe, size: {"feature": size},
     ideas=lambda recipe, dice: young.shared_ideas(dice),
+    brushes=lambda recipe: _BRUSHES,
+    painted=imported("artkit.models.surface.brushes:painted"),
+    usual=lambda recipe, key: sum(ends(getattr(recipe, key))) / 2,
+    following=imported("artkit.models.surface.brushes:following"),
+    lettered=imported("artkit.models.surface.brushes:lettered"),
     picker=replace(young.PICKER, pick=_pick, place=_place),
 )

@@ -92,6 +92,11 @@ class Sites:
         return KDTree(self.places, balanced_tree=False, compact_nodes=False)
 
     @cached_property
+    def own_faces(self) -> np.ndarray:
+        """The face of the object as it came that each cell lies on."""
+        return self.own.near.nearly_closest(self.places)[1] if self.curved else self.spots.faces
+
+    @cached_property
     def links(self) -> csr_array:
         """Which cells lie side by side, and not on the two sides of a wall."""
         one, other = self.tree.query_pairs(1.9 * self.pitch, output_type="ndarray").T

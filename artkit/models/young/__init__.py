@@ -6,7 +6,7 @@ from artkit import models
 from artkit.models.model import SEED, Control, Dice, Keys, Model, Picker, imported
 from artkit.recipe.schema.base import sources_in
 from artkit.recipe.schema.groups import SYMMETRIES
-from artkit.recipe.schema.maps import Map
+from artkit.recipe.schema.maps import Map, Text
 from artkit.recipe.schema.young import YoungRecipe
 
 BALANCE = Control("balance", "Holes to spots", (0.7, 1.8, 0.01))
@@ -32,6 +32,40 @@ def _with_map(recipe: YoungRecipe, key: str) -> Keys:
     return (
         changes | {"steps": min(recipe.steps, _MAPPED_STEPS)} if key in ("angle", "scale") else {}
     )
+
+
+def _brushes(recipe: YoungRecipe) -> tuple[str, ...]:
+    """Spots and flow need a kernel that is whole, made from radii, and has a ring."""
+    if len(recipe.size) > 2:
+        return ()
+    is_usual = recipe.kernel is None and recipe.neighborhood == "full"
+    is_usual &= bool(np.min(recipe.r1) < np.max(recipe.r2))
+    shaping: tuple[str, ...] = ("spots", "stripes", "larger", "finer", "flow") if is_usual else ()
+    # A threshold decides for itself where spots are, and a few cells cannot be made finer.
+    idle = {"spots": recipe.threshold != 0, "finer": _size(recipe) < 2.8 and recipe.scale == 1}
+    return (*(each for each in shaping if not idle.get(each)), "erase", "restore")
+
+
+def _usual(recipe: YoungRecipe, key: str) -> float | None:
+    from artkit.models.young.painting import values_of
+
+    return float(np.median(values_of(recipe, key)))
+
+
+def _lettered(recipe: YoungRecipe, words: str) -> Keys:
+    """The first words make the tile wide and its features fine, so that they can be read."""
+    if not words:
+        return {"mask": None} if isinstance(recipe.mask, Text) else {}
+    keys: Keys = {"mask": {"text": words}}
+    if (
+        recipe.mask is None
+        and recipe.tone is None
+        and recipe.start is None
+        and len(recipe.size) == 2
+    ):
+        keys |= {"size": [1400, 560], "symmetry": "p1", "steps": min(recipe.steps, _MAPPED_STEPS)}
+        keys |= _resized(recipe, min(_size(recipe), 4.5))
+    return keys
 
 
 def shared_ideas(dice: Dice) -> list[Keys]:
@@ -112,8 +146,10 @@ MODEL = Model(
     resized=_resized,
     ideas=_ideas,
     picker=PICKER,
-    paints=("balance", "scale", "angle", "mask"),
-    values=imported("artkit.models.young.setup:values_to_paint"),
+    brushes=_brushes,
+    painted=imported("artkit.models.young.painting:painted"),
+    usual=_usual,
+    lettered=_lettered,
     with_map=_with_map,
     headings=("Flow", "Tiles", "Op-art", "From pictures", "Solids"),
     heading=_heading,

@@ -11,6 +11,7 @@ from artkit.inputs.images.picture import WHITE
 from artkit.models.grids import grid_of
 from artkit.models.growth import Drawn
 from artkit.models.young.maps import Maps
+from artkit.models.young.painting import erased
 from artkit.models.young.symmetry import fold_tile
 from artkit.recipe.schema.maps import ImageMap, Regions, Text, sample
 from artkit.recipe.schema.sources import Source
@@ -34,6 +35,12 @@ def drawn(
         opaque = fold_tile(1 - fit_image(tone.cutout.data, recipe.shape, tone.fit) / WHITE, recipe)
         stencil = opaque if stencil is None else np.minimum(stencil, opaque)
         roughness = max(roughness, roughness_of(tone.cutout, recipe.shape))
+    if recipe.painted and (rubbed := erased(recipe)) is not None:
+        left = fold_tile(1 - rubbed, recipe)
+        stencil, roughness = (
+            left if stencil is None else np.minimum(stencil, left),
+            roughness or 0.5,
+        )
     values = engraved(wraps) if engraved else None
     if values is not None:
         cells = _without_specks((values > 0) & (True if stencil is None else stencil > 0.5))

@@ -25,8 +25,9 @@ def film(recipe: YoungRecipe, grown: Growth, most: int | None, loop: bool) -> Fi
         )
         length = facts["period"] * laps
         count = min(length, most or 600)
-        # It goes on from its last cells, unless `tone` or its lattice has changed those.
-        start = grown.cells if recipe.tone is None and not recipe.is_hexagonal else None
+        # It goes on from its last cells, unless `tone`, paint or its lattice has changed those.
+        is_changed = recipe.tone is not None or recipe.is_hexagonal or recipe.painted
+        start = None if is_changed else grown.cells
         first = facts["onset"] if start is None else 0
         phase = recipe.steps - first if start is None else 0
         moments = [divmod(phase + i * length // count, facts["period"]) for i in range(count)]
@@ -52,9 +53,11 @@ def film(recipe: YoungRecipe, grown: Growth, most: int | None, loop: bool) -> Fi
             return Growth(cells.reshape(recipe.lattice), grown.wraps)
 
         for laps, step in moments:
-            unmoved = state(step)
+            unmoved, shown = state(step), recipe.steps if loop or step == wanted[-1] else step
             slid = (unmoved, tuple(laps * each for each in shift)) if any(shift) else None
-            yield run.toned(Growth(moved(unmoved.cells, shift, laps), grown.wraps, slid=slid))
+            yield run.toned(
+                Growth(moved(unmoved.cells, shift, laps), grown.wraps, slid=slid), shown
+            )
 
     return Film(len(moments), frames(), loop)
 

@@ -26,7 +26,11 @@ class Kernel:
     as_written: bool = False  # With neither `w2` nor `balance`, w2 is -1 rather than balanced.
 
 
-def build_kernel(recipe: YoungRecipe, angle: float, scale: float) -> Kernel:
+def build_kernel(
+    recipe: YoungRecipe, angle: float, scale: float, stretch: float | None = None
+) -> Kernel:
+    """A `stretch` takes the place of the recipe's own."""
+    recipe = recipe.model_copy(update={"stretch": stretch}) if stretch else recipe
     if recipe.is_hexagonal:
         return _hexagonal(recipe, angle, scale)
     kernel = (_from_radii if recipe.kernel is None else _own)(recipe, angle, scale)

@@ -1,17 +1,18 @@
-"""Kernels that vary over the grid: maps of `angle` and `scale` are rounded to a few levels, and
-each cell sends the kernel of its own pair of them."""
+"""Kernels that vary over the grid: maps of `angle`, `scale` and `stretch` are rounded to a few
+levels, and each cell sends the kernel of its own."""
 
 from dataclasses import dataclass
 from math import prod
 
 import numpy as np
 
+from artkit.errors import listed
 from artkit.machine import require_memory
 from artkit.models.young.kernel import Kernel, build_kernel, centered
 from artkit.models.young.maps import Maps
 from artkit.models.young.symmetry import TURNS, check_kernels, fold, fold_angles
 from artkit.recipe.schema.maps import Map
-from artkit.recipe.schema.young import SCALES_AN_OCTAVE, YoungRecipe
+from artkit.recipe.schema.young import SCALES_AN_OCTAVE, STRETCHES_AN_OCTAVE, YoungRecipe
 
 _BYTES_A_WEIGHT = 48  # Its inner and ring parts, its weight, and the engine's copies.
 
@@ -37,7 +38,8 @@ def is_round(recipe: YoungRecipe) -> bool:
 
 def find_levels(maps: Maps) -> Levels:
     recipe = maps.recipe
-    scales, sizes = _scales(maps)
+    scales, sizes = _powers(maps, "scale", SCALES_AN_OCTAVE)
+    stretches, lengths = _powers(maps, "stretch", STRETCHES_AN_OCTAVE)
     if not isinstance(recipe.angle, Map):
         angles, turns = [recipe.angle], np.zeros((1,) * len(recipe.size), np.uint16)
     elif is_round(recipe):
@@ -45,28 +47,31 @@ def find_levels(maps: Maps) -> Levels:
     else:
         turns, count = _turns(maps, scales)
         angles = [360 / TURNS * turn for turn in range(count + recipe.is_hexagonal)]
-    if len(angles) == 1 == len(scales):
-        kernels, which = [build_kernel(recipe, angles[0], scales[0])], None
+        if stretches[0] == 1 and is_round(recipe.model_copy(update={"stretch": 1.0})):
+            turns = turns * (lengths > 0)
+    counts = len(scales), len(stretches), len(angles)
+    if counts == (1, 1, 1):
+        kernels, which = [build_kernel(recipe, angles[0], scales[0], stretches[0])], None
     else:
-        pairs = sizes * np.uint16(len(angles)) + turns
-        is_used = np.zeros(len(scales) * len(angles), bool)
-        is_used[pairs] = True
-        used = [divmod(pair, len(angles)) for pair in np.flatnonzero(is_used).tolist()]
+        numbers = (sizes * np.uint16(counts[1]) + lengths) * np.uint16(counts[2]) + turns
+        is_used = np.zeros(prod(counts), bool)
+        is_used[numbers] = True
+        used = np.argwhere(is_used.reshape(counts)).tolist()
         _check_memory(recipe, len(used), build_kernel(recipe, 45.0 * (len(angles) > 1), scales[-1]))
         kernels = centered(
-            [build_kernel(recipe, angles[turn], scales[size]) for size, turn in used]
+            [build_kernel(recipe, angles[turn], scales[n], stretches[m]) for n, m, turn in used]
         )
-        for number, (_, turn) in enumerate(used):
+        for number, (*_, turn) in enumerate(used):
             if recipe.is_hexagonal and turn == len(angles) - 1 > 0:  # No angle suits it there.
                 kernels[number] = Kernel(0 * kernels[0].inner, 0 * kernels[0].ring, kernels[0].one)
-        which = (np.cumsum(is_used) - 1).astype(np.uint16)[pairs] if len(used) > 1 else None
+        which = (np.cumsum(is_used) - 1).astype(np.uint16)[numbers] if len(used) > 1 else None
     if len(angles) == 1:
         check_kernels(recipe, kernels)
     return Levels(kernels, which)
 
 
 def _check_memory(recipe: YoungRecipe, count: int, largest: Kernel) -> None:
-    keys = " and ".join(key for key in ("angle", "scale") if isinstance(getattr(recipe, key), Map))
+    keys = listed(key for key in ("angle", "scale", "stretch") if key in recipe.maps())
     *rows, width = largest.inner.shape
     require_memory(
         _BYTES_A_WEIGHT * count * prod(rows) * (width + 32),
@@ -75,17 +80,17 @@ def _check_memory(recipe: YoungRecipe, count: int, largest: Kernel) -> None:
     )
 
 
-def _scales(maps: Maps) -> tuple[list[float], np.ndarray]:
-    """The scales from the least to the greatest, and which of them each cell has."""
+def _powers(maps: Maps, key: str, an_octave: int) -> tuple[list[float], np.ndarray]:
+    """The levels of a key from the least to the greatest, and which of them each cell has."""
     recipe = maps.recipe
-    if not isinstance(recipe.scale, Map):
-        return [recipe.scale], np.zeros((1,) * len(recipe.size), np.uint16)
-    steps = maps.values("scale")
+    if not isinstance(value := getattr(recipe, key), Map):
+        return [value], np.zeros((1,) * len(recipe.size), np.uint16)
+    steps = maps.values(key)
     np.log2(steps, out=steps)
-    steps = fold(_nearest(steps, SCALES_AN_OCTAVE), recipe)
+    steps = fold(_nearest(steps, an_octave), recipe)
     low, high = int(steps.min()), int(steps.max())
-    scales = [2 ** (step / SCALES_AN_OCTAVE) for step in range(low, high + 1)]
-    return scales, (steps - low).astype(np.uint16)
+    levels = [2 ** (step / an_octave) for step in range(low, high + 1)]
+    return levels, (steps - low).astype(np.uint16)
 
 
 def _turns(maps: Maps, scales: list[float]) -> tuple[np.ndarray, int]:

@@ -9,7 +9,7 @@ from artkit.models.grids import grid_of
 from artkit.recipe.schema.maps import ArrayMap, Map, sample
 from artkit.recipe.schema.young import YoungRecipe
 
-_DEFAULTS = {"density": 0.15, "balance": 1.0, "scale": 1.0, "tone": 0.5}
+_DEFAULTS = {"density": 0.15, "balance": 1.0, "scale": 1.0, "stretch": 1.0, "tone": 0.5}
 
 
 @dataclass(frozen=True)

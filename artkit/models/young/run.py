@@ -1,9 +1,10 @@
 """A run of Young's automaton, and what it reports."""
 
 import time
+from copy import copy
 from dataclasses import replace
-from functools import partial
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, cast
 
 import numpy as np
 
@@ -14,7 +15,10 @@ from artkit.models.growth import Growth
 from artkit.models.run import Run
 from artkit.models.young.drawn import drawn
 from artkit.models.young.hexagonal import tile_values
-from artkit.models.young.setup import set_up, start_cells
+from artkit.models.young.painting import STEPS, Retouch, retouch_of
+from artkit.models.young.setup import Setup, set_up, start_cells
+from artkit.models.young.toning import Toning
+from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.maps import Map
 from artkit.recipe.schema.young import YoungRecipe
 
@@ -24,7 +28,7 @@ _ADVANCE_SECONDS = 0.04  # Long enough for a small pattern to grow while a large
 class YoungRun(Run):
     def __init__(self, recipe: YoungRecipe, device: str, start: np.ndarray | None = None) -> None:
         self.steps, self._setup = recipe.steps, set_up(recipe, device)
-        self._recipe, rule = recipe, self._setup.rule
+        self._recipe, self._device, rule = recipe, device, self._setup.rule
         start = start_cells(recipe, rule, device) if start is None else start
         with KERNEL_LOCK:
             self._engine = open_engine(rule, device)
@@ -48,17 +52,62 @@ class YoungRun(Run):
                     break
 
     def look(self) -> Growth:
-        return self.toned(self.as_grown())
+        return self.toned(self.as_grown(), self.steps if self.done else self.now)
 
-    def toned(self, growth: Growth) -> Growth:
-        """On its tile, with its `tone`, and with what its edge is drawn from."""
-        recipe, engraved, between = self._recipe, None, None
+    def repainted(self, recipe: Recipe) -> Run | None:
+        if (
+            recipe.model_copy(update={"painted": self._recipe.painted}).what_grows()
+            != self._recipe.what_grows()
+        ):
+            return None
+        run = copy(self)
+        run._recipe = cast(YoungRecipe, recipe)
+        vars(run).pop("_retouch", None)
+        return run
+
+    @cached_property
+    def _retouch(self) -> tuple[Retouch, Setup]:
+        retouch = retouch_of(self._recipe)
+        return retouch, set_up(retouch.recipe, self._device)
+
+    def _retouched(self, cells: np.ndarray, steps: int) -> np.ndarray:
+        """A threshold that no sum reaches holds a cell as it is."""
+        retouch, rule = self._retouch[0], self._retouch[1].rule
+        far = 2 * sum(term.reach(rule.levels is not None) for term in rule.terms) or 1
+        held = np.where(retouch.free, rule.threshold, np.where(cells, -far, far))
+        rule = replace(rule, threshold=held)
+        start = np.where(retouch.anew, retouch.start, cells)
+        start = start if rule.allowed is None else start & rule.allowed
+        with KERNEL_LOCK:
+            automaton = Automaton(rule, open_engine(rule, self._device).stepper, start, steps)
+            while automaton.ending is None:
+                automaton.advance(0)
+        return automaton.ending.cells
+
+    def toned(self, growth: Growth, step: int) -> Growth:
+        """As it is at that `step`: painted, on its tile, with its `tone`, and with what its edge is
+        drawn from."""
+        recipe, toning = self._recipe, self._setup.toning
+        if not recipe.painted:
+            return self._on_its_tile(growth, recipe, toning)
+        plain = self._on_its_tile(growth, recipe.model_copy(update={"painted": None}), None)
+        cells = self._retouched(growth.cells, min(step, STEPS))
+        has_measures = not growth.blank and toning is None
+        growth = replace(growth, cells=cells, slid=None, unpainted=plain if has_measures else None)
+        if growth.blank and cells.any() and not cells.all():
+            warnings = tuple(each for each in growth.warnings if each != growth.blank)
+            growth = replace(growth, warnings=warnings, blank="")
+        return self._on_its_tile(growth, recipe, self._retouch[1].toning)
+
+    @staticmethod
+    def _on_its_tile(growth: Growth, recipe: YoungRecipe, toning: Toning | None) -> Growth:
+        engraved, between = None, None
         if recipe.is_hexagonal:
             passes = 1 + int(np.min(recipe.radii(1)) >= 4 and not isinstance(recipe.scale, Map))
             between = tile_values(growth.cells, recipe.size[1], passes)
             growth = replace(growth, cells=between > 0)
-        if self._setup.toning is not None:
-            values, engraved = self._setup.toning.engraved(growth.cells)
+        if toning is not None:
+            values, engraved = toning.engraved(growth.cells)
             growth = replace(growth, cells=values > 0, values=values, slid=None, is_engraving=True)
         if growth.cells.ndim > 2:
             return growth

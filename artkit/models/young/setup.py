@@ -125,17 +125,6 @@ def kernel_weights(recipe: YoungRecipe) -> tuple[np.ndarray, str]:
     return weights, f"{near} cells at w1 = {recipe.w1:g}, {far} at w2 = {setup.w2:g}"
 
 
-def values_to_paint(recipe: YoungRecipe, key: str) -> np.ndarray:
-    """A `w2` counts as the `balance` that it amounts to."""
-    maps = Maps(recipe)
-    if key == "mask":
-        return np.ones((1, 1)) if recipe.mask is None else maps.values(key).clip(0, 1)
-    if key != "balance" or recipe.balance is not None:
-        return maps.values(key)
-    level = set_up(recipe).level
-    return np.ones((1, 1)) if recipe.w2 is None or not level else maps.values("w2", level) / level
-
-
 def level_w2(recipe: YoungRecipe, inner: int, ring: int) -> Fraction:
     """The `w2`, in ten-thousandths, at which the ring weighs as much as the inner cells."""
     return Fraction(-round(recipe.w1 * PLACES) * inner, ring) if ring else Fraction()

@@ -23,11 +23,15 @@ from artkit.recipe.schema.values import show
 @dataclass(frozen=True, eq=False)
 class Home:
     """Where a recipe came from. Without a `folder` it can open nothing, and has only the files
-    that it `carries`. `opened` is shared by all the recipes of one load."""
+    that it `carries`. `opened` is shared by all the recipes of one load. `lacks` says what is
+    wrong with any other name."""
 
     folder: Path | None
     carries: Mapping[str, Source] = field(default_factory=dict)
     opened: dict[Any, Source] = field(default_factory=dict)
+    lacks: str = (
+        "the copy of {} has been lost from this recipe, which may not open files. Make it again."
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +55,7 @@ class Named:
         if name in home.carries:
             return home.carries[name]
         if home.folder is None:
-            raise ArtkitError(
-                f"{self.key}: the copy of {name} has been lost from this recipe, which may not "
-                "open files. Make it again."
-            )
+            raise ArtkitError(f"{self.key}: {home.lacks.format(name)}")
         try:
             # A copy of a preset still finds the picture that ships with it.
             shipped = not os.path.exists(home.folder / name) and find_picture(name)

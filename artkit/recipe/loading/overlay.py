@@ -1,7 +1,9 @@
 """Lay changes over a recipe's keys, the way that an artist means them."""
 
+import re
 from typing import Any
 
+from artkit.errors import ArtkitError
 from artkit.recipe.loading.files import Named
 from artkit.recipe.schema import DEFAULT_MODEL
 from artkit.recipe.schema.maps import KINDS
@@ -32,6 +34,15 @@ def overlay(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
             changes["solid"] = {"height": None} | solid  # It was that of a built-in object.
     if isinstance(mark := changes.get("marks"), dict):
         changes["marks"] = _with_last_changed(data.get("marks"), mark)
+    for key in [each for each in changes if re.fullmatch(r"marks\[\d{1,6}\]", each)]:
+        marks, number = changes.get("marks", data.get("marks")), int(key[6:-1])
+        marks = [marks] if isinstance(marks, dict) else list(marks or ())
+        if not 1 <= number <= len(marks):
+            raise ArtkitError(f"{key}: there are {len(marks)} marks. Add one with marks.KEY.")
+        new, old = changes.pop(key), marks[number - 1]
+        is_change = isinstance(new, dict) and isinstance(old, dict)
+        marks[number - 1 : number] = [merge(old, new) if is_change else new] * (new is not None)
+        changes["marks"] = marks
     size, start = changes.get("size"), changes.get("start")
     if isinstance(size, int) and _axes(data.get("size")) == 3:
         changes["size"] = [size] * 3

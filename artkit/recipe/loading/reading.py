@@ -150,6 +150,8 @@ def _tidy(value: Any, home: Home, path: tuple[str, ...], depth: int = 0) -> Any:
             item = _tidy({rest: item} if dot else item, home, (*path, name), depth + 1)
             if name in table and not (dot or isinstance(item, dict)):
                 raise ArtkitError(f"{name}: this key is set twice, once as {given}. Remove one.")
+            if name.startswith("marks") and isinstance(table.get(name), dict):
+                item = table[name] | item if isinstance(item, dict) else item
             table[name] = merge(table, {name: item})[name] if name in table else item
         return table
     if isinstance(value, list | tuple):

@@ -104,7 +104,18 @@ class Recipe(Table):
         grids = [
             s
             for s in sources_in(
-                data, ("kernel", "solid", "layers", "pattern", "grown", "letters", "font", "marks")
+                data,
+                (
+                    "kernel",
+                    "solid",
+                    "layers",
+                    "pattern",
+                    "grown",
+                    "letters",
+                    "font",
+                    "marks",
+                    "painted",
+                ),
             )
             if s.kind != "mesh" and s.data.ndim > 1
         ]

@@ -93,3 +93,16 @@ def source_of(*kinds: str) -> Any:
         raise ValueError(f"{show(value)} does not fit. Give the path of {names}.")
 
     return check
+
+
+def painting(layers: int) -> Any:
+    """A check that a key holds what the studio's brushes painted, in so many 16-bit layers."""
+
+    def check(value: Any) -> Source:
+        data = source_of("array")(value).data
+        if data.dtype != np.uint16 or data.ndim != 3 or len(data) != layers:
+            raise ValueError("it is not a painting from the studio. Remove it.")
+        found: Source = value
+        return found
+
+    return check

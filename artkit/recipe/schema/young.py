@@ -10,7 +10,7 @@ from pydantic import model_validator
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.groups import HEXAGONAL, SYMMETRIES, check_grid, hexagonal_size
 from artkit.recipe.schema.maps import AS_PLAIN, ImageMap, Map, Varying
-from artkit.recipe.schema.sources import Source, Takes, source_of
+from artkit.recipe.schema.sources import Source, Takes, painting, source_of
 from artkit.recipe.schema.values import (
     ANGLE,
     Accepts,
@@ -24,7 +24,7 @@ from artkit.recipe.schema.values import (
 )
 
 MOST_RADIUS = {2: 2000, 3: 150}
-SCALES_AN_OCTAVE = 8
+SCALES_AN_OCTAVE, STRETCHES_AN_OCTAVE = 8, 4
 GAUSSIAN_REACH = 2  # In radii; there the profile has fallen below a thousandth.
 METRICS = {"euclidean": 2.0, "taxicab": 1.0, "supremum": math.inf}
 _COMPASS = {
@@ -44,6 +44,7 @@ _STENCIL = {"black": 1, "white": 0, "fit": "contain"}
 _DARK_IS_ON = Varying(Number(-1e9, 1e9), {"image": _STENCIL, "regions": {"value": 1}})
 _ANGLES = Varying(ANGLE, {"image": {"black": 90, "white": 0}}, angles=True)
 _SCALES = Varying(Number(0.05, 20), {"image": {"black": 0.6, "white": 1.6}})
+STRETCHES = Varying(Number(1, 8), {"image": {"black": 3, "white": 1}})
 _TONES = Varying(Number(0, 1), {"image": {"black": 0.88, "white": 0.1}})
 _THRESHOLDS = Varying(Number(-1e9, 1e9, four_places=True), {"text": {"black": -3000, "white": 0}})
 _RADII = Several(Number(0, MOST_RADIUS[2], above=True), 2, 3, alone=True)
@@ -147,8 +148,9 @@ class YoungRecipe(Recipe):
     angle: Annotated[float | Map, checked(_ANGLES), AS_PLAIN] = 0.0
     """Turns the kernel of a tile clockwise, in degrees. A map is read at the sender's position, and
     rounded to multiples of 7.5."""
-    stretch: Annotated[float, checked(Number(1, 8))] = 1.0
-    """How strongly stripes run along `angle`; along x in a volume. Try 2."""
+    stretch: Annotated[float | Map, checked(STRETCHES), AS_PLAIN] = 1.0
+    """How strongly stripes run along `angle`; along x in a volume. Try 2. A map is read at the
+    sender's position, and rounded to four steps for each doubling."""
     scale: Annotated[float | Map, checked(_SCALES), AS_PLAIN] = 1.0
     """Multiplies the radii, and so the size of the features. A map is read at the sender's
     position, and rounded to eight steps for each doubling."""
@@ -176,6 +178,9 @@ class YoungRecipe(Recipe):
     """The wallpaper group that the pattern keeps at every step. The start and the maps are folded
     to fit it. In a volume it holds in every layer. With `p3` to `p6m`, the tile is √3 times as tall
     as `size` is wide."""
+    painted: Annotated[Source | None, checked(painting(6)), Accepts("a file"), Takes.FILE] = None
+    """Set by the studio's brushes: how they shift the keys at each place. The pattern grows without
+    it first, and then again only where it was painted."""
 
     @classmethod
     def prepare(cls, data: dict[str, Any]) -> dict[str, Any]:
@@ -239,24 +244,27 @@ class YoungRecipe(Recipe):
             return self
         return self.model_copy(update={"density": float(f"{1 / signal:.1g}")})
 
-    def radii(self, scale: float) -> list[tuple[float, ...]]:
-        """`r1` and `r2` along each axis, stretched and scaled."""
-        axes = len(self.size)
+    def radii(self, scale: float, stretch: float | None = None) -> list[tuple[float, ...]]:
+        """`r1` and `r2` along each axis, scaled; and by default stretched as far as anywhere."""
+        axes, stretch = len(self.size), stretch or self._largest("stretch", STRETCHES_AN_OCTAVE)
         found = [r if isinstance(r, tuple) else (r,) * axes for r in (self.r1, self.r2)]
-        if self.stretch == scale == 1:
+        if stretch == scale == 1:
             return found
-        factors = [(along, across, across) for along, across in stretch_factors(self.stretch)]
+        factors = [(along, across, across) for along, across in stretch_factors(stretch)]
         return [
             tuple(max(round(r * by * scale, 4), 0.0001) for r, by in zip(radii, each, strict=False))
             for radii, each in zip(found, factors, strict=True)
         ]
 
     def _largest_scale(self) -> float:
-        if not isinstance(self.scale, Map):
-            return self.scale
-        plain = [1.0] * (getattr(self.scale, "background", 0) is None)
-        octaves = math.log2(max(*self.scale.extremes(), *plain, 0.05))
-        return float(2 ** (math.floor(octaves * SCALES_AN_OCTAVE + 0.5) / SCALES_AN_OCTAVE))
+        return self._largest("scale", SCALES_AN_OCTAVE)
+
+    def _largest(self, key: str, steps: int) -> float:
+        if not isinstance(value := getattr(self, key), Map):
+            return float(value)
+        plain = [1.0] * (getattr(value, "background", 0) is None)
+        octaves = math.log2(max(*value.extremes(), *plain, 0.05))
+        return float(2 ** (math.floor(octaves * steps + 0.5) / steps))
 
     @model_validator(mode="after")
     def _fits_the_grid(self) -> Self:
@@ -275,6 +283,8 @@ class YoungRecipe(Recipe):
                 f"past the limit of {most}. Lower it, or r1 and r2."
             )
         check_grid(self.symmetry, self.size)
+        if self.painted and axes == 3:
+            raise ValueError("painted: only a tile can be painted. Remove it.")
         if self.is_hexagonal and self.kernel is not None:
             raise ValueError(
                 f"kernel: its square cells cannot keep {self.symmetry}, which turns by thirds. "

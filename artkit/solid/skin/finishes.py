@@ -38,7 +38,7 @@ def _inlay(work: Work) -> Draft:
         if each.stamp.is_plain:
             inset -= each.prism(-deep - 0.1, band.root + 0.2, False)
         else:
-            inset += each.prism(-deep, 0.2, False)
+            inset += each.prism(-deep, band.root, False)
     return work.draft(outline, room, *work.cells.solid.split(inset))
 
 

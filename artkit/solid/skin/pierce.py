@@ -24,7 +24,7 @@ def pierce(work: Work) -> Draft:
     cells, wall, band = work.cells, work.plan.thickness, work.band
     outline, roomy, room = _openings(work, wall)
     letters = work.lettering(~roomy | (room <= 0), "a fit or a part too thin to pierce")
-    is_lettered = any(each.shape.area and not each.stamp.is_plain for each in letters)
+    is_lettered = any(each.shape.area for each in letters)
     if not is_lettered and not (outline.at(cells.places, cells.normals).inside > 0).any():
         raise _refusal(work, roomy)
 
@@ -39,11 +39,8 @@ def pierce(work: Work) -> Draft:
 
     shell = to_manifold(band.solid(outline, field, -wall - band.step, band.root))
     for each in letters:
-        if each.stamp.is_plain:
-            shell += each.prism(-0.9 * wall, band.root / 2, False)
-        else:
-            bridges = 1.5 * PROCESSES[work.plan.process].wall
-            shell -= each.stenciled(bridges).prism(-wall - band.step, band.root / 2, work.leans)
+        stencil = each.stenciled(1.15 * PROCESSES[work.plan.process].wall)
+        shell -= stencil.prism(-wall - band.step, band.root / 2, work.leans)
     shell ^= cells.solid
     own = cells.sites.own
     if not own.in_use.all():  # No cells lie on the others, so no band does.
@@ -78,8 +75,6 @@ def _openings(work: Work, wall: float) -> tuple[Outline, np.ndarray, np.ndarray]
         holes = ~holes
     free = work.beside_stamps(room)
     holes = holes & roomy & (cells.clear > 0.3 * cells.features) & (free > 0)
-    for stamp in work.stamps:
-        holes[stamp.rows[(stamp.held < 0) & ~stamp.hidden]] = False
     inside = pattern_inside(cells, bridged(cells, holes), 0.3)
     return Outline(cells, inside, cells.shares, free), roomy, room
 

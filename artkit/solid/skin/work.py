@@ -1,6 +1,6 @@
 """What every finish starts from, and how each ends."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -63,6 +63,10 @@ class Work:
         for stamp in self.stamps:
             rows = stamp.rows[~stamp.hidden]
             own = stamp.room[~stamp.hidden] + 0.25 * self.cells.features[rows]
+            if stamp.is_plain:  # Only openings must keep off, to leave it a window.
+                own = (
+                    own - 1.7 * self.cells.features[rows] if self.plan.name == "pierce" else np.inf
+                )
             room[rows] = np.minimum(room[rows], own)
         return room
 
@@ -71,6 +75,9 @@ class Work:
         for stamp in self.stamps:
             from artkit.solid.skin.letters import Letters
 
+            if stamp.is_plain and self.plan.name == "pierce":
+                window = stamp.shape.buffer(0.7 * float(np.median(self.cells.features[stamp.rows])))
+                stamp = replace(stamp, shape=window - stamp.shape, is_plain=False)
             letters, lost = Letters.of(stamp, self.cells, barred | self.ground.others)
             self.letters.append(letters)
             if lost > 0.01:

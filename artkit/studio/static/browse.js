@@ -2,6 +2,7 @@
 
 import { $, isPressed, make, press, showPng } from "./dom.js";
 import * as link from "./link.js";
+import { notify } from "./notices.js";
 
 const VARIATIONS = 8;
 let batch = 0;
@@ -21,8 +22,23 @@ function vary() {
   link.send({ do: "variations", seed: (batch = Date.now()) });
 }
 
+// Work that another studio left, which undo cannot reach.
+async function showWork() {
+  const cards = (await (await fetch("/work")).json()).map(({ line, name, used }) => {
+    const onclick = () => {
+      $("presets").close();
+      link.ask({ do: "resume", line });
+    };
+    const when = new Date(1000 * used).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+    return make("button", { onclick }, name, make("span", { className: "hint" }, when));
+  });
+  $("work").replaceChildren(...(cards.length ? [make("h3", {}, "Your other work"), ...cards] : []));
+  return cards.length;
+}
+
 async function showPresets() {
   $("presets").showModal();
+  showWork();
   if ($("cards").children.length) return;
   const sections = await (await fetch("/presets")).json();
   const section = ([heading, each]) => [make("h3", {}, heading), make("div", { className: "cards" }, ...each.map(card))];
@@ -31,6 +47,11 @@ async function showPresets() {
 
 export function setUpBrowsing() {
   $("show-presets").onclick = showPresets;
+  showWork().then((count) => {
+    if (!count || localStorage.otherWork === $("work").textContent) return;
+    localStorage.otherWork = $("work").textContent; // It is offered once.
+    notify("offer", "There is other work of yours.", "", make("button", { onclick: showPresets }, "Show it"));
+  });
   $("more").onclick = vary;
   $("show-variations").onclick = () => {
     const shown = !isPressed($("show-variations"));
@@ -41,7 +62,7 @@ export function setUpBrowsing() {
 
   let stale = false;
   link.on("changing", () => (stale = true));
-  link.on("command", () => { // It comes once a change has settled.
+  link.on("commands", () => { // It comes once a change has settled.
     if (stale && !$("variations").hidden) vary();
     stale = false;
   });

@@ -1,17 +1,13 @@
 // The panel. Its controls are made from the schema, and show the values that the server reports.
 
-import { $, make, press, setIcon } from "./dom.js";
+import { $, iconButton, make, press } from "./dom.js";
 import { chooseFile } from "./files.js";
 import * as link from "./link.js";
 
-let count = 0, model, updaters = [];
+let count = 0, built, plainly = {}, updaters = new Map();
 
 function helpOf(text = "") {
   return text.split("`").map((part, n) => (n % 2 ? make("code", {}, part) : part));
-}
-
-function iconButton(icon, label, onclick) {
-  return setIcon(make("button", { className: "icon", title: label, "aria-label": label, onclick }), icon);
 }
 
 // Each kind gives its field, what stands beside it, and how it shows a value.
@@ -25,20 +21,20 @@ const KINDS = {
     };
     field.oninput = () => send(false);
     field.onchange = () => send(true);
-    const show = (text, values) => {
-      const byW2 = key === "balance" && "w2" in values;
-      const number = Number(text ?? 1);
-      output.textContent = byW2 ? "w2" : Number.isNaN(number) ? "map" : number;
+    const show = (text, { sliders }) => {
+      const number = sliders[key] ?? Number(text ?? 1);
+      output.textContent = Number.isNaN(number) ? "map" : Number(number.toFixed(4));
       if (!Number.isNaN(number)) field.value = number;
     };
     return [field, output, show];
   },
-  choice({ key, options }) {
+  choice({ key, options: usual, label }) {
     const field = make("select", { onchange: () => link.change(key, field.value || null) });
-    const show = (text = "") => {
+    const show = (text = "", head) => {
+      const options = head.options[key] ?? usual;
       const listed = options.includes(text) ? options : [text, ...options];
-      const optional = text && !["model", "@flow", "solid.mesh"].includes(key) ? [""] : [];
-      const named = (value) => value.replace(/^[0-9a-f]{20}-/, "") || "default";
+      const optional = text && !["model", "@flow", "solid.mesh", "look.pen"].includes(key) ? [""] : [];
+      const named = (value) => (label !== key && plainly[value]) || value.replace(/^[0-9a-f]{20}-/, "") || "default";
       field.replaceChildren(...[...listed, ...optional].map((value) => make("option", { value }, named(value))));
       field.value = text;
     };
@@ -69,8 +65,8 @@ const KINDS = {
     const field = make("input", { type: "checkbox", onchange: () => link.change(key, field.checked) });
     return [field, "", (text) => (field.checked = text === "true")];
   },
-  text({ key }) {
-    const field = make("input", { type: "text", placeholder: "default", spellcheck: false });
+  text({ key, hint }) {
+    const field = make("input", { type: "text", placeholder: hint ?? "default", spellcheck: false });
     field.onchange = () => link.type(key, field.value);
     field.oninput = () => (field.dataset.typing = "yes");
     field.addEventListener("change", () => delete field.dataset.typing);
@@ -83,7 +79,7 @@ const KINDS = {
   },
 };
 
-export function control(spec, withHelp = false) {
+function control(spec, withHelp = false) {
   let [field, beside, show] = KINDS[spec.kind](spec);
   field.id = `control-${++count}`;
   field.name = spec.key;
@@ -95,37 +91,26 @@ export function control(spec, withHelp = false) {
   const note = make("p", { id: `${field.id}-note` });
   field.setAttribute("aria-describedby", note.id);
   const help = withHelp ? make("small", {}, ...helpOf(spec.help)) : "";
+  const element = make("div", { className: "control", "data-key": spec.key }, label, field, beside, note, help);
   let shown = null;
-  updaters.push((values, again) => {
-    const now = `${values[spec.key]} ${"w2" in values}`;
-    if (again || now !== shown) show(values[spec.key], values);
+  updaters.set(element, (head, again) => {
+    const now = `${head.values[spec.key]} ${head.sliders[spec.key]} ${head.options[spec.key]}`;
+    if (again || now !== shown) show(head.values[spec.key], head);
+    if (!withHelp) element.hidden = head.idle.includes(spec.key);
     shown = now;
   });
-  return make("div", { className: "control", "data-key": spec.key }, label, field, beside, note, help);
+  return element;
 }
 
 function build(specs) {
-  updaters = [];
-  for (const group of ["pattern", "look", "solid"]) {
-    $(`${group}-controls`).replaceChildren(...specs[group].map((spec) => control(spec)));
-  }
-  const sections = Map.groupBy(specs.every, (spec) => spec.section);
-  $("every-controls").replaceChildren(
-    ...[...sections].flatMap(([title, each]) => [make("h3", {}, title), ...each.map((spec) => control(spec, true))]),
-  );
-  const sized = (key, label) => control({ ...specs.every.find((spec) => spec.key === key), label });
-  $("export-size").replaceChildren(sized("look.pixels", "Pixels across"), sized("look.width", "Printed width"));
+  for (const group of ["pattern", "look"]) $(`${group}-controls`).replaceChildren(...specs[group].map((spec) => control(spec)));
+  const titles = [...new Set(specs.every.map((spec) => spec.section))];
+  const under = (title) => specs.every.filter((spec) => spec.section === title).map((spec) => control(spec, true));
+  $("every-controls").replaceChildren(...titles.flatMap((title) => [make("h3", {}, title), ...under(title)]));
 }
 
 export function setUpControls(schema) {
-  const swatches = Object.entries(schema.palettes).map(([name, colors]) => {
-    const onclick = () => link.change("look.palette", name);
-    const swatch = make("button", { title: name, "aria-label": name, onclick });
-    const stops = colors.map((color, n) => `${color} 0 ${(100 * (n + 1)) / colors.length}%`);
-    swatch.style.background = `linear-gradient(115deg, ${stops})`;
-    return swatch;
-  });
-  $("palettes").append(...swatches);
+  plainly = schema.options;
   $("search").oninput = ({ target }) => {
     for (const each of $("every-controls").querySelectorAll(".control")) {
       each.hidden = !each.textContent.toLowerCase().includes(target.value.toLowerCase());
@@ -133,12 +118,14 @@ export function setUpControls(schema) {
   };
   let wasRefused = false;
   link.on("refused", () => (wasRefused = true));
-  link.on("checked", ({ id, model: now, values }) => {
-    if (model !== now) build(schema.models[(model = now)]);
-    else if (id < link.asked) return; // The artist has moved on since.
-    for (const update of updaters) update(values, wasRefused);
+  link.on("checked", (head) => {
+    const { model, thing } = head, specs = schema.models[model];
+    if (model !== built?.model) build(specs);
+    else if (head.id < link.asked && !head.opened) return; // The artist has moved on since.
+    if (model !== built?.model || thing !== built?.thing) $("thing-controls").replaceChildren(...specs[thing].map((spec) => control(spec)));
+    built = { model, thing };
+    updaters = new Map([...updaters].filter(([element]) => element.isConnected));
+    for (const update of updaters.values()) update(head, wasRefused);
     wasRefused = false;
-    const chosen = "look.colors" in values ? "" : values["look.palette"];
-    for (const swatch of swatches) press(swatch, swatch.title === chosen);
   });
 }

@@ -40,6 +40,13 @@ const ICONS = {
   finer: "M12 6a6 6 0 1 0 .01 0M9.5 12h5",
   flow: "M3 16c6 2 7-9 17-8M16 4l4 4-4 4",
   erase: "M9 19l-5-5L14 4l7 7-8 8zM8 10l7 7M9 19h11",
+  plain: "M5 5h14v14H5z",
+  seeds: "M6 7h.1M13 5h.1M18 10h.1M10 12h.1M5 17h.1M15 18h.1",
+  fill: "M5 12l7-7 7 7-7 7zM5 12h14M20 17v2",
+  word: "M5 6h14M12 6v13M9 19h6",
+  eye: "M2 12c5-8 15-8 20 0-5 8-15 8-20 0zM12 9.5a2.5 2.5 0 1 0 .01 0",
+  bin: "M5 7h14M9 7V4h6v3M7 7l1 13h8l1-13",
+  turn: "M19 12a7 7 0 1 1-3-5.7M17 3v4h-4",
   restore: "M20 4l-9 10M11 14c-5-2-3 5-7 5 5 2 10 0 7-5z",
 };
 
@@ -52,6 +59,10 @@ export function setIcon(button, name) {
   button.querySelector("svg")?.remove();
   button.prepend(svg);
   return button;
+}
+
+export function iconButton(icon, label, onclick) {
+  return setIcon(make("button", { className: "icon", title: label, "aria-label": label, onclick }), icon);
 }
 
 export function showPng(image, bytes) {

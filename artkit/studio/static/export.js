@@ -1,7 +1,11 @@
-// Exports, with their progress; and the command that makes the same thing.
+// Exports, with their progress; and the command that writes the same file.
 
+import { withAdvice } from "./advice.js";
 import { $, make } from "./dom.js";
 import * as link from "./link.js";
+import { STOPPED } from "./notices.js";
+
+let commands = {}, chosen;
 
 function say(...lines) {
   $("outcome").replaceChildren(...lines);
@@ -12,18 +16,43 @@ function setWorking(working) {
   $("progress").removeAttribute("value");
 }
 
-export function setUpExport(formats) {
-  const buttons = formats.map(({ ending, label, solid }) => {
+function fail(text) {
+  setWorking(false);
+  say(make("p", { className: "error" }, withAdvice(text)));
+}
+
+function showCommand(ending = chosen) {
+  if (ending in commands || !Object.keys(commands).length) chosen = ending;
+  $("command-title").textContent = `The same ${chosen.split(".")[1].toUpperCase()}, from the command line`;
+  $("command").textContent = commands[chosen] ?? "…";
+}
+
+function takeCommands(head) {
+  Object.assign(commands, head.commands);
+  $("command-hint").hidden = !head.needs_recipe;
+  if (chosen) showCommand();
+}
+
+export function setUpExport({ things, formats }) {
+  const button = (ending) => {
     const onclick = () => {
       setWorking(true);
       say("Starting…");
-      link.send({ do: "export", format: ending });
+      if (!link.send({ do: "export", format: ending })) fail(STOPPED);
     };
-    const name = make("b", {}, ending.split(".")[1].toUpperCase());
-    return make("button", { onclick, name: ending, "data-flat": !solid && ending !== ".toml" }, name, label);
-  });
-  $("formats").append(...buttons);
-  $("show-export").onclick = () => $("export").showModal();
+    const hint = () => $("outcome").querySelector("a") || showCommand(ending);
+    const properties = { onclick, onfocus: () => showCommand(ending), onpointerenter: hint, name: ending };
+    return make("button", properties, make("b", {}, ending.split(".")[1].toUpperCase()), formats[ending]);
+  };
+  $("show-export").onclick = () => {
+    const { title, endings } = things[link.view.thing ?? "print"];
+    $("export-title").textContent = `Export the ${title.toLowerCase()}`;
+    $("formats").replaceChildren(...endings.map(button));
+    if ($("exporting").hidden) say();
+    chosen = endings[0];
+    showCommand();
+    $("export").showModal();
+  };
   $("cancel").onclick = () => {
     link.send({ do: "cancel" });
     setWorking(false);
@@ -31,31 +60,30 @@ export function setUpExport(formats) {
   };
   $("copy").onclick = async () => {
     await navigator.clipboard.writeText($("command").textContent);
-    say("Copied.");
+    $("copy").lastChild.textContent = "Copied";
+    setTimeout(() => ($("copy").lastChild.textContent = "Copy"), 1500);
   };
 
-  link.on("checked", ({ grid }) => {
-    for (const button of buttons) button.hidden = !grid.length && button.dataset.flat === "true";
+  link.on("checked", () => {
+    commands = {};
+    if (chosen) showCommand();
   });
-  link.on("command", ({ text, needs_recipe }) => {
-    $("command").textContent = text;
-    $("command-hint").hidden = !needs_recipe;
-  });
-  link.on("progress", ({ text, share }) => {
-    if ($("exporting").hidden) return;
+  link.on("commands", (head) => head.id >= link.asked && takeCommands(head));
+  link.on("progress", ({ of, text, share }) => {
+    if (of !== "export" || $("exporting").hidden) return;
     say(`${text}…`);
     share ? ($("progress").value = share) : $("progress").removeAttribute("value");
   });
-  link.on("exported", ({ ticket, name, lines }) => {
-    if ($("exporting").hidden) return; // Another tab's, or one that was canceled.
+  link.on("exported", (head) => {
+    if ($("exporting").hidden) return; // It was canceled.
+    const { ticket, name, lines } = head;
     setWorking(false);
+    takeCommands(head);
+    showCommand(head.ending);
     const download = make("a", { href: `/download/${ticket}`, download: name }, name);
-    say(download, ...lines.map((line) => make("p", { className: "hint" }, line)));
+    say(download, ...lines.map((line) => make("p", { className: "hint" }, withAdvice(line))));
     download.click();
   });
-  link.on("error", ({ of, text }) => {
-    if (of !== "export") return;
-    setWorking(false);
-    say(make("p", { className: "error" }, text));
-  });
+  link.on("error", ({ of, text }) => of === "export" && fail(text));
+  link.on("offline", () => $("exporting").hidden || fail(STOPPED));
 }

@@ -6,7 +6,8 @@ let socket;
 // Jobs that run beside the picture, which goes on even if they fail.
 export const ASIDES = ["export", "about", "variations"];
 
-// What the page wants to see: `pixels`, `solid`, the `step` being watched, the `mesh` that it has.
+// What the page wants to see: a `thing`, at so many `pixels`, at a `step`, with its `painting`. It also
+// says which `object` and `mesh` it has.
 export const view = {};
 export let asked = Date.now();
 
@@ -18,8 +19,11 @@ function tell(kind, head, body) {
   for (const listener of listeners[kind] ?? []) listener(head, body);
 }
 
+// False if the server is out of reach.
 export function send(request) {
-  if (socket?.readyState === WebSocket.OPEN) socket.send(JSON.stringify({ ...request, view }));
+  const isOpen = socket?.readyState === WebSocket.OPEN;
+  if (isOpen) socket.send(JSON.stringify({ ...request, view }));
+  return isOpen;
 }
 
 // For whatever changes the picture.
@@ -28,8 +32,7 @@ export function ask(request = { do: "look" }) {
     delete view.step;
     tell("changing", request);
   }
-  document.body.dataset.busy = "true";
-  send({ ...request, id: ++asked });
+  document.body.dataset.busy = `${send({ ...request, id: ++asked }) || !socket}`;
 }
 
 // `done` is false in the middle of a drag, which is one step to undo.
@@ -50,6 +53,7 @@ export function connect() {
   socket.onmessage = ({ data }) => {
     const length = new DataView(data).getUint32(0, true);
     const head = JSON.parse(new TextDecoder().decode(new Uint8Array(data, 4, length)));
+    if (head.is === "checked") document.body.dataset.busy = "true"; // Another page may have asked.
     tell(head.is, head, new Uint8Array(data, 4 + length));
     const over = head.finished || head.is === "refused" || (head.is === "error" && !ASIDES.includes(head.of));
     if (over && (head.id ?? asked) >= asked) document.body.dataset.busy = "false";

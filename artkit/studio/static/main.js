@@ -1,28 +1,24 @@
-// Puts the page together: the two views, undo, the theme and the keyboard.
+// Puts the page together: undo, the theme and the keyboard.
 
 import { setUpAtlas } from "./atlas.js";
 import { setUpBrowsing } from "./browse.js";
 import { chooseByNumber } from "./brush.js";
+import { setUpColors } from "./colors.js";
 import { setUpControls } from "./controls.js";
-import { $, all, press, setIcon } from "./dom.js";
+import { $, all, setIcon } from "./dom.js";
 import { setUpExport } from "./export.js";
 import { setUpFiles } from "./files.js";
 import * as link from "./link.js";
 import "./player.js";
 import * as solid from "./solid.js";
+import { setUpThings } from "./things.js";
 import * as tile from "./tile.js";
 
 history.replaceState(null, "", "/"); // The cookie holds the token from here on.
 for (const button of all("[data-icon]")) setIcon(button, button.dataset.icon);
 for (const button of all(".close")) button.onclick = () => button.closest("dialog").close();
 
-const stage = () => (link.view.solid ? solid : tile);
-function showSolid(wanted) {
-  Object.assign(link.view, { solid: wanted, step: undefined });
-  link.ask();
-}
-$("view-tile").onclick = () => showSolid(false);
-$("view-solid").onclick = () => showSolid(true);
+const stage = () => (link.view.thing === "object" ? solid : tile);
 $("zoom-in").onclick = () => stage().zoomBy(1.4);
 $("zoom-out").onclick = () => stage().zoomBy(1 / 1.4);
 $("fit").onclick = () => stage().fit();
@@ -42,17 +38,9 @@ for (const kind of ["checked", "refused"]) {
     $("redo").disabled = !redo;
   });
 }
-if (sessionStorage.solid) link.view.solid = sessionStorage.solid === "true";
-link.on("checked", ({ id, name, as_solid, grid, opened }) => {
+link.on("checked", ({ name }) => {
   $("name").textContent = name;
   document.title = `${name} · artkit studio`;
-  if (id < link.asked && !opened && "solid" in link.view) return;
-  link.view.solid = sessionStorage.solid = as_solid;
-  press($("view-tile"), !as_solid);
-  press($("view-solid"), as_solid);
-  $("view-tile").disabled = !grid.length;
-  for (const id of ["solid", "check", "solid-section"]) $(id).hidden = !as_solid;
-  for (const id of ["tile", "repeat"]) $(id).hidden = as_solid;
 });
 
 const SHORTCUTS = { "+": "zoom-in", "=": "zoom-in", "-": "zoom-out", 0: "fit", r: "repeat", ".": "step", " ": "play" };
@@ -72,8 +60,10 @@ document.onkeydown = (event) => {
 
 const schema = await (await fetch("/schema")).json();
 setUpControls(schema);
+setUpThings(schema.things);
+setUpColors(schema.palettes);
 setUpAtlas();
 setUpBrowsing();
-setUpExport(schema.formats);
+setUpExport(schema);
 setUpFiles(schema.most_upload);
 link.connect();

@@ -1,8 +1,10 @@
 // Errors and warnings go beside the control that they name, or else over the picture.
 
+import { withAdvice } from "./advice.js";
 import { $, all, make } from "./dom.js";
 import * as link from "./link.js";
 
+export const STOPPED = "The studio has stopped. Your work is kept: run artkit studio again, and open the address that it prints.";
 const lasting = new Map();
 let errors = [], warnings = [], lastKey = "";
 
@@ -10,7 +12,7 @@ export function notify(slot, text, kind = "", ...buttons) {
   lasting.get(slot)?.remove();
   lasting.delete(slot);
   if (!text) return;
-  lasting.set(slot, $("notices").appendChild(make("p", { className: kind }, text, ...buttons)));
+  lasting.set(slot, $("notices").appendChild(make("p", { className: kind }, withAdvice(text), ...buttons)));
 }
 
 function controlsFor(text, kind) {
@@ -19,7 +21,7 @@ function controlsFor(text, kind) {
   if (text.startsWith("The pattern is blank")) keys.push("balance");
   if (kind === "error") keys.push(lastKey);
   const each = keys.map((key) => all("aside .control").filter((control) => control.dataset.key === key));
-  return each.find((found) => found.some((control) => control.checkVisibility())) ?? [];
+  return each.find((found) => found.some((control) => !control.closest("details:not([open]), [hidden]"))) ?? [];
 }
 
 function show() {
@@ -29,7 +31,7 @@ function show() {
     const homeless = texts.filter((text) => {
       const controls = controlsFor(text, kind);
       for (const control of controls) {
-        Object.assign(control.querySelector("p"), { textContent: text, className: kind });
+        Object.assign(control.querySelector("p"), { className: kind }).replaceChildren(withAdvice(text));
         if (kind === "error") control.querySelector("input, select, button").setAttribute("aria-invalid", true);
       }
       const inSight = (control) => {
@@ -38,8 +40,8 @@ function show() {
       };
       return !controls.some(inSight);
     });
-    // The print check has its own place for warnings.
-    notify(kind, kind === "warning" && link.view.solid ? "" : homeless.join(" "), kind);
+    // The check of a thing has its own place for warnings.
+    notify(kind, kind === "warning" && link.view.thing !== "print" ? "" : homeless.join(" "), kind);
   }
 }
 
@@ -47,9 +49,9 @@ link.on("changing", (request) => {
   lastKey = request.key ?? "";
   notify("offer");
 });
-link.on("checked", () => {
-  if (!errors.length) return;
-  errors = [];
+link.on("checked", ({ thing }) => {
+  if (!errors.length && (thing === "print" || !warnings.length)) return;
+  [errors, warnings] = [[], thing === "print" ? warnings : []];
   show();
 });
 for (const kind of ["refused", "error"]) {
@@ -62,12 +64,12 @@ for (const kind of ["refused", "error"]) {
 for (const kind of ["picture", "mesh"]) {
   link.on(kind, (head) => {
     if (!head.finished || !(head.warnings.length || warnings.length)) return;
-    warnings = head.warnings;
+    warnings = link.view.thing === "print" ? head.warnings : [];
     show();
   });
 }
 link.on("offline", () => {
-  notify("link", "The studio has stopped. Your work is kept: run artkit studio again.", "error");
+  notify("link", STOPPED, "error");
   document.body.dataset.busy = "false";
 });
 link.on("online", () => notify("link"));

@@ -13,6 +13,7 @@ function setPlaying(now) {
 }
 
 function goTo(step) {
+  if (link.view.thing === "film") link.view.thing = "print";
   link.view.step = step < steps ? step : undefined;
   if (step >= steps) setPlaying(false);
   link.ask();
@@ -38,15 +39,13 @@ $("timeline").oninput = () => {
 };
 link.on("changing", () => playing && setPlaying(false));
 
-for (const kind of ["picture", "mesh"]) {
+for (const kind of ["picture", "mesh", "course", "object", "coat"]) {
   link.on(kind, (head) => {
-    $("fate").textContent = head.fate;
-    const rough = kind === "mesh" && !head.check;
-    const standIn = rough ? "Rough preview" : head.reduced ? "Reduced to fit. Zoom in for more." : "";
-    Object.assign($("badge"), { textContent: standIn, hidden: !standIn });
-    if (head.steps === undefined || head.id < link.asked) return;
-    steps = head.steps;
+    if (head.fate) $("fate").textContent = head.fate;
+    if ((head.steps === undefined && !head.finished) || head.id < link.asked) return;
+    steps = head.steps ?? steps;
     Object.assign($("timeline"), { max: steps, value: head.step ?? steps });
-    if (playing) timer = setTimeout(onward, FRAME_MS);
+    clearTimeout(timer);
+    if (playing && head.finished) timer = setTimeout(onward, FRAME_MS);
   });
 }

@@ -3,17 +3,18 @@
 const PLACE = `#version 300 es
 uniform mat3 turn;
 uniform vec3 middle, scale;
-uniform float markSize;
+uniform float markSize, perspective, lift;
 layout(location = 0) in vec3 place;
-layout(location = 1) in vec4 extra;
+layout(location = 1) in vec4 normal;
+layout(location = 2) in float tone;
 out vec3 seen, smoothNormal;
 out float share;
 void main() {
   seen = turn * (place - middle);
-  smoothNormal = turn * extra.xyz;
-  share = extra.w;
-  gl_Position = vec4(seen * scale, 1.0 - 0.28 * seen.z * -scale.z);
-  gl_Position.z -= markSize > 0.0 ? 0.02 : 0.0;
+  smoothNormal = turn * normal.xyz;
+  share = tone;
+  gl_Position = vec4(seen * scale, 1.0 - perspective * seen.z);
+  gl_Position.z -= lift;
   gl_PointSize = markSize;
 }`;
 
@@ -32,7 +33,7 @@ void main() {
   float light = 0.13 + 0.09 * normal.y + 0.85 * max(dot(normal, key), 0.0);
   light += 0.16 * max(dot(normal, normalize(vec3(0.8, -0.1, 0.5))), 0.0);
   float gleam = 0.13 * pow(max(dot(normal, normalize(key + vec3(0, 0, 1))), 0.0), 36.0);
-  float depth = mix(1.0, 0.3, smoothstep(0.38, 0.72, gl_FragCoord.z));
+  float depth = mix(1.0, 0.3, smoothstep(0.41, 0.66, gl_FragCoord.z));
   color = vec4(pow(((0.03 + 0.9 * pow(base, vec3(2.2))) * light + gleam) * depth, vec3(1.0 / 2.2)), 1);
 }`;
 
@@ -42,8 +43,16 @@ uniform vec4 tint;
 out vec4 color;
 void main() {
   float away = 2.0 * length(gl_PointCoord - 0.5);
-  float ring = smoothstep(1.0, 0.9, away) * smoothstep(0.58, 0.68, away) + smoothstep(0.26, 0.16, away);
+  float ring = (1.0 - smoothstep(0.9, 1.0, away)) * smoothstep(0.58, 0.68, away) + 1.0 - smoothstep(0.16, 0.26, away);
   color = vec4(tint.rgb, 1) * tint.a * ring;
+}`;
+
+const FLAT = `#version 300 es
+precision highp float;
+uniform vec4 tint;
+out vec4 color;
+void main() {
+  color = vec4(tint.rgb, 1) * tint.a;
 }`;
 
 function program(gl, fragment) {
@@ -59,4 +68,4 @@ function program(gl, fragment) {
   return made;
 }
 
-export const programs = (gl) => ({ surface: program(gl, SURFACE), mark: program(gl, MARK) });
+export const programs = (gl) => ({ surface: program(gl, SURFACE), mark: program(gl, MARK), flat: program(gl, FLAT) });

@@ -13,14 +13,17 @@ from artkit.compute import quick_start
 from artkit.errors import ArtkitError
 from artkit.machine import keep_freed_memory
 from artkit.studio.messages import Head, packed
-from artkit.studio.work import about, exports, pictures, solids, variations
+from artkit.studio.work import about, exports, live, pictures, sheets, solids, variations
 from artkit.studio.work.file_store import FileStore
 from artkit.studio.work.worker import Stopped, Worker
 
 _JOBS = {
     "warm up": pictures.warm_up,
-    "show": pictures.show,
-    "solid": solids.show,
+    "show": live.show,
+    "cut": sheets.show,
+    "plot": sheets.show,
+    "film": pictures.show_film,
+    "object": solids.show,
     "about": about.describe,
     "variations": variations.offer,
     "export": exports.export,
@@ -28,7 +31,9 @@ _JOBS = {
 
 
 def main(folder: str, nice: str) -> None:
-    out = os.fdopen(os.dup(1), "wb")
+    orders, out = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # On Windows, a library hangs as it loads if another thread is waiting on standard input.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # Whatever a library prints must not be taken for a message.
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server.
     keep_freed_memory()
@@ -45,7 +50,7 @@ def main(folder: str, nice: str) -> None:
     worker, jobs = Worker(FileStore(Path(folder, "files")), send), queue.SimpleQueue[Head | None]()
 
     def listen() -> None:
-        for line in os.fdopen(os.dup(0), "rb"):
+        for line in orders:
             if (job := json.loads(line))["job"] == "stop":
                 worker.stop.set()
             else:

@@ -1,4 +1,4 @@
-"""A stroke of the brush, laid into an ordinary map from an image."""
+"""A stroke of the brush, from the page's points to what a model paints with."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -6,64 +6,38 @@ from typing import Any
 import numpy as np
 
 from artkit.errors import ArtkitError
-from artkit.inputs.images.picture import WHITE
 from artkit.models import model_of
 from artkit.models.fields import eased
+from artkit.models.painting import Stroke, grid_for
 from artkit.recipe.loading.load import recipe_of
 from artkit.recipe.loading.overlay import overlay
 from artkit.recipe.loading.reading import Keys
-from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.groups import GROUPS, HEXAGONAL
-from artkit.recipe.schema.sources import Source
 from artkit.recipe.schema.values import Choice, Number, Several
 
-# Each tool's key, and the value that it paints toward.
-_TOOLS = {
-    "spots": ("balance", 1.45),
-    "stripes": ("balance", 1.0),
-    "larger": ("scale", 2.0),
-    "finer": ("scale", 0.5),
-    "flow": ("angle", 0.0),
-    "erase": ("mask", 0.0),
-    "restore": ("mask", 1.0),
-}
-_RANGES = {"balance": (0.0, 3.0), "scale": (0.5, 2.0), "angle": (0.0, 180.0), "mask": (1.0, 0.0)}
-
-
-def brushes_for(recipe: Recipe) -> list[str]:
-    paints = model_of(recipe).paints if len(recipe.grid) == 2 else ()
-    return [tool for tool, (key, _) in _TOOLS.items() if key in paints]
+_LIGHTEST = 0.25  # Of the radius, under a pen that barely touches.
 
 
 def painted(keys: Keys, stroke: Any) -> Keys:
-    """`stroke` has a `tool`, its `points` in fractions of the tile, and a `radius` in fractions of
-    the shorter side."""
+    """`stroke` has a `tool`, a `radius`, and `points` that each end with the pen's pressure. On a
+    tile those are in fractions of it; on an object, in millimeters as it stands."""
     recipe = recipe_of(keys)
-    model, brushes = model_of(recipe), brushes_for(recipe)
-    if not (brushes and model.values):
-        raise ArtkitError("model: this pattern cannot be painted. Open a flat tile, such as maze.")
-    key, goal = _TOOLS[Choice(*brushes)(stroke["tool"])]
-    points = np.array(Several(Several(Number(-99, 99), 2, 2), 1, 10_000)(stroke["points"]))
-    radius = Number(0.004, 0.5)(stroke["radius"]) * min(recipe.size)
-    cover, ways = np.zeros(recipe.shape, np.float32), np.zeros(recipe.shape, np.complex64)
-    for copy in _copies(points, getattr(recipe, "symmetry", "p1")):
-        _stamp(cover, ways, copy * recipe.size, radius)
-
-    values, more = model.values(recipe, key), model.with_map(recipe, key)
-    if key == "angle":  # Twice the angle, since a stripe has no front or back.
-        mixed = np.exp(2j * np.radians(values)) * (1 - cover) + cover * ways / (np.abs(ways) + 1e-9)
-        values = np.degrees(np.angle(mixed)) / 2 % 180
-    elif key == "scale":
-        values = values * (goal / values) ** cover
-    else:
-        values = values + (goal - values) * cover
-    black, white = _RANGES[key]
-    if key in ("balance", "scale"):
-        black, white = min(black, float(values.min())), max(white, float(values.max()))
-    gray = np.rint((values - black) / (white - black) * WHITE).astype(np.uint16)
-    image = Source(f"painted-{key}.png", "image", gray)
-    table = {"image": image, "black": black, "white": white, "fit": "stretch"}
-    return overlay(overlay(keys, {key: None}), {key: table, "size": list(recipe.size)} | more)
+    model = model_of(recipe)
+    if not (model.painted and (brushes := model.brushes(recipe))):
+        raise ArtkitError("This pattern cannot be painted. Open a flat tile, such as maze.")
+    tool, axes = Choice(*brushes)(stroke["tool"]), len(recipe.grid) or 3
+    point = Several(Number(-1e6, 1e6), axes + 1, axes + 1)
+    points = np.array(Several(point, 1, 10_000)(stroke["points"]))
+    points[:, -1] = _LIGHTEST + (1 - _LIGHTEST) * points[:, -1].clip(0, 1)
+    if not recipe.grid:
+        radius = Number(0.01, 1e5)(stroke["radius"])
+        return overlay(keys, model.painted(recipe, stroke | {"points": points, "radius": radius}))
+    shape = grid_for(recipe)
+    radii = Number(0.004, 0.5)(stroke["radius"]) * min(shape) * points[:, 2]
+    cover, ways = np.zeros(shape, np.float32), np.zeros(shape, np.complex64)
+    for copy in _copies(points[:, :2].clip(-99, 99), getattr(recipe, "symmetry", "p1")):
+        _stamp(cover, ways, copy * shape[::-1], np.maximum(radii, 1))
+    return overlay(keys, model.painted(recipe, Stroke(tool, cover, ways)))
 
 
 def _copies(points: np.ndarray, group: str) -> list[np.ndarray]:
@@ -89,21 +63,20 @@ def _moved(points: np.ndarray, group: str) -> Iterator[np.ndarray]:
         yield from (np.column_stack([each.real, each.imag / 3**0.5]) + 0.5 for each in copies)
 
 
-def _stamp(cover: np.ndarray, ways: np.ndarray, points: np.ndarray, radius: float) -> None:
+def _stamp(cover: np.ndarray, ways: np.ndarray, points: np.ndarray, radii: np.ndarray) -> None:
     """Soft dabs along a line of (x, y) in cells. They wrap across the seams."""
     path = points[:, 0] + 1j * points[:, 1]
     along = np.append(0, np.cumsum(np.abs(np.diff(path))))
-    dabs = np.interp(
-        np.linspace(0, along[-1], min(int(5 * along[-1] / radius) + 1, 2000)), along, path
-    )
+    at_dabs = np.linspace(0, along[-1], min(int(5 * along[-1] / radii.min()) + 1, 2000))
+    dabs, radii = np.interp(at_dabs, along, path), np.interp(at_dabs, along, radii)
     headings = np.gradient(dabs) ** 2 if len(dabs) > 1 else np.zeros(1)
-    for dab, heading in zip(dabs, headings, strict=True):
+    for dab, radius, heading in zip(dabs, radii, headings, strict=True):
         rows, columns = (
             np.arange(int(at - radius), int(at + radius) + 1)[:side]
             for at, side in zip((dab.imag, dab.real), cover.shape, strict=True)
         )
         away = np.hypot(rows[:, None] + 0.5 - dab.imag, columns + 0.5 - dab.real) / radius
-        soft = eased((1 - away) / 0.6)
+        soft = eased((1 - away) / 0.55)
         window = np.ix_(rows % len(cover), columns % cover.shape[1])
         cover[window] = np.maximum(cover[window], soft)
         ways[window] += soft * heading

@@ -19,6 +19,7 @@ from artkit.recipe.stored.packing import pack, unpack
 from artkit.studio.history import Entry
 from artkit.studio.tags import parts_of, tag_for
 
+_LACKS = "the studio has no file {}. Choose one with the button beside this field."
 _PACKED = b"artkit-packed\n"
 
 
@@ -32,7 +33,7 @@ class FileStore(Mapping[str, Source]):
 
     @property
     def loader(self) -> Loader:
-        return Loader(Home(None, carries=self))
+        return Loader(Home(None, carries=self, lacks=_LACKS))
 
     def __contains__(self, tag: object) -> bool:
         parts = parts_of(str(tag))
@@ -49,7 +50,7 @@ class FileStore(Mapping[str, Source]):
 
     def upload(self, tag: str) -> tuple[bytes, str]:
         if tag not in self or (parts := parts_of(tag)) is None:
-            raise ArtkitError("file: the studio has no copy of it. Drop it on the page again.")
+            raise ArtkitError("The studio has no copy of that file. Drop it on the page again.")
         return (self._folder / parts[0]).read_bytes(), parts[1]
 
     def _source(self, tag: str) -> Source:

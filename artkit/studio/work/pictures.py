@@ -1,7 +1,8 @@
-"""The live picture: check the changes, grow the tile, and draw it on the way and at the end."""
+"""The live picture: grow the tile, and draw it on the way and at the end."""
 
 import hashlib
 import time
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,16 +12,13 @@ from artkit.errors import ArtkitError
 from artkit.models.growth import Growth
 from artkit.models.run import Run
 from artkit.outputs.products import Products
+from artkit.outputs.writing import to_bytes
 from artkit.pattern import Pattern
-from artkit.picture.palettes import two_tones
 from artkit.picture.raster import Raster, draw
-from artkit.picture.scene import Canvas, Overlay, Scene
-from artkit.recipe.loading.load import load, recipe_of
-from artkit.recipe.loading.settings import as_text
+from artkit.picture.scene import Canvas, Overlay, Scene, canvas_for
+from artkit.recipe.loading.load import load
 from artkit.recipe.schema.base import Recipe
 from artkit.studio.messages import Head
-from artkit.studio.work.brush import brushes_for
-from artkit.studio.work.edits import dotted, flow_of
 from artkit.studio.work.worker import Worker
 
 _FIRST_GLIMPSE, _BETWEEN_GLIMPSES = 0.03, 0.12  # Seconds.
@@ -38,29 +36,9 @@ def digest(cells: np.ndarray) -> str:
     return hashlib.sha256(np.packbits(cells).tobytes()).hexdigest()[:16]
 
 
-def show(worker: Worker, job: Head) -> None:
-    began, view = time.perf_counter(), job["view"]
-    try:
-        current = worker.current(job)
-        recipe = recipe_of(current.keys)
-    except ArtkitError as error:
-        worker.send({"is": "refused", "id": job["id"], "text": str(error)})
-        return
-    opened = any(change["key"] in ("@preset", "@open") for change in job["changes"])
-    model, meant_solid = models.model_of(recipe), models.shown_as(recipe)[0] == "mesh"
-    chosen = meant_solid if opened or "solid" not in view else bool(view["solid"])
-    head = {"is": "checked", "id": job["id"], "name": current.name, "model": recipe.model}
-    head |= {"as_solid": chosen or not recipe.grid, "grid": recipe.grid, "opened": opened}
-    picker = model.picker and {"label": model.picker.label, "place": model.picker.place(recipe)}
-    head |= {"picker": picker, "has_kernel": bool(model.kernel), "brushes": brushes_for(recipe)}
-    done = all(change.get("done", True) for change in job["changes"])
-    head |= {"values": _values(worker, recipe, done), "tones": two_tones(recipe.look).tolist()}
-    if done:
-        keys = worker.store.tagged(current.keys)
-        head["entry"] = {"name": current.name, "preset": current.preset, "keys": keys}
-    worker.send(head)
-    if head["as_solid"]:
-        return
+def show(worker: Worker, job: Head, recipe: Recipe, began: float, is_final: bool) -> None:
+    """If it is not final, it stands in for a thing that takes longer."""
+    view = job["view"]
     side, due = min(max(int(view.get("pixels", 1024)), 64), _MOST_SIDE), began + _FIRST_GLIMPSE
     shown, runs = False, worker.runs
 
@@ -84,6 +62,10 @@ def show(worker: Worker, job: Head) -> None:
 
     growth = worker.grown(recipe, glimpse)
     facts = course(worker, recipe, growth, view)
+    if not is_final:
+        worker.send({"is": "course", "id": job["id"]} | facts)
+        is_new = worker.runs > runs or job["opened"]
+        return plainly(growth, facts["fate"]) if is_new else None
     if worker.runs > runs and not shown and view.get("step") is None:  # Its curves take a moment.
         plainly(growth, facts["fate"])
         worker.go_on()
@@ -96,7 +78,35 @@ def show(worker: Worker, job: Head) -> None:
         "cells": digest(growth.cells),
         "warnings": products.facts["warnings"],
     }
-    _send(worker, job, raster, facts | {"reduced": raster.width < recipe.size[0]})
+    with suppress(ArtkitError):  # An export will say that it is too large.
+        facts["size"] = _size_words(canvas_for(recipe.look, recipe.size, products.least_side()))
+    facts |= {"reduced": raster.width < recipe.size[0], "repeat": recipe.look.repeat}
+    return _send(worker, job, raster, facts)
+
+
+def _size_words(canvas: Canvas) -> str:
+    pixels = canvas.width, canvas.height
+    on_paper = canvas.dpi and " × ".join(f"{25.4 * side / canvas.dpi:.0f}" for side in pixels)
+    return f"{on_paper} mm · " * bool(on_paper) + "{:,} × {:,} pixels".format(*pixels)
+
+
+def show_film(worker: Worker, job: Head) -> None:
+    """The film itself, at a size for the screen."""
+    recipe = worker.recipe(job)
+    growth, side = worker.grown(recipe), _GLIMPSE_SIDE * recipe.size[0] // max(recipe.size[:2])
+    small = load(recipe, look={"pixels": max(side // max(recipe.look.repeat), 1)})
+    products = Products(small, growth, worker.progress(job), worker.kept)
+    data = to_bytes(products, ".webp")
+    frames = products.facts["frames"]
+    head = {"is": "film", "id": job["id"], "finished": True, "warnings": products.facts["warnings"]}
+    worker.send(
+        head
+        | {
+            "size": f"{frames:,} frames · {frames / recipe.look.fps:.1f} s",
+            "cells": digest(growth.cells),
+        },
+        data,
+    )
 
 
 def course(worker: Worker, recipe: Recipe, growth: Growth, view: dict[str, Any]) -> Head:
@@ -117,10 +127,3 @@ def _drawn(scene: Scene, side: int) -> Raster:
 def _send(worker: Worker, job: Head, raster: Raster, facts: Head) -> None:
     head = {"is": "picture", "id": job["id"], "width": raster.width, "height": raster.height}
     worker.send(head | facts, raster.image().convert("RGBA").tobytes())
-
-
-def _values(worker: Worker, recipe: Recipe, keep: bool) -> dict[str, Any]:
-    """Each key as its field shows it, with a tag for a file."""
-    shown = {key: as_text(worker.store.tagged(item, keep)) for key, item in dotted(recipe).items()}
-    size = models.model_of(recipe).size(recipe)
-    return shown | {"@size": f"{size or 0:.3g}", "@flow": flow_of(recipe)}

@@ -21,7 +21,7 @@ _MOST_NAMED = 5
 @dataclass(eq=False)
 class Marks:
     """For each cell: its rule; whether it is `plain`; and whether it is `held` on, with 1, or off,
-    with -1."""
+    with -1. `touched` marks those that any mark covers."""
 
     balance: np.ndarray
     features: np.ndarray
@@ -29,6 +29,7 @@ class Marks:
     ways: np.ndarray
     plain: np.ndarray
     held: np.ndarray
+    touched: np.ndarray
     stamps: list["Stamp"] = field(default_factory=list)
     warnings: tuple[str, ...] = ()
 
@@ -46,7 +47,9 @@ def lay_marks(recipe: SurfaceRecipe, cells: Cells, flow: np.ndarray) -> Marks:
     count = len(cells.places)
     balance = ramp_at(recipe.balance, cells.places, cells.mesh.bounds)
     own = balance, cells.features, np.full(count, recipe.stretch)
-    marks = Marks(*own, flow, np.zeros(count, bool), np.zeros(count, np.int8))
+    marks = Marks(
+        *own, flow, np.zeros(count, bool), np.zeros(count, np.int8), np.zeros(count, bool)
+    )
     if not recipe.marks:
         return marks
     marks.balance, marks.features, marks.stretch = (each.copy() for each in own)
@@ -78,7 +81,7 @@ def _erases(mark: Mark) -> bool:
 
 def _stroke(marks: Marks, mark: Mark, touch: Touch, own: tuple[np.ndarray, ...]) -> None:
     rows, covered = touch.rows, touch.rows[touch.shares > 0.5]
-    marks.plain[covered] = bool(mark.plain)
+    marks.plain[covered], marks.touched[covered] = bool(mark.plain), not _erases(mark)
     wanted = mark.balance, mark.feature, mark.stretch
     for values, usual, value in zip(
         (marks.balance, marks.features, marks.stretch), own, wanted, strict=True
@@ -102,6 +105,7 @@ def _stamp(marks: Marks, mark: Mark, number: int, cells: Cells) -> bool:
         return bool(warnings)
     held = marks.held[stamp.rows]
     marks.held[stamp.rows] = np.where((held > 0) | (stamp.held == 0), held, stamp.held)
+    marks.touched[stamp.rows[stamp.held != 0]] = True
     marks.stamps.append(stamp)
     return True
 

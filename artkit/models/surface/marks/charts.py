@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+import shapely
 from scipy import ndimage
 from scipy.spatial import KDTree
 
@@ -13,6 +15,7 @@ from artkit.geometry.nearness import Nearness
 _MOST_STRETCH = 0.04  # That is taken on to keep a line level on a cone.
 _SHARPEST = np.cos(np.radians(70))  # Within `_CORNER` millimeters. The sheet ends at such a bend.
 _CORNER = 1.5
+_SPRINGS = 60  # Rounds.
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,15 @@ class Chart:
     def places(self, marked: np.ndarray) -> np.ndarray:
         """The (u, v) of some nodes."""
         return np.asarray((np.argwhere(marked)[:, ::-1] - self._middle) * self.step)
+
+    def squares(self, marked: np.ndarray) -> Any:
+        """The area round some nodes, as polygons."""
+        rows, columns = np.nonzero(np.diff(marked, axis=1, prepend=False, append=False))
+        u, v = (columns - self._middle[0]) * self.step, (rows[::2] - self._middle[1]) * self.step
+        pad = 1.1 * self.step
+        return shapely.union_all(
+            shapely.box(u[::2] - pad, v - pad, u[1::2] - self.step + pad, v + pad)
+        )
 
     def on_surface(self, flat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The point and the normal at each (u, v)."""
@@ -69,11 +81,13 @@ class Chart:
         )
         return rows, self.places(self.valid)[nodes] + offsets
 
-    def stretch(self, flat: np.ndarray) -> np.ndarray:
-        """At each (u, v), the share by which lengths are wrong."""
-        u, v = np.rint(flat / self.step + self._middle).astype(int).T
-        lengths = np.linalg.svd(self._axes[v, u], compute_uv=False)
-        return np.asarray(np.abs(lengths - 1).max(axis=1))
+    @property
+    def stretch(self) -> np.ndarray:
+        """At each node, the share by which lengths are wrong round about."""
+        u, v = self._axes[:, :, 0], self._axes[:, :, 1]
+        mean, skew = (dot(u, u) + dot(v, v)) / 2, np.hypot((dot(u, u) - dot(v, v)) / 2, dot(u, v))
+        wrong = np.abs(np.sqrt(np.maximum([mean + skew, mean - skew], 0)) - 1).max(axis=0)
+        return np.asarray(ndimage.uniform_filter(wrong * ndimage.binary_erosion(self.valid), 5))
 
 
 def chart_of(
@@ -100,10 +114,40 @@ def chart_of(
     grid, facing, reached = (
         np.concatenate([n[:0:-1, len(ups) :], n[:, : len(ups)]]) for n in columns
     )
-    reached &= valid & (dot(facing, normals) > 0.15)
+    reached &= valid & (dot(facing, normals) > -0.2)
+    grid, facing = _relaxed(mesh, grid, facing, reached, step)
+    reached = ndimage.binary_opening(np.pad(reached, 2, "edge"), np.ones((3, 3)))[2:-2, 2:-2]
     weights = facing * (reached[..., None] + 1e-6)
     smooth = ndimage.gaussian_filter(weights, (1 / step, 1 / step, 0), mode="nearest")
     return Chart(step, grid, unit(smooth), reached)
+
+
+def _relaxed(
+    mesh: Mesh, grid: np.ndarray, normals: np.ndarray, valid: np.ndarray, step: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Bumps draw columns together and apart. Springs between the nodes even that out."""
+    near, face_normals, grid = Nearness.of(mesh), mesh.normals, grid.copy()
+    pairs = [
+        np.s_[:, :-1, :, 1:],
+        np.s_[:-1, :, 1:, :],
+        np.s_[:-1, :-1, 1:, 1:],
+        np.s_[:-1, 1:, 1:, :-1],
+    ]
+    for turn in range(_SPRINGS):
+        pulls, strain = np.zeros_like(grid), 0.0
+        for pair, length in zip(pairs, step * np.sqrt([1, 1, 2, 2]), strict=True):
+            ways, both = grid[pair[2:]] - grid[pair[:2]], valid[pair[2:]] & valid[pair[:2]]
+            excess = both * (1 - length / (np.sqrt(dot(ways, ways)) + 1e-9)).clip(-1)
+            pulls[pair[:2]] += ways * excess[..., None]
+            pulls[pair[2:]] -= ways * excess[..., None]
+            strain = max(strain, float(np.abs(excess).max(initial=0)))
+        if strain < 2 * _MOST_STRETCH:
+            break
+        grid += 0.3 * pulls
+        if turn % 4 == 3:
+            _, faces, grid[valid] = near.nearly_closest(grid[valid])
+            normals[valid] = face_normals[faces]
+    return grid, normals
 
 
 def _held(values: np.ndarray, valid: np.ndarray, middle: int) -> np.ndarray:
@@ -128,7 +172,9 @@ def _walk(
             _, faces, ahead = near.nearly_closest(aim)
             turned = face_normals[faces]
         earlier = trail[max(len(trail) - int(_CORNER / step) - 1, 0)][1]
-        going = going & (dot(turned, earlier) > _SHARPEST) & (dot(ahead - points, ways) > step / 4)
+        is_rim = (dot(turned, earlier) < _SHARPEST) & (dot(turned, ways) > 0)
+        is_corner = dot(turned, normals) < _SHARPEST
+        going = going & ~is_rim & ~is_corner & (dot(ahead - points, ways) > step / 4)
         ways = np.where(going[:, None], _carried(ways, normals, turned), ways)
         points = np.where(going[:, None], ahead, points)
         normals = np.where(going[:, None], turned, normals)

@@ -7,7 +7,6 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from artkit.errors import figure
 from artkit.geometry.mesh import Mesh, dot, unit
 from artkit.geometry.nearness import Nearness
 from artkit.models.surface.cells import Cells
@@ -18,6 +17,7 @@ from artkit.recipe.schema.marks import FACINGS, Mark
 
 _MOST_NODES = 400  # Along the chart's longer side.
 _NOTABLE_STRETCH = 0.2
+_SMALLEST = 4  # Millimeters of width that are worth offering.
 _LINE = 0.4  # Millimeters: the finest that a nozzle draws.
 
 
@@ -25,8 +25,8 @@ _LINE = 0.4  # Millimeters: the finest that a nozzle draws.
 class Stamp:
     """`shape` is what the finish makes, as polygons on the `chart`; or if it `is_plain`, what the
     finish leaves out. `rows` are the cells under the chart. Each has its place on that, `flat`; the
-    `room` that it leaves the pattern; the state in which it is `held`; and whether a later mark has
-    `hidden` it."""
+    `room` between it and the clear space; the state in which it is `held`; and whether a later mark
+    has `hidden` it."""
 
     key: str
     chart: Chart
@@ -50,6 +50,8 @@ def stamp_of(mark: Mark, key: str, cells: Cells) -> tuple[Stamp | None, tuple[st
     margin, tall = mark.margin or feature, 2 * art.bounds[3]
     spread = (0.6 if mark.plain else 1.6 if mark.cells == "off" else 1) * margin
     width = mark.width or span or _usual_width(cells.mesh, start, normal, right, tall)
+    if not (mark.width or span) and width < _SMALLEST:
+        return None, (f"{key}: there is no smooth place for it there. Try another facing or path.",)
     most = 4 * float(np.ptp(cells.mesh.bounds, axis=0).max())
     width, spread, margin = min(width, most / max(tall, 1)), min(spread, most), min(margin, most)
     reach = np.array([1, tall]) * width / 2 + spread + 1.5 * feature
@@ -65,13 +67,10 @@ def stamp_of(mark: Mark, key: str, cells: Cells) -> tuple[Stamp | None, tuple[st
         shape, halo = plaque - letters, plaque.buffer(0.8 * margin)
     room = _distances(letters if mark.plain else halo, flat, step / 2)
     if mark.plain:
-        held, room = np.select([room < 0, room < spread], [-1, 1]), np.full(len(rows), np.inf)
+        held = np.select([room < 0, room < spread], [-1, 1])
     else:
         held = np.where(shapely.contains_xy(shape, *flat.T), 1, -1) * (room < 0)
-    edge = shapely.multipoints(chart.places(~chart.valid))
-    beyond = shapely.union_all(
-        shapely.buffer(shapely.get_parts(edge), 1.1 * step, cap_style="square")
-    )
+    beyond = chart.squares(~chart.valid)
     stamp = Stamp(
         key, chart, shape - beyond, bool(mark.plain), rows, flat, room, held.astype(np.int8),
         np.zeros(len(rows), bool),
@@ -92,18 +91,32 @@ def _distances(area: Any, points: np.ndarray, step: float) -> np.ndarray:
 
 
 def _warnings(key: str, letters: Any, laid: Any, chart: Chart, width: float) -> tuple[str, ...]:
-    narrower = f"Make its width less than {figure(width)}mm, or move it."
+    def narrower(faulty: np.ndarray) -> str:
+        fits = _widest_between(chart.places(faulty), 2 * letters.bounds[3] / width) - 3 * chart.step
+        return f"Set {key}.width={int(fits)}mm, or move it." if fits > _SMALLEST else "Move it."
+
     if (lost := 1 - laid.area / letters.area) > 0.01:
-        return (f"{key}: {lost:.0%} of it lies past an edge, and is left out. {narrower}",)
-    outline = shapely.get_coordinates(laid.segmentize(chart.step))
-    if (stretch := float(np.quantile(chart.stretch(outline), 0.95))) > _NOTABLE_STRETCH:
-        return (f"{key}: the surface is so curved that it stretches by {stretch:.0%}. {narrower}",)
-    if letters.buffer(-_LINE / 2).buffer(_LINE / 2).area < 0.7 * letters.area:
+        cause = "lies past an edge, or reaches right round"
+        return (f"{key}: {lost:.0%} of it {cause}, and is left out. {narrower(~chart.valid)}",)
+    warped = chart.stretch > _NOTABLE_STRETCH
+    if (chart.squares(warped) & letters).area > 0.1 * letters.area:
         return (
-            f"{key}: its lines are under {_LINE:g} mm wide, too fine to print. Make its width more "
-            f"than {figure(width)}mm, or use a bolder design.",
+            f"{key}: the surface is so curved that it warps. {narrower(warped | ~chart.valid)}",
         )
-    return ()
+    # Lines that are too fine for a nozzle at one size, as they would be at others.
+    for times in (1, 1.2, 1.5, 2, 3, 5, 10):
+        if letters.buffer(-_LINE / 2 / times).buffer(_LINE / 2 / times).area > 0.7 * letters.area:
+            break
+    return (
+        f"{key}: its lines are under {_LINE:g} mm wide, too fine to print. Set "
+        f"{key}.width={np.ceil(times * width):.0f}mm, or use a shorter or a bolder design.",
+    ) * (times > 1)
+
+
+def _widest_between(places: np.ndarray, tall: float, most: float = np.inf) -> float:
+    """For art that is `tall` times its width, round the origin and clear of these (u, v)."""
+    u, v = np.abs(places).T
+    return float(np.maximum(2 * u, 2 * v / tall).min(initial=most))
 
 
 def _placed(mark: Mark, cells: Cells) -> tuple[np.ndarray, np.ndarray, np.ndarray, float] | None:
@@ -136,8 +149,8 @@ def _seen_from(facing: str, level: float | None, cells: Cells) -> tuple[np.ndarr
     way, (low, high) = np.array(FACINGS[facing], float), cells.mesh.bounds
     middle, squareness = (low + high) / 2, cells.normals @ way
     rows = np.flatnonzero(squareness > 0.2)
-    if not way[2]:
-        middle[2] = middle[2] if level is None else level
+    if not way[2] and level is not None:
+        middle[2] = level
         rows = rows[np.abs(cells.places[rows, 2] - middle[2]) < 1.5 * cells.pitch]
     near = Nearness.of(cells.mesh)
     starts = cells.places[rows] + 0.01 * cells.normals[rows]
@@ -145,18 +158,33 @@ def _seen_from(facing: str, level: float | None, cells: Cells) -> tuple[np.ndarr
     if not len(rows):
         return middle, -1
     weights = squareness[rows] ** 8
+    if not way[2]:
+        weights *= np.exp(-np.minimum(np.abs(cells.places[rows, 2] - middle[2]) / cells.pitch, 50))
     # The nearer it is, the more it counts: a mug's side beats its handle.
     weights *= np.exp(
         ((depths := cells.places[rows] @ way) - depths.max()) / (0.25 * (high - low) @ np.abs(way))
     )
     center = np.average(cells.places[rows], axis=0, weights=weights)
     center[2] = center[2] if way[2] else middle[2]
-    aside = np.linalg.norm(np.cross(cells.places[rows] - center, way), axis=1)
-    if aside.min() > 3 * cells.pitch:  # Such as the hole of a ring.
-        center = cells.places[rows[(aside / squareness[rows] ** 8).argmin()]]
+    # If that is cramped, as at the hole of a ring, the most open place is better.
+    aside, room = (
+        np.linalg.norm(np.cross(cells.places[rows] - center, way), axis=1),
+        _room(cells, rows),
+    )
+    if aside.min() > 3 * cells.pitch or room[aside.argmin()] < 0.45 * room.max():
+        center = cells.places[rows[(room * squareness[rows] - 0.01 * aside).argmax()]]
     eye = center + way * (high - low).sum()
     [length], [face] = near.first_hits(eye[None], -way[None])
     return eye - min(length, 1e9) * way, int(face)
+
+
+def _room(cells: Cells, rows: np.ndarray) -> np.ndarray:
+    """How far some cells are from a sharp edge."""
+    one, other = cells.sites.links.nonzero()
+    edges = np.unique(one[dot(cells.normals[one], cells.normals[other]) < 0.6])
+    if not len(edges):
+        return np.ones(len(rows))
+    return np.asarray(KDTree(cells.places[edges]).query(cells.places[rows])[0])
 
 
 def _usual_width(
@@ -165,7 +193,5 @@ def _usual_width(
     """Most of the way to where the surface ends, or turns from the eye."""
     size = float(np.ptp(mesh.bounds, axis=0).max())
     chart = chart_of(mesh, start, normal, right, np.full(2, size / 2), size / 120, False, 1)
-    u, v = np.abs(chart.places(~chart.valid | (chart.normals @ normal < 0.6))).T
-    return (
-        0.78 * float(np.maximum(2 * u, 2.6 * v / tall).min(initial=size / max(tall, 1))) or size / 4
-    )
+    unfit = chart.places(~chart.valid | (chart.normals @ normal < 0.6))
+    return 0.78 * _widest_between(unfit, 1.2 * tall, size / max(tall, 1))

@@ -2,7 +2,6 @@
 touch it, and so never pass through a wall."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -34,7 +33,7 @@ class Touches:
     """All the strokes are laid on the surface together, and then flooded one by one."""
 
     def __init__(self, marks: tuple[Mark, ...], sites: Sites) -> None:
-        self._marks, self._sites = marks, sites
+        self._marks, self._sites, self._groups = marks, sites, dict[float, np.ndarray]()
         numbers = [n for n, mark in enumerate(marks) if mark.path and not mark.is_stamp]
         if not numbers:
             return
@@ -62,7 +61,9 @@ class Touches:
     def of(self, number: int) -> Touch:
         mark = self._marks[number]
         if mark.face:
-            return _filled(self._sites, mark.face, BEND if mark.bend is None else mark.bend)
+            return _filled(
+                self._sites, mark.face, BEND if mark.bend is None else mark.bend, self._groups
+            )
         first, last = self._firsts[number : number + 2].tolist()
         *_, gaps, owners, touched = self._arrays
         if can_compile():
@@ -122,15 +123,7 @@ def _nearest_cells(sites: Sites, points: np.ndarray, normals: np.ndarray) -> np.
     return np.asarray(near, np.int32)
 
 
-@lru_cache(maxsize=1)
-def _faces_of_cells(sites: Sites) -> np.ndarray:
-    if not sites.curved:
-        return sites.spots.faces
-    return sites.own.near.nearly_closest(sites.places)[1]
-
-
-@lru_cache(maxsize=4)
-def face_groups(mesh: Mesh, bend: float) -> np.ndarray:
+def _face_groups(mesh: Mesh, bend: float) -> np.ndarray:
     """A number for each triangle, shared by those that no sharper edge parts. One of no area has no
     direction, so it goes with the triangle across its longest side."""
     normals, beside = mesh.normals, mesh.neighbors
@@ -145,10 +138,15 @@ def face_groups(mesh: Mesh, bend: float) -> np.ndarray:
     return components(len(normals), faces, beside[faces, sides])
 
 
-def _filled(sites: Sites, point: tuple[float, ...], bend: float) -> Touch:
+def _filled(
+    sites: Sites, point: tuple[float, ...], bend: float, known: dict[float, np.ndarray]
+) -> Touch:
+    """`known` keeps the groups of faces for each bend."""
     own = sites.own
     [away], [face], _ = own.near.nearly_closest(own.to_here(np.array([point])))
-    groups = face_groups(own.mesh, bend)
+    if bend not in known:
+        known[bend] = _face_groups(own.mesh, bend)
+    groups = known[bend]
     is_on = away < max(RADIUS, 0.02 * np.ptp(own.mesh.bounds, axis=0).max())
-    rows = np.flatnonzero(is_on & (groups[_faces_of_cells(sites)] == groups[face]))
+    rows = np.flatnonzero(is_on & (groups[sites.own_faces] == groups[face]))
     return Touch(rows, np.ones(len(rows), np.float32))

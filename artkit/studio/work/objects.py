@@ -1,0 +1,80 @@
+"""The object that a pattern grows on: bare at once, and then with the pattern as color."""
+
+import hashlib
+
+import numpy as np
+
+from artkit.errors import figure
+from artkit.geometry.booleans import from_manifold
+from artkit.geometry.mesh import Mesh
+from artkit.models.growth import Growth
+from artkit.recipe.schema.base import Recipe
+from artkit.recipe.schema.solid import UNITS, Solid
+from artkit.recipe.schema.sources import Source
+from artkit.studio.messages import Head
+from artkit.studio.work.meshes import as_bytes, mesh_message, sharp
+from artkit.studio.work.pictures import course, digest
+from artkit.studio.work.worker import Worker
+
+
+def show(worker: Worker, job: Head, recipe: Recipe) -> None:
+    """The page says which object it has. It gets a mesh only if that is another."""
+    view, keys = job["view"], recipe.what_grows().solid
+    name = str(hash(keys))
+    head = {"id": job["id"], "of": name}
+    if str(view.get("object")).partition(" ")[0] != name:
+        bare, units = _bare(keys)
+        worker.send(
+            *mesh_message(head | {"is": "object", "name": name, "units": units}, bare, None)
+        )
+    growth = worker.grown(recipe)
+    head |= course(worker, recipe, growth, view) | {"cells": digest(growth.cells)}
+    head["grown"] = grown_name(recipe)
+    head |= {"warnings": growth.warnings, "finished": view.get("step") is not None}
+    if view.get("step") is not None:
+        growth = worker.at_step(recipe, int(view["step"]))
+    assert growth.surface is not None
+    cells, name = growth.surface, f"{name} {growth.surface.pitch} {hash(growth.surface.sites.keys)}"
+    if worker.kept.get("object", [None])[0] != name:
+        fine = sharp(from_manifold(cells.solid.refine_to_length(2.2 * cells.pitch)))[0]
+        worker.kept["object"] = name, fine, fine.vertex_normals(), cells.close_by
+    _, mesh, normals, points = worker.kept["object"]
+    sums = points.blend(_weights(growth), mesh.vertices, normals)[0]
+    shares = sums[:, 1] / np.maximum(sums[:, 0], 1e-12)
+    if view.get("painting") and cells.marks:
+        rows = np.flatnonzero(cells.marks.touched)[::3]
+        dots = (cells.places[rows] + 0.1 * cells.normals[rows]).astype("<f4")
+        worker.send({"is": "marked", "across": cells.pitch}, dots.tobytes())
+    if view.get("object") == name:
+        worker.send(head | {"is": "coat"}, as_bytes(shares))
+    else:
+        worker.send(*mesh_message(head | {"is": "object", "name": name}, mesh, shares))
+
+
+def grown_name(recipe: Recipe) -> str:
+    """The same in every worker."""
+    return hashlib.sha256(repr(recipe.what_grows()).encode()).hexdigest()[:16]
+
+
+def _weights(growth: Growth) -> np.ndarray:
+    cells = growth.surface
+    assert cells is not None
+    shown = cells.clear > 0
+    if marks := cells.marks:
+        shown = (shown & ~marks.plain) | (marks.held > 0)
+    return np.column_stack([cells.areas, cells.areas * (growth.cells & shown)])
+
+
+def _bare(keys: Solid) -> tuple[Mesh, dict[str, str]]:
+    """Before it is mended; with how long it would be in each unit."""
+    from artkit.models.objects import own_object, scale_of, upright_corners
+
+    if not isinstance(keys.mesh, Source):
+        return sharp(own_object(keys).mesh)[0], {}
+    corners = upright_corners(keys)
+    longest = float(np.ptp(corners, axis=0).max())
+    units = {
+        unit: f"{unit}: {figure(longest * UNITS[unit])} mm long" for unit in ("mm", "cm", "in", "m")
+    }
+    corners = (corners - corners.min(axis=0)) * scale_of(keys)
+    return Mesh(corners, np.arange(len(corners)).reshape(-1, 3)), units
