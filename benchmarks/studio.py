@@ -55,13 +55,13 @@ def grow_seconds(preset, values):
 # Gives the seconds from a move of the pointer to its trail, and from its release to the new color.
 STROKE = """async (n) => {
     const link = await import("/static/link.js"), { brush } = await import("/static/gestures.js");
-    const canvas = document.getElementById("solid"), frame = () => new Promise(requestAnimationFrame);
-    const at = (x) => ({ offsetX: canvas.clientWidth / 2 + x, offsetY: canvas.clientHeight / 2 + 15 * n });
+    const { clientWidth, clientHeight } = document.getElementById("solid");
+    const at = (x) => ({ offsetX: clientWidth / 2 + x, offsetY: clientHeight / 2 + 15 * n });
     if (!window.coated) link.on("coat", () => window.coated());
     const began = performance.now();
     brush.down(at(-40));
     brush.hover(at(0));
-    await frame();
+    await new Promise(requestAnimationFrame);
     const shown = performance.now() - began;
     brush.hover(at(40));
     const done = new Promise((resolve) => (window.coated = resolve)), released = performance.now();

@@ -1,7 +1,7 @@
 """The real command in a process of its own, and a page of it in a browser."""
 
+import base64
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -9,6 +9,8 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import psutil
+
+_FETCH = "async link => (await (await fetch(link.href)).bytes()).toBase64()"
 
 
 class Server:
@@ -127,10 +129,11 @@ class Studio:
         self.page.click("#show-export")
         with self.page.expect_download() as download:
             self.page.click(f'#formats [name="{ending}"]')
-        while not (path := Path(download.value.path())).stat().st_size:  # Firefox tells too soon.
-            self.page.wait_for_timeout(50)
-        shutil.copy(path, name := download.value.suggested_filename)
-        self.page.locator("#outcome a").wait_for()
+        name, link = download.value.suggested_filename, self.page.locator("#outcome a")
+        if self.context.browser.browser_type.name == "firefox":  # Its driver loses the file.
+            Path(name).write_bytes(base64.b64decode(link.evaluate(_FETCH)))
+        else:
+            download.value.save_as(name)
         self.command = self.page.text_content("#command")
         self.page.keyboard.press("Escape")
         return name

@@ -36,7 +36,7 @@ def test_each_brush_is_local_and_does_what_it_says(name):
     before, line = run.finish(), ((0.32, 0.58), (0.68, 0.58))
     [cover] = layers_of(recipe_of(stroke(keys, "erase", *line)).painted, 6, recipe.shape)[-1:]
     reach = int(3 * max(before.feature, np.min(recipe.r1)))
-    far, core = ~ndimage.maximum_filter(cover > 0, 2 * reach + 1, mode="wrap"), cover > 0.9
+    far, core = ~ndimage.maximum_filter(cover > 0, 2 * reach + 1, mode="wrap"), cover > 0.99
     for tool in models.model_of(recipe).brushes(recipe)[:-1]:
         after = run.repainted(recipe_of(stroke(keys, tool, *line))).look().cells
         assert (after == before.cells)[far].sum() >= 0.9 * far.sum(), tool
@@ -64,7 +64,7 @@ def says_its_name(tool, before, after, core, recipe):
     )
     lengths = np.bincount(labels.ravel()) / (np.pi * np.maximum(depths, 1) ** 2)
     is_spot = lengths[labels[core & after]] < 2.6
-    if tool == "spots" and (lengths[np.unique(labels[core & after])] < 2.6).mean() > 0.6:
+    if tool == "spots" and is_spot.mean() > 0.6:
         return True
     if recipe.tone:  # Where it is dark, spots and stripes run together.
         pieces = [max(ndimage.label((n == on) & core)[1] for on in (0, 1)) for n in (before, after)]

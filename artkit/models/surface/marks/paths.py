@@ -10,7 +10,7 @@ from artkit.geometry.nearness import Nearness
 from artkit.geometry.sampling import OPPOSED
 
 DEEPEST_STEP = 2.5  # Millimeters. What lies further behind a leg, and faces it, is a far wall.
-_LONGEST = 0.8  # Of a leg, in radii.
+_LONGEST = 1.6  # Of a leg, in radii.
 _MOST_WALLS = 6  # That a ray passes in search of the right side.
 
 
@@ -91,13 +91,13 @@ def on_the_side(mesh: Mesh, points: np.ndarray, ways: np.ndarray) -> tuple[np.nd
 
 
 def _thinned(points: np.ndarray, spans: np.ndarray, strokes: np.ndarray) -> np.ndarray:
-    """Marks the ends, the corners, and a point for each half of a radius."""
+    """Marks the ends, the corners, and a point for each radius."""
     steps = np.diff(points, axis=0, prepend=points[:1], append=points[-1:])
     lengths = np.linalg.norm(steps, axis=1)
     is_end = np.diff(strokes, prepend=-1, append=-1) != 0
-    passed = np.floor(np.cumsum(np.minimum(lengths[:-1] / spans, 1) * ~is_end[:-1]) * 2)
-    is_corner = dot(unit(steps[:-1]), unit(steps[1:])) < 0.7
-    is_corner &= np.minimum(lengths[:-1], lengths[1:]) > spans / 8
+    passed = np.floor(np.cumsum(np.minimum(lengths[:-1] / spans, 1) * ~is_end[:-1]))
+    is_corner = dot(unit(steps[:-1]), unit(steps[1:])) < 0.8
+    is_corner &= np.minimum(lengths[:-1], lengths[1:]) > spans / 12
     return np.asarray(is_end[:-1] | is_end[1:] | is_corner | (np.diff(passed, prepend=0) > 0))
 
 
