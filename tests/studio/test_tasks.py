@@ -51,7 +51,9 @@ def coaster(studio, cli):
     studio.fill("Outline", "disc")
     studio.fill("Width", "95mm")
     expect(studio.page.locator("#findings")).to_contain_text("0 pieces of the sheet would fall")
-    seen = np.array(Image.open(io.BytesIO(studio.stage.screenshot(caret="initial"))).convert("RGB"), int)
+    seen = np.array(
+        Image.open(io.BytesIO(studio.stage.screenshot(caret="initial"))).convert("RGB"), int
+    )
     lines = ezdxf.readfile(studio.export(".dxf")).modelspace()
     rings = [
         shapely.Polygon(

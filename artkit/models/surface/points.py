@@ -63,6 +63,18 @@ class Points:
 
         return read
 
+    def means_at(self, places: np.ndarray, normals: np.ndarray) -> Callable[..., np.ndarray]:
+        """For reading many values at the same places. It takes the points' weights and values."""
+        asked, near = _table(places, normals), self.runs_near(places)
+
+        def read(weights: np.ndarray, values: np.ndarray) -> np.ndarray:
+            wide, sums = (np.zeros((len(n), COLUMNS), np.float32) for n in (weights, asked))
+            wide[:, 0], wide[:, 1] = weights.take(self.order), (weights * values).take(self.order)
+            self._blend(wide, asked, *near, sums, np.ones(len(asked), np.float32))
+            return np.asarray(sums[:, 1] / np.maximum(sums[:, 0], 1e-12))
+
+        return read
+
     def _blend(
         self, values: np.ndarray, asked: np.ndarray, which: np.ndarray, runs: np.ndarray,
         sums: np.ndarray, nearest: np.ndarray,

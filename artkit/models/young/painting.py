@@ -85,6 +85,8 @@ def painted(recipe: YoungRecipe, stroke: Stroke) -> dict[str, Any]:
             goals = {_MASK: 1}
         case "restore":
             goals = dict.fromkeys(range(6), 0)
+    if _BALANCE in goals and stroke.brush != "restore":  # Half of such a change would not show.
+        cover = np.minimum(2 * cover, 1)
     for number, goal in goals.items():
         layers[number] = layers[number] + (goal - layers[number]) * cover
     return {"painted": as_source(layers, shape)}

@@ -1,13 +1,13 @@
 """The object that a pattern grows on: bare at once, and then with the pattern as color."""
 
 import hashlib
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from artkit.errors import figure
 from artkit.geometry.booleans import from_manifold
 from artkit.geometry.mesh import Mesh
-from artkit.models.growth import Growth
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.solid import UNITS, Solid
 from artkit.recipe.schema.sources import Source
@@ -15,6 +15,9 @@ from artkit.studio.messages import Head
 from artkit.studio.work.meshes import as_bytes, mesh_message, sharp
 from artkit.studio.work.pictures import course, digest
 from artkit.studio.work.worker import Worker
+
+if TYPE_CHECKING:
+    from artkit.models.surface.cells import Cells
 
 
 def show(worker: Worker, job: Head, recipe: Recipe) -> None:
@@ -37,10 +40,13 @@ def show(worker: Worker, job: Head, recipe: Recipe) -> None:
     cells, name = growth.surface, f"{name} {growth.surface.pitch} {hash(growth.surface.sites.keys)}"
     if worker.kept.get("object", [None])[0] != name:
         fine = sharp(from_manifold(cells.solid.refine_to_length(2.2 * cells.pitch)))[0]
-        worker.kept["object"] = name, fine, fine.vertex_normals(), cells.close_by
-    _, mesh, normals, points = worker.kept["object"]
-    sums = points.blend(_weights(growth), mesh.vertices, normals)[0]
-    shares = sums[:, 1] / np.maximum(sums[:, 0], 1e-12)
+        worker.kept["object"] = (
+            name,
+            fine,
+            cells.close_by.means_at(fine.vertices, fine.vertex_normals()),
+        )
+    _, mesh, means = worker.kept["object"]
+    shares = means(cells.areas, growth.cells & _patterned(cells))
     if view.get("painting") and cells.marks:
         rows = np.flatnonzero(cells.marks.touched)[::3]
         dots = (cells.places[rows] + 0.1 * cells.normals[rows]).astype("<f4")
@@ -56,13 +62,11 @@ def grown_name(recipe: Recipe) -> str:
     return hashlib.sha256(repr(recipe.what_grows()).encode()).hexdigest()[:16]
 
 
-def _weights(growth: Growth) -> np.ndarray:
-    cells = growth.surface
-    assert cells is not None
+def _patterned(cells: "Cells") -> np.ndarray:
     shown = cells.clear > 0
     if marks := cells.marks:
         shown = (shown & ~marks.plain) | (marks.held > 0)
-    return np.column_stack([cells.areas, cells.areas * (growth.cells & shown)])
+    return np.asarray(shown)
 
 
 def _bare(keys: Solid) -> tuple[Mesh, dict[str, str]]:
