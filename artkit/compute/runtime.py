@@ -74,6 +74,16 @@ def add_lanes(array: Static, start: int, vector, lanes: Static):
         array[at + lane] = total[lane]
 
 
+@ti.func
+def write_lanes(array: Static, start: int, vector, lanes: Static):
+    """After any store the array's own address is fetched again, which keeps the stores apart.
+    Reading the lanes first fixes their addresses, and LLVM drops the reads as unused."""
+    at = start & INDEX
+    new = ti.select(at < 0, ti.Vector([array[at + lane] for lane in range(lanes)]), vector)
+    for lane in ti.static(range(lanes)):
+        array[at + lane] = new[lane]
+
+
 def start(device: str) -> None:
     """Make `device` the one that kernels run on. It must have passed its probe."""
     global _device, _threads

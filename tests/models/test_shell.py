@@ -358,3 +358,27 @@ def test_seashells(form):
         .solid
     )
     assert two.volume_mm3 == pytest.approx(report.volume_mm3, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    "keys", [{}, {"ends": "wrap", "flicker": {"rho": 0.1}}, {"equations": "oliva"}]
+)
+def test_a_sheet_on_all_threads_has_the_bits_of_one(keys, monkeypatch):
+    recipe = artkit.load(
+        {"model": "shell", "domain": "sheet", "size": [23, 70], "steps": 90, "method": "euler"}
+        | keys
+    )
+    alone = artkit.grow(recipe)
+    monkeypatch.setattr("artkit.models.shell.sheet_kernel._WORTH_THREADS", 0)
+    assert np.array_equal(artkit.grow(recipe).field, alone.field)
+
+
+def test_a_sheet_on_all_threads_blows_up_at_the_same_step(monkeypatch):
+    keys = {"model": "shell", "domain": "sheet", "size": [23, 17], "method": "euler"}
+    said = []
+    for least in (4096, 0):
+        monkeypatch.setattr("artkit.models.shell.sheet_kernel._WORTH_THREADS", least)
+        with pytest.raises(artkit.ArtkitError, match="blew up") as error:
+            artkit.grow(keys | {"equations": "substrate", "rho": 0.9, "a": 9})
+        said.append(str(error.value))
+    assert said[0] == said[1]

@@ -6,18 +6,7 @@ FIRST_HORMONE = 0.1
 LEAST, MOST = -0.5, 1e12
 
 
-def react(
-    kind: int,
-    a: float,
-    h: float,
-    c: float,
-    rho: float,
-    rho0: float,
-    mu: float,
-    nu: float,
-    sigma: float,
-    kappa: float,
-):
+def react(kind, a, h, c, rho, rho0, mu, nu, sigma, kappa):
     """The rates of change of the activator `a` and the second substance `h`, without diffusion."""
     q = a * a / (1 + kappa * a * a)
     made, gain = rho * (q + rho0), sigma - nu * h

@@ -12,11 +12,11 @@ import numpy as np
 
 from artkit.compute import runtime
 from artkit.compute.runtime import Array, Static, ti
+from artkit.models.shell import sheet_kernel
 from artkit.models.shell.equations import LEAST, MOST, OLIVA, react
-from artkit.models.shell.stretch import EULER, SPLITTING, Stretch
+from artkit.models.shell.stretch import EULER, LINKS, SPLITTING, VALUES, Stretch
 
 _react = ti.func(react)
-_VALUES, _LINKS = 10, 6  # In a frame; and where its diffusions begin.
 
 
 @ti.func
@@ -89,7 +89,7 @@ def _advance(
         n, marked, sound = rows * width, 0, True
         size = 2 * n + 1
         while made < steps and sound:
-            frame = (made + phase) // hold * _VALUES * n
+            frame = (made + phase) // hold * VALUES * n
             splits = ti.static(int(method == SPLITTING))
             span = ti.select(splits, dt / 2, dt)
             for half in range(1 + splits):
@@ -113,7 +113,7 @@ def _advance(
                             for line in range(ti.select(axis, width, rows)):
                                 first = line * ti.select(axis, 1, width)
                                 at = substance * n + first
-                                links = frame + (_LINKS + 2 * axis + substance) * n + first
+                                links = frame + (LINKS + 2 * axis + substance) * n + first
                                 if solving:
                                     _solve(rate, work, p, at, links, count, stride, span / 2)
                                 else:
@@ -133,6 +133,8 @@ def _advance(
 def advance(state: np.ndarray, stretch: Stretch) -> int:
     runtime.start("cpu")
     rows, width = stretch.frames.shape[2:]
+    if stretch.method == EULER and sheet_kernel.suits(rows, width):
+        return sheet_kernel.advance(state, stretch)
     states = np.tile(state, 3)
     made = _advance(
         states, np.zeros_like(state), np.zeros(2 * max(rows, width)), stretch.frames.reshape(-1),

@@ -83,7 +83,8 @@ class Simulation:
         while self._next_birth() <= self.now:
             tissue.add_cell()
         cells = prod(tissue.shape)
-        longest = min(_WORK // cells, hold * (_FLICKER_CELLS // cells) if hold else _WORK) + 1
+        work = _WORK * (4 if recipe.method == "euler" and tissue.shape[0] > 1 else 1)
+        longest = min(work // cells, hold * (_FLICKER_CELLS // cells) if hold else work) + 1
         events = (goal, self.now + longest, self._next_birth(), *stops.values())
         steps = int(min(event for event in events if event > self.now)) - self.now
         first, phase = divmod(self.now, hold) if hold else (0, 0)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 EULER, CRANK_NICOLSON, SPLITTING = range(3)
+VALUES, LINKS = 10, 6  # In a frame; and where its diffusions begin.
 
 
 @dataclass(frozen=True, eq=False)
