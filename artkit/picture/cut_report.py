@@ -47,6 +47,8 @@ def thin_webs(sheet: CutSheet) -> np.ndarray:
 
 def cut_warnings(report: CutReport) -> list[str]:
     warnings = []
+    if report.dropped_openings > report.cutouts:
+        warnings.append("Most of its openings are too narrow to cut. Raise look.width.")
     if report.loose_pieces:
         warnings.append(
             f"{counted(report.loose_pieces, 'piece')} of the sheet would fall out. "

@@ -6,8 +6,9 @@ import numpy as np
 
 from artkit.errors import ArtkitError
 from artkit.models.model import Keys
-from artkit.models.objects import scale_of
+from artkit.models.objects import OwnObject, scale_of
 from artkit.models.surface.cells import find_cells
+from artkit.models.surface.marks.strokes import face_groups
 from artkit.recipe.schema.solid import Solid
 from artkit.recipe.schema.surface import SurfaceRecipe, ends
 
@@ -32,7 +33,8 @@ def _sets(recipe: SurfaceRecipe, brush: str) -> Keys:
 
 
 def painted(recipe: SurfaceRecipe, stroke: dict[str, Any]) -> Keys:
-    """`fill` covers a face `with` another brush, and `word` moves the last word or logo."""
+    """`fill` covers a face `with` another brush, and `word` places the last word or logo, as
+    wide as two brushes."""
     own, marks, brush = find_cells(recipe).sites.own, _marks(recipe), stroke["tool"]
     places, shares = stroke["points"][:, :3], stroke["points"][:, 3].round(2)
     digits = 2 + int(
@@ -44,16 +46,30 @@ def painted(recipe: SurfaceRecipe, stroke: dict[str, Any]) -> Keys:
         if not stamps:
             raise ArtkitError("There is no word to place. Type one under Words first.")
         word = {k: v for k, v in marks.pop(stamps[-1]).items() if k not in ("facing", "level")}
-        return {"marks": [*marks, word | {"path": points[-1].tolist()}]}
-    if brush == "fill":
         return {
-            "marks": [*marks, {"face": points[0].tolist()} | _sets(recipe, str(stroke.get("with")))]
+            "marks": [
+                *marks,
+                word | {"path": points[-1].tolist(), "width": round(4 * stroke["radius"], 1)},
+            ]
         }
+    if brush == "fill":
+        face = {"face": points[0].tolist(), "bend": _bend(own, places[:1], ends(recipe.feature)[1])}
+        return {"marks": [*marks, face | _sets(recipe, str(stroke.get("with")))]}
     radius, points = round(stroke["radius"], 2), np.column_stack([points, shares])
     jumps = np.flatnonzero(np.linalg.norm(np.diff(places, axis=0), axis=1) > _JUMP * radius) + 1
     paths = np.split(points if (shares < 1).any() else points[:, :3], jumps)
     added = [{"path": path.tolist(), "radius": radius} | _sets(recipe, brush) for path in paths]
     return {"marks": marks + added}
+
+
+def _bend(own: OwnObject, place: np.ndarray, feature: float) -> float:
+    """The least at which the face there is worth filling, so that a knurl counts as one."""
+    [face] = own.near.nearly_closest(place)[1]
+    for bend in (30, 50, 70, 85):
+        groups = face_groups(own.mesh, bend)
+        if own.mesh.sizes[groups == groups[face]].sum() > 4 * feature**2:
+            return bend
+    return 30
 
 
 def lettered(recipe: SurfaceRecipe, words: str) -> Keys:

@@ -3,11 +3,11 @@
 import { $, setIcon } from "./dom.js";
 import * as link from "./link.js";
 
-const FRAME_MS = 60, MOST_FRAMES = 120;
+const FRAME_MS = 60, MOST_FRAMES = 160;
 let steps = 1, playing = false, timer;
 
 function setPlaying(now) {
-  playing = now;
+  playing = link.view.playing = now;
   clearTimeout(timer);
   setIcon($("play"), now ? "pause" : "play").setAttribute("aria-label", now ? "Pause" : "Play");
 }
@@ -28,6 +28,7 @@ function onward() {
 $("play").onclick = () => {
   setPlaying(!playing);
   if (playing) onward();
+  else link.ask(); // For the same step, drawn in full.
 };
 $("step").onclick = () => {
   setPlaying(false);
@@ -46,6 +47,6 @@ for (const kind of ["picture", "mesh", "course", "object", "coat"]) {
     steps = head.steps ?? steps;
     Object.assign($("timeline"), { max: steps, value: head.step ?? steps });
     clearTimeout(timer);
-    if (playing && head.finished) timer = setTimeout(onward, FRAME_MS);
+    if (playing && head.finished) timer = setTimeout(onward, steps > 1000 ? 10 : FRAME_MS);
   });
 }

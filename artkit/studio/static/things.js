@@ -61,7 +61,7 @@ export function setUpThings(things) {
     $("stage").dataset.thing = thing;
     if (thing !== "object") $("bed").hidden = true;
   });
-  link.on("progress", ({ of, text }) => of === shown && verdict(`${text}…`, "hint"));
+  link.on("progress", ({ of, text, share }) => of === shown && verdict(share ? `${text}: ${Math.round(100 * share)}%` : `${text}…`, "hint"));
   link.on("error", ({ of }) => of === shown && verdict("Not made", "error"));
   link.on("picture", (head) => {
     badge(head.finished ? [head.size, head.reduced && "reduced to fit"].filter(Boolean).join(" · ") : shown === "print" ? $("badge").textContent : "Rough preview");

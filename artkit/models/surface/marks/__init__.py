@@ -55,6 +55,7 @@ def lay_marks(recipe: SurfaceRecipe, cells: Cells, flow: np.ndarray) -> Marks:
     marks.balance, marks.features, marks.stretch = (each.copy() for each in own)
     # A direction is kept as twice its angle from the flow, since a stripe has no front or back.
     across, turns, missed = np.cross(cells.normals, flow), np.ones(count, np.complex64), []
+    unseen: list[int] = []
     frames, touches = (flow + 1j * across).astype(np.complex64), Touches(recipe.marks, cells.sites)
     for number, mark in enumerate(recipe.marks):
         if mark.is_stamp:
@@ -63,6 +64,8 @@ def lay_marks(recipe: SurfaceRecipe, cells: Cells, flow: np.ndarray) -> Marks:
             touch = touches.of(number)
             is_laid, rows = len(touch.rows) > 0, touch.rows
             _stroke(marks, mark, touch, own)
+            if is_laid and mark.plain is None and cells.clear.take(rows).max() <= 0:
+                unseen.append(number + 1)
             if mark.stretch or _erases(mark):
                 turn = 1 if touch.ways is None else dot(touch.ways, frames.take(rows, axis=0)) ** 2
                 turns[rows] = turn + (1 - touch.shares) * (turns.take(rows) - turn)
@@ -70,6 +73,10 @@ def lay_marks(recipe: SurfaceRecipe, cells: Cells, flow: np.ndarray) -> Marks:
     rows = np.flatnonzero(turns != 1)
     angles = np.angle(turns[rows])[:, None] / 2
     marks.ways[rows] = unit(np.cos(angles) * flow[rows] + np.sin(angles) * across[rows])
+    if unseen:
+        marks.warnings += (
+            f"marks[{unseen[0]}] lies on the foot or another plain part, and cannot show.",
+        )
     if missed:
         marks.warnings += (_about_missed(missed, recipe, cells),)
     return marks

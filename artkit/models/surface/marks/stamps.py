@@ -193,5 +193,9 @@ def _usual_width(
     """Most of the way to where the surface ends, or turns from the eye."""
     size = float(np.ptp(mesh.bounds, axis=0).max())
     chart = chart_of(mesh, start, normal, right, np.full(2, size / 2), size / 120, False, 1)
-    unfit = chart.places(~chart.valid | (chart.normals @ normal < 0.6))
-    return 0.78 * _widest_between(unfit, 1.2 * tall, size / max(tall, 1))
+    most = _widest_between(chart.places(~chart.valid), 1.1 * tall, size / max(tall, 1))
+    # A bump may turn away here and there.
+    u, v = np.abs(chart.places(chart.valid)).T
+    order = np.argsort(widths := np.maximum(2 * u, 2 * v / (1.2 * tall)))
+    away = np.cumsum((chart.normals[chart.valid] @ normal < 0.6)[order]) / np.arange(1, len(u) + 1)
+    return 0.78 * min(most, float(widths[order][away < 0.06].max(initial=0)))

@@ -123,7 +123,7 @@ def _nearest_cells(sites: Sites, points: np.ndarray, normals: np.ndarray) -> np.
     return np.asarray(near, np.int32)
 
 
-def _face_groups(mesh: Mesh, bend: float) -> np.ndarray:
+def face_groups(mesh: Mesh, bend: float) -> np.ndarray:
     """A number for each triangle, shared by those that no sharper edge parts. One of no area has no
     direction, so it goes with the triangle across its longest side."""
     normals, beside = mesh.normals, mesh.neighbors
@@ -145,8 +145,10 @@ def _filled(
     own = sites.own
     [away], [face], _ = own.near.nearly_closest(own.to_here(np.array([point])))
     if bend not in known:
-        known[bend] = _face_groups(own.mesh, bend)
+        known[bend] = face_groups(own.mesh, bend)
     groups = known[bend]
     is_on = away < max(RADIUS, 0.02 * np.ptp(own.mesh.bounds, axis=0).max())
     rows = np.flatnonzero(is_on & (groups[sites.own_faces] == groups[face]))
+    if is_on and not len(rows):  # A face that is narrower than a cell.
+        rows = sites.tree.query(own.to_here(np.array([point])))[1]
     return Touch(rows, np.ones(len(rows), np.float32))
