@@ -14,7 +14,16 @@ from artkit.compute.devices import compiler
 from artkit.machine import threads
 from benchmarks.timing import printed, say
 
-IN_THE_MANUAL = ("engine", "methods", "flow", "commands", "studio", "surfaces", "sweeps")
+IN_THE_MANUAL = (
+    "engine",
+    "methods",
+    "flow",
+    "commands",
+    "studio",
+    "surfaces",
+    "gray_scott",
+    "sweeps",
+)
 OTHERS = ("solids", "rivals", "scale", "waiting", "pictures", "shells")
 OPENING = """# Performance
 

@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import redirect_stdout
 from dataclasses import dataclass
 from functools import cache
@@ -121,6 +122,34 @@ def real_gpu() -> Gpu | None:
     """The first back end that works and is not an emulation on the CPU."""
     found = (probe(backend) for backend in GPUS)
     return next((gpu for gpu in found if not gpu.problem and not gpu.software), None)
+
+
+def chosen_gpu(
+    device: str, is_worth_it: bool, unfit: Callable[[Gpu], str | bool]
+) -> tuple[Gpu | None, tuple[str, ...]]:
+    """None for the CPU; with a warning, if a GPU was asked for. `unfit` says why one cannot do the
+    work, or is true if its buffers are too small."""
+
+    def problem(gpu: Gpu) -> str:
+        if gpu.problem or was_forked():
+            return gpu.problem or "this process was forked after Taichi had started"
+        found = unfit(gpu)
+        return "the grid is larger than the GPU's largest buffer" if found is True else found or ""
+
+    check_device(device)
+    if device in GPUS:
+        if cause := problem(gpu := probe(device)):
+            raise ArtkitError(
+                f"device: {device} cannot be used, because {cause}. "
+                "Use --device cpu, or see `artkit doctor`."
+            )
+        return gpu, ()
+    if device == "gpu" or (device == "auto" and is_worth_it and might_have_gpu()):
+        real = real_gpu()
+        if cause := problem(real) if real else "no GPU was found":
+            return None, (f"This ran on the CPU, because {cause}.",) * (device == "gpu")
+        return real, ()
+    return None, ()
 
 
 def might_have_gpu() -> bool:

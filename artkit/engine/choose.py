@@ -7,14 +7,9 @@ from math import prod
 import numpy as np
 
 from artkit.compute.devices import (
-    GPUS,
     Gpu,
     can_compile,
-    check_device,
-    might_have_gpu,
-    probe,
-    real_gpu,
-    was_forked,
+    chosen_gpu,
 )
 from artkit.engine.cpu import cost
 from artkit.engine.rule import Rule, Stepper
@@ -34,20 +29,7 @@ class Engine:
 
 
 def open_engine(rule: Rule, device: str) -> Engine:
-    check_device(device)
-    gpu = None
-    warnings: tuple[str, ...] = ()
-    if device in GPUS:
-        gpu = probe(device)
-        if problem := gpu.problem or _unfit(gpu, rule):
-            raise ArtkitError(
-                f"device: {device} cannot be used, because {problem}. "
-                "Use --device cpu, or see `artkit doctor`."
-            )
-    elif device == "gpu" or (device == "auto" and rule.size >= _WORTH_A_GPU and might_have_gpu()):
-        gpu = real_gpu()
-        if problem := _unfit(gpu, rule) if gpu else "no GPU was found":
-            gpu, warnings = None, (f"This ran on the CPU, because {problem}.",) * (device == "gpu")
+    gpu, warnings = chosen_gpu(device, rule.size >= _WORTH_A_GPU, lambda each: _unfit(each, rule))
     if gpu is None:
         return Engine(_cpu_stepper(rule), "cpu", warnings)
     require_memory(32 * rule.size if gpu.software else 12 * rule.size, "size", _SMALLER)
@@ -62,17 +44,13 @@ def open_engine(rule: Rule, device: str) -> Engine:
         ) from error
 
 
-def _unfit(gpu: Gpu, rule: Rule) -> str:
+def _unfit(gpu: Gpu, rule: Rule) -> str | bool:
     """Why this GPU cannot run this rule, if it cannot."""
-    if was_forked():
-        return "this process was forked after Taichi had started"
     if rule.dtype == np.int64 and not gpu.has_int64:
         return "these weights need 64-bit sums, which the GPU lacks"
     planes = rule.volume[0] + max(stencil.weights.shape[-3] for stencil in rule.stencils)
     cells = max(planes * prod(rule.volume[1:]), *(each.weights.size for each in rule.stencils))
-    if cells >= 2**31 or cells * max(4, rule.dtype.itemsize) > gpu.buffer_bytes:
-        return "the grid is larger than the GPU's largest buffer"
-    return ""
+    return cells >= 2**31 or cells * max(4, rule.dtype.itemsize) > gpu.buffer_bytes
 
 
 def _worth_loading(rule: Rule) -> bool:

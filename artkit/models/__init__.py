@@ -15,7 +15,7 @@ from artkit.recipe.schema.models import MODELS
 
 
 def model_named(name: str) -> Model:
-    model: Model = importlib.import_module(f"artkit.models.{name}").MODEL
+    model: Model = importlib.import_module(f"artkit.models.{name.replace('-', '_')}").MODEL
     return model
 
 

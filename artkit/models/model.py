@@ -93,6 +93,9 @@ class Model:
     # What else must change for a map of a key to show, and to be quick.
     with_map: Callable[[Any, str], Keys] = lambda recipe, key: {}
 
+    # Whether its growth is a sight in itself, which the studio then shows frame by frame.
+    is_lively: bool = False
+
     # Further headings, for a model with many presets, and which of them a recipe goes under.
     headings: tuple[str, ...] = ()
     heading: Callable[[Any], str | None] = lambda recipe: None

@@ -37,7 +37,7 @@ def test_vulkan_by_name_prints_only_json(process, vulkan):
 
 def test_a_software_gpu_is_never_picked(monkeypatch):
     monkeypatch.setattr(devices, "probe", lambda name: Gpu(name, software=True))
-    monkeypatch.setattr(choose, "might_have_gpu", lambda: True)
+    monkeypatch.setattr(devices, "might_have_gpu", lambda: True)
     monkeypatch.setattr(choose, "_WORTH_A_GPU", 0)
     assert artkit.grow(SMALL, "auto").report.device == "cpu"
     report = artkit.grow(SMALL, "gpu").report
@@ -59,7 +59,7 @@ def test_the_software_driver_is_recognized(vulkan):
 
 
 def test_a_gpu_without_wide_sums_is_refused(monkeypatch):
-    monkeypatch.setattr(choose, "probe", lambda name: Gpu(name, has_int64=False))
+    monkeypatch.setattr(devices, "probe", lambda name: Gpu(name, has_int64=False))
     with pytest.raises(artkit.ArtkitError, match="64-bit"):
         artkit.grow(SMALL | {"w1": 1000, "w2": -0.0001, "r1": 20, "r2": 25}, "metal")
 

@@ -28,7 +28,7 @@ def changes(cells, where, step):
 def test_each_brush_is_local_and_does_what_it_says(name):
     keys = Loader().keys(presets()[name])
     given = recipe_of(keys)  # Every one gets a tile that is quick, with room for the stroke.
-    keys["size"] = [700, 280] if isinstance(given.mask, Text) else 256
+    keys["size"] = [700, 280] if isinstance(given.mask, Text) else 512 if given.tone else 256
     if given.kernel is None and given.threshold == 0 and given.profile == "flat":
         keys |= models.model_of(given).resized(given, min(3.6, np.mean(given.r1)))
     recipe = recipe_of(keys)

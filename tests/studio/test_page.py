@@ -240,6 +240,9 @@ def test_files_models_and_solids(serve, visit_studio):
     assert studio.open("photo.jpg") == cells_of("engraving", tone="photo.jpg")
     for model in ("multiscale", "shell"):
         assert studio.open(f"{model}.png") == cells_of(f"{model}.png")
+    assert studio.preset("growing-word") == cells_of("growing-word")
+    seeded = studio.stroke("Seeds", (0.5, 0.3), (0.52, 0.3))
+    assert cells_of("growing-word") != seeded == cells_of(studio.export(".png"))
     studio.open("junk.png")
     expect(page.get_by_role("alert")).to_contain_text("not an image")
     assert "@" not in page.get_by_role("alert").text_content()

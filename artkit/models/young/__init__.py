@@ -106,7 +106,7 @@ def _pick(recipe: YoungRecipe, x: float, y: float) -> Keys:
     return {"balance": balance} | _resized(recipe, radius) | sparse
 
 
-def _ramp(ends: tuple[float, float], way: str) -> Keys:
+def ramp(ends: tuple[float, float], way: str) -> Keys:
     first, last = ends
     return {"gradient": "linear", "from": first, "to": last, "direction": way, "seamless": False}
 
@@ -124,7 +124,7 @@ def _heading(recipe: YoungRecipe) -> str | None:
 PICKER = Picker(
     "Left and right go from holes to spots; up and down from large to fine.",
     {"size": [720, 400], "r1": 1, "steps": 60, "density": 0.02}
-    | {"balance": _ramp(_BALANCES, "x"), "scale": _ramp(_RADII, "y")},
+    | {"balance": ramp(_BALANCES, "x"), "scale": ramp(_RADII, "y")},
     _pick,
     lambda recipe: place_of(recipe.balance or 1.0, _size(recipe)) if recipe.w2 is None else None,
 )

@@ -9,6 +9,7 @@ from artkit.errors import ArtkitError
 from artkit.models.young import hexagonal
 from artkit.models.young.kernel import Kernel
 from artkit.recipe.schema.groups import GROUPS, Move
+from artkit.recipe.schema.tiled import TiledRecipe
 from artkit.recipe.schema.young import YoungRecipe
 
 TURNS = 48  # Levels of angle in a whole turn.
@@ -41,7 +42,7 @@ def _first_copies(group: str, height: int, width: int) -> np.ndarray:
             return first
 
 
-def fold(values: np.ndarray, recipe: YoungRecipe) -> np.ndarray:
+def fold(values: np.ndarray, recipe: TiledRecipe) -> np.ndarray:
     """Copy one fundamental region of a tile's `values` over the whole lattice."""
     if recipe.symmetry == "p1" or values.shape[-2:] == (1, 1):
         return values
@@ -53,7 +54,15 @@ def fold(values: np.ndarray, recipe: YoungRecipe) -> np.ndarray:
     return np.asarray(full[..., _first_copies(recipe.symmetry, *recipe.shape[-2:])])
 
 
-def fold_tile(values: np.ndarray, recipe: YoungRecipe) -> np.ndarray:
+def refold(values: np.ndarray, recipe: TiledRecipe) -> np.ndarray:
+    """The same, for values that are on the lattice already."""
+    if not recipe.is_hexagonal:
+        return fold(values, recipe)
+    first = hexagonal.orbits(recipe.symmetry, *recipe.shape[-2:]).first
+    return np.asarray(values.reshape(*values.shape[:-2], -1)[..., first.reshape(values.shape[-2:])])
+
+
+def fold_tile(values: np.ndarray, recipe: TiledRecipe) -> np.ndarray:
     """The same, as values on the tile."""
     folded = fold(values, recipe)
     if not recipe.is_hexagonal or values.shape[-2:] == (1, 1):
@@ -61,7 +70,7 @@ def fold_tile(values: np.ndarray, recipe: YoungRecipe) -> np.ndarray:
     return hexagonal.to_tile(folded.astype(float), recipe.size[1]).astype(values.dtype)
 
 
-def fold_angles(turns: np.ndarray, count: int, recipe: YoungRecipe, kernel: Kernel) -> np.ndarray:
+def fold_angles(turns: np.ndarray, count: int, recipe: TiledRecipe, kernel: Kernel) -> np.ndarray:
     """Fold a map of levels of angle, which turn with the copies. They come round after `count`, and
     `kernel` is that of level 0.
 
@@ -95,7 +104,7 @@ def fold_angles(turns: np.ndarray, count: int, recipe: YoungRecipe, kernel: Kern
     )
 
 
-def _lopsided(recipe: YoungRecipe, others: str) -> ArtkitError:
+def _lopsided(recipe: TiledRecipe, others: str) -> ArtkitError:
     return ArtkitError(
         f"symmetry: {recipe.symmetry} has mirrors, so the kernel must be alike on both sides "
         f"of its angle, and this one is not. Change {_culprits(recipe)}, or choose {others}."
@@ -103,7 +112,7 @@ def _lopsided(recipe: YoungRecipe, others: str) -> ArtkitError:
 
 
 def _fold_hexagonal_angles(
-    turns: np.ndarray, count: int, recipe: YoungRecipe, kernel: Kernel
+    turns: np.ndarray, count: int, recipe: TiledRecipe, kernel: Kernel
 ) -> np.ndarray:
     moves, flip = hexagonal.moves_of(recipe.symmetry), hexagonal.Move(0, True)
     if moves[-1].flips and not (flip.keeps(kernel.inner) and flip.keeps(kernel.ring)):
@@ -171,7 +180,8 @@ def _how(move: Move) -> str:
     return "after a half turn" if move.flip_y else "mirrored left to right"
 
 
-def _culprits(recipe: YoungRecipe) -> str:
+def _culprits(recipe: TiledRecipe) -> str:
+    assert isinstance(recipe, YoungRecipe)  # No other has a lopsided kernel.
     suspects = {
         "kernel": recipe.kernel is not None,
         "neighborhood": recipe.neighborhood != "full",

@@ -18,6 +18,7 @@ from artkit.recipe.schema.values import Choice, Table, UnknownKey
 # A model's keys are in the module of its name here, and its descriptor in `artkit.models`.
 MODELS = {
     "young": "YoungRecipe",
+    "gray-scott": "GrayScottRecipe",
     "multiscale": "MultiscaleRecipe",
     "shell": "ShellRecipe",
     "surface": "SurfaceRecipe",
@@ -30,7 +31,7 @@ def recipe_class(model: Any) -> type[Recipe]:
     except ValueError as error:
         raise ArtkitError(f"model: {error}") from None
     found: type[Recipe] = getattr(
-        importlib.import_module(f"artkit.recipe.schema.{name}"), MODELS[name]
+        importlib.import_module(f"artkit.recipe.schema.{name.replace('-', '_')}"), MODELS[name]
     )
     return found
 

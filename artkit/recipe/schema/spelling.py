@@ -84,6 +84,8 @@ _WORDS = {
     "prusaslicer": "prusa",
     "orca": "bambu",
     "multi_scale": "multiscale",
+    "grey_scott": "gray_scott",
+    "grayscott": "gray_scott",
     "mccabe": "multiscale",
 }
 

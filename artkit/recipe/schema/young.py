@@ -7,10 +7,10 @@ from typing import Annotated, Any, ClassVar, Self
 import numpy as np
 from pydantic import model_validator
 
-from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.groups import HEXAGONAL, SYMMETRIES, check_grid, hexagonal_size
+from artkit.recipe.schema.groups import SYMMETRIES, check_grid
 from artkit.recipe.schema.maps import AS_PLAIN, ImageMap, Map, Varying
 from artkit.recipe.schema.sources import Source, Takes, painting, source_of
+from artkit.recipe.schema.tiled import ANGLES, STRETCHES, TiledRecipe, stencil
 from artkit.recipe.schema.values import (
     ANGLE,
     Accepts,
@@ -19,8 +19,6 @@ from artkit.recipe.schema.values import (
     Several,
     Whole,
     checked,
-    grid_size,
-    show,
 )
 
 MOST_RADIUS = {2: 2000, 3: 150}
@@ -40,11 +38,7 @@ _COMPASS = {
     "front": (0, 0, -1),
 }
 _WEIGHT = Number(-1000, 1000, four_places=True)
-_STENCIL = {"black": 1, "white": 0, "fit": "contain"}
-_DARK_IS_ON = Varying(Number(-1e9, 1e9), {"image": _STENCIL, "regions": {"value": 1}})
-_ANGLES = Varying(ANGLE, {"image": {"black": 90, "white": 0}}, angles=True)
 _SCALES = Varying(Number(0.05, 20), {"image": {"black": 0.6, "white": 1.6}})
-STRETCHES = Varying(Number(1, 8), {"image": {"black": 3, "white": 1}})
 _TONES = Varying(Number(0, 1), {"image": {"black": 0.88, "white": 0.1}})
 _THRESHOLDS = Varying(Number(-1e9, 1e9, four_places=True), {"text": {"black": -3000, "white": 0}})
 _RADII = Several(Number(0, MOST_RADIUS[2], above=True), 2, 3, alone=True)
@@ -73,12 +67,6 @@ def _direction(value: Any) -> float | tuple[float, ...]:
     return found
 
 
-def _picture(value: Any) -> float | Map:
-    if not isinstance(value, Source | dict | list | tuple):
-        raise ValueError(f"{show(value)} does not fit. Give an image, a .npy file or regions.")
-    return _DARK_IS_ON(value)
-
-
 def _kernel(value: Any) -> Any:
     if isinstance(value, dict) and len(value) == 1 and {*value} <= {"matrix", "image", "array"}:
         [value] = value.values()
@@ -100,22 +88,21 @@ def _kernel(value: Any) -> Any:
     return value
 
 
-class YoungRecipe(Recipe):
+class YoungRecipe(TiledRecipe):
     rivals: ClassVar = (("w2", "balance"), ("start", "density"))
     exact: ClassVar = True
-    maps_on_tile: ClassVar = True
 
     density: Annotated[
         float | Map, checked(Varying(Number(0, 1), {"image": {"black": 1, "white": 0}})), AS_PLAIN
     ] = 0.15
     """The share of cells that are on at the start."""
     start: Annotated[
-        Map | None, checked(_picture), Accepts("a file, or a map"), AS_PLAIN, Takes.FILE
+        Map | None, checked(stencil), Accepts("a file, or a map"), AS_PLAIN, Takes.FILE
     ] = None
     """A start in place of the random one: a `.npy` (not zero is on), an image (dark is on), or
     regions."""
     mask: Annotated[
-        Map | None, checked(_picture), Accepts("a file, or a map"), AS_PLAIN, Takes.FILE
+        Map | None, checked(stencil), Accepts("a file, or a map"), AS_PLAIN, Takes.FILE
     ] = None
     """Where cells may be on, given like `start`. Everywhere else they stay off."""
     steps: Annotated[int, checked(Whole(0, 10**15))] = 1000
@@ -145,7 +132,7 @@ class YoungRecipe(Recipe):
         "euclidean"
     )
     """`euclidean`, `taxicab`, `supremum`, or Minkowski's p, from 0.1 to 100."""
-    angle: Annotated[float | Map, checked(_ANGLES), AS_PLAIN] = 0.0
+    angle: Annotated[float | Map, checked(ANGLES), AS_PLAIN] = 0.0
     """Turns the kernel of a tile clockwise, in degrees. A map is read at the sender's position, and
     rounded to multiples of 7.5."""
     stretch: Annotated[float | Map, checked(STRETCHES), AS_PLAIN] = 1.0
@@ -190,22 +177,7 @@ class YoungRecipe(Recipe):
             if other not in data and given in data:
                 with suppress(ValueError):  # The key that was given will be refused by name.
                     data[other] = np.multiply(_RADII(data[given]), factor).tolist()
-        with suppress(ValueError):
-            if Choice(*SYMMETRIES)(data.get("symmetry")) in HEXAGONAL:
-                data["size"] = hexagonal_size(grid_size(data.get("size", 512)))
-        asked, data = data.get("size"), super().prepare(data)
-        if data.get("size") != asked and str(data.get("symmetry")).lower() == "half-drop":
-            data["size"] = [side + side % 2 for side in data["size"]]  # It came from a picture.
-        return data
-
-    @property
-    def is_hexagonal(self) -> bool:
-        return self.symmetry in HEXAGONAL
-
-    @property
-    def lattice(self) -> tuple[int, ...]:
-        """The shape of the array that the automaton runs on."""
-        return (*self.shape[:-2], self.size[0], self.size[0]) if self.is_hexagonal else self.shape
+        return super().prepare(data)
 
     def _is_negative(self) -> bool:
         """Whether the darker parts of a photograph in `tone` come out lighter."""
@@ -223,13 +195,6 @@ class YoungRecipe(Recipe):
     def map_warnings(self) -> tuple[str, ...]:
         negative = "look: these colors make the photograph a negative. Set look.invert=true."
         return super().map_warnings() + (negative,) * (self._is_negative() and not self.look.invert)
-
-    def inherited(self) -> dict[str, Any]:
-        return super().inherited() | {"symmetry": self.symmetry}
-
-    @classmethod
-    def inherits(cls, offered: dict[str, Any]) -> dict[str, Any]:
-        return offered
 
     def as_a_map(self) -> "YoungRecipe":
         """Large spots die at once from the usual start, which is too even. Unless told otherwise,

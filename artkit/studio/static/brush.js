@@ -37,7 +37,7 @@ function choose(name) {
   if (name !== "move" && !CLICKED.includes(name)) paint = name;
   for (const button of buttons) press(button, button.name === name);
   $("brush").hidden = name === "move";
-  $("brush-label").hidden = CLICKED.includes(name);
+  $("brush-label").hidden = name === "fill";
   $("stage").dataset.tool = name === "move" ? name : CLICKED.includes(name) ? "click" : "brush";
   draw();
 }

@@ -15,13 +15,14 @@ def wells(look: Look, thing: str) -> list[str]:
 
 
 def with_colors(look: Look, colors: Any) -> Keys:
-    """A third color turns flat areas into bands, one to each color; and back."""
+    """A third color turns flat areas into bands, one to each color; and back. Lines have none."""
     count, keys = (
         len(Look.model_validate({"colors": colors}).stops()),
         {"colors": colors, "invert": False},
     )
     follows = look.style == "bands" and look.bands == len(look.stops())
-    if count > 2 and (look.style == "flat" or follows):
+    is_lines = look.cut or look.pen != "none"
+    if count > 2 and (look.style == "flat" or follows) and not is_lines:
         keys |= {"style": "bands", "bands": count}
     elif follows:
         keys |= {"style": None, "bands": None}

@@ -173,7 +173,10 @@ def _words(current: OpenRecipe, words: Any, store: FileStore) -> OpenRecipe:
 def _thing(current: OpenRecipe, name: Any, store: FileStore) -> OpenRecipe:
     thing, look = THINGS[name], recipe_of(current.keys).look
     starts = {k: v for k, v in thing.starts.items() if getattr(look, k) in (None, 0, "none")}
-    return current.with_keys({"look": starts | thing.sets})
+    current = current.with_keys({"look": starts | thing.sets})
+    if len(look.colors or ()) > 2:  # Its bands come and go with the lines.
+        return _colors(current, list(look.stops()), store)
+    return current
 
 
 def _colors(current: OpenRecipe, colors: Any, store: FileStore) -> OpenRecipe:

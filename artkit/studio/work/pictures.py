@@ -40,15 +40,15 @@ def show(worker: Worker, job: Head, recipe: Recipe, began: float, is_final: bool
     """If it is not final, it stands in for a thing that takes longer."""
     view = job["view"]
     side, due = min(max(int(view.get("pixels", 1024)), 64), _MOST_SIDE), began + _FIRST_GLIMPSE
-    shown, runs = False, worker.runs
+    shown, runs, is_lively = False, worker.runs, models.model_of(recipe).is_lively
 
-    def plainly(growth: Growth, fate: str) -> None:
+    def plainly(growth: Growth, fate: str, **facts: Any) -> None:
         tile = growth.slice_at(recipe.look.slice)
         keys = {"edges": "crisp", "outline": None} | (
             {"style": "flat"} if tile.values is None else {}
         )
         raster = _drawn([Overlay(tile, recipe.look.model_copy(update=keys))], _GLIMPSE_SIDE)
-        _send(worker, job, raster, {"finished": False, "fate": fate})
+        _send(worker, job, raster, {"finished": False, "fate": fate} | facts)
 
     def glimpse(run: Run) -> None:
         """A job is dropped only once it has shown something, so a drag always has a picture."""
@@ -58,19 +58,21 @@ def show(worker: Worker, job: Head, recipe: Recipe, began: float, is_final: bool
         if (start := time.perf_counter()) > due:
             plainly(run.look(), f"Growing: step {run.now:,}")
             now, shown = time.perf_counter(), True
-            due = now + max(_BETWEEN_GLIMPSES, 6 * (now - start))
+            due = now + (now - start if is_lively else max(_BETWEEN_GLIMPSES, 6 * (now - start)))
 
     growth = worker.grown(recipe, glimpse)
     facts = course(worker, recipe, growth, view)
     if not is_final:
         worker.send({"is": "course", "id": job["id"]} | facts)
-        is_new = worker.runs > runs or job["opened"]
+        is_new = worker.runs > runs or job["opened"] or view.get("thing") == "film"
         return plainly(growth, facts["fate"]) if is_new else None
     if worker.runs > runs and not shown and view.get("step") is None:  # Its curves take a moment.
         plainly(growth, facts["fate"])
         worker.go_on()
     if view.get("step") is not None:
         growth = worker.at_step(recipe, int(view["step"]))
+        if is_lively and view.get("playing"):
+            return plainly(growth, **facts, finished=True, warnings=[])
     products = Products(recipe, growth, kept=worker.kept)
     raster = _drawn(products.scene(), side)
     facts |= {

@@ -1,0 +1,91 @@
+"""Gray and Scott's reaction (1984), as Pearson mapped it (1993), in Karl Sims' form."""
+
+from typing import Any
+
+import numpy as np
+
+from artkit.models import young
+from artkit.models.model import SEED, Control, Dice, Keys, Model, Picker, imported
+from artkit.recipe.schema.gray_scott import GrayScottRecipe
+from artkit.recipe.schema.groups import SYMMETRIES
+from artkit.recipe.schema.maps import Text
+
+_KILLS, _FEEDS = (0.03, 0.07), (0.1, 0.0)  # Across the picker, and down it.
+
+
+def _pick(recipe: GrayScottRecipe, x: float, y: float) -> Keys:
+    kill, feed = (round(a + (b - a) * at, 4) for (a, b), at in ((_KILLS, x), (_FEEDS, y)))
+    return {"feed": feed, "kill": kill}
+
+
+def _place(recipe: GrayScottRecipe) -> tuple[float, float] | None:
+    if not (isinstance(recipe.kill, float) and isinstance(recipe.feed, float)):
+        return None
+    x, y = ((n - a) / (b - a) for (a, b), n in ((_KILLS, recipe.kill), (_FEEDS, recipe.feed)))
+    return x, y
+
+
+def _ideas(recipe: GrayScottRecipe, dice: Dice) -> list[Keys]:
+    from artkit.models.gray_scott.living import LIVING
+
+    feed, least, most = dice.one_of(*LIVING.tolist())
+    rates = {"feed": feed, "kill": round(dice.random.uniform(least, most), 4)}
+    flowing = {"angle": {"flow": dice.one_of(*young.FLOWS[1:])}, "stretch": 2.5}
+    return [rates, rates, {"symmetry": dice.one_of(*SYMMETRIES)}, flowing]
+
+
+def _usual(recipe: GrayScottRecipe, key: str) -> float:
+    from artkit.models.gray_scott.setup import values_of
+
+    return float(np.median(values_of(recipe, key)))
+
+
+def _painted(recipe: GrayScottRecipe, stroke: Any) -> Keys:
+    """Seeds are dropped shortly before the end, so that they change only their own place."""
+    from artkit.models.gray_scott.run import SEEDS_GROW
+    from artkit.models.painting import as_source, layers_of
+
+    [layer] = layers_of(recipe.painted, 1, stroke.cover.shape)
+    layer = layer + ((stroke.brush == "seeds") - layer) * stroke.cover
+    is_kept = recipe.painted and recipe.painted_at <= recipe.steps
+    at = recipe.painted_at if is_kept else max(recipe.steps - SEEDS_GROW, 0)
+    return {"painted": as_source([layer], layer.shape), "painted_at": at}
+
+
+def _lettered(recipe: GrayScottRecipe, words: str) -> Keys:
+    """They seed it, if words already do; and otherwise they hold it."""
+    key = "start" if isinstance(recipe.start, Text) else "mask"
+    if not words:
+        return {key: None} if isinstance(getattr(recipe, key), Text) else {}
+    is_first = not recipe.maps() and len(recipe.size) == 2 and recipe.symmetry == "p1"
+    return {key: {"text": words}} | ({"size": [1000, 400]} if is_first else {})
+
+
+MODEL = Model(
+    "Gray-Scott",
+    imported("artkit.models.gray_scott.run:GrayScottRun"),
+    (
+        Control("feed", "Feed", (0.005, 0.1, 0.0005)),
+        Control("kill", "Kill", (0.03, 0.07, 0.0001)),
+        Control("steps", "Steps", (0, 20_000, 100)),
+        Control("scale", "Feature size", (0.5, 3, 0.05)),
+        young.STRETCH,
+        Control("@flow", "Flow", options=young.FLOWS, help="Sets angle, and a stretch to show it."),
+        Control("symmetry", "Symmetry", pictures="groups"),
+        SEED,
+    ),
+    ideas=_ideas,
+    picker=Picker(
+        "Kill rises to the right, and feed upward.",
+        {"model": "gray-scott", "size": [600, 300], "scale": 0.7, "steps": 3000}
+        | {"kill": young.ramp(_KILLS, "x"), "feed": young.ramp(_FEEDS, "y")},
+        _pick,
+        _place,
+    ),
+    brushes=lambda recipe: ("seeds", "restore") if len(recipe.size) == 2 else (),
+    painted=_painted,
+    usual=_usual,
+    lettered=_lettered,
+    with_map=lambda recipe, key: {"stretch": 2.5} if key == "angle" and recipe.stretch == 1 else {},
+    is_lively=True,
+)

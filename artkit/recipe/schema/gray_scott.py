@@ -1,0 +1,58 @@
+"""Gray-Scott: two substances, of which one feeds on the other."""
+
+from typing import Annotated, Self
+
+from pydantic import model_validator
+
+from artkit.recipe.schema.groups import SYMMETRIES, check_grid
+from artkit.recipe.schema.maps import AS_PLAIN, Map, Varying
+from artkit.recipe.schema.sources import Source, Takes, painting
+from artkit.recipe.schema.tiled import ANGLES, STRETCHES, TiledRecipe, stencil
+from artkit.recipe.schema.values import Accepts, Choice, Number, Whole, checked
+
+_FEEDS = Varying(Number(0, 0.3), {"image": {"black": 0.045, "white": 0.03}})
+_KILLS = Varying(Number(0, 0.3), {"image": {"black": 0.0585, "white": 0.066}})
+_SCALES = Varying(Number(0.4, 6), {"image": {"black": 0.7, "white": 1.4}})
+_DENSITIES = Varying(Number(0, 1), {"image": {"black": 0.5, "white": 0}})
+_Stencil = Annotated[
+    Map | None, checked(stencil), Accepts("a file, or a map"), AS_PLAIN, Takes.FILE
+]
+
+
+class GrayScottRecipe(TiledRecipe):
+    model: str = "gray-scott"
+    feed: Annotated[float | Map, checked(_FEEDS), AS_PLAIN] = 0.0545
+    """How fast the first substance is fed in. Patterns live between about 0.01 and 0.09."""
+    kill: Annotated[float | Map, checked(_KILLS), AS_PLAIN] = 0.062
+    """How fast the second, which is what shows, is taken away. More gives spots, and less holes."""
+    steps: Annotated[int, checked(Whole(0, 10**8))] = 6000
+    """The number of updates."""
+    density: Annotated[float | Map, checked(_DENSITIES), AS_PLAIN] = 0.15
+    """About the share of the ground that the random seeds cover."""
+    start: _Stencil = None
+    """Seeds in place of the random ones: a `.npy` (not zero is a seed), an image (dark is), or
+    regions. One under about 6 cells wide dies."""
+    mask: _Stencil = None
+    """Where the pattern may live, given like `start`."""
+    scale: Annotated[float | Map, checked(_SCALES), AS_PLAIN] = 1.0
+    """Multiplies the size of the features. Above 1, the time goes with its square."""
+    stretch: Annotated[float | Map, checked(STRETCHES), AS_PLAIN] = 1.0
+    """How strongly stripes run along `angle`; along x in a volume. Try 2."""
+    angle: Annotated[float | Map, checked(ANGLES), AS_PLAIN] = 0.0
+    """The way that they run in a tile, in degrees clockwise."""
+    symmetry: Annotated[str, checked(Choice(*SYMMETRIES))] = "p1"
+    """The wallpaper group that the pattern keeps, as in Young's automaton."""
+    painted: Annotated[Source | None, checked(painting(1)), Accepts("a file"), Takes.FILE] = None
+    """Set by the studio's brush: where seeds are dropped."""
+    painted_at: Annotated[int, checked(Whole(0, 10**8))] = 0
+    """The step at which they are."""
+
+    @model_validator(mode="after")
+    def _fits_the_grid(self) -> Self:
+        check_grid(self.symmetry, self.size)
+        if len(self.size) == 3 and (
+            self.painted or isinstance(self.angle, Map) or self.angle % 180
+        ):
+            key = "painted" if self.painted else "angle"
+            raise ValueError(f"{key}: it is only for a 2D tile. Remove it.")
+        return self
