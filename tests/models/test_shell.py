@@ -379,6 +379,6 @@ def test_a_sheet_on_all_threads_blows_up_at_the_same_step(monkeypatch):
     for least in (4096, 0):
         monkeypatch.setattr("artkit.models.shell.sheet_kernel._WORTH_THREADS", least)
         with pytest.raises(artkit.ArtkitError, match="blew up") as error:
-            artkit.grow(keys | {"equations": "substrate", "rho": 0.9, "a": 9})
+            artkit.grow(keys | {"equations": "substrate", "rho": 0.9, "a": 9, "dt": 0.3})
         said.append(str(error.value))
     assert said[0] == said[1]

@@ -126,6 +126,19 @@ def test_no_remedy_spoils_a_part(keys):
     assert (prism("bore", 4, PLAY).translate((9, 11, 0)) ^ made).volume() < 1e-3
 
 
+def test_a_strut_stands_outside_only_where_no_fit_needs_the_room():
+    """Two spikes hang from a bridge, and one of them is in line with a bore."""
+    spike = Manifold.cylinder(7, 0.01, 3, quality=16)
+    part = block((0, 0, 0), (9, 16, 30)) + block((0, 0, 22), (46, 16, 30))
+    part += spike.translate((22, 8, 15.5)) + spike.translate((41, 8, 15.5))
+    bore = Manifold.cylinder(60, 2.5, quality=32).rotate((90, 0, 0)).translate((22, 40, 5))
+    part += block((0, 0, 0), (28, 2, 9)) - bore
+    report, made = patterned(part, keys={"struts": 1.4, "finish": "engrave"})
+    assert (bore ^ made).volume() < 1e-3
+    assert (block((38, 5, 0), (44, 11, 10)) ^ made).volume() > 10
+    assert [round(x) for x, *_ in report.solid.faults["islands"] if x > 15] == [22]
+
+
 def test_a_volume_fills_each_of_several_bodies_and_leaves_them_apart():
     pair = block((50, 0, 0), (70, 20, 20)) + block((70.5, 0, 0), (90, 20, 20))
     keys = {"mesh": export(pair, "pair.stl"), "struts": 1.5, "keep": "largest", "feature": 3}

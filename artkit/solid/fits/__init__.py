@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from artkit.solid.fits.gaps import find_gaps
 from artkit.solid.fits.holes import find_holes, with_axes, with_floors
@@ -43,6 +44,17 @@ class Fits:
         """From 0 to 1, for points of the surface."""
         pitch = self.samples.pitch
         return np.asarray(1 - self.distances(points, pitch / 2) / (pitch / 2))
+
+    def leave_room_for(self, points: np.ndarray, radius: float) -> bool:
+        """Whether balls at these points lie in no fit, and in no way into one."""
+        for patch in self.patches:
+            places = self.samples.places[patch.rows]
+            places = places[:: len(places) // 2000 + 1]
+            for axis in (np.zeros(3), *patch.axes):
+                seen = np.eye(3) - np.outer(axis, axis)
+                if cdist(points @ seen, places @ seen).min() < patch.width / 2 + radius:
+                    return False
+        return True
 
     def keep_off(self, depth: float) -> tuple[np.ndarray, np.ndarray]:
         """The points, with their normals, that a relief `depth` high must leave bare."""

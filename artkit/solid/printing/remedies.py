@@ -42,7 +42,8 @@ def remedy(draft: Draft, plan: Plan) -> tuple[Mesh, tuple[str, ...]]:
             )
     if plan.struts and not plan.pierced:  # A pierced sheet has had its own kind.
         within = own.solid if own and (several or draft.fits) else None
-        mesh, note = tie_islands(mesh, plan, draft.images, within)
+        has_room = draft.fits.leave_room_for if draft.fits and not several else None
+        mesh, note = tie_islands(mesh, plan, draft.images, within, has_room)
         notes += note
     return mesh, notes
 

@@ -57,10 +57,15 @@ def tie_bodies(mesh: Mesh, thickness: float, outer: Mesh, images: Images, may_le
 
 
 def tie_islands(
-    mesh: Mesh, plan: Plan, images: Images, within: Manifold | None
+    mesh: Mesh,
+    plan: Plan,
+    images: Images,
+    within: Manifold | None,
+    has_room: Callable[[np.ndarray, float], bool] | None = None,
 ) -> tuple[Mesh, tuple[str, ...]]:
     """Each strut swells toward both ends, as the pattern's own branches do. Struts stay `within` a
-    solid, if one is given, and an island that would need one outside it goes without."""
+    solid, if one is given, and an island that would need one outside it goes without, unless it
+    `has_room` there."""
     from scipy.spatial import KDTree
 
     layer, radius, first = PROCESSES[plan.process].layer, plan.struts / 2, 0
@@ -70,22 +75,25 @@ def tie_islands(
             break
         tree = KDTree(mesh.vertices, balanced_tree=False, compact_nodes=False)
         upward = mesh.vertex_normals()[:, 2] > 0.35
-        ties, slack = [], _facet(mesh)
+        ties, outside, slack = [], [], _facet(mesh)
         for tip in islands:
             ends = np.array([tip, _foot(tip, mesh, tree, upward, radius)])
-            if within is not None and not _is_within(ends, within):
+            if within is not None and not np.all(within.winding_number(_along(ends, 0.1))):
+                outside += [ends] * bool(has_room and has_room(_along(ends, radius), 2 * radius))
                 continue
             copies = images(ends)
             gaps = tree.query(copies)[0]
             gaps[:, 1] *= ends[1, 2] > mesh.bounds[0, 2]  # The bed is everywhere.
             near = gaps < max(radius, slack)
             ties.append(np.concatenate([ends[None], copies[near.all(axis=1)]]))
-        if not ties:
+        if not (ties or outside):
             break
-        first = first or len(ties)
-        struts = [_flared(a, b, radius) for a, b in distinct(np.concatenate(ties), radius / 50)]
-        limit = _box(mesh) if within is None else from_manifold(within)
-        added = Manifold.batch_boolean(struts, OpType.Add) ^ to_manifold(_shrunk(limit))
+        first, added = first or len(ties) + len(outside), Manifold()
+        if ties:
+            limit = _box(mesh) if within is None else from_manifold(within)
+            added += _struts(distinct(np.concatenate(ties), radius / 50), radius, limit)
+        if outside:
+            added += _struts(np.array(outside), radius, _box(mesh))
         before, mesh = mesh, from_manifold(to_manifold(mesh) + added)
         if within is not None:  # A strut's flare may have reached across a gap.
             crumbs = (mesh.shell_volumes > 0) & (mesh.shell_volumes < radius**3)
@@ -101,10 +109,14 @@ def tie_islands(
     return mesh, struts_note(0, first, plan.struts)
 
 
-def _is_within(ends: np.ndarray, solid: Manifold) -> bool:
-    length = float(np.linalg.norm(ends[0] - ends[1]))
-    along = np.linspace(0, 1, int(10 * length) + 5)[1:-1, None]
-    return bool(np.all(solid.winding_number(ends[0] + along * (ends[1] - ends[0]))))
+def _struts(ties: np.ndarray, radius: float, limit: Mesh) -> Manifold:
+    struts = Manifold.batch_boolean([_flared(a, b, radius) for a, b in ties], OpType.Add)
+    return struts ^ to_manifold(_shrunk(limit))
+
+
+def _along(ends: np.ndarray, step: float) -> np.ndarray:
+    count = int(np.linalg.norm(ends[0] - ends[1]) / step) + 5
+    return np.asarray(np.linspace(ends[0], ends[1], count)[1:-1])
 
 
 def _foot(

@@ -11,12 +11,13 @@ from artkit.geometry.marching import march_band
 from artkit.geometry.merging import merged
 from artkit.geometry.mesh import Mesh
 from artkit.geometry.nearness import Nearness
+from artkit.machine import in_parallel
 from artkit.models.surface.cells import Cells
 from artkit.solid.skin.outline import Outline, Reading
 
 # From heights and readings to about the distance inside the solid.
 Field = Callable[[np.ndarray, Reading], np.ndarray]
-_CHUNK = 2**16
+_CHUNK = 2**14
 _SUNK = 1e-3  # A ray through a wall starts this far under the surface.
 _ROOT = 1.7  # In steps.
 
@@ -114,10 +115,10 @@ def _flooded(
         front = front[known.take(np.searchsorted(known, front), mode="clip") != front]
         if not len(front):
             break
-        known, solid = np.sort(np.concatenate([known, front]), kind="stable"), []
-        for nodes in np.array_split(front, len(front) // _CHUNK + 1):
-            found.append((nodes, *values_at(nodes)))
-            solid.append(nodes[found[-1][1] > 0])
+        known = np.sort(np.concatenate([known, front]), kind="stable")
+        chunks = np.array_split(front, len(front) // _CHUNK + 1)
+        found += in_parallel(lambda nodes: (nodes, *values_at(nodes)), chunks)
+        solid = [nodes[values > 0] for nodes, values, _ in found[-len(chunks) :]]
         front = np.sort(np.append(strides, -strides)[:, None] + np.concatenate(solid), axis=None)
     nodes, values, heights = map(np.concatenate, zip(*found, strict=True))
     order = np.argsort(nodes, kind="stable")
