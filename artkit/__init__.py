@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from artkit.recipe.schema.base import Recipe
     from artkit.report import Report
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["ArtkitError", "Pattern", "Recipe", "Report", "grow", "load"]
 
 # Loaded on first use, so that `artkit --help` need not wait for NumPy.

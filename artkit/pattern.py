@@ -72,13 +72,14 @@ class Pattern:
     def save(
         self,
         *paths: str | os.PathLike[str],
-        view: bool = False,
+        view: bool | None = None,
         strict: bool = False,
         progress: Progress = silent,
     ) -> Report:
         """Write files, each in the format of its extension: all of them, or none.
 
-        With `view`, a PNG shows the solid and not the tile. With `strict`, a warning is an error.
+        With `view`, a PNG, a film or a GLB is of the solid and not of the tile; by default only a
+        GLB is, for a volume or a `solid.shape`. With `strict`, a warning is an error.
         """
         targets = [Path(path).expanduser() for path in paths]
         check_outputs(self._recipe, targets, view)

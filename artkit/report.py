@@ -40,6 +40,7 @@ class Report:
     files: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     changes: tuple[int, ...] | None = field(default=None, repr=False)
+    notes: list[str] | None = None
 
     # These take a moment on a large grid, so they are measured when they are first asked for.
 
@@ -84,7 +85,8 @@ class Report:
     def as_dict(self) -> dict[str, Any]:
         """Plain data, ready for JSON."""
         names = [each.name for each in dataclasses.fields(self)[1:]]
-        values = {name: getattr(self, name) for name in (*names[:-1], *_MEASURED, names[-1])}
+        names.remove("changes")
+        values = {name: getattr(self, name) for name in (*names, *_MEASURED, "changes")}
         return {k: _plain(v) for k, v in values.items() if v is not None or k in _ALWAYS}
 
 

@@ -22,6 +22,7 @@ IN_THE_MANUAL = (
     "studio",
     "surfaces",
     "gray_scott",
+    "films",
     "sweeps",
 )
 OTHERS = ("solids", "rivals", "scale", "waiting", "pictures", "shells")

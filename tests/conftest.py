@@ -124,7 +124,7 @@ def browser(program, _playwright):
 def visit(browser):
     """Open a file. The page may raise no error, and may load nothing but itself."""
     page, faults = browser.new_page(), []
-    page.on("pageerror", faults.append)
+    page.on("pageerror", lambda error: faults.append(error))
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
 
     def go(path):

@@ -10,7 +10,7 @@ import pytest
 import artkit
 from artkit import models
 from artkit.models.model import Dice
-from artkit.outputs.formats import FORMATS, SOLIDS
+from artkit.outputs.formats import FILMS, FORMATS, SOLIDS
 from artkit.recipe.loading.presets import presets
 from artkit.recipe.reference import all_keys, keys_of
 from artkit.recipe.schema.maps import KINDS
@@ -104,7 +104,7 @@ def test_a_model_gets_every_output_that_it_can_have(name):
     keys = {"pixels": 64, "frames": 3}
     pattern = artkit.grow(artkit.load(SMALL[name], look=keys))
     for ending in FORMATS:
-        if recipe_class(name).on_grid or ending in SOLIDS:
+        if recipe_class(name).on_grid or ending in (*SOLIDS, *FILMS):
             pattern.save(f"a{ending}")
             assert ending in (".stl", ".npy") or artkit.load(f"a{ending}") == pattern.recipe
         else:

@@ -33,8 +33,9 @@ def tell_report(report: "Report", as_json: bool, in_full: bool = False) -> None:
     lines = [words.summary(report)]
     if in_full and not as_json:
         lines += words.run_words(report) + words.shape_words(report)
-    if report.pixels and len(report.size) == 3:
+    if report.pixels and len(report.size) == 3 and not report.solid:
         lines.append("This shows one layer of the volume. For all of it, use `artkit mesh`.")
+    lines += report.notes or []
     if report.solid:
         lines += words.solid_words(report.solid)
     if report.cutting:

@@ -13,9 +13,10 @@ def mesh(
 ) -> None:
     """Grow a pattern and build a checked, printable solid.
 
-    Solids: .stl, .3mf, .obj, .ply, in millimeters. A shaded view: .png. A volume becomes a cube,
-    sphere or cylinder; a tile becomes a relief, screen, lampshade, roller or seashell. A pattern
-    on a surface is embossed, engraved, pierced or inlaid.
+    Solids: .stl, .3mf, .obj, .ply, in millimeters; .glb for Blender and games. A shaded view: .png;
+    or turning, .mp4, .gif, .webp. A volume becomes a cube, sphere or cylinder; a tile becomes a
+    relief, screen, lampshade, roller or seashell. A pattern on a surface is embossed, engraved,
+    pierced, inlaid or painted.
 
     \b
     Examples:

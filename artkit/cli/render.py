@@ -13,9 +13,9 @@ def render(
 ) -> None:
     """Grow a pattern and draw it.
 
-    Pixels: .png, .tif. Outlines: .svg, .dxf. Motion: .gif, .webp, or frames as name-####.png.
-    Cells: .npy. Each picture carries its recipe, and can be the RECIPE of another command. Of a
-    volume, the middle layer is drawn.
+    Pixels: .png, .tif. Outlines: .svg, .dxf. Motion: .mp4, .gif, .webp, or frames as
+    name-####.png. A material: .glb. Cells: .npy. Each picture carries its recipe, and can be the
+    RECIPE of another command. Of a volume, the middle layer is drawn.
 
     \b
     Examples:
@@ -24,7 +24,7 @@ def render(
       artkit render zebra -s look.width=210mm -s look.dpi=300 -s look.repeat=2x2 -o print.tif
       artkit render coaster -o coaster.svg -o coaster.dxf
       artkit render engraving -s tone=photo.jpg --size 800 -o portrait.png
-      artkit render sliding -o loop.gif
+      artkit render sliding -o loop.mp4
     """
     from artkit.cli.making import make
 

@@ -25,14 +25,15 @@ def fill_loop(points: np.ndarray) -> np.ndarray | None:
 
 
 def triangulated(vertices: np.ndarray, corners: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """Faces for polygons, whose `corners` come one after another, `counts` to each."""
+    """Faces for polygons, whose `corners` come one after another, `counts` to each. They are given
+    as rows of `corners`."""
     if (counts == 3).all():
-        return corners.reshape(-1, 3)
+        return np.arange(len(corners)).reshape(-1, 3)
     starts = np.cumsum(counts) - counts
     polygon, second = expand_runs(starts + 1, np.maximum(counts - 2, 0))
-    faces = corners[np.column_stack([starts[polygon], second, second + 1])]
+    faces = np.column_stack([starts[polygon], second, second + 1])
     # A fan is right unless some of its triangles face against the whole.
-    a, b, c = vertices[faces.T]
+    a, b, c = vertices[corners[faces.T]]
     normals = np.cross(b - a, c - a)
     whole = np.column_stack([np.bincount(polygon, axis, len(counts)) for axis in normals.T])
     firsts = np.searchsorted(polygon, np.arange(len(counts)))
@@ -42,5 +43,5 @@ def triangulated(vertices: np.ndarray, corners: np.ndarray, counts: np.ndarray) 
         if found is None:  # Such as one that reaches round a hole, along a doubled edge.
             found = manifold3d.triangulate([flattened(vertices[own])], allow_convex=False)
         if len(found) == len(own) - 2:
-            faces[firsts[concave] : firsts[concave] + len(found)] = own[found]
+            faces[firsts[concave] : firsts[concave] + len(found)] = starts[concave] + found
     return np.asarray(faces)

@@ -50,7 +50,8 @@ def film(recipe: Recipe, grown: Growth, most: int | None, loop: bool) -> Film:
         return own(recipe, grown, most, loop)
     last = grown.facts["steps"]
     steps = np.linspace(0, last, min(last + 1, most or 60)).round().astype(int).tolist()
-    return Film(len(steps), map(start(recipe, grown.facts["device"]).reach, steps))
+    frames = map(start(recipe, grown.facts["device"]).reach, steps)
+    return Film(len(steps), frames, times=np.array(steps, float))
 
 
 def shown_as(recipe: Recipe) -> tuple[str, ...]:

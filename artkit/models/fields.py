@@ -68,17 +68,20 @@ def to_unit_range(values: np.ndarray, like: np.ndarray | None = None) -> np.ndar
     return np.asarray(rise / (rise + (values - high) * low), np.float32)
 
 
-def smooth_field(cells: np.ndarray, wraps: tuple[bool, ...]) -> np.ndarray:
+def smooth_field(cells: np.ndarray, wraps: tuple[bool, ...], is_true: bool = True) -> np.ndarray:
     """A field near 1 and -1 whose zero level runs smoothly between the on and the off cells.
 
     The blur is as wide as the features allow. Blurring what it lost, and adding that back, keeps
-    curves from shrinking. Cells that still end on the wrong side pull the edge over gently.
+    curves from shrinking. If it `is_true` to the cells, those that still end on the wrong side pull
+    the edge over gently.
     """
     require_memory(28 * cells.size, "size", _SMALLER)
     sigma = float(np.clip(feature_width(cells) / 4.5, 0.5, 3.0))
     signs = np.where(cells, np.float32(1), np.float32(-1))
     field = blur(signs, sigma, wraps)
     field += blur(signs - field, sigma, wraps)
+    if not is_true:
+        return field
     for width in (0.9 * sigma, 0.7 * sigma, 0.5 * sigma, 0.4 * sigma, 0.3 * sigma):
         missing = with_signs_of(field, cells, 3 * _FLOOR) - field
         if not missing.any():

@@ -69,6 +69,7 @@ class Growth:
         None  # If the model knows more of its edge than its cells.
     )
     is_engraving: bool = False
+    is_passing: bool = False  # It shows for a moment only, so its `values` give its edge.
     unpainted: "Growth | None" = None  # Its measures hold for this one, so that a stroke is local.
 
     @cached_property
@@ -95,6 +96,13 @@ class Growth:
             return _read_only(smooth_field(self.cells, self.wraps))
         floor = 1e-6 * float(np.abs(self.values).max()) or 1e-6
         return _read_only(with_signs_of(self.values, self.cells, floor))
+
+    @cached_property
+    def quick_field(self) -> np.ndarray:
+        """For a frame that passes: `field`, but a few cells may be on the wrong side."""
+        from artkit.models.fields import smooth_field
+
+        return smooth_field(self.cells, self.wraps, False) if self.values is None else self.values
 
     @cached_property
     def distance(self) -> np.ndarray:
@@ -184,11 +192,17 @@ class Growth:
 
 @dataclass(frozen=True)
 class Film:
-    """Frames to come. A loop runs on into its first frame; growth stops at its last."""
+    """Frames to come. A loop runs on into its first frame; growth stops at its last.
+
+    `times` say when each frame comes, and when a loop's first comes again, if they are uneven. In
+    one unit of that time the pattern slides by `drift` cells along each axis.
+    """
 
     count: int
     frames: Iterator[Growth]
     loops: bool = False
+    times: np.ndarray | None = None
+    drift: tuple[float, ...] = ()
 
 
 def _read_only(values: np.ndarray) -> np.ndarray:

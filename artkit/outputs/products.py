@@ -5,8 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from artkit import models
-from artkit.errors import ArtkitError
-from artkit.models.growth import Film, Growth, Progress, silent
+from artkit.models.growth import Growth, Progress, silent
 from artkit.picture.raster import Raster, draw, raster_of
 from artkit.picture.scene import Canvas, Overlay, Scene, canvas_for
 from artkit.recipe.loading.nesting import layer_recipes
@@ -18,6 +17,7 @@ if TYPE_CHECKING:
     from artkit.picture.cutting import CutSheet
     from artkit.picture.drawing import Drawing
     from artkit.solid.build import Built
+    from artkit.solid.gltf.document import Objects
 
 _Product = TypeVar("_Product")
 
@@ -97,26 +97,6 @@ class Products:
 
         return replace(raster, strips=strips())
 
-    def film(self) -> Film:
-        look, outcome = self.recipe.look, self.growth.facts["outcome"]
-        if look.motion == "slices":
-            if self.growth.cells.ndim == 2:
-                raise ArtkitError(
-                    "look.motion: only a volume has slices. Give size three numbers, as 256x256x64."
-                )
-            count = self.facts["frames"] = look.frames or len(self.growth.cells)
-            return Film(count, self.growth.slices(count), loops=True)
-        loop = outcome in ("cycle", "sliding") and look.motion != "growth"
-        if look.motion == "loop" and not loop:
-            fix = "Raise steps" if outcome == "limit" else "Try neighborhood=half"
-            raise ArtkitError(
-                f"look.motion: this pattern has not begun to cycle or slide, so it has no loop. "
-                f"{fix}, or use look.motion=growth."
-            )
-        film = models.film(self.recipe, self.growth, look.frames, loop)
-        self.facts["frames"] = film.count
-        return film
-
     def drawing(self) -> "Drawing":
         from artkit.picture.outlines import trace, traceable
 
@@ -185,3 +165,30 @@ class Products:
         built = self.solid()
         self.progress("Shading", 0, None)
         return raster_of(shaded_view(built, self.recipe.look, pixels))
+
+    def model(self) -> "Objects":
+        from artkit.solid.gltf.solids import objects_of
+
+        return objects_of(self.solid(), self.recipe)
+
+    def painted_model(self) -> "Objects":
+        """It is not for printing, so nothing is built or checked."""
+        from artkit.solid.gltf.baking import baked
+
+        made = baked(self.growth, self.recipe, self.progress)
+        self.warn(*made.warnings)
+        self.facts |= {"pixels": [made.side] * 2, "notes": list(made.notes)}
+        return made.objects
+
+    def material(self) -> "Objects":
+        from artkit.solid.gltf.plate import plate_of
+
+        scene = self.scene()
+        if not (self.recipe.look.mirror or all(scene[0].growth.drawn.wraps)):
+            self.warn(
+                "This pattern does not wrap, so copies would show seams. Set look.mirror=true."
+            )
+        self.progress("Drawing", 0, None)
+        objects = plate_of(scene, self.recipe)
+        self.facts["pixels"] = list(objects[0][1][0].material.color.shape[1::-1])
+        return objects

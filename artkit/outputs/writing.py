@@ -6,16 +6,16 @@ from typing import IO
 
 from artkit.errors import ArtkitError
 from artkit.files import Staging, check_target
-from artkit.outputs.formats import CONTENTS, FORMATS, SOLIDS, content_of
+from artkit.outputs import films
+from artkit.outputs.formats import CONTENTS, FORMATS, OF_SOLIDS, SOLIDS, content_of, turns
 from artkit.outputs.products import Products
-from artkit.picture import animation
-from artkit.picture.raster import draw
+from artkit.picture import animation, video
 from artkit.picture.scene import canvas_for
 from artkit.recipe.schema.base import Recipe
 
 
 def check_outputs(
-    recipe: Recipe, paths: list[Path], view: bool, accepted: tuple[str, ...] = tuple(FORMATS)
+    recipe: Recipe, paths: list[Path], view: bool | None, accepted: tuple[str, ...] = tuple(FORMATS)
 ) -> None:
     """Refuse whatever can be seen to fail before the pattern is grown."""
     for path in paths:
@@ -30,56 +30,76 @@ def check_outputs(
         check_format(recipe, ending, view, str(path))
 
 
-def check_format(recipe: Recipe, ending: str, view: bool, name: str) -> None:
-    content, takes = content_of(ending, view), FORMATS[ending].takes
-    if not recipe.grid and content not in ("solid", "colored", "view"):
+def check_format(recipe: Recipe, ending: str, view: bool | None, name: str) -> None:
+    content, takes = content_of(recipe, ending, view), FORMATS[ending].takes
+    if not recipe.grid and content not in OF_SOLIDS:
         raise ArtkitError(
             f"{name}: a pattern on a surface has no flat picture or grid of cells. Use `artkit "
             "mesh`, which also writes its shaded view as .png."
         )
-    if content in ("solid", "colored", "view"):
+    if content.startswith("turning") and recipe.look.motion not in ("auto", "turn"):
+        other = ", or use `artkit render`" * bool(recipe.grid)
+        raise ArtkitError(f"look.motion: a solid can only turn. Set look.motion=turn{other}.")
+    if ending == ".mp4":
+        video.encoder()
+    if content in OF_SOLIDS:
         from artkit.solid.shapes import plan_for
 
         plan_for(recipe.solid, recipe.grid)
     elif content == "pixels":
         canvas_for(recipe.look, recipe.size)
     elif content == "film":
-        animation.check_size(canvas_for(recipe.look, recipe.size, animation.LEAST_SIDE), 1)
-    if content == "solid" and recipe.solid.phase == "surface" and takes != "open surface":
-        raise ArtkitError(f"{name}: an open surface cannot be printed. Write .obj or .ply.")
+        canvas = canvas_for(recipe.look, recipe.size, animation.LEAST_SIDE)
+        animation.check_size((canvas.width, canvas.height), 1)
+    elif content == "material":
+        from artkit.solid.gltf import plate
+
+        plate.canvas_for(recipe)
+    elif content == "video":
+        canvas = video.canvas_for(recipe.look, recipe.size)
+        video.check_size((canvas.width, canvas.height))
+    if content == "painted model" and (side := recipe.look.pixels):
+        from artkit.solid.gltf.plate import check_size
+
+        check_size(side, side)
+    if content == "solid" and recipe.solid.phase == "surface" and "open surface" not in takes:
+        raise ArtkitError(f"{name}: an open surface cannot be printed. Write .glb, .obj or .ply.")
     if ending == ".3mf" and recipe.solid.finish == "paint":
         raise ArtkitError(
             f"{name}: a slicer would show paint in one color. Set solid.finish=inlay to print it "
-            "in two, or write .ply or .obj."
+            "in two, or write .glb, .ply or .obj."
         )
     in_parts = content == "solid" or (content == "colored" and bool(recipe.grid))
-    if in_parts and recipe.solid.two_color and takes != "two parts":
+    if in_parts and recipe.solid.two_color and "two parts" not in takes:
         fix = "choose another solid.finish" if recipe.solid.finish else "drop solid.two_color"
-        raise ArtkitError(f"{name}: only .3mf holds two parts. Use it, or {fix}.")
+        raise ArtkitError(f"{name}: only .3mf and .glb hold two parts. Use one, or {fix}.")
 
 
-def _write(file: IO[bytes], products: Products, ending: str, view: bool) -> None:
-    content = CONTENTS[content_of(ending, view)](products)
-    FORMATS[ending].write(file, content, products)
-    if ending in SOLIDS:
+def _write(file: IO[bytes], products: Products, ending: str, view: bool | None) -> None:
+    kind = content_of(products.recipe, ending, view)
+    FORMATS[ending].write(file, content := CONTENTS[kind](products), products)
+    if kind in ("solid", "colored", "model"):
         from artkit.solid.files.objects import losses
 
-        products.note(*losses(content, products.recipe.solid, ending))
+        built = products.solid() if kind == "model" else content
+        products.note(*losses(built, products.recipe.solid, ending))
 
 
-def to_bytes(products: Products, ending: str, view: bool = False) -> bytes:
+def to_bytes(products: Products, ending: str, view: bool | None = None) -> bytes:
     check_format(products.recipe, ending, view, ending)
     file = io.BytesIO()
     _write(file, products, ending, view)
     return file.getvalue()
 
 
-def write_files(products: Products, paths: list[Path], view: bool, strict: bool) -> list[Path]:
+def write_files(
+    products: Products, paths: list[Path], view: bool | None, strict: bool
+) -> list[Path]:
     """All of them, or none."""
     with Staging() as staging:
         for path in dict.fromkeys(paths):
-            if content_of(path.suffix.lower(), view) == "pixels" and animation.is_numbered(path):
-                _write_frames(products, staging, path)
+            if FORMATS[path.suffix.lower()].holds == "pixels" and animation.is_numbered(path):
+                _write_frames(products, staging, path, view)
                 continue
             with staging.open(path) as file:
                 _write(file, products, path.suffix.lower(), view)
@@ -89,11 +109,10 @@ def write_files(products: Products, paths: list[Path], view: bool, strict: bool)
     return staging.files
 
 
-def _write_frames(products: Products, staging: Staging, path: Path) -> None:
-    film = animation.Animation(
-        products.scene(), products.film(), products.canvas(), products.progress
-    )
-    for number, scene in enumerate(film.scenes(), 1):
+def _write_frames(products: Products, staging: Staging, path: Path, view: bool | None) -> None:
+    is_solid = turns(products.recipe, view)
+    film = films.of_the_solid(products, video.SIDE) if is_solid else films.of_the_tile(products)
+    for number, raster in enumerate(film.rasters(), 1):
         with staging.open(animation.frame_path(path, number)) as file:
-            FORMATS[path.suffix.lower()].write(file, draw(scene, film.canvas), products)
+            FORMATS[path.suffix.lower()].write(file, raster, products)
     products.warn(*animation.stale_frames(path, products.facts["frames"]))

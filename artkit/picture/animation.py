@@ -1,8 +1,9 @@
 """Write a film as a GIF, a WebP or numbered frames."""
 
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
@@ -12,7 +13,7 @@ import numpy as np
 from artkit.errors import ArtkitError, dimensions
 from artkit.machine import require_memory
 from artkit.models.growth import Film, Growth, Progress
-from artkit.picture.raster import draw
+from artkit.picture.raster import Raster, draw
 from artkit.picture.scene import Canvas, Scene
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.stored import carriers
@@ -59,69 +60,91 @@ def stale_frames(path: Path, count: int) -> tuple[str, ...]:
     )
 
 
-@dataclass(frozen=True)
-class Animation:
-    scene: Scene
-    film: Film
-    canvas: Canvas
-    progress: Progress
+class Animation(ABC):
+    """`count` pictures of a `size`. One that `loops` runs on into its first."""
 
-    def scenes(self) -> Iterator[Scene]:
-        """The scene at each frame. Layers hold still."""
-        first, *others = self.scene
-        for number, growth in enumerate(self.film.frames):
-            self.progress("Drawing frames", number, self.film.count)
+    size: tuple[int, int]
+    count: int
+    loops: bool
+
+    @abstractmethod
+    def rasters(self, bits: int | None = None) -> Iterator[Raster]: ...
+
+    @abstractmethod
+    def still(self) -> Raster:
+        """One that has all its colors, in 8 bits."""
+
+    def images(self, finish: "Callable[[Image], Image]" = lambda image: image) -> Iterator["Image"]:
+        return (finish(_image(raster)) for raster in self.rasters(8))
+
+
+class TileAnimation(Animation):
+    def __init__(self, scene: Scene, film: Film, canvas: Canvas, progress: Progress) -> None:
+        self._scene, self._film, self._canvas, self._progress = scene, film, canvas, progress
+        self.size, self.count, self.loops = (canvas.width, canvas.height), film.count, film.loops
+
+    def _scenes(self) -> Iterator[Scene]:
+        """Layers hold still."""
+        first, *others = self._scene
+        for number, growth in enumerate(self._film.frames):
+            self._progress("Drawing frames", number, self.count)
             yield [replace(first, growth=growth.slice_at(first.look.slice)), *others]
+
+    def rasters(self, bits: int | None = None) -> Iterator[Raster]:
+        return (draw(scene, self._canvas, bits) for scene in self._scenes())
+
+    def still(self) -> Raster:
+        return draw(self._scene, self._canvas, 8)
 
     def images(self, finish: "Callable[[Image], Image]" = lambda image: image) -> Iterator["Image"]:
         """A frame that is an earlier one moved by whole pixels is not drawn again."""
         from PIL import ImageChops
 
-        check_size(self.canvas, self.film.count)
-        canvas, drawn = self.canvas, WeakKeyDictionary[Growth, "Image"]()
-        for scene in self.scenes():
+        canvas, drawn = self._canvas, WeakKeyDictionary[Growth, "Image"]()
+        for scene in self._scenes():
             first, *layers = scene
             zoom, left_over = np.divmod(canvas.tile[::-1], first.growth.cells.shape)
             if not first.growth.slid or layers or canvas.mirror or left_over.any():
-                yield finish(_image(scene, canvas))
+                yield finish(_image(draw(scene, canvas, 8)))
                 continue
             unmoved, shift = first.growth.slid
             if unmoved not in drawn:
-                drawn[unmoved] = finish(_image([replace(first, growth=unmoved)], canvas))
+                drawn[unmoved] = finish(_image(draw([replace(first, growth=unmoved)], canvas, 8)))
             yield ImageChops.offset(
                 drawn[unmoved], *(zoom * shift % canvas.tile[::-1])[::-1].tolist()
             )
 
 
-def check_size(canvas: Canvas, frames: int) -> None:
-    pixels, size = frames * canvas.width * canvas.height, (canvas.width, canvas.height)
+def check_size(size: tuple[int, int], frames: int) -> None:
+    pixels = frames * size[0] * size[1]
     if pixels > MOST_PIXELS or max(size) > _MOST_SIDE:
         what = f"look.frames: {frames:,} frames" if frames > 1 else "look.pixels: frames"
         raise ArtkitError(
             f"{what} of {dimensions(size)} are too much for one file. Accepted: {MOST_PIXELS:,} "
             f"pixels in all, {_MOST_SIDE:,} a side. Lower look.frames or look.pixels, or write "
-            "frames with -o frame-####.png."
+            "an .mp4, or frames with -o frame-####.png."
         )
-    require_memory(5 * pixels, "look.frames", "Lower it, or write frames with -o frame-####.png.")
+    require_memory(5 * pixels, "look.frames", "Lower it, or write an .mp4.")
 
 
 def write_gif(file: IO[bytes], animation: Animation, recipe: Recipe) -> None:
-    check_size(animation.canvas, animation.film.count)
-    last = _image(animation.scene, animation.canvas)
+    check_size(animation.size, animation.count)
+    last = _image(animation.still())
     palette = last.convert("RGB").quantize(_CLEAR)
     first, *rest = animation.images(lambda image: _indexed(image, palette))
-    options = _playing(animation.film, recipe.look.fps, 10, rest)
+    options = _playing(animation, recipe.look.fps, 10, rest)
     options |= {"transparency": _CLEAR, "disposal": 2} if last.mode == "RGBA" else {}
     first.save(file, "gif", comment=carriers.token(recipe), optimize=False, **options)
 
 
 def write_webp(file: IO[bytes], animation: Animation, recipe: Recipe) -> None:
+    check_size(animation.size, animation.count)
     first, *rest = animation.images()
-    options = _playing(animation.film, recipe.look.fps, 1, rest)
+    options = _playing(animation, recipe.look.fps, 1, rest)
     first.save(file, "webp", xmp=xmp_packet(recipe), lossless=True, quality=40, method=2, **options)
 
 
-def _playing(film: Film, fps: float, tick: int, rest: list["Image"]) -> dict[str, Any]:
+def _playing(film: Animation, fps: float, tick: int, rest: list["Image"]) -> dict[str, Any]:
     """Each frame ends on the `tick`, in milliseconds, that is nearest to its true time. So the
     mean rate is right, though a GIF counts only in hundredths."""
     durations = tick * np.diff(np.rint(np.arange(film.count + 1) * 1000 / tick / fps).astype(int))
@@ -131,7 +154,7 @@ def _playing(film: Film, fps: float, tick: int, rest: list["Image"]) -> dict[str
 
 
 def xmp_packet(recipe: Recipe) -> bytes:
-    """Where a WebP carries its recipe: as a property, which programs that add their own keep."""
+    """Where a film carries its recipe: as a property, which programs that add their own keep."""
     return (
         '<x:xmpmeta xmlns:x="adobe:ns:meta/">'
         '<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">'
@@ -141,10 +164,10 @@ def xmp_packet(recipe: Recipe) -> bytes:
     ).encode()
 
 
-def _image(scene: Scene, canvas: Canvas) -> "Image":
+def _image(raster: Raster) -> "Image":
     from PIL import Image
 
-    pixels = draw(scene, canvas, bits=8).whole()
+    pixels = raster.whole()
     return Image.fromarray(np.repeat(pixels, 3, axis=2) if pixels.shape[2] == 1 else pixels)
 
 

@@ -13,7 +13,7 @@ from artkit.machine import in_parallel, threads
 from artkit.picture.palettes import stops, two_tones
 from artkit.picture.sampling import Window, places
 from artkit.picture.scene import Canvas, Overlay, Scene
-from artkit.picture.styles import Brush, mix, premultiplied
+from artkit.picture.styles import Brush, mix, premultiplied, ramp_of
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -74,9 +74,12 @@ def draw(scene: Scene, canvas: Canvas, bits: int | None = None) -> Raster:
         raise ArtkitError("look.bits: a normal map cannot have 1 bit. Accepted: 8, 16.")
     channels = 4 if not is_map and (look.clear or stops(look)[:, 3].min() < 255) else 3
     channels = 1 if bits == 1 or look.style == "height" else channels
-    lone = len(scene) == 1 and look.style == "flat" and not scene[0].outline
+    is_plain = len(scene) == 1 and not scene[0].outline
+    lone, is_ramp = (is_plain and look.style == name for name in ("flat", "ramp"))
+    is_ramp &= not look.clear
     # With fewer pixels than cells, fields are read finer and averaged down.
     fine = ceil(scene[0].growth.cells.shape[1] / canvas.tile[0])
+    lone &= fine == 1 or not scene[0].growth.is_passing
     fine = 1 if look.edges == "crisp" or lone else fine
     finer = replace(canvas, tile=(fine * canvas.tile[0], fine * canvas.tile[1]))
     rows = max(8 // fine, _STRIP // (finer.width * fine), 1)
@@ -93,6 +96,9 @@ def draw(scene: Scene, canvas: Canvas, bits: int | None = None) -> Raster:
             table = mix(off * (not look.clear), on, np.linspace(0, 1, 256, dtype=np.float32))
             steps = (brushes[0].cover() * 255 + 0.5).astype(np.uint8)
             return _stored(table, scene[0], channels, bits).take(steps, axis=0)
+        if is_ramp and fine == 1:
+            table = _stored(ramp_of(look), scene[0], channels, bits)
+            return table.take(brushes[0].ramp_steps(), axis=0)
         paint = _map(brushes[0], look.style) if is_map else _composite(scene, brushes)
         if fine > 1:
             paint = paint.reshape(count, fine, canvas.width, fine, -1).mean(axis=(1, 3))
@@ -177,5 +183,9 @@ def _stored(paint: np.ndarray, overlay: Overlay, channels: int, bits: int) -> np
         return paint > 0.5
     if channels == 4:
         paint = np.concatenate([_straight(paint), paint[..., 3:]], axis=-1)
-    scaled = paint[..., :channels].clip(0, 1) * (2**bits - 1) + 0.5
-    return scaled.astype(np.uint8 if bits == 8 else np.uint16)
+    stored = np.empty((*paint.shape[:-1], channels), np.uint8 if bits == 8 else np.uint16)
+    for channel in range(channels):  # One at a time is quicker than a slice of them.
+        scaled = paint[..., channel].clip(0, 1)
+        scaled *= 2**bits - 1
+        np.add(scaled, 0.5, out=stored[..., channel], casting="unsafe")
+    return stored

@@ -5,6 +5,7 @@ already multiplied by the alpha, so that mixing never bleeds a clear color into 
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +14,7 @@ from artkit.errors import ArtkitError
 from artkit.picture.palettes import outline_color, ramp, two_tones
 from artkit.picture.sampling import Window
 from artkit.picture.scene import Overlay
+from artkit.recipe.schema.look import Look
 
 if TYPE_CHECKING:
     from artkit.geometry.curves.filling import Filler
@@ -26,6 +28,11 @@ def premultiplied(colors: np.ndarray) -> np.ndarray:
     colors = colors.astype(np.float32) / (255 if colors.dtype == np.uint8 else 1)
     colors[..., :3] *= colors[..., 3:]
     return colors
+
+
+@lru_cache(maxsize=8)
+def ramp_of(look: Look) -> np.ndarray:
+    return premultiplied(ramp(look, _RAMP_STEPS))
 
 
 def _slopes(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -53,6 +60,7 @@ class Brush:
         self._overlay, self._growth, self._look = overlay, overlay.growth, overlay.look
         self._window, self._zoom = window, zoom
         self._filler, self._crisp = filler, filler is None
+        self._tones: np.ndarray | None = None
 
     def _read(self, values: np.ndarray) -> np.ndarray:
         return self._window.nearest(values) if self._crisp else self._window.smooth(values)
@@ -61,6 +69,9 @@ class Brush:
         """The share of each pixel that is on."""
         if self._filler is None:
             return self._window.nearest(self._growth.cells)[_INNER].astype(np.float32)
+        if self._growth.is_passing:
+            values = self._window.smooth(self._growth.quick_field)
+            return _covered(values[_INNER], values)
         return self._filler().at(self._window.x[1:-1], self._window.y[1:-1])
 
     def line(self) -> np.ndarray:
@@ -70,16 +81,20 @@ class Brush:
         return np.asarray(np.clip(half - away + 0.5, 0, min(1, 2 * half)))
 
     def height(self) -> np.ndarray:
-        tone = self._read(self._growth.tone)[_INNER].clip(0, 1)
+        tone = self._tone[_INNER].clip(0, 1)
         return 1 - tone if self._look.invert else tone
+
+    def _tilts(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The slopes of the relief across and down, and the z of its normals."""
+        lift = _HEIGHT * self._growth.feature * self._zoom
+        lift *= -1 if self._look.invert and self._look.style == "normal" else 1
+        dx, dy = _slopes(self._tone * np.float32(lift))
+        return dx, dy, 1 / np.sqrt(dx * dx + dy * dy + 1)
 
     def normals(self) -> np.ndarray:
         """x to the right, y up the picture, z out of it, as OpenGL has them."""
-        lift = _HEIGHT * self._growth.feature * self._zoom
-        lift *= -1 if self._look.invert and self._look.style == "normal" else 1
-        dx, dy = _slopes(self._read(self._growth.tone) * np.float32(lift))
-        normals = np.stack([-dx, dy, np.ones_like(dx)], axis=-1)
-        return np.asarray(normals / np.sqrt(dx * dx + dy * dy + 1)[..., None])
+        dx, dy, z = self._tilts()
+        return np.stack([-dx * z, dy * z, z], axis=-1)
 
     def paint(self, clear: bool) -> np.ndarray:
         """With `clear`, the off cells are left out."""
@@ -98,17 +113,23 @@ class Brush:
             paint = mix(paint, premultiplied(outline_color(self._look)), self.line())
         return paint
 
+    @property
     def _tone(self) -> np.ndarray:
-        return self._read(self._growth.tone)
+        if self._tones is None:  # Python 3.11's cached_property would make threads take turns.
+            self._tones = self._read(self._growth.tone)
+        return self._tones
 
     def _ramp(self) -> np.ndarray:
-        steps = self._tone()[_INNER].clip(0, 1) * (_RAMP_STEPS - 1) + 0.5
-        return premultiplied(ramp(self._look, _RAMP_STEPS)).take(steps.astype(np.intp), axis=0)
+        return ramp_of(self._look).take(self.ramp_steps(), axis=0)
+
+    def ramp_steps(self) -> np.ndarray:
+        """Each pixel's row of `ramp_of`."""
+        return np.asarray(self._tone[_INNER].clip(0, 1) * (_RAMP_STEPS - 1) + 0.5, np.intp)
 
     def _bands(self) -> np.ndarray:
         count = self._look.bands
         colors = premultiplied(ramp(self._look, count))
-        levels = self._tone() * np.float32(count)
+        levels = self._tone * np.float32(count)
         nearest = np.rint(levels[_INNER]).clip(1, count - 1)
         excess = levels[_INNER] - nearest
         above = (excess > 0).astype(np.float32) if self._crisp else _covered(excess, levels)
@@ -120,11 +141,16 @@ class Brush:
         light = np.array([np.cos(turn) * np.cos(tilt), -np.sin(turn) * np.cos(tilt), np.sin(tilt)])
         halfway = light + np.array([0, 0, 1])
         halfway /= np.linalg.norm(halfway)
-        normals, paint = self.normals(), self._ramp()
-        diffuse = 0.42 + 0.58 * (normals @ light.astype(np.float32)).clip(0) / np.float32(light[2])
-        gleam = 0.3 * (normals @ halfway.astype(np.float32)).clip(0) ** 60
-        paint[..., :3] = paint[..., :3] * diffuse[..., None] ** 0.7 + gleam[..., None]
-        return np.asarray(np.minimum(paint, paint[..., 3:]))
+        (dx, dy, z), steps = self._tilts(), self.ramp_steps()
+        diffuse, gleam = (
+            (y * dy - x * dx + up) * z for x, y, up in (light.tolist(), halfway.tolist())
+        )
+        diffuse = np.exp(0.7 * np.log(0.42 + diffuse.clip(0) * (0.58 / light.item(2))))
+        gleam = 0.3 * np.exp(60 * np.log(gleam.clip(0.5)))  # Quicker than powers.
+        paint = ramp_of(self._look).T.take(steps, axis=1, mode="clip")  # A channel at a time.
+        paint[:3] *= diffuse
+        paint[:3] += gleam
+        return np.moveaxis(np.minimum(paint, paint[3].copy(), out=paint), 0, -1)
 
     def _scales(self) -> np.ndarray:
         hues = self._growth.hues
@@ -134,7 +160,7 @@ class Brush:
         # Cubing favors the leading scale, since an even mix of colors is mud.
         shares = np.stack([self._read(share)[_INNER] for share in hues], axis=-1).clip(1e-3) ** 3
         paint = shares / shares.sum(axis=-1, keepdims=True) @ colors
-        tone = self._tone()[_INNER].clip(0, 1)[..., None]
+        tone = self._tone[_INNER].clip(0, 1)[..., None]
         lighter = paint[..., :3] + (paint[..., 3:] - paint[..., :3]) * (2 * tone - 1).clip(0) ** 2
         paint[..., :3] = lighter * (0.06 + 1.88 * tone).clip(0, 1)
         return np.asarray(paint.clip(0, 1))

@@ -9,12 +9,13 @@ from artkit.outputs.formats import FORMATS
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.solid import OBJECTS, PROFILES
 
-VIEW, RECIPE = "-view.png", ".toml"
+VIEW, MATERIAL, RECIPE = "-view.png", "-material.glb", ".toml"
 _LABELS = {
     ".png": "Picture",
     ".tif": "Picture, for a print shop",
     ".svg": "Outlines",
     ".dxf": "Outlines, for CAD",
+    ".mp4": "Video, to post",
     ".gif": "Animation",
     ".webp": "Animation, in full color",
     ".npy": "Cells, for NumPy",
@@ -22,6 +23,8 @@ _LABELS = {
     ".stl": "For any slicer",
     ".obj": "For modelers",
     ".ply": "For modelers, with colors",
+    ".glb": "For Blender and games",
+    MATERIAL: "A material, for Blender and games",
     VIEW: "Shaded picture",
     RECIPE: "The recipe",
 }
@@ -43,7 +46,12 @@ class Thing:
         """A new format appears by itself."""
         every = [each for each in exportable() if each in FORMATS]
         own = [each for holds in self.hold for each in every if FORMATS[each].holds == holds]
-        return [*own, *[VIEW] * ("solid" in self.hold), RECIPE]
+        return [
+            *own,
+            *[VIEW] * ("solid" in self.hold),
+            *[MATERIAL] * ("pixels" in self.hold),
+            RECIPE,
+        ]
 
 
 _WIDTH, _SHAPE = Control("look.width", "Width"), Control("look.piece", "Outline")
@@ -84,8 +92,8 @@ THINGS = {
     ),
     "film": Thing(
         "Film",
-        "Its growth or its loop, as an animation",
-        ("film",),
+        "Its growth, its loop or a turn, as a video",
+        ("video", "film"),
         (
             Control("look.motion", "Shows"),
             Control("look.frames", "Frames"),
@@ -96,7 +104,7 @@ THINGS = {
     "object": Thing(
         "Object",
         "A solid, for a 3D printer",
-        ("solid", "colored"),
+        ("solid", "colored", "model"),
         (
             Control("solid.shape", "Shape"),
             Control("solid.mesh", "Object", options=OBJECTS),
@@ -137,7 +145,7 @@ def exportable() -> dict[str, str]:
 
 
 def things_for(recipe: Recipe) -> list[str]:
-    return list(THINGS) if recipe.grid else ["object"]
+    return list(THINGS) if recipe.grid else ["film", "object"]
 
 
 def thing_of(recipe: Recipe, wanted: Any) -> str:
@@ -156,4 +164,4 @@ def idle_settings(recipe: Recipe) -> list[str]:
     )
     idle = [key for key, shapes in _ONLY_FOR.items() if shape not in shapes]
     idle += ["solid.edges"] * (recipe.solid.finish not in (None, "emboss", "engrave"))
-    return idle + ["solid.shape", "solid.phase"] * (not recipe.grid)
+    return idle + ["solid.shape", "solid.phase", "look.motion"] * (not recipe.grid)

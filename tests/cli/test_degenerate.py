@@ -29,7 +29,7 @@ RECIPES = {
     "multiscale 1x1": "model = 'multiscale'\nsize = [1, 1]\nsteps = 2",
     "markup": f"size = 24\nr1 = 2\ndescription = '''{MARKUP}'''",
 }
-PICTURES = ("png", "tif", "svg", "dxf", "gif", "webp", "npy")
+PICTURES = ("png", "tif", "svg", "dxf", "gif", "webp", "mp4", "glb", "npy")
 COMMANDS = {
     **{f"render {kind}": ("render", "r.toml", "-o", f"out.{kind}") for kind in PICTURES},
     **{f"mesh {kind}": ("mesh", "r.toml", "-o", f"out.{kind}") for kind in ("stl", "3mf", "png")},

@@ -163,14 +163,17 @@ def test_things_advice_and_messages(serve, visit_studio, cli, monkeypatch):
     studio = visit_studio(serve("young-c"))
     page = studio.page
     studio.click("Film")
-    page.wait_for_function("() => document.getElementById('film').naturalWidth")
+    page.wait_for_function("() => document.getElementById('film').currentTime")
     for folder in Path(temporary).iterdir():
         shutil.rmtree(folder)
-    saved = Path(name := studio.export(".gif")).rename("saved.gif")
-    cli(*shlex.split(studio.command)[1:])
-    assert Path(name).read_bytes() == saved.read_bytes()
+    studio.fill("Pixels across", "120")
+    for thing, ending in (("Film", ".gif"), ("Film", ".mp4"), ("Print", "-material.glb")):
+        studio.click(thing)
+        saved = Path(name := studio.export(ending)).rename("saved")
+        cli(*shlex.split(studio.command)[1:])
+        assert Path(name).read_bytes() == saved.read_bytes()
+    studio.set("look.pixels", "")
 
-    studio.click("Print")
     studio.fill("Width", "wide")
     expect(page.locator('#thing-controls [data-key="look.width"] .error')).to_be_visible()
     page.click("#show-export")

@@ -10,6 +10,7 @@ from xml.parsers.expat import ExpatError
 import numpy as np
 
 from artkit.errors import ArtkitError
+from artkit.inputs.meshes import texture
 from artkit.inputs.meshes.converted import read_dae, read_fbx, read_off, read_step
 from artkit.inputs.meshes.glb import read_glb
 from artkit.inputs.meshes.plain import read_obj, read_ply, read_stl
@@ -38,7 +39,10 @@ MESH_ENDINGS = tuple(_READERS)
 
 
 def read_mesh(data: bytes, name: str) -> tuple[np.ndarray, dict[str, str]]:
-    """The triangles as the file has them; and its `unit`, `up` and `layout`, where it says."""
+    """The triangles as the file has them; and its `unit`, `up`, `layout` and `uv`, where it says.
+
+    A reader may give each corner its (u, v) after its place.
+    """
     ending = _MARKS.get(data[:4], PurePath(name).suffix.lower())
     if ending not in _READERS:
         raise ArtkitError(
@@ -48,12 +52,13 @@ def read_mesh(data: bytes, name: str) -> tuple[np.ndarray, dict[str, str]]:
     try:
         with np.errstate(all="ignore"):
             triangles, stated = _READERS[ending](data, name)
-            triangles = np.asarray(triangles, np.float32).reshape(-1, 3, 3)
+            width = triangles.shape[2] if triangles.ndim == 3 else 3
+            triangles = np.asarray(triangles, np.float32).reshape(-1, 3, width)
     except ArtkitError:
         raise
     except _DAMAGE as error:
         raise ArtkitError(f"{name} is damaged, or not a mesh. {_FIX}") from error
-    triangles = triangles[np.isfinite(triangles).all(axis=(1, 2))]
+    triangles = triangles[np.isfinite(triangles[..., :3]).all(axis=(1, 2))]
     if not triangles.size:
         raise ArtkitError(f"{name} holds no triangles. {_FIX}")
-    return triangles, stated
+    return np.ascontiguousarray(triangles[..., :3]), stated | texture.stored(triangles[..., 3:])

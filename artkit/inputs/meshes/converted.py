@@ -20,6 +20,7 @@ from artkit.errors import ArtkitError
 from artkit.inputs.meshes.glb import Scene
 from artkit.inputs.meshes.layout import Layout, Object, Part, dropping
 from artkit.inputs.meshes.plain import Found, as_bytes
+from artkit.inputs.meshes.texture import with_uv
 from artkit.machine import free_memory
 
 _MOST_SECONDS = 300
@@ -65,14 +66,15 @@ def _converted(data: bytes, ending: str, library: str, name: str) -> bytes:
 
 
 def _by_pymeshlab(data: bytes, ending: str, name: str) -> np.ndarray:
-    return np.asarray(np.load(io.BytesIO(_converted(data, ending, "pymeshlab", name))))
+    found = np.load(io.BytesIO(_converted(data, ending, "pymeshlab", name)))
+    return with_uv(found[..., :3], found[..., 3:])
 
 
 def _in_a_named_unit(triangles: np.ndarray, meters: float, about: dict[str, str]) -> Found:
     for unit, length in _METERS.items():
         if abs(meters / length - 1) < 1e-4:
             return triangles, about | {"unit": unit}
-    return triangles * (1000 * meters), about | {"unit": "mm"}
+    return triangles * (*[1000 * meters] * 3, 1, 1), about | {"unit": "mm"}
 
 
 def read_step(data: bytes, name: str) -> Found:
@@ -89,7 +91,7 @@ def read_step(data: bytes, name: str) -> Found:
         if last > first
     )
     layout = Layout(objects=objects, dropped=("its colors",) * (b"COLOUR_RGB" in data))
-    triangles = np.concatenate([np.empty((0, 3, 3)), *(each for _, each in meshes)])
+    triangles = np.concatenate([np.empty((0, 3, 3)), *(each[..., :3] for _, each in meshes)])
     return 1000 * triangles, {"unit": "mm", "up": "z"} | layout.stored()
 
 

@@ -67,8 +67,18 @@ def main(library: str, name: str, memory: str) -> None:
                 out.write(module.load(file.read(), tol_linear=_LINEAR, tol_angular=_ANGULAR))
             return
         meshes.load_new_mesh(name)
-        found = [m.transformed_vertex_matrix()[m.face_matrix()] for m in meshes if m.face_number()]
-        np.save(out, np.concatenate([np.empty((0, 3, 3)), *found]))
+        found = [_corners(mesh) for mesh in meshes if mesh.face_number()]
+        np.save(out, np.concatenate([np.empty((0, 3, 5)), *found]))
+
+
+def _corners(mesh: Any) -> np.ndarray:
+    """Each has its place, and its (u, v) or two that are not numbers."""
+    faces, uv = mesh.face_matrix(), np.full((mesh.face_number(), 3, 2), np.nan)
+    if mesh.has_wedge_tex_coord():
+        uv = mesh.wedge_tex_coord_matrix().reshape(uv.shape)
+    elif mesh.has_vertex_tex_coord():
+        uv = mesh.vertex_tex_coord_matrix()[faces]
+    return np.dstack([mesh.transformed_vertex_matrix()[faces], uv if uv.any() else uv * np.nan])
 
 
 if __name__ == "__main__":

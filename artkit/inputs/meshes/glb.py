@@ -4,6 +4,7 @@ import base64
 import json
 import struct
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -29,7 +30,7 @@ Json = dict[str, Any]
 
 def read_glb(data: bytes, name: str) -> Found:
     scene = Scene(data, name)
-    triangles = np.concatenate([np.empty((0, 3, 3)), *(each for _, each in scene.meshes())])
+    triangles = np.concatenate([np.empty((0, 3, 5)), *(each for _, each in scene.meshes())])
     about = scene.about
     lost = dropping(
         colors=about.get("materials") or '"COLOR_0"' in json.dumps(about.get("meshes")),
@@ -58,7 +59,8 @@ class Scene:
                 )
 
     def meshes(self) -> Iterator[tuple[str, np.ndarray]]:
-        """The name and the triangles of each mesh in the scene, in its place."""
+        """The name and the triangles of each mesh in the scene, in its place. Each corner has its
+        (u, v) too, or two that are not numbers."""
         about = self.about
         nodes = [(about["nodes"][n], place) for n, place in self._places.items()]
         nodes = [(node, place) for node, place in nodes if "mesh" in node]
@@ -118,16 +120,19 @@ class Scene:
         is_listed = "indices" in primitive
         corners = self._values(primitive["indices"]) if is_listed else np.arange(len(points))
         faces = _faces(corners.ravel().astype(np.int64), primitive.get("mode", _TRIANGLES))
+        uv = np.full((len(points), 2), np.nan)
+        with suppress(LookupError, ValueError):
+            uv[:] = self._values(attributes["TEXCOORD_0"])
         if "skin" in node:  # Only its joints move it.
             if "JOINTS_0" in attributes:
                 points = self._skinned(points, self.about["skins"][node["skin"]], attributes)
-            yield points[faces]
+            yield np.hstack([points, uv])[faces]
             return
         given = {key.lower(): self._values(number) for key, number in _instancing(node).items()}
         for copy in _matrices(*(given.get(key, np.array([rest])) for key, rest in _POSE.items())):
             matrix = place @ copy
             moved = points @ matrix[:3, :3].T + matrix[:3, 3]
-            yield moved[faces[:, :: -1 if np.linalg.det(matrix) < 0 else 1]]
+            yield np.hstack([moved, uv])[faces[:, :: -1 if np.linalg.det(matrix) < 0 else 1]]
 
     def _skinned(self, points: np.ndarray, skin: Json, attributes: Json) -> np.ndarray:
         joints = np.array([self._places.get(joint, np.eye(4)) for joint in skin["joints"]])

@@ -3,10 +3,12 @@
 import codecs
 import re
 import struct
+from typing import Any
 
 import numpy as np
 
 from artkit.inputs.meshes.layout import dropping
+from artkit.inputs.meshes.texture import with_uv
 
 Found = tuple[np.ndarray, dict[str, str]]
 
@@ -48,12 +50,16 @@ def _points(text: bytes, word: bytes) -> np.ndarray:
     return _numbers(b" ".join(found)).reshape(-1, 3)
 
 
-def _triangles(vertices: np.ndarray, corners: np.ndarray, counts: np.ndarray) -> np.ndarray:
+def _triangles(
+    vertices: np.ndarray, corners: np.ndarray, counts: np.ndarray, uv: np.ndarray | None
+) -> np.ndarray:
+    """`uv` has a row for each of the `corners`."""
     from artkit.geometry.polygons import triangulated
 
     if corners.min(initial=0) < 0 or counts.min(initial=0) < 0:
         raise IndexError("a face names a vertex before the first")
-    return np.asarray(vertices[triangulated(vertices, corners, counts)])
+    rows = triangulated(vertices, corners, counts)
+    return with_uv(vertices[corners[rows]], None if uv is None else uv[rows])
 
 
 def read_stl(data: bytes, name: str) -> Found:
@@ -89,7 +95,25 @@ def read_obj(data: bytes, name: str) -> Found:
         colors=re.search(rb"(?im)^[ \t]*(v([ \t]+\S+){6}|usemtl[ \t]+(?!none|\(null))", text),
         textures=re.search(rb"(?im)^[ \t]*mtllib", text) and re.search(rb"(?im)^[ \t]*vt", text),
     )
-    return _triangles(vertices, np.array(corners, np.int64), np.array(counts, np.int64)), lost
+    faces = np.array(corners, np.int64), np.array(counts, np.int64)
+    return _triangles(vertices, *faces, _obj_uv(text, len(corners))), lost
+
+
+def _obj_uv(text: bytes, count: int) -> np.ndarray | None:
+    """For each corner. A file is none the worse for faults in these."""
+    places, corners = list[bytes](), list[int]()
+    if not re.search(rb"(?im)^[ \t]*vt[ \t]", text):
+        return None
+    try:
+        for place, face in re.findall(rb"(?im)^[ \t]*(?:vt[ \t]+(\S+[ \t]+\S+)|f[ \t](.*))", text):
+            if place:
+                places.append(place)
+            else:
+                numbers = (int(word.split(b"/")[1]) for word in face.split())
+                corners += [n - 1 if n >= 0 else len(places) + n for n in numbers]
+        return _numbers(b" ".join(places)).reshape(-1, 2)[corners].reshape(count, 2)
+    except (ValueError, IndexError):
+        return None
 
 
 def read_ply(data: bytes, name: str) -> Found:
@@ -125,7 +149,17 @@ def read_ply(data: bytes, name: str) -> Found:
     faces = found.get("face", {})
     listed = faces.get("vertex_indices") or faces.get("vertex_index") or np.empty((2, 0))
     lost = dropping(colors=any(key.endswith("red") for key in (*found["vertex"], *faces)))
-    return _triangles(vertices, *(np.asarray(each, np.int64) for each in listed)), lost
+    corners, counts = (np.asarray(each, np.int64) for each in listed)
+    return _triangles(vertices, corners, counts, _ply_uv(found["vertex"], faces, corners)), lost
+
+
+def _ply_uv(vertices: dict[str, Any], faces: dict[str, Any], corners: np.ndarray) -> Any:
+    if "texcoord" in faces and len(uv := faces["texcoord"][0]) == 2 * len(corners):
+        return uv.reshape(-1, 2)
+    for names in (("s", "t"), ("u", "v"), ("texture_u", "texture_v")):
+        if set(names) <= vertices.keys():
+            return np.column_stack([vertices[name][0] for name in names])[corners]
+    return None
 
 
 def _ply_rows(

@@ -106,4 +106,4 @@ def film(recipe: ShellRecipe, grown: Growth, most: int | None, loop: bool) -> Fi
             return
         yield from map(ShellRun(recipe, "cpu").reach, moments.tolist())
 
-    return Film(count, frames())
+    return Film(count, frames(), times=moments * 1.0)

@@ -16,35 +16,46 @@ _MOST_KEPT = 2**23  # Cells, of the states that a slide comes back to.
 
 
 def film(recipe: YoungRecipe, grown: Growth, most: int | None, loop: bool) -> Film:
+    return _loop(recipe, grown, most or 600) if loop else _growth(recipe, grown, most or 60)
+
+
+def _growth(recipe: YoungRecipe, grown: Growth, most: int) -> Film:
     facts = grown.facts
-    shift = tuple(facts.get("shift") or [0] * len(recipe.size))[::-1]
-    if loop:
-        # A slide is home again once it has gone a whole number of times round the torus.
-        laps = lcm(
-            *(side // gcd(side, move) for side, move in zip(recipe.shape, shift, strict=True))
-        )
-        length = facts["period"] * laps
-        count = min(length, most or 600)
-        # It goes on from its last cells, unless `tone`, paint or its lattice has changed those.
-        is_changed = recipe.tone is not None or recipe.is_hexagonal or recipe.painted
-        start = None if is_changed else grown.cells
-        first = facts["onset"] if start is None else 0
-        phase = recipe.steps - first if start is None else 0
-        moments = [divmod(phase + i * length // count, facts["period"]) for i in range(count)]
-        moments = [(laps, first + step) for laps, step in moments]
-    else:
-        start, last = None, facts["onset"] if facts["outcome"] == "equilibrium" else facts["steps"]
-        moments = [(0, step) for step in _easing(last, min(last + 1, most or 60))]
-    require_memory(len(moments) * grown.cells.size / 8, "look.frames", "Use fewer.")
+    last = facts["onset"] if facts["outcome"] == "equilibrium" else facts["steps"]
+    steps = _easing(last, min(last + 1, most))
 
     def frames() -> Iterator[Growth]:
-        run, wanted = (
-            YoungRun(recipe, facts["device"], start),
-            sorted({step for _, step in moments}),
-        )
-        states = {}
-        for step in wanted:
+        run = YoungRun(recipe, facts["device"])
+        for step in steps:
             run.advance_to(step)
+            shown = recipe.steps if step == last else step
+            yield run.toned(Growth(run.as_grown().cells, grown.wraps), shown)
+
+    # The more that a step changes, the longer it takes.
+    changed = np.cumsum([0, *facts["changes"]], dtype=float).take(steps, mode="clip")
+    return Film(len(steps), frames(), times=np.cumsum(np.diff(changed, prepend=0) ** 0.6 + 1))
+
+
+def _loop(recipe: YoungRecipe, grown: Growth, most: int) -> Film:
+    facts, period = grown.facts, grown.facts["period"]
+    shift = tuple(facts.get("shift") or [0] * len(recipe.size))[::-1]
+    # A slide is home again once it has gone a whole number of times round the torus.
+    sides = zip(recipe.shape, shift, strict=True)
+    length = period * lcm(*(side // gcd(side, move) for side, move in sides))
+    count = min(length, most)
+    # It goes on from its last cells, unless `tone`, paint or its lattice has changed those.
+    is_changed = recipe.tone is not None or recipe.is_hexagonal or recipe.painted
+    start = None if is_changed else grown.cells
+    first = facts["onset"] if start is None else 0
+    phase = recipe.steps - first if start is None else 0
+    times = [i * length // count for i in range(count + 1)]
+    moments = [divmod(phase + time, period) for time in times[:-1]]
+    require_memory(min(count, period) * grown.cells.size / 8, "look.frames", "Use fewer.")
+
+    def frames() -> Iterator[Growth]:
+        run, states = YoungRun(recipe, facts["device"], start), {}
+        for step in sorted({step for _, step in moments}):
+            run.advance_to(first + step)
             states[step] = np.packbits(run.as_grown().cells)
 
         @lru_cache(maxsize=_MOST_KEPT // grown.cells.size if any(shift) else 0)
@@ -53,13 +64,15 @@ def film(recipe: YoungRecipe, grown: Growth, most: int | None, loop: bool) -> Fi
             return Growth(cells.reshape(recipe.lattice), grown.wraps)
 
         for laps, step in moments:
-            unmoved, shown = state(step), recipe.steps if loop or step == wanted[-1] else step
-            slid = (unmoved, tuple(laps * each for each in shift)) if any(shift) else None
+            unmoved = state(step)
+            is_copy = any(shift) and not recipe.is_hexagonal
+            slid = (unmoved, tuple(laps * each for each in shift)) if is_copy else None
             yield run.toned(
-                Growth(moved(unmoved.cells, shift, laps), grown.wraps, slid=slid), shown
+                Growth(moved(unmoved.cells, shift, laps), grown.wraps, slid=slid), recipe.steps
             )
 
-    return Film(len(moments), frames(), loop)
+    drift = () if recipe.is_hexagonal else tuple(each / period for each in shift)
+    return Film(count, frames(), True, np.array(times, float), drift)
 
 
 def _easing(last: int, count: int) -> list[int]:

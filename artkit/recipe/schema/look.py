@@ -91,7 +91,7 @@ class Look(Table):
     pixel a cell."""
     pixels: Annotated[int | None, checked(Whole(1, MOST_PIXELS, (("px", 1), ("pixels", 1))))] = None
     """The width of one tile. By default it follows from `width`, or is a whole number of pixels a
-    cell that makes the longer side at least 1024."""
+    cell that makes the longer side at least 1024. An MP4's shorter side is 1080."""
     width: Annotated[float | None, checked(Millimeters()), IN_MM] = None
     """The physical width of one tile. Vector files default to 200mm."""
     dpi: Annotated[float | None, checked(Number(1, 10_000, units=(("dpi", 1), ("ppi", 1))))] = None
@@ -131,13 +131,15 @@ class Look(Table):
     """In the shaded view of a surface: tint the fits that were kept, in green."""
     lit: Switch = False
     """In the shaded view of a solid: light it from within, as a lamp at night."""
-    motion: Annotated[str, checked(Choice("auto", "growth", "loop", "slices"))] = "auto"
+    motion: Annotated[str, checked(Choice("auto", "growth", "loop", "slices", "turn"))] = "auto"
     """What an animation shows. `auto` is the loop of a pattern that cycles or slides, and
-    otherwise its growth. `slices` passes through the layers of a volume."""
+    otherwise its growth. `slices` passes through the layers of a volume. `turn` turns the solid
+    once round, as `artkit mesh` always does."""
     frames: Annotated[int | None, checked(Whole(2, 100_000))] = None
     """The most frames: by default 60 of growth, or 600 of a loop. Of `slices` it is the exact
-    number: by default one for each layer."""
-    fps: Annotated[float, checked(Number(0.1, 50, units=(("fps", 1),)))] = 20.0
+    number: by default one for each layer. Of a `turn` or an MP4 it is exact too: by default 6
+    seconds of them, or a whole loop."""
+    fps: Annotated[float, checked(Number(0.1, 60, units=(("fps", 1),)))] = 20.0
     """Frames a second."""
 
     def stops(self) -> tuple[str, ...]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from artkit.errors import ArtkitError
 from artkit.inputs.images.picture import Picture
+from artkit.inputs.meshes import texture
 from artkit.inputs.meshes.layout import Layout, layout_in
 from artkit.recipe.schema.values import show
 
@@ -25,8 +26,8 @@ class Takes(Enum):
 class Source:
     """An `image` (16-bit gray), an `array` of numbers, or a `mesh` (the corners of triangles).
 
-    `about` is stored with it: the `unit`, `up` axis and `layout` that a mesh's file states, or that
-    an image was `reduced` from a finer one. An image that has just been read also has its
+    `about` is stored with it: the `unit`, `up` axis, `layout` and `uv` that a mesh's file states,
+    or that an image was `reduced` from a finer one. An image that has just been read also has its
     `picture`, until a recipe has said how that is to count. `remark` is a warning about how it did.
     """
 
@@ -59,6 +60,10 @@ class Source:
     @cached_property
     def layout(self) -> Layout:
         return layout_in(self.about)
+
+    @property
+    def texture_coordinates(self) -> np.ndarray | None:
+        return texture.restored(self.about, len(self.data))
 
     def _fits_layout(self) -> bool:
         parts = self.layout.parts

@@ -28,7 +28,8 @@ def unpack(name: str, entry: Any, allowance: Allowance) -> Source:
     try:
         about = dict(entry)
         [(kind, text)] = [(kind, about.pop(kind)) for kind in KINDS if kind in about]
-        if any(value not in _ABOUT.get(key, ()) for key, value in about.items() if key != "layout"):
+        words = {key: value for key, value in about.items() if key not in ("layout", "uv")}
+        if any(value not in _ABOUT.get(key, ()) for key, value in words.items()):
             raise ValueError(about)
         with gzip.GzipFile(fileobj=io.BytesIO(base64.b64decode(text))) as file:
             data = read_npy(file, name, allowance.take_for_a_file)  # type: ignore[arg-type]

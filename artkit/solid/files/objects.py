@@ -121,11 +121,11 @@ def losses(built: Built, keys: Solid, ending: str) -> list[str]:
     """Notes on what a file with that ending does not hold."""
     layout, notes = layout_of(built), []
     if ending == ".stl" and keys.finish == "paint":
-        notes.append("An STL has no colors, so it holds the plain shape. Write .ply or .obj.")
+        notes.append("An STL has no colors, so it holds the plain shape. Write .glb, .ply or .obj.")
     is_3mf = ending == ".3mf"
     has_settings = any(o.settings or any(p.settings for p in o.parts) for o in layout.objects)
     lost = {
-        "names of objects": len(layout.objects) > 1 and not is_3mf,
+        "names of objects": len(layout.objects) > 1 and ending not in (".3mf", ".glb"),
         "parts": len(layout.parts) > len(layout.objects) and not is_3mf,
         "extruders": any(part.extruder > 1 for part in layout.parts) and not is_3mf,
         "plates": len(layout.plates) > 1 and not (is_3mf and keeps_plates(built, keys)),

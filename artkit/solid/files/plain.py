@@ -30,7 +30,7 @@ def write_stl(file: IO[bytes], built: Built, recipe: Recipe) -> None:
         file.write(facets.data)
 
 
-def _painted(built: Built, recipe: Recipe) -> tuple[Mesh, np.ndarray | None]:
+def painted(built: Built, recipe: Recipe) -> tuple[Mesh, np.ndarray | None]:
     """The mesh, and its vertices' colors if it has any.
 
     A face has only one color, so an open surface becomes two, back to back and a hair apart.
@@ -48,7 +48,7 @@ def _painted(built: Built, recipe: Recipe) -> tuple[Mesh, np.ndarray | None]:
 
 
 def write_obj(file: IO[bytes], built: Built, recipe: Recipe) -> None:
-    mesh, colors = _painted(built, recipe)
+    mesh, colors = painted(built, recipe)
     note = carriers.token(recipe, "\n# ")
     file.write(f"# artkit, in millimeters\n# {note}\n".encode())
     if colors is None:
@@ -61,7 +61,7 @@ def write_obj(file: IO[bytes], built: Built, recipe: Recipe) -> None:
 
 
 def write_ply(file: IO[bytes], built: Built, recipe: Recipe) -> None:
-    mesh, colors = _painted(built, recipe)
+    mesh, colors = painted(built, recipe)
     tints = () if colors is None else ("red", "green", "blue")
     header = [
         "ply",
@@ -85,7 +85,7 @@ def as_trimesh(built: Built, recipe: Recipe) -> "Trimesh":
     from trimesh import Trimesh
 
     if len(built.parts) == 1:
-        mesh, colors = _painted(built, recipe)
+        mesh, colors = painted(built, recipe)
     else:
         tones = two_tones(recipe.look)[:: 1 if recipe.solid.phase == "off" else -1, :3]
         mesh = joined(built.parts)

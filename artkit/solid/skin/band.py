@@ -25,7 +25,7 @@ _ROOT = 1.7  # In steps.
 class Band:
     def __init__(self, cells: Cells) -> None:
         self._cells, self.near = cells, Nearness.of(cells.mesh)
-        self._normals = cells.mesh.normals
+        self.normals = cells.mesh.normals
         self.step = cells.pitch * 1.15
 
     @property
@@ -37,7 +37,7 @@ class Band:
         """Each point's height, negative inside; and the nearest point of the surface, with its
         normal."""
         away, faces, nearest = self.near.nearly_closest(points)
-        normals = self._normals.take(faces, axis=0)
+        normals = self.normals.take(faces, axis=0)
         side = np.einsum("ij,ij->i", points - nearest, normals)
         # Beside a sharp edge, one face's normal does not tell which side a point is on.
         if len(doubtful := np.flatnonzero(np.abs(side) < 0.8 * away)):
@@ -53,7 +53,7 @@ class Band:
         """Those of some points of the surface that lie on a wall under `far` thick; its thickness
         there; and the normal of its back."""
         walls, faces = self.near.first_hits(nearest - _SUNK * normals, -normals, far)
-        backs = self._normals[faces]
+        backs = self.normals[faces]
         rows = np.flatnonzero((faces >= 0) & (np.einsum("ij,ij->i", backs, normals) < -0.8))
         return rows, walls[rows] + _SUNK, backs[rows]
 

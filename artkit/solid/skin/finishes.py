@@ -19,7 +19,7 @@ from artkit.solid.skin.work import Work
 _LIP = 0.4  # Millimeters of the first color round a fit: one line of filament.
 
 
-def _flush(work: Work) -> tuple[Outline, np.ndarray]:
+def flush(work: Work) -> tuple[Outline, np.ndarray]:
     cells, room = work.cells, work.room(0, _LIP)
     free = work.beside_stamps(room)
     work.lettering(room <= 0)
@@ -27,7 +27,7 @@ def _flush(work: Work) -> tuple[Outline, np.ndarray]:
 
 
 def _inlay(work: Work) -> Draft:
-    (outline, room), depth, band = _flush(work), work.plan.depth, work.band
+    (outline, room), depth, band = flush(work), work.plan.depth, work.band
 
     def field(heights: np.ndarray, at: Reading) -> np.ndarray:
         return soft_least(at.inside, depth + heights, band.step)
@@ -43,7 +43,7 @@ def _inlay(work: Work) -> Draft:
 
 
 def _paint(work: Work) -> Draft:
-    return work.draft(*_flush(work), work.cells.solid.refine_to_length(1.6 * work.cells.pitch))
+    return work.draft(*flush(work), work.cells.solid.refine_to_length(1.6 * work.cells.pitch))
 
 
 _FINISHES: dict[str, Callable[[Work], Draft]] = {
@@ -56,6 +56,10 @@ _FINISHES: dict[str, Callable[[Work], Draft]] = {
 
 
 def build(growth: Growth, plan: Plan) -> Draft:
+    return _FINISHES[plan.name](work_for(growth, plan))
+
+
+def work_for(growth: Growth, plan: Plan) -> Work:
     assert growth.surface is not None
     on = ~growth.cells if plan.keys.phase == "off" else growth.cells
     for stamp in growth.surface.marks.stamps if growth.surface.marks else ():
@@ -67,4 +71,4 @@ def build(growth: Growth, plan: Plan) -> Draft:
             f"solid.depth: it is too deep for features so fine. Use {most:g}mm or less."
         )
     ground = ground_of(growth.surface, plan.depth * (plan.name == "emboss"))
-    return _FINISHES[plan.name](Work(ground, on, plan))
+    return Work(ground, on, plan)

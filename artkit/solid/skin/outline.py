@@ -18,10 +18,11 @@ _OCTAVE = 1.5
 @dataclass(frozen=True, eq=False)
 class Reading:
     """`inside` is the distance from the outline in millimeters, which levels off near half a
-    feature. `depth` is that of the relief, and `droop` the sine of how far the surface faces
-    down."""
+    feature, and it climbs along `slopes`. `depth` is that of the relief, and `droop` the sine of
+    how far the surface faces down."""
 
     inside: np.ndarray
+    slopes: np.ndarray
     depth: np.ndarray
     feature: np.ndarray
     droop: np.ndarray
@@ -57,7 +58,9 @@ class Outline:
         ones, droops = np.ones(len(inside)), np.maximum(-cells.normals[:, 2], 0)
         columns = np.column_stack([ones, offsets, slopes, depths, cells.features, droops])
         self._read = cells.close_by.blender(columns * cells.areas[:, None])
-        self.at_cells = Reading(inside, depths, cells.features, droops)  # Before any smoothing.
+        self.at_cells = Reading(
+            inside, slopes, depths, cells.features, droops
+        )  # Before any smoothing.
 
     def _slopes(self, values: np.ndarray) -> np.ndarray:
         cells = self._cells
@@ -75,7 +78,8 @@ class Outline:
         means = sums / np.where(found, sums[:, 0], 1)[:, None]
         inside = means[:, 1] + np.einsum("ij,ij->i", means[:, 2:5], places)
         feature = np.maximum(means[:, 6], usual)
-        return Reading(np.where(found, inside, -usual), means[:, 5], feature, means[:, 7])
+        inside = np.where(found, inside, -usual)
+        return Reading(inside, means[:, 2:5], means[:, 5], feature, means[:, 7])
 
 
 def _blurs(cells: Cells) -> Iterator[tuple[np.ndarray, Points]]:

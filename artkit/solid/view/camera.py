@@ -7,6 +7,8 @@ import numpy as np
 from artkit.geometry.mesh import Mesh
 from artkit.solid.view.zbuffer import rasterize
 
+_PIECE = 2**13  # Points.
+
 
 @dataclass(frozen=True)
 class Camera:
@@ -23,13 +25,11 @@ class Camera:
         return float(np.linalg.norm(self.axes[:, 0]))
 
     def project(self, points: np.ndarray) -> np.ndarray:
-        return np.asarray(
-            points @ self.axes.astype(points.dtype) + self.origin.astype(points.dtype)
-        )
+        return _times(points, self.axes.astype(points.dtype), self.origin.astype(points.dtype))
 
     def unproject(self, seen: np.ndarray) -> np.ndarray:
         back = np.linalg.inv(self.axes).astype(np.float32)
-        return np.asarray((seen - self.origin.astype(np.float32)) @ back)
+        return _times(seen - self.origin.astype(np.float32), back, np.zeros(3, np.float32))
 
     def floor_depth(self, columns: np.ndarray, rows: np.ndarray) -> np.ndarray:
         back = np.linalg.inv(self.axes)[:, 2]
@@ -38,9 +38,17 @@ class Camera:
 
     def draw(self, mesh: Mesh, closed: bool) -> tuple[np.ndarray, np.ndarray]:
         """The nearest face at each pixel, or -1; and its depth, or infinity."""
-        facing = np.flatnonzero((mesh.areas @ self.toward > 0) | (not closed)).astype(np.int32)
-        faces, depth = rasterize(self.project(mesh.vertices), mesh.faces[facing], self.side)
-        return np.append(facing, np.int32(-1))[faces], depth
+        return rasterize(self.project(mesh.vertices), mesh.faces, self.side, closed)
+
+
+def _times(points: np.ndarray, matrix: np.ndarray, shift: np.ndarray) -> np.ndarray:
+    """In pieces so small that BLAS wakes no threads, which would spin on after it."""
+    rows = points.reshape(-1, 3)
+    out, shifts = np.empty(rows.shape, np.result_type(rows, matrix)), np.tile(shift, (_PIECE, 1))
+    for first in range(0, len(rows), _PIECE):
+        piece = np.matmul(rows[first : first + _PIECE], matrix, out=out[first : first + _PIECE])
+        piece += shifts[: len(piece)]
+    return out.reshape(points.shape)
 
 
 def way(azimuth: float, elevation: float) -> np.ndarray:

@@ -11,7 +11,7 @@ _BACKDROP = np.array([0.25, 0.26, 0.285], np.float32)
 _WARM = np.array([1.0, 0.62, 0.27], np.float32)
 _NIGHT = np.array([0.010, 0.011, 0.017], np.float32)
 _SHADOW_SIDE = 1400
-_TAPS = ((-2.0, -0.7), (0.7, -2.0), (2.0, 0.7), (-0.7, 2.0), (1.0, 0.5), (-1.0, -0.5))
+TAPS = ((-2.0, -0.7), (0.7, -2.0), (2.0, 0.7), (-0.7, 2.0), (1.0, 0.5), (-1.0, -0.5))
 
 
 def blurred(values: np.ndarray, sigma: float) -> np.ndarray:
@@ -25,21 +25,24 @@ def blurred(values: np.ndarray, sigma: float) -> np.ndarray:
 class Daylight:
     """A soft key light, which casts shadows, and a fill from the other side."""
 
-    def __init__(self, mesh: Mesh, closed: bool, camera: Camera, azimuth: float, lying: bool):
-        self._key, self._fill = way(azimuth - 50, 27 if lying else 52), way(azimuth + 55, 15)
-        self._halfway = (self._key + camera.toward) / np.linalg.norm(self._key + camera.toward)
-        self._sun = camera_on(mesh.vertices, self._key, _SHADOW_SIDE, 0.96)
-        self._blockers = self._sun.draw(mesh, closed)[1].astype(np.float32).ravel()
+    def __init__(
+        self, mesh: Mesh, closed: bool, camera: Camera, azimuth: float, lying: bool,
+        framed: np.ndarray,
+    ) -> None:  # fmt: skip
+        self.key, self.fill = way(azimuth - 50, 27 if lying else 52), way(azimuth + 55, 15)
+        self.halfway = (self.key + camera.toward) / np.linalg.norm(self.key + camera.toward)
+        self.sun = camera_on(framed, self.key, _SHADOW_SIDE, 0.96)
+        self.blockers = self.sun.draw(mesh, closed)[1].astype(np.float32, copy=False).ravel()
 
     def _reached(self, points: np.ndarray, taps: tuple[tuple[float, float], ...]) -> np.ndarray:
-        x, y, depth = np.ascontiguousarray(self._sun.project(points).T)
+        x, y, depth = np.ascontiguousarray(self.sun.project(points).T)
         x, y = (each.clip(2, _SHADOW_SIDE - 4) for each in (x, y))
         lit = np.zeros(len(points), np.float32)
         for dx, dy in taps:
             spots = (y + (dy + 0.5)).astype(np.int32) * _SHADOW_SIDE + (x + (dx + 0.5)).astype(
                 np.int32
             )
-            lit += self._blockers.take(spots) > depth - 2
+            lit += self.blockers.take(spots) > depth - 2
         return lit / len(taps)
 
     def on_floor(self, points: np.ndarray) -> np.ndarray:
@@ -53,10 +56,10 @@ class Daylight:
     def on_solid(
         self, points: np.ndarray, normals: np.ndarray, colors: np.ndarray, openness: np.ndarray
     ) -> np.ndarray:
-        lit = self._reached(points + np.float32(4 / self._sun.scale) * normals, _TAPS)
-        ambient = (0.36 + 0.14 * normals[:, 2] + 0.24 * (normals @ self._fill).clip(0)) * openness
-        light = ambient + 0.72 * (normals @ self._key).clip(0) * lit * (0.45 + 0.55 * openness)
-        gleam = 0.16 * (normals @ self._halfway).clip(0.3) ** 40 * lit * openness
+        lit = self._reached(points + np.float32(4 / self.sun.scale) * normals, TAPS)
+        ambient = (0.36 + 0.14 * normals[:, 2] + 0.24 * (normals @ self.fill).clip(0)) * openness
+        light = ambient + 0.72 * (normals @ self.key).clip(0) * lit * (0.45 + 0.55 * openness)
+        gleam = 0.16 * (normals @ self.halfway).clip(0.3) ** 40 * lit * openness
         return np.asarray(colors * light[:, None] + gleam[:, None])
 
 

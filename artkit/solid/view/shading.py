@@ -17,29 +17,61 @@ from artkit.solid.view.faults import mark_faults
 from artkit.solid.view.lights import Daylight, Lamplight, blurred
 
 MOST_PIXELS = 4096
-_CREASE = 38  # Degrees. An edge that bends by more stays sharp.
+CREASE = 38  # Degrees. An edge that bends by more stays sharp.
 _KEPT = np.array([0.03, 0.5, 0.12], np.float32)  # In linear light.
+REACHES = np.array([200, 70, 25])  # So many times a hollow's width make the picture's.
 _STRIP = 2**16  # Pixels that are shaded at once.
+
+
+class View:
+    """What stays the same from whichever side a solid is seen."""
+
+    def __init__(self, built: Built, look: Look, pixels: int | None = None) -> None:
+        self.built = built = built.on_the_floor()
+        self.look, self.side = look, min(pixels or look.pixels or 1000, MOST_PIXELS)
+        self.fine = 2 if self.side <= 1600 else 1
+        self.mesh = mesh = joined(built.parts) if len(built.parts) > 1 else built.parts[0]
+        size = np.ptp(mesh.bounds, axis=0)
+        self._lying = bool(size[2] < 0.2 * size[:2].max())
+        seen_from: tuple[float, float] = (18, 52) if self._lying else built.shape.seen_from
+        self.azimuth, self._elevation = seen_from
+        self.apart = mesh.creased(CREASE)[0] if built.closed else mesh
+        self.normals = self.apart.vertex_normals().astype(np.float32)
+        self.tones = (0.04 + 0.86 * to_linear(two_tones(look)[:, :3])).astype(np.float32)
+        self.shares = on_faces(built, mesh, look)
+        self.paint = built.paint if built.shape.shows_paint and len(built.parts) == 1 else None
+
+    def camera(self, azimuth: float, framed: np.ndarray) -> Camera:
+        toward, fill = way(azimuth, self._elevation), 0.7 if self.look.lit else 0.84
+        return camera_on(framed, toward, self.fine * self.side, fill)
+
+    def daylight(self, camera: Camera, azimuth: float, framed: np.ndarray) -> Daylight:
+        return Daylight(self.mesh, self.built.closed, camera, azimuth, self._lying, framed)
+
+
+def on_faces(built: Built, mesh: Mesh, look: Look) -> np.ndarray:
+    """The faces of a closed solid that take the on color."""
+    if len(built.parts) > 1:
+        return np.arange(len(mesh.faces)) < len(built.parts[0].faces)
+    # One material, in whichever tone shows form better; cut faces take the other.
+    off, on = (0.04 + 0.86 * to_linear(two_tones(look)[:, :3])).mean(axis=1) ** 0.5
+    cut = mesh.on_box() if built.shape.shows_cuts else np.zeros(len(mesh.faces), bool)
+    return np.asarray(cut ^ (abs(on - 0.6) < abs(off - 0.6)))
 
 
 def shaded_view(built: Built, look: Look, pixels: int | None = None) -> np.ndarray:
     """An RGB picture."""
-    built, side = built.on_the_floor(), min(pixels or look.pixels or 1000, MOST_PIXELS)
-    fine = 2 if side <= 1600 else 1
-    mesh = joined(built.parts) if len(built.parts) > 1 else built.parts[0]
-    size = np.ptp(mesh.bounds, axis=0)
-    lying = bool(size[2] < 0.2 * size[:2].max())
-    azimuth, elevation = (18, 52) if lying else built.shape.seen_from
-    camera = camera_on(
-        mesh.vertices, way(azimuth, elevation), fine * side, 0.7 if look.lit else 0.84
-    )
+    view = View(built, look, pixels)
+    return shaded(view, view.azimuth, view.mesh.vertices)
+
+
+def shaded(view: View, azimuth: float, framed: np.ndarray) -> np.ndarray:
+    """From one side, so that the `framed` points fill the picture."""
+    built, look, side, fine, mesh = view.built, view.look, view.side, view.fine, view.mesh
+    camera = view.camera(azimuth, framed)
     faces, depth = camera.draw(mesh, built.closed)
-    light = (
-        Lamplight(mesh, camera)
-        if look.lit
-        else Daylight(mesh, built.closed, camera, azimuth, lying)
-    )
-    surface = _Surface(built, mesh, look, camera)
+    light = Lamplight(mesh, camera) if look.lit else view.daylight(camera, azimuth, framed)
+    surface = _Surface(view, camera)
 
     # Where no face shows, the floor does.
     steps = np.arange(0, fine * side, fine, dtype=np.float32)
@@ -48,7 +80,7 @@ def shaded_view(built: Built, look: Look, pixels: int | None = None) -> np.ndarr
         camera.unproject(np.dstack(np.broadcast_arrays(steps, steps[:, None], floor)))
     )
     seen = np.where(faces[::fine, ::fine] < 0, floor, depth[::fine, ::fine])
-    around = {reach: _around(seen, reach / fine) for reach in camera.side / np.array([200, 70, 25])}
+    around = {reach: _around(seen, reach / fine) for reach in camera.side / REACHES}
     rows = max(1, _STRIP // (side * fine**2))
 
     def shade(top: int) -> None:
@@ -92,23 +124,14 @@ def _around(depth: np.ndarray, reach: float) -> np.ndarray:
 class _Surface:
     """The normal and the color at points on faces."""
 
-    def __init__(self, built: Built, mesh: Mesh, look: Look, camera: Camera) -> None:
-        self._built, self._backs = built, mesh.areas @ camera.toward < 0
-        self._kept = built.kept if look.fits else None
-        apart = mesh.creased(_CREASE)[0] if built.closed else mesh
-        self._faces, self._normals = apart.faces, apart.vertex_normals().astype(np.float32)
-        self._x, self._y, _ = np.ascontiguousarray(camera.project(apart.vertices).T, np.float32)
-        self._off, self._on = off, on = (0.04 + 0.86 * to_linear(two_tones(look)[:, :3])).astype(
-            np.float32
-        )
-        if not built.closed:
-            self._shares = self._backs
-        elif len(built.parts) > 1:
-            self._shares = np.arange(len(mesh.faces)) < len(built.parts[0].faces)
-        else:
-            # One material, in whichever tone shows form better; cut faces take the other.
-            cut = mesh.on_box() if built.shape.shows_cuts else np.zeros(len(mesh.faces), bool)
-            self._shares = cut ^ (abs(on.mean() ** 0.5 - 0.6) < abs(off.mean() ** 0.5 - 0.6))
+    def __init__(self, view: View, camera: Camera) -> None:
+        self._paint, self._backs = view.paint, view.mesh.areas @ camera.toward < 0
+        self._kept = view.built.kept if view.look.fits else None
+        self._faces, self._normals = view.apart.faces, view.normals
+        seen = camera.project(view.apart.vertices)
+        self._x, self._y, _ = np.ascontiguousarray(seen.T, np.float32)
+        self._off, self._on = view.tones
+        self._shares = view.shares if view.built.closed else self._backs
 
     def normals(self, faces: np.ndarray, place: np.ndarray) -> np.ndarray:
         corners = self._faces.take(faces, axis=0).T
@@ -122,10 +145,10 @@ class _Surface:
 
     def colors(self, faces: np.ndarray, points: np.ndarray, pixel: np.ndarray) -> np.ndarray:
         """Paint is dear, so it is read once for each `pixel` of the finished picture."""
-        built, shares = self._built, self._shares[faces]
-        if built.paint is not None and built.shape.shows_paint and len(built.parts) == 1:
+        shares = self._shares[faces]
+        if self._paint is not None:
             _, first, which = np.unique(pixel, return_index=True, return_inverse=True)
-            shares = built.paint(points[first]).astype(np.float32)[which]
+            shares = self._paint(points[first]).astype(np.float32)[which]
         colors = self._off + (self._on - self._off) * shares[:, None]
         if self._kept is not None:
             colors += (_KEPT - colors) * self._kept(points).astype(np.float32)[:, None]

@@ -14,20 +14,26 @@ def _batches(counts: np.ndarray) -> list[np.ndarray]:
     return np.split(used, np.flatnonzero(np.diff(np.cumsum(counts[used]) // _BATCH)) + 1)
 
 
-def rasterize(points: np.ndarray, faces: np.ndarray, side: int) -> tuple[np.ndarray, np.ndarray]:
+def rasterize(
+    points: np.ndarray, faces: np.ndarray, side: int, culls: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
     """The nearest face at each pixel's center, or -1, and its depth, or infinity.
 
-    `points` are (column, row, depth) in pixels, with depths from 0 to 4 * side.
+    `points` are (column, row, depth) in pixels, with depths from 0 to 4 * side. If it `culls`,
+    faces that are seen from behind are left out.
     """
     if len(faces) and can_compile():
         from artkit.solid.view import raster_kernel
 
-        return raster_kernel.rasterize(points, faces, side)
+        return raster_kernel.rasterize(points, faces, side, culls)
     nearest: np.ndarray = np.full(side * side, _NOTHING)
     unit = 2**28 / side
     rows = points[:, 1][faces]
     top = np.ceil(rows.min(axis=1).clip(0, side)).astype(int)
     heights = np.ceil(rows.max(axis=1).clip(0, side)).astype(int) - top
+    if culls:
+        a, b, c = (points[:, 0] + 1j * points[:, 1])[faces.T]
+        heights *= ((b - a).conj() * (c - a)).imag < 0
     for batch in _batches(heights):
         order = np.argsort(rows[batch], axis=1)
         a, b, c = points[np.take_along_axis(faces[batch], order, axis=1).T]

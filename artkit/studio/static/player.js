@@ -13,7 +13,7 @@ function setPlaying(now) {
 }
 
 function goTo(step) {
-  if (link.view.thing === "film") link.view.thing = "print";
+  if (link.view.thing === "film") link.view.thing = "print"; // A surface goes to its object.
   link.view.step = step < steps ? step : undefined;
   if (step >= steps) setPlaying(false);
   link.ask();

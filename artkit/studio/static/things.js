@@ -45,6 +45,7 @@ export function setUpThings(things) {
     if (thing !== shown || opened) {
       $("findings").replaceChildren();
       $("film").removeAttribute("src");
+      $("film").load();
       verdict("");
       badge();
     }
@@ -69,7 +70,7 @@ export function setUpThings(things) {
   });
   link.on("film", (head, data) => {
     URL.revokeObjectURL($("film").src);
-    $("film").src = URL.createObjectURL(new Blob([data], { type: "image/webp" }));
+    $("film").src = URL.createObjectURL(new Blob([data], { type: "video/mp4" }));
     $("tile").dataset.cells = head.cells;
     badge(head.size);
     report(head);

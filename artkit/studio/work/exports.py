@@ -63,7 +63,7 @@ def export(worker: Worker, job: Head) -> None:
     if ending == RECIPE:
         path.write_text(to_toml(pinned(recipe)).text, "utf-8")
     else:
-        view = ending == VIEW
+        view = ending in (*SOLIDS, VIEW)
         try:
             check_outputs(recipe, [path], view)
             progress("Growing", 0, None)
@@ -71,7 +71,7 @@ def export(worker: Worker, job: Head) -> None:
             report = Pattern(recipe, growth).save(path, view=view, progress=progress)
         except ArtkitError as error:
             raise ArtkitError(str(error).replace(str(path), path.name)) from error
-        lines = words.solid_words(report.solid) if report.solid else []
+        lines = words.solid_words(report.solid) if report.solid else report.notes or []
         lines += (
             words.cutting_words(report.cutting) if report.cutting and recipe.look.cut else []
         ) + report.warnings

@@ -53,9 +53,9 @@ def show(worker: Worker, job: Head) -> None:
     worker.send(head | _described(recipe, thing) | {"values": _values(worker, recipe, done)})
     if thing == "print" and view.get("painting") and (painted := getattr(recipe, "painted", None)):
         worker.send({"is": "painting"}, as_png(_tinted(amounts(painted))))
-    if not recipe.grid:
+    if not recipe.grid and thing == "object":
         objects.show(worker, job, recipe)
-    elif thing != "object":
+    elif recipe.grid and thing != "object":
         pictures.show(worker, job, recipe, began, thing == "print")
     worker.send({"is": "shown", "id": job["id"], "thing": thing, "more": thing != "print"})
 
@@ -66,7 +66,7 @@ def _described(recipe: Recipe, thing: str) -> Head:
         from artkit.solid.shapes import shape_named
 
         options["solid.shape"] = [n for n in SHAPES if shape_named(n).axes == len(recipe.grid)]
-    can_paint = thing == "print" or not recipe.grid
+    can_paint = thing == ("print" if recipe.grid else "object")
     return {
         "model": recipe.model,
         "grid": recipe.grid,

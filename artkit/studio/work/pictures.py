@@ -11,6 +11,7 @@ from artkit import models, words
 from artkit.errors import ArtkitError
 from artkit.models.growth import Growth
 from artkit.models.run import Run
+from artkit.outputs.formats import turns
 from artkit.outputs.products import Products
 from artkit.outputs.writing import to_bytes
 from artkit.pattern import Pattern
@@ -95,10 +96,12 @@ def _size_words(canvas: Canvas) -> str:
 def show_film(worker: Worker, job: Head) -> None:
     """The film itself, at a size for the screen."""
     recipe = worker.recipe(job)
-    growth, side = worker.grown(recipe), _GLIMPSE_SIDE * recipe.size[0] // max(recipe.size[:2])
-    small = load(recipe, look={"pixels": max(side // max(recipe.look.repeat), 1)})
+    growth, side = worker.grown(recipe), _GLIMPSE_SIDE
+    if not turns(recipe, None):
+        side = max(side * recipe.size[0] // max(recipe.size[:2]) // max(recipe.look.repeat), 1)
+    small = load(recipe, look={"pixels": side})
     products = Products(small, growth, worker.progress(job), worker.kept)
-    data = to_bytes(products, ".webp")
+    data = to_bytes(products, ".mp4")
     frames = products.facts["frames"]
     head = {"is": "film", "id": job["id"], "finished": True, "warnings": products.facts["warnings"]}
     worker.send(

@@ -1,0 +1,77 @@
+"""What a film shows: a tile that grows, loops or is sliced; or a solid that turns."""
+
+from artkit import models
+from artkit.errors import ArtkitError
+from artkit.models.between import blended
+from artkit.models.growth import Film
+from artkit.outputs.products import Products
+from artkit.picture import video
+from artkit.picture.animation import Animation, TileAnimation
+from artkit.picture.palettes import stops
+from artkit.recipe.schema.look import Look
+
+
+def _loops(of: Products) -> bool:
+    motion, outcome = of.recipe.look.motion, of.growth.facts["outcome"]
+    if motion == "slices" and of.growth.cells.ndim == 2:
+        raise ArtkitError(
+            "look.motion: only a volume has slices. Give size three numbers, as 256x256x64."
+        )
+    if motion == "loop" and outcome not in ("cycle", "sliding"):
+        fix = "Raise steps" if outcome == "limit" else "Try neighborhood=half"
+        raise ArtkitError(
+            f"look.motion: this pattern has not begun to cycle or slide, so it has no loop. "
+            f"{fix}, or use look.motion=growth."
+        )
+    return motion == "slices" or (outcome in ("cycle", "sliding") and motion != "growth")
+
+
+def _film(of: Products, most: int | None) -> Film:
+    loops = _loops(of)
+    if of.recipe.look.motion != "slices":
+        return models.film(of.recipe, of.growth, most, loops)
+    count = most or len(of.growth.cells)
+    return Film(count, of.growth.slices(count), loops)
+
+
+def _usual_count(look: Look) -> int:
+    return max(round(video.SECONDS * look.fps), 2)
+
+
+def of_the_tile(of: Products, least: int | None = None) -> Animation:
+    film = _film(of, of.recipe.look.frames)
+    of.facts["frames"] = film.count
+    return TileAnimation(of.scene(), film, of.canvas(least), of.progress)
+
+
+def video_of_the_tile(of: Products) -> tuple[Animation, int]:
+    """With frames between the pattern's own steps, and those for which its end is held."""
+    look, loops = of.recipe.look, _loops(of)
+    count = look.frames or max(_usual_count(look), _film(of, None).count * loops)
+    moving = count if loops else video.moving_frames(count)
+    film = blended(_film(of, moving), moving, look.slice)
+    canvas = video.canvas_for(look, of.growth.cells.shape[::-1])
+    animation = TileAnimation(of.scene(), film, canvas, of.progress)
+    is_clear = look.style not in ("height", "normal") and (
+        look.clear or stops(look)[:, 3].min() < 255
+    )
+    of.warn(*video.doubts(animation.size, is_clear))
+    of.facts |= {"frames": count, "pixels": list(animation.size)}
+    return animation, count - moving
+
+
+def of_the_solid(of: Products, side: int, multiple: int = 1) -> Animation:
+    from artkit.solid.view.shading import View
+    from artkit.solid.view.turntable import Turntable
+
+    look = of.recipe.look
+    side = look.pixels or side
+    view = View(of.solid(), look, side + -side % multiple)
+    of.facts |= {"frames": look.frames or _usual_count(look), "pixels": [view.side] * 2}
+    return Turntable(view, of.facts["frames"], of.progress)
+
+
+def video_of_the_solid(of: Products) -> tuple[Animation, int]:
+    animation = of_the_solid(of, video.SIDE, 2)
+    of.warn(*video.doubts(animation.size, False))
+    return animation, 0

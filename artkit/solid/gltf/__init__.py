@@ -1,0 +1,1 @@
+"""Solids, painted objects and materials for Blender and games, as glTF."""

@@ -1,0 +1,162 @@
+"""The artist's own triangles, with a surface's pattern baked into their textures."""
+
+from dataclasses import dataclass
+from pathlib import PurePath
+
+import numpy as np
+from scipy import ndimage
+
+from artkit.geometry.corners import corner_normals, corner_tangents, numbered, stretches, welded
+from artkit.geometry.mesh import Mesh, dot, unit
+from artkit.machine import in_parallel, threads
+from artkit.models.fields import eased
+from artkit.models.growth import Growth, Progress
+from artkit.models.objects import OwnObject
+from artkit.picture.palettes import two_tones
+from artkit.recipe.schema.base import Recipe
+from artkit.solid.gltf.document import Material, Objects, Primitive, as_normal_map
+from artkit.solid.gltf.plate import MOST_SIDE, check_size
+from artkit.solid.gltf.unwrap import flaw_of, texels, unwrapped
+from artkit.solid.skin import surface_plan
+from artkit.solid.skin.paint import Paint
+
+_ENOUGH, _TOO_FEW = 16, 5  # Texels to a feature.
+_SIDES = (1024, 2048, 4096)
+_GUTTER = 1 / 128  # Of the side: how far past a chart's edge the pattern runs on.
+_DEPTH, _BEVEL = 0.14, 0.6  # In features.
+_CHUNK = 2**15
+
+
+@dataclass(frozen=True, eq=False)
+class Baked:
+    objects: Objects
+    side: int
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def baked(growth: Growth, recipe: Recipe, progress: Progress) -> Baked:
+    assert growth.surface is not None
+    own, feature = growth.surface.sites.own, float(np.quantile(growth.surface.features, 0.05))
+    progress("Unwrapping", 0, None)
+    triangles, uv = _as_it_came(own)
+    mesh, notes = welded(triangles), []
+    if uv is not None:
+        uv = uv - np.floor(np.median(uv, axis=(0, 1)))
+        if flaw := flaw_of(uv, mesh):
+            notes.append(f"Its own texture coordinates {flaw}, so it has new ones.")
+            uv = None
+        else:
+            notes.append("It keeps its own texture coordinates.")
+    uv = unwrapped(mesh, recipe.look.pixels or _SIDES[0]) if uv is None else uv
+    uv = uv.astype(np.float32).astype(float)
+    steps = stretches(mesh, uv)
+    lengths = np.sqrt(np.linalg.norm(np.cross(steps[:, 0], steps[:, 1]), axis=1))
+    usual = np.quantile(lengths, 0.9, weights=mesh.sizes, method="inverted_cdf")
+    side = recipe.look.pixels or next(
+        (n for n in _SIDES if n * feature >= _ENOUGH * usual), _SIDES[-1]
+    )
+    check_size(side, side)
+
+    paint = Paint(growth, surface_plan(recipe.solid))
+    warnings = list(paint.warnings)
+    if side * feature < _TOO_FEW * usual:
+        wanted = 2 ** int(_TOO_FEW * usual / feature).bit_length()
+        fix = f"Set look.pixels={wanted}" if wanted <= MOST_SIDE else "Raise feature"
+        warnings.append(f"A texture of {side} pixels is too coarse for these features. {fix}.")
+    normals = corner_normals(mesh, recipe.solid.crease)
+    tangents = corner_tangents(mesh, normals, uv)
+    frames = np.hstack([normals, tangents]).reshape(-1, 3, 7)
+    colors, bumps = _textures(mesh, uv, frames, side, paint, recipe, progress)
+    material = Material(
+        "pattern", colors, bumps, None, (_joins(colors.swapaxes(0, 1)), _joins(colors)), True
+    )
+
+    low, high = own.mesh.bounds
+    shift = own.corner if own.corner is not None else (low + high) * (-0.5, -0.5, 0)
+    corners = np.hstack([triangles.reshape(-1, 3) + shift, uv.reshape(-1, 2), normals, tangents])
+    objects = []
+    for name, rows in _objects(own, len(triangles)):
+        numbers, firsts = numbered(some := corners[3 * rows.start : 3 * rows.stop].astype("f4"))
+        points, places, facing, along = np.split(some[firsts], (3, 5, 8), axis=1)
+        faces = numbers.reshape(-1, 3)
+        objects.append((name, [Primitive(material, faces, points, facing, None, places, along)]))
+    return Baked(objects, side, (*paint.notes, *notes), tuple(warnings))
+
+
+def _joins(colors: np.ndarray) -> bool:
+    """Whether its last row runs on into its first, as round a globe or a tube."""
+    first, second, last = colors[[0, min(1, len(colors) - 1), -1]].astype(float)
+    return bool(np.abs(first - last).sum() < 2 * np.abs(first - second).sum())
+
+
+def _as_it_came(own: OwnObject) -> tuple[np.ndarray, np.ndarray | None]:
+    """Unmended, but where the solid is."""
+    if own.source is None:
+        return own.mesh.vertices[own.mesh.faces], None
+    rows, uv = np.s_[: own.layout.faces], own.source.texture_coordinates
+    return own.to_here(own.source.data[rows].astype(float)), None if uv is None else uv[rows]
+
+
+def _objects(own: OwnObject, count: int) -> list[tuple[str, slice]]:
+    title = PurePath(own.source.name).stem if own.source else "pattern"
+    spans = [
+        (each.name or title, slice(each.parts[0].first, each.parts[-1].last))
+        for each in own.layout.objects
+    ]
+    is_whole = sum(rows.stop - rows.start for _, rows in spans) == count
+    return (
+        spans if is_whole and max(n.stop for _, n in spans) == count else [(title, slice(0, count))]
+    )
+
+
+def _textures(
+    mesh: Mesh, uv: np.ndarray, frames: np.ndarray, side: int, paint: Paint, recipe: Recipe,
+    progress: Progress,
+) -> tuple[np.ndarray, np.ndarray]:  # fmt: skip
+    """Its colors and its normals. `frames` has the normal and the tangent of each corner."""
+    faces, steps = texels(uv, side), stretches(mesh, uv) / side
+    # A face that covers no texel's center may be all of its chart.
+    x, y = (uv.mean(axis=1) * side).astype(int).clip(0, side - 1).T
+    faces[y, x] = np.where(faces[y, x] < 0, np.arange(len(x)), faces[y, x])
+    nearest = ndimage.distance_transform_edt(faces < 0, return_distances=False, return_indices=True)
+    rows, columns = (each.astype(np.int32) for each in np.ogrid[:side, :side])
+    is_read = (nearest[0] - rows) ** 2 + (nearest[1] - columns) ** 2 <= max(_GUTTER * side, 4) ** 2
+    spots, faces = np.flatnonzero(is_read), faces[tuple(nearest)].ravel()
+    sizes = np.sqrt(np.linalg.norm(np.cross(steps[:, 0], steps[:, 1]), axis=1)) + 1e-9
+    corners = mesh.vertices[mesh.faces]
+    weighing = np.linalg.pinv((uv[:, 1:] - uv[:, :1]) * side)
+    off, on = two_tones(recipe.look)[:, :3].astype(float)
+    colors, normals = np.empty((2, side * side, 3), np.uint8)
+
+    def bake(some: np.ndarray) -> None:
+        own = faces[some]
+        offsets = np.column_stack([some % side, some // side]) + 0.5 - uv[own, 0] * side
+        weights = np.einsum("ij,ijk->ik", offsets, weighing[own])
+        weights = np.column_stack([1 - weights.sum(axis=1), weights])
+        # Past a chart's edge the face's plane runs on, but a sliver's must not run far.
+        within = weights.clip(0) / weights.clip(0).sum(axis=1, keepdims=True)
+        points, beyond = (
+            np.einsum("ij,ijk->ik", n, corners[own]) for n in (within, weights - within)
+        )
+        most = 3 * _GUTTER * side * sizes[own]
+        points += beyond * (most / np.maximum(np.linalg.norm(beyond, axis=1), most))[:, None]
+        inside, slopes, features = paint.at(points)
+        colors[some] = off + (on - off) * (0.5 + inside / sizes[own]).clip(0, 1)[:, None] + 0.5
+
+        bevel, depth = _BEVEL * features, recipe.solid.depth or _DEPTH * features
+        rise = eased(0.55 + inside / bevel) - eased(0.45 + inside / bevel)
+        slopes *= (rise * depth / (0.1 * bevel))[:, None]
+        frame = np.einsum("ij,ijk->ik", within, frames[own])
+        along, up = unit(frame[:, 3:6]), unit(np.cross(frame[:, :3], frame[:, 3:6])) * frame[:, 6:]
+        normals[some] = as_normal_map(dot(slopes, along), dot(slopes, up))
+
+    chunks, abreast = np.array_split(spots, len(spots) // _CHUNK + 1), 4 * threads()
+    for first in range(0, len(chunks), abreast):
+        progress("Baking", first, len(chunks))
+        in_parallel(bake, chunks[first : first + abreast])
+    # From far away a chart mixes with all that lies round it.
+    unread = np.flatnonzero(~is_read)
+    like = nearest[0].ravel()[unread] * side + nearest[1].ravel()[unread]
+    colors[unread], normals[unread] = colors[like], (128, 128, 255)
+    return colors.reshape(side, side, 3), normals.reshape(side, side, 3)

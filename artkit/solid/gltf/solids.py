@@ -1,0 +1,49 @@
+"""A built solid, in its colors."""
+
+import numpy as np
+
+from artkit.geometry.mesh import Mesh
+from artkit.picture.palettes import two_tones
+from artkit.recipe.schema.base import Recipe
+from artkit.solid.build import Built
+from artkit.solid.files.objects import items_of
+from artkit.solid.files.plain import painted
+from artkit.solid.gltf.document import Material, Objects, Primitive
+from artkit.solid.view.shading import CREASE, on_faces
+
+
+def objects_of(built: Built, recipe: Recipe) -> Objects:
+    """The artist's own object stays where it was. Any other stands on the origin."""
+    tones, bounds = two_tones(recipe.look)[:, :3], np.vstack([n.bounds for n in built.parts])
+    stays = built.own is not None and built.own.corner is not None
+    shift = (bounds.min(axis=0) + bounds.max(axis=0)) * (-0.5, -0.5, 0) * (not stays)
+    off, on = Material("off", tones[0]), Material("on", tones[1])
+    white = Material("painted", np.full(3, 255))
+    if not built.closed:
+        mesh, colors = painted(built, recipe)
+        points, normals = mesh.vertices[:, :3] + shift, mesh.vertex_normals()
+        return [("surface", [Primitive(white, mesh.faces, points, normals, colors)])]
+
+    def primitives(mesh: Mesh, part: int) -> list[Primitive]:
+        apart = mesh.creased(CREASE)[0]
+        rows = np.column_stack([apart.vertices[:, :3], apart.vertex_normals()])
+        if len(built.parts) > 1:
+            is_on = np.full(len(mesh.faces), part == (recipe.solid.phase == "off"))
+        elif built.paint is None:
+            is_on = on_faces(built, mesh, recipe.look)
+        else:
+            colors = np.rint(
+                tones[0] + built.paint(rows[:, :3])[:, None] * np.diff(tones * 1.0, axis=0)
+            )
+            return [Primitive(white, apart.faces, rows[:, :3] + shift, rows[:, 3:], colors)]
+        pieces = ((m, Mesh(rows, apart.faces).select(is_on == n)) for n, m in enumerate((off, on)))
+        return [
+            Primitive(material, each.faces, each.vertices[:, :3] + shift, each.vertices[:, 3:])
+            for material, each in pieces
+            if len(each.faces)
+        ]
+
+    return [
+        (item.name, [n for each in item.volumes for n in primitives(each.mesh, each.color)])
+        for item in items_of(built, recipe.solid)
+    ]

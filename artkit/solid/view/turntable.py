@@ -1,0 +1,48 @@
+"""A solid that turns once round, under lights that stand still."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from artkit.compute.devices import can_compile
+from artkit.models.growth import Progress
+from artkit.picture.animation import Animation
+from artkit.picture.raster import Raster, raster_of
+from artkit.solid.view.shading import View, shaded
+
+_LEVELS, _SPOKES = 48, 48
+
+
+class Turntable(Animation):
+    def __init__(self, view: View, count: int, progress: Progress) -> None:
+        self._view, self._progress = view, progress
+        self.size, self.count, self.loops = (view.side, view.side), count, True
+        # The frame holds all that it sweeps, and so never moves.
+        (low, high), points = view.mesh.bounds, view.mesh.vertices[:, :3]
+        self._axis = complex(*(low + high)[:2] / 2)
+        self._radii, self._heights = (
+            np.zeros(_LEVELS + 1),
+            np.linspace(low[2], high[2], _LEVELS + 1),
+        )
+        levels = np.rint((points[:, 2] - low[2]) / max(high[2] - low[2], 1e-9) * _LEVELS)
+        np.maximum.at(self._radii, levels.astype(int), np.abs(points @ (1, 1j, 0) - self._axis))
+        look, self._shade = view.look, lambda azimuth, swept: shaded(view, azimuth, swept)
+        if can_compile() and view.fine == 2 and not (look.lit or look.faults or look.fits):
+            from artkit.solid.view.shading_kernel import Shader
+
+            self._shade = Shader(view)
+
+    def _frame(self, number: int) -> Raster:
+        azimuth = self._view.azimuth - 360 * number / self.count
+        spokes = np.exp(1j * np.radians(azimuth + 360 * np.arange(_SPOKES) / _SPOKES))
+        rims = (self._axis + spokes[:, None] * self._radii).ravel()
+        swept = np.column_stack([rims.real, rims.imag, np.tile(self._heights, _SPOKES)])
+        return raster_of(self._shade(azimuth, swept))
+
+    def rasters(self, bits: int | None = None) -> Iterator[Raster]:
+        for number in range(self.count):
+            self._progress("Drawing frames", number, self.count)
+            yield self._frame(number)
+
+    def still(self) -> Raster:
+        return self._frame(0)
