@@ -1,6 +1,7 @@
-"""Draw the manual's pictures of the kernel, of growth, and of the studio."""
+"""Draw the manual's pictures of the kernel, growth, fits, GLBs and the studio. It needs Blender."""
 
 import shutil
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -57,6 +58,34 @@ def growth():
     figure.savefig(IMAGES / "growth.png", dpi=100)
 
 
+def fits():
+    from manifold3d import Manifold
+
+    from tests.solid.parts import block, export
+
+    bore = Manifold.cylinder(60, 4, quality=48).translate((0, 0, -10))
+    part = block((0, 0, 0), (56, 44, 7)) + block((0, 35, 0), (56, 44, 40))
+    for x in (14, 42):
+        part -= bore.translate((x, 14, 0)) + bore.rotate((-90, 0, 0)).translate((x, 30, 26))
+    with tempfile.TemporaryDirectory() as folder:
+        keys = {"solid": {"mesh": export(part, Path(folder, "bracket.stl"))}}
+        look = {"fits": True, "pixels": 560}
+        artkit.grow(artkit.load("skin", look=look, **keys)).image().save(IMAGES / "fits.webp")
+
+
+def blender():
+    painted = artkit.load("name-pot", solid={"finish": "paint", "two_color": False})
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, f"{number}.glb") for number in range(3)]
+        for recipe, path in zip(("coral-ball", painted, "leopard"), paths, strict=True):
+            artkit.grow(recipe).save(path)
+        words = [shutil.which("blender"), "-b", "-P", ROOT / "scripts/in_blender.py", "--", *paths]
+        # It takes the first Python that it finds.
+        subprocess.run(words, check=True, capture_output=True, env={"PATH": "/usr/bin:/bin"})
+        pictures = [Image.open(path.with_suffix(".png")).convert("RGB") for path in paths]
+        Image.fromarray(np.hstack(pictures)).save(IMAGES / "blender.webp", quality=85)
+
+
 def studio():
     from tests.studio.driver import Server, Studio
 
@@ -84,4 +113,6 @@ def studio():
 
 kernel()
 growth()
+fits()
+blender()
 studio()

@@ -28,6 +28,8 @@ def _an_artists_files(_in_an_empty_folder, monkeypatch):
     trimesh.creation.capsule(20, 25).export("model.stl")
     # The studio would wait for Ctrl-C. Its own tests run it.
     monkeypatch.setattr("artkit.studio.server.serve", lambda *arguments: None)
+    monkeypatch.setattr("artkit.picture.video.SIDE", 96)
+    monkeypatch.setattr("artkit.picture.video.SECONDS", 0.5)
     Path("recipes").mkdir()
     Path("recipes/mine.toml").write_text("size = 64")
     monkeypatch.setattr("artkit.showcase.diagnosis._TRIALS", {"small": {"size": 40, "steps": 3}})

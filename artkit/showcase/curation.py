@@ -4,10 +4,10 @@ from typing import Any
 
 OPENING, PAPERS = "A dozen to begin with", "Figures from the papers"
 FIRST_DOZEN = (
-    *("whirlpool", "lantern", "engraving"),
-    *("pufferfish-urn", "rosettes", "coral-ball"),
-    *("current", "lampshade", "zebra-flank"),
-    *("scallops-solid", "diatom", "urchin"),
+    *("whirlpool", "lantern", "living-coral"),
+    *("name-pot", "engraving", "coral-ball"),
+    *("zellige", "lampshade", "growing-word"),
+    *("scallops-solid", "diatom", "pufferfish-urn"),
 )
 FROM_THE_PAPERS = (
     *("dappled", "blur-sharpen", "young-a", "young-b", "young-c", "young-d"),

@@ -191,7 +191,8 @@ def write_torus(name, uv_of=lambda u, v: (u, v)):
         (lambda u, v: (u, v), "keeps its own"),
         (lambda u, v: (1 - u, v), "keeps its own"),
         (lambda u, v: (abs(2 * u - 1), v), "overlap"),
-        (lambda u, v: (3 * u, v), "beyond one texture"),
+        (lambda u, v: (0.8 * u - 2.31, 0.9 * v + 0.27), "keeps its own"),
+        (lambda u, v: (1.2 * u, 0.5 * v), "overlap"),
         (lambda u, v: (0 * u + 0.3, v), "too few pixels"),
     ],
 )
@@ -267,3 +268,12 @@ def test_texture_coordinates_are_read(ending):
     found = np.dstack([triangles, texture.restored(about, len(triangles))]).reshape(-1, 5)
     assert _within(found, np.hstack([came.vertices, came.visual.uv * (1, -1) + (0, 1)])) < 1e-4
     assert texture.restored({"uv": about["uv"][:-40]}, len(triangles)) is None
+
+
+def test_a_word_beside_a_rim_has_no_pinholes():
+    keys = {"solid": {"finish": "paint", "two_color": False, "width": 45}, "feature": 4}
+    artkit.grow(artkit.load("name-pot", **keys, look=LOOK)).save("a.glb")
+    [made] = valid()
+    is_on = np.asarray(made.visual.material.baseColorTexture)[..., 0] > 136
+    sizes = np.bincount(ndimage.label(~is_on)[0].ravel())
+    assert (is_on.mean() > 0.05, np.count_nonzero(sizes < 5) < 10) == (True, True)

@@ -9,7 +9,6 @@ from scipy import ndimage
 from artkit.geometry.corners import corner_normals, corner_tangents, numbered, stretches, welded
 from artkit.geometry.mesh import Mesh, dot, unit
 from artkit.machine import in_parallel, threads
-from artkit.models.fields import eased
 from artkit.models.growth import Growth, Progress
 from artkit.models.objects import OwnObject
 from artkit.picture.palettes import two_tones
@@ -23,7 +22,7 @@ from artkit.solid.skin.paint import Paint
 _ENOUGH, _TOO_FEW = 16, 5  # Texels to a feature.
 _SIDES = (1024, 2048, 4096)
 _GUTTER = 1 / 128  # Of the side: how far past a chart's edge the pattern runs on.
-_DEPTH, _BEVEL = 0.14, 0.6  # In features.
+_DEPTH, _BEVEL = 0.13, 0.5  # In features.
 _CHUNK = 2**15
 
 
@@ -42,7 +41,6 @@ def baked(growth: Growth, recipe: Recipe, progress: Progress) -> Baked:
     triangles, uv = _as_it_came(own)
     mesh, notes = welded(triangles), []
     if uv is not None:
-        uv = uv - np.floor(np.median(uv, axis=(0, 1)))
         if flaw := flaw_of(uv, mesh):
             notes.append(f"Its own texture coordinates {flaw}, so it has new ones.")
             uv = None
@@ -67,10 +65,10 @@ def baked(growth: Growth, recipe: Recipe, progress: Progress) -> Baked:
     normals = corner_normals(mesh, recipe.solid.crease)
     tangents = corner_tangents(mesh, normals, uv)
     frames = np.hstack([normals, tangents]).reshape(-1, 3, 7)
-    colors, bumps = _textures(mesh, uv, frames, side, paint, recipe, progress)
-    material = Material(
-        "pattern", colors, bumps, None, (_joins(colors.swapaxes(0, 1)), _joins(colors)), True
-    )
+    leaves = (uv.min(axis=(0, 1)) < -0.5 / side) | (uv.max(axis=(0, 1)) > 1 + 0.5 / side)
+    colors, bumps = _textures(mesh, uv, leaves, frames, side, paint, recipe, progress)
+    repeats = bool(leaves[0]) or _joins(colors.swapaxes(0, 1)), bool(leaves[1]) or _joins(colors)
+    material = Material("pattern", colors, bumps, None, repeats, True)
 
     low, high = own.mesh.bounds
     shift = own.corner if own.corner is not None else (low + high) * (-0.5, -0.5, 0)
@@ -111,18 +109,18 @@ def _objects(own: OwnObject, count: int) -> list[tuple[str, slice]]:
 
 
 def _textures(
-    mesh: Mesh, uv: np.ndarray, frames: np.ndarray, side: int, paint: Paint, recipe: Recipe,
-    progress: Progress,
+    mesh: Mesh, uv: np.ndarray, leaves: np.ndarray, frames: np.ndarray, side: int, paint: Paint,
+    recipe: Recipe, progress: Progress,
 ) -> tuple[np.ndarray, np.ndarray]:  # fmt: skip
-    """Its colors and its normals. `frames` has the normal and the tangent of each corner."""
+    """Its colors and its normals. `leaves` says whether u and v run out of the texture, and so
+    round it. `frames` has the normal and the tangent of each corner."""
     faces, steps = texels(uv, side), stretches(mesh, uv) / side
     # A face that covers no texel's center may be all of its chart.
-    x, y = (uv.mean(axis=1) * side).astype(int).clip(0, side - 1).T
+    middles = uv.mean(axis=1) * side
+    x, y = np.floor(middles).astype(int).T % side
     faces[y, x] = np.where(faces[y, x] < 0, np.arange(len(x)), faces[y, x])
-    nearest = ndimage.distance_transform_edt(faces < 0, return_distances=False, return_indices=True)
-    rows, columns = (each.astype(np.int32) for each in np.ogrid[:side, :side])
-    is_read = (nearest[0] - rows) ** 2 + (nearest[1] - columns) ** 2 <= max(_GUTTER * side, 4) ** 2
-    spots, faces = np.flatnonzero(is_read), faces[tuple(nearest)].ravel()
+    faces, is_read = _with_gutters(faces, leaves)
+    spots, faces = np.flatnonzero(is_read), faces.ravel()
     sizes = np.sqrt(np.linalg.norm(np.cross(steps[:, 0], steps[:, 1]), axis=1)) + 1e-9
     corners = mesh.vertices[mesh.faces]
     weighing = np.linalg.pinv((uv[:, 1:] - uv[:, :1]) * side)
@@ -131,7 +129,10 @@ def _textures(
 
     def bake(some: np.ndarray) -> None:
         own = faces[some]
-        offsets = np.column_stack([some % side, some // side]) + 0.5 - uv[own, 0] * side
+        places = np.column_stack([some % side, some // side]) + 0.5
+        offsets = (
+            places + side * leaves * np.rint((middles[own] - places) / side) - uv[own, 0] * side
+        )
         weights = np.einsum("ij,ijk->ik", offsets, weighing[own])
         weights = np.column_stack([1 - weights.sum(axis=1), weights])
         # Past a chart's edge the face's plane runs on, but a sliver's must not run far.
@@ -145,8 +146,8 @@ def _textures(
         colors[some] = off + (on - off) * (0.5 + inside / sizes[own]).clip(0, 1)[:, None] + 0.5
 
         bevel, depth = _BEVEL * features, recipe.solid.depth or _DEPTH * features
-        rise = eased(0.55 + inside / bevel) - eased(0.45 + inside / bevel)
-        slopes *= (rise * depth / (0.1 * bevel))[:, None]
+        risen = (0.2 + inside / bevel).clip(0, 1)  # The ground is flat, as a plain part must be.
+        slopes *= (6 * risen * (1 - risen) * depth / bevel)[:, None]
         frame = np.einsum("ij,ijk->ik", within, frames[own])
         along, up = unit(frame[:, 3:6]), unit(np.cross(frame[:, :3], frame[:, 3:6])) * frame[:, 6:]
         normals[some] = as_normal_map(dot(slopes, along), dot(slopes, up))
@@ -155,8 +156,27 @@ def _textures(
     for first in range(0, len(chunks), abreast):
         progress("Baking", first, len(chunks))
         in_parallel(bake, chunks[first : first + abreast])
-    # From far away a chart mixes with all that lies round it.
-    unread = np.flatnonzero(~is_read)
-    like = nearest[0].ravel()[unread] * side + nearest[1].ravel()[unread]
-    colors[unread], normals[unread] = colors[like], (128, 128, 255)
-    return colors.reshape(side, side, 3), normals.reshape(side, side, 3)
+    colors, normals = colors.reshape(side, side, 3), normals.reshape(side, side, 3)
+    colors[~is_read], normals[~is_read] = _local_means(colors, is_read)[~is_read], (128, 128, 255)
+    return colors, normals
+
+
+def _with_gutters(faces: np.ndarray, wraps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each texel's nearest face, and whether that is near enough to run on over it."""
+    side = len(faces)
+    width = max(int(_GUTTER * side), 4)
+    wide = np.pad(faces, [(width * each,) * 2 for each in wraps[::-1]], "wrap")
+    y, x = ndimage.distance_transform_edt(wide < 0, return_distances=False, return_indices=True)
+    rows, columns = np.arange(len(wide), dtype="i4")[:, None], np.arange(wide.shape[1], dtype="i4")
+    own = tuple(slice(width * each, width * each + side) for each in wraps[::-1])
+    return wide[y[own], x[own]], ((y - rows) ** 2 + (x - columns) ** 2)[own] <= width**2
+
+
+def _local_means(colors: np.ndarray, is_known: np.ndarray) -> np.ndarray:
+    """For the room between charts, with which they mix when seen from far away."""
+    fewer = max(len(colors) // 256, 1)
+    weights = is_known[::fewer, ::fewer, None].astype(np.float32)
+    sums = np.dstack([colors[::fewer, ::fewer] * weights, weights])
+    sums = ndimage.gaussian_filter(sums, (4, 4, 0)) + 1e-4 * sums.mean(axis=(0, 1)) + 1e-12
+    means = np.rint(sums[..., :3] / sums[..., 3:]).astype(np.uint8)
+    return np.asarray(means.repeat(fewer, 0).repeat(fewer, 1)[: len(colors), : len(colors)])

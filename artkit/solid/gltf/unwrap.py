@@ -19,11 +19,16 @@ _TURNS = np.exp(0.5j * np.pi * np.arange(12) / 12)
 
 
 def texels(uv: np.ndarray, side: int, last: bool = False) -> np.ndarray:
-    """The first face over each texel's center, or the last; or -1."""
-    points = np.pad(uv.reshape(-1, 2) * side - 0.5, ((0, 0), (0, 1)))
-    faces = np.arange(len(points)).reshape(-1, 3)
-    points[:, 2] = np.repeat(np.linspace(0, side, len(faces))[:: -1 if last else 1], 3)
-    return rasterize(points, faces, side)[0]
+    """The first face over each texel's center, or the last; or -1. The texture repeats."""
+    uv = uv - np.floor(uv.min(axis=1, keepdims=True))
+    shifts = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
+    copies, owners = np.nonzero((uv.max(axis=1) >= shifts[:, None]).all(axis=2))
+    points = np.pad(
+        (uv[owners] - shifts[copies, None]).reshape(-1, 2) * side - 0.5, ((0, 0), (0, 1))
+    )
+    points[:, 2] = np.repeat(np.linspace(0, side, len(uv))[:: -1 if last else 1][owners], 3)
+    found = rasterize(points, np.arange(len(points)).reshape(-1, 3), side)[0]
+    return np.append(owners, -1).astype(np.int32)[found]
 
 
 def _areas(uv: np.ndarray) -> np.ndarray:
@@ -39,9 +44,9 @@ def _overlaps(uv: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
 
 def flaw_of(uv: np.ndarray, mesh: Mesh) -> str:
     """Why these cannot hold a pattern that is different everywhere, if they cannot."""
-    if uv.min() < -0.002 or uv.max() > 1.002:
-        return "reach beyond one texture"
     areas = _areas(uv)
+    if np.ptp(uv, axis=1).max() > 1.001 or areas.sum() > 1.001:
+        return "overlap"
     starved = areas * mesh.sizes.sum() < 0.01 * mesh.sizes * max(areas.sum(), 0.3)
     if mesh.sizes[starved].sum() > 0.02 * mesh.sizes.sum():
         return "leave parts of it too few pixels"
@@ -57,11 +62,12 @@ def unwrapped(mesh: Mesh, side: int) -> np.ndarray:
     views = np.roll(np.abs(_AXES), 1, axis=1) - 1j * np.roll(_AXES, 2, axis=1)
     flat = np.einsum("ijk,ik->ij", mesh.vertices[mesh.faces], views[axes])
     charts = _patches(axes, one, other)
-    for _ in range(3):  # A ring or a fork would waste most of its box.
+    for _ in range(3):  # A ring or a fork would waste most of its box, and a long strip the square.
         turned, sizes = _upright(flat, charts)
         boxes = sizes.real * sizes.imag
         waste = boxes - np.bincount(charts, _areas(_pairs(flat)))
-        is_sparse = (waste > 0.55 * boxes) & (waste > 0.01 * boxes.sum())
+        is_sparse = (waste > 0.5 * boxes) & (waste > 0.01 * boxes.sum())
+        is_sparse |= sizes.real**2 > 0.6 * boxes.sum()
         charts = _halved(charts, is_sparse, turned.real.mean(axis=1), one, other)
     depths = dot(mesh.vertices[mesh.faces].mean(axis=1), _AXES[axes])
     for _ in range(12):  # A ramp that winds round, as a thread does, lies over itself.

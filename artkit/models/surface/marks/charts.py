@@ -70,7 +70,7 @@ class Chart:
 
     def flattened(self, points: np.ndarray, normals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Those points of the surface that lie under the sheet, and the (u, v) of each."""
-        tree, reach = self._tree, self.step
+        tree, reach = self._tree, 1.5 * self.step
         rows = np.flatnonzero(((points > tree.mins - reach) & (points < tree.maxes + reach)).all(1))
         nodes = tree.query(points[rows], distance_upper_bound=reach)[1]
         rows, nodes = rows[nodes < tree.n], nodes[nodes < tree.n]
@@ -79,7 +79,8 @@ class Chart:
         offsets = dot(
             unit(self._axes[self.valid][nodes]), (points[rows] - tree.data[nodes])[:, None]
         )
-        return rows, self.places(self.valid)[nodes] + offsets
+        under = np.abs(offsets).max(axis=1, initial=0) < self.step
+        return rows[under], (self.places(self.valid)[nodes] + offsets)[under]
 
     @property
     def stretch(self) -> np.ndarray:
@@ -143,7 +144,7 @@ def _relaxed(
             strain = max(strain, float(np.abs(excess).max(initial=0)))
         if strain < 2 * _MOST_STRETCH:
             break
-        grid += 0.3 * pulls
+        grid += 0.2 * pulls  # Past a quarter, neighbors would swing against each other.
         if turn % 4 == 3:
             _, faces, grid[valid] = near.nearly_closest(grid[valid])
             normals[valid] = face_normals[faces]
