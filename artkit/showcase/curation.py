@@ -6,7 +6,7 @@ OPENING, PAPERS = "A dozen to begin with", "Figures from the papers"
 FIRST_DOZEN = (
     *("whirlpool", "lantern", "living-coral"),
     *("name-pot", "engraving", "coral-ball"),
-    *("zellige", "lampshade", "growing-word"),
+    *("zellige", "lampshade", "rosettes"),
     *("scallops-solid", "diatom", "pufferfish-urn"),
 )
 FROM_THE_PAPERS = (
