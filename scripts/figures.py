@@ -104,6 +104,7 @@ def studio():
             driven.click("Variations")
             driven.page.wait_for_selector("#strip button:nth-child(8)")
             driven.page.wait_for_selector("#map-picture[src]")
+            driven.page.evaluate("document.querySelector('aside').scrollTo(0, 0)")
             driven.page.mouse.move(560, 300)
             driven.page.screenshot(path=Path(folder, "studio.png"))
         finally:

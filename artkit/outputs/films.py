@@ -1,5 +1,7 @@
 """What a film shows: a tile that grows, loops or is sliced; or a solid that turns."""
 
+from math import ceil, hypot
+
 from artkit import models
 from artkit.errors import ArtkitError
 from artkit.models.between import blended
@@ -49,7 +51,13 @@ def video_of_the_tile(of: Products) -> tuple[Animation, int]:
     look, loops = of.recipe.look, _loops(of)
     count = look.frames or max(_usual_count(look), _film(of, None).count * loops)
     moving = count if loops else video.moving_frames(count)
-    film = blended(_film(of, moving), moving, look.slice)
+    steps = _film(of, moving)
+    film = blended(steps, moving, look.slice)
+    if any(steps.drift) and steps.times is not None:
+        # Stripes that move by more than their own width seem to stand, or to run backward.
+        needed = ceil(hypot(*steps.drift[-2:]) * steps.times[-1] / of.growth.feature)
+        if count < needed:
+            of.warn(f"It slides too far in a frame, and will flicker. Set look.frames={needed}.")
     canvas = video.canvas_for(look, of.growth.cells.shape[::-1])
     animation = TileAnimation(of.scene(), film, canvas, of.progress)
     is_clear = look.style not in ("height", "normal") and (

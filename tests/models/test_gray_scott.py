@@ -139,3 +139,28 @@ def test_the_brush_drops_seeds_in_their_own_place():
     assert np.array_equal(after, artkit.grow(seeded).cells)
     assert after[:40, :40].sum() > 100 > before[:40, :40].sum()
     assert (after == before)[70:170, 70:170].mean() > 0.97
+
+
+@pytest.mark.parametrize(
+    ("preset", "keys", "said"),
+    [
+        ("mitosis", {"symmetry": "p4m"}, []),
+        ("mitosis", {"symmetry": "p6m", "size": 200}, []),
+        ("living-coral", {"symmetry": "p4g"}, ["symmetry"]),
+        (
+            "living-coral",
+            {"mask": [{"shape": "disc", "center": [0.2, 0.2], "radius": 0.2}]},
+            ["mask"],
+        ),
+    ],
+)
+def test_a_symmetry_or_a_mask_leaves_it_seeds(preset, keys, said):
+    pattern = artkit.grow(artkit.load(preset, steps=800, **keys))
+    assert pattern.cells.mean() > 0.005
+    assert re.findall("symmetry|mask", " ".join(pattern.report.warnings)) == said
+
+
+def test_a_start_that_dies_is_offered_one_that_lives(cli):
+    words = ["render", "living-coral", "-s", "feed=0.0367", "-s", "kill=0.0649", "-s", "steps=900"]
+    [fix] = re.findall(r"\w+=\w+", cli(*words).err)
+    assert cli(*words, "-s", fix).err == ""

@@ -177,6 +177,10 @@ def test_an_encoder_that_fails_leaves_the_old_file(script, words, monkeypatch):
 
 def test_what_a_video_cannot_hold():
     assert "cannot be clear" in grown(pixels=60, frames=2, clear=True).save("a.mp4").warnings[0]
+    hurried = grown(RULE | {"size": [24, 20], "steps": 10**9}, pixels=24, frames=3)
+    assert "will flicker" in hurried.save("a.mp4").warnings[0]
+    with pytest.raises(artkit.ArtkitError, match="it is a film"):
+        artkit.load({"start": "a.mp4"})
     with pytest.raises(artkit.ArtkitError, match="too large for a video"):
         grown(pixels=9000).save("a.mp4")
     with pytest.raises(artkit.ArtkitError, match="can only turn"):

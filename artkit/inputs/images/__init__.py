@@ -45,6 +45,7 @@ def read_picture(data: bytes, name: str) -> Picture:
         other = next((what for mark, what in _OTHERS.items() if data.startswith(mark)), None)
         cause = f"it is {other}" if other else "it is not an image that artkit knows"
         cause = "it is damaged" if data.startswith(_KNOWN) or data[4:8] == b"ftyp" else cause
+        cause = "it is a film" if data[4:11] in (b"ftypiso", b"ftypmp4", b"ftypqt ") else cause
         raise _unreadable(name, cause if data else "it is empty") from None
     except Exception as error:  # Between them, the decoders raise every kind of error.
         raise _unreadable(name, f"it is damaged: {' '.join(str(error).split())[:100]}") from error

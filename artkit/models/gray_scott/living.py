@@ -23,9 +23,11 @@ def advice(recipe: GrayScottRecipe, is_full: bool) -> str:
     said = f"The pattern is blank: it has {'filled' if is_full else 'died'}."
     has_seeds = recipe.start is None and recipe.density == 0.15
     if near == feed and least <= kill <= most and not (has_seeds and recipe.mask is None):
-        return (
-            f"{said} These rates can live, so give it wider seeds, or more: see start and density."
+        fix = (
+            "Set start=none to scatter seeds of many sizes" if recipe.start else "Set density=0.15"
         )
+        fix = fix if not has_seeds else "Give it a wider mask"
+        return f"{said} These rates can live, but not from these seeds. {fix}."
     fixes = [f"feed={near:g}"] * (near != round(feed, 4) or isinstance(recipe.feed, Map))
     fixes.append(f"kill={(0.65 * least + 0.35 * most if is_full else (least + most) / 2):.4f}")
     larger = ", or a larger size" * (min(recipe.size[:2]) < 64)

@@ -43,7 +43,9 @@ class GrayScottRun(Run):
         self._sheet.substances[0][...] = 1
         self._feed = rates.cells[0] * rates.parts
         self._kept: tuple[np.ndarray, ...] | None = None
-        self._sow(seeds_of(recipe, device), _FIRST)
+        seeds, warnings = seeds_of(recipe, device)
+        self._warnings += warnings
+        self._sow(seeds, _FIRST)
         self._arrive()
 
     def _sow(self, seeds: np.ndarray, stream: int) -> None:

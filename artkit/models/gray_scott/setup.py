@@ -17,6 +17,7 @@ from artkit.recipe.schema.maps import ArrayMap, Map, sample
 PERIOD = 12.0  # Cells from stripe to stripe, about.
 _DIFFUSION = 0.3  # Of the first substance, as a multiple of the Laplacian.
 _STABLE = 1.61  # The most that diffusion may change a cell by, over its difference from the rest.
+_LEAST_SEED, _SOME_SEEDS = 30, 1500  # Cells.
 _SEED_RADII = (3.5, 9.0)
 
 
@@ -94,14 +95,35 @@ def _angles(recipe: GrayScottRecipe, device: str) -> np.ndarray:
     return fold_angles(turns, TURNS // 2, recipe, Kernel(dot, dot)) * 360 / TURNS
 
 
-def seeds_of(recipe: GrayScottRecipe, device: str) -> np.ndarray:
-    """Discs of several sizes, since each part of the map of patterns needs its own."""
+def seeds_of(recipe: GrayScottRecipe, device: str) -> tuple[np.ndarray, tuple[str, ...]]:
+    """With a warning. A mask and a symmetry each keep only a part of the seeds."""
+    kept, warnings = np.ones(recipe.shape, bool), tuple[str, ...]()
+    if recipe.symmetry != "p1":
+        kept[...] = False
+        kept.flat[fold(np.arange(kept.size).reshape(kept.shape), recipe).ravel()] = True
+    if recipe.mask is not None:
+        kept &= dark(recipe, "mask", device)
     if recipe.start is not None:
-        return fold(np.broadcast_to(dark(recipe, "start", device), recipe.shape), recipe)
+        given = np.broadcast_to(dark(recipe, "start", device), recipe.shape)
+        if (given & kept).sum() >= min(given.sum(), _LEAST_SEED):
+            return fold(given, recipe), ()
+        where = ["in the mask"] * (recipe.mask is not None)
+        where += ["in the part that symmetry copies"] * (recipe.symmetry != "p1")
+        warnings = (f"start: too little of it lies {' and '.join(where)}, so seeds are scattered.",)
+    seeds = _discs(recipe, device, 1)
+    wanted = min(seeds.sum(), _SOME_SEEDS, kept.sum() / 4)
+    for times in (2, 4, 8, 16):
+        if (seeds & kept).sum() < wanted:
+            seeds = _discs(recipe, device, times)
+    return fold(seeds, recipe), warnings
+
+
+def _discs(recipe: GrayScottRecipe, device: str, times: int) -> np.ndarray:
+    """Of several sizes, since each part of the map of patterns needs its own."""
     shape, axes = np.array(recipe.shape), len(recipe.size)
     density, scale = (values_of(recipe, key, device) for key in ("density", "scale"))
     wanted = -np.log(1 - density.clip(0, 0.999)) / (6.4 * scale) ** axes / (axes + 1.14)
-    count = ceil(float(wanted.max()) * prod(recipe.shape))
+    count = ceil(times * float(wanted.max()) * prod(recipe.shape))
     lots = (uniform(recipe.seed, (count, axes + 2), 1) + 1) / 2
     middles, seeds = (lots[:, :axes] * shape).astype(int), np.zeros(recipe.shape, bool)
     wanted, scale = (
@@ -119,4 +141,4 @@ def seeds_of(recipe: GrayScottRecipe, device: str) -> np.ndarray:
         own = middles[np.minimum(radii, max(min(recipe.shape[-2:]) // 3, 1)) == radius]
         for some in np.array_split(own, len(own) * len(ball) // 2**16 + 1):
             seeds[tuple(((some[:, None] + ball) % shape).reshape(-1, axes).T)] = True
-    return fold(seeds, recipe)
+    return seeds

@@ -12,6 +12,7 @@ import numpy as np
 
 from artkit.errors import ArtkitError, shell_words, suggest
 from artkit.inputs.fonts import FONT_ENDINGS
+from artkit.inputs.meshes import MESH_ENDINGS
 from artkit.inputs.text import decode
 from artkit.recipe.loading import text
 from artkit.recipe.loading.files import Home, Named, locate
@@ -77,10 +78,13 @@ def read_bytes(data: carriers.Data, name: str, home: Home) -> Keys:
         raise ArtkitError(
             f"{name}: this format has no room for a recipe. Use the recipe, a picture or a 3MF."
         )
-    attempt = shell_words(["artkit", "render", "engraving", "-s", f"tone={name}"])
+    use, words = "grow from a picture", ["render", "engraving", "-s", f"tone={name}"]
+    if suffix in MESH_ENDINGS:
+        use, words = "cover a model", ["mesh", "skin", "-s", f"solid.mesh={name}"]
+    fix = f"To {use}, try: {shell_words(['artkit', *words])}"
     raise ArtkitError(
         f"{name}: there is no recipe in it; artkit did not write it, or an editor saved it since. "
-        f"To grow from a picture, try: {attempt}"
+        + ("Use the file as artkit wrote it." if suffix == ".mp4" else fix)
     )
 
 

@@ -72,6 +72,8 @@ def parse_value(text: str, key: str = "") -> Any:
     text = text.strip()
     if key.endswith(".text") and not re.fullmatch(r'"(?:[^"\\]|\\.)*"', text):
         return text.replace("\\n", "\n")  # Words stay words, whatever they look like.
+    if key in ("start", "mask") and text == "none":
+        return None
     if _SIZE_IN_HEX.fullmatch(f"{key.rpartition('.')[2]}={text}"):
         return text
     for attempt in (text, _mend(f"={text}")[1:], _quote_words(text)):

@@ -100,7 +100,7 @@ class Solid(Table):
     that its file states, or else `z`."""
     finish: Annotated[str | None, checked(Choice(*FINISHES))] = None
     """What a pattern does to a surface. By default `emboss`, or `inlay` with `two_color`. `paint`
-    leaves the shape alone, and only colors an OBJ, a PLY or the view."""
+    leaves the shape alone, and only colors a GLB, an OBJ, a PLY or the view."""
     edges: Annotated[str, checked(Choice("rounded", "crisp"))] = "rounded"
     """The profile of embossing and engraving on a surface."""
     crease: Annotated[float, checked(Number(0, 90))] = 40.0
