@@ -11,7 +11,9 @@ import pytest
 from PIL import Image
 
 import artkit
+from tests.picture.test_video import decoded
 from tests.solid.helpers import sound
+from tests.solid.test_gltf import valid
 
 MARKUP = '<script>alert(1)</script> ]]> --> & "[bold]" | $x$ \\u001b[2J'
 RECIPES = {
@@ -53,6 +55,10 @@ def check_output(path, cells):
         assert np.array_equal(np.load(path), cells)
     elif path.suffix in (".stl", ".3mf"):
         sound(path)
+    elif path.suffix == ".mp4":
+        assert len(decoded(path)[0])
+    elif path.suffix == ".glb":
+        assert valid(path)
     elif path.suffix == ".svg":
         assert not list(ElementTree.parse(path).iterfind(".//{*}script"))
     elif path.suffix == ".html":

@@ -1,5 +1,6 @@
 """Ordinary tasks, from the opening page to the file, in under ten actions each."""
 
+import base64
 import io
 import shlex
 from pathlib import Path
@@ -51,9 +52,9 @@ def coaster(studio, cli):
     studio.fill("Outline", "disc")
     studio.fill("Width", "95mm")
     expect(studio.page.locator("#findings")).to_contain_text("0 pieces of the sheet would fall")
-    seen = np.array(
-        Image.open(io.BytesIO(studio.stage.screenshot(caret="initial"))).convert("RGB"), int
-    )
+    # A screenshot would put a style of Playwright's into the page, which its policy forbids.
+    drawn = base64.b64decode(studio.stage.evaluate("tile => tile.toDataURL().split(',')[1]"))
+    seen = np.array(Image.open(io.BytesIO(drawn)), int)
     lines = ezdxf.readfile(studio.export(".dxf")).modelspace()
     rings = [
         shapely.Polygon(
@@ -66,7 +67,7 @@ def coaster(studio, cli):
     *openings, outline = sorted(rings, key=lambda ring: ring.area)
     assert outline.area == pytest.approx(np.pi * 47.5**2, rel=0.01)
     expect(studio.page.locator("#findings")).to_contain_text(f"cut: {len(openings)} openings")
-    sheet = np.abs(seen - two_tones(artkit.load("angelfish").look)[0, :3]).sum(axis=2) < 60
+    sheet = np.abs(seen - two_tones(artkit.load("angelfish").look)[0]).sum(axis=2) < 60
     across = np.ptp(np.flatnonzero(sheet[:, 150:-250].sum(axis=1) > 20))
     left = 1 - sum(each.area for each in openings) / outline.area
     assert sheet.sum() / (np.pi / 4 * across**2) == pytest.approx(left, abs=0.12)

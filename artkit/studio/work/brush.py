@@ -19,15 +19,16 @@ _LIGHTEST = 0.25  # Of the radius, under a pen that barely touches.
 
 
 def painted(keys: Keys, stroke: Any) -> Keys:
-    """`stroke` has a `tool`, a `radius`, and `points` that each end with the pen's pressure. On a
-    tile those are in fractions of it; on an object, in millimeters as it stands."""
+    """`stroke` has a `tool`, a `radius`, and `points` that each may end with the pen's pressure. On
+    a tile those are in fractions of it; on an object, in millimeters as it stands."""
     recipe = recipe_of(keys)
     model = model_of(recipe)
     if not (model.painted and (brushes := model.brushes(recipe))):
         raise ArtkitError("This pattern cannot be painted. Open a flat tile, such as maze.")
     tool, axes = Choice(*brushes)(stroke["tool"]), len(recipe.grid) or 3
-    point = Several(Number(-1e6, 1e6), axes + 1, axes + 1)
-    points = np.array(Several(point, 1, 10_000)(stroke["points"]))
+    point = Several(Number(-1e6, 1e6), axes, axes + 1)
+    given = Several(point, 1, 10_000)(stroke["points"])
+    points = np.array([(*each, 1.0)[: axes + 1] for each in given])
     points[:, -1] = _LIGHTEST + (1 - _LIGHTEST) * points[:, -1].clip(0, 1)
     if not recipe.grid:
         radius = Number(0.01, 1e5)(stroke["radius"])
