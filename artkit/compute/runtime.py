@@ -44,7 +44,7 @@ warnings.filterwarnings("ignore", "cannot create weak reference", module="quadra
 
 _STALE_LOCK_SECONDS = 30
 _device: str | None = None
-_threads = 0
+_threads = _starts = 0
 # Whatever keeps arrays on the device. A new start frees those, so it calls `save_state` first.
 device_users: WeakSet[Any] = WeakSet()
 owner = os.getpid()
@@ -53,6 +53,20 @@ owner = os.getpid()
 def kernel_type(dtype: np.dtype) -> Any:
     """Taichi's name for a NumPy type."""
     return getattr(ti, f"{dtype.kind}{8 * dtype.itemsize}")
+
+
+class DeviceArray(ti.ScalarNdarray):
+    """Taichi frees an array by its address. One that outlives its start, as in the garbage of a
+    compilation, would so free whichever array has that address now."""
+
+    def __init__(self, kind: Any, length: int) -> None:
+        self._start = None
+        super().__init__(kind, (length,))
+        self._start = _starts
+
+    def __del__(self) -> None:
+        if self._start == _starts:
+            super().__del__()
 
 
 @ti.func
@@ -86,11 +100,12 @@ def write_lanes(array: Static, start: int, vector, lanes: Static):
 
 def start(device: str) -> None:
     """Make `device` the one that kernels run on. It must have passed its probe."""
-    global _device, _threads
+    global _device, _threads, _starts
     if (device, threads()) == (_device, _threads):
         return
     while device_users:
         device_users.pop().save_state()
+    _starts += 1
     _device, cache = None, _cache_folder()  # A start that fails still ends the one before.
     with warnings.catch_warnings(), redirect_stdout(io.StringIO()):
         warnings.simplefilter("ignore")

@@ -97,7 +97,7 @@ def wide_type(rule: Rule) -> np.dtype:
 
 
 def _upload(array: np.ndarray, dtype: np.dtype | type) -> Any:
-    on_device = ti.ndarray(kernel_type(np.dtype(dtype)), max(array.size, 1))
+    on_device = runtime.DeviceArray(kernel_type(np.dtype(dtype)), max(array.size, 1))
     if array.size:
         on_device.from_numpy(np.array(array, dtype, order="C").reshape(-1))
     return on_device
@@ -112,10 +112,10 @@ class GpuStepper:
     def save_state(self) -> None:
         """Another run needs another device, so the state waits in main memory."""
         self._saved = self._state.to_numpy()
-        # Taichi frees an array by its address, which after a new start may be another array's.
         del self._state, self._sums, self._tally, self._limits
         self._terms: list[tuple[Any, ...]] = []
-        self._totals = self._levels = None
+        self._totals: Any = None
+        self._levels: Any = None
 
     def _enter(self) -> None:
         runtime.start(self._device)
@@ -123,14 +123,16 @@ class GpuStepper:
             return
         rule = self._rule
         planes, rows, width = rule.volume
-        self._state = ti.ndarray(ti.i32, rule.size)
-        self._sums = ti.ndarray(kernel_type(self._wide), rule.size)
+        self._state = runtime.DeviceArray(ti.i32, rule.size)
+        self._sums = runtime.DeviceArray(kernel_type(self._wide), rule.size)
         self._sums.fill(0)
-        self._tally = ti.ndarray(ti.i32, 3 * (_BATCH + 2))
+        self._tally = runtime.DeviceArray(ti.i32, 3 * (_BATCH + 2))
         self._limits = self._uploaded(rule.limits)
         if rule.levels is None:
             depth = max(len(stencil.weights) for stencil in rule.stencils)
-            self._totals = ti.ndarray(kernel_type(self._wide), (planes + depth) * rows * width)
+            self._totals = runtime.DeviceArray(
+                kernel_type(self._wide), (planes + depth) * rows * width
+            )
             self._terms = [self._term(stencil) for stencil in rule.stencils]
         else:
             self._levels = _upload(np.broadcast_to(rule.cell_levels, rule.volume), np.int32)

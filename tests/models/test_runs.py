@@ -77,6 +77,20 @@ def test_a_small_pattern_does_not_wait_for_an_endless_one():
     thread.join()
 
 
+def test_an_array_from_an_earlier_start_frees_no_other(vulkan):
+    from artkit.compute import runtime
+
+    runtime.start(vulkan)
+    stale = runtime.DeviceArray(runtime.ti.i32, 4)
+    runtime.start("cpu")
+    fresh = runtime.DeviceArray(runtime.ti.i32, 4)
+    fresh.fill(9)
+    stale.arr = fresh.arr  # As when the new one happens to get the old one's address.
+    del stale
+    runtime.DeviceArray(runtime.ti.i32, 7).fill(1)
+    assert fresh.to_numpy().tolist() == [9] * 4
+
+
 def test_runs_on_two_devices_take_turns(vulkan):
     recipe = artkit.load(RECIPES["young"])
     runs = [models.start(recipe, device) for device in (vulkan, "cpu")]

@@ -171,7 +171,7 @@ def advance(sheet: Sheet, count: int, device: str) -> None:
     given = [sheet.state.reshape(-1), sheet.rates.reshape(-1), np.array(sheet.weights, np.float32)]
     arrays: list[Any] = given
     if device != "cpu":
-        arrays = [ti.ndarray(ti.f32, len(each)) for each in given]
+        arrays = [runtime.DeviceArray(ti.f32, len(each)) for each in given]
         for on_device, each in zip(arrays, given, strict=True):
             on_device.from_numpy(each)
     while count:
