@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import psutil
 
@@ -54,9 +54,10 @@ def require_memory(needed: float, key: str, fix: str) -> None:
 
 def keep_freed_memory() -> None:
     """For our own processes. By default glibc hands each large array back as it is freed, and the
-    next one then faults in every page again."""
+    next one then faults in every page again. Each thread would also keep a heap of its own."""
     if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "mallopt"):
-        trim_threshold, mmap_threshold = -1, -3
+        trim_threshold, mmap_threshold, arena_max = -1, -3, -8
+        library.mallopt(arena_max, max(threads() // 2, 1))
         library.mallopt(mmap_threshold, 2**25)
         library.mallopt(trim_threshold, 2**29)
         _ask_for_huge_pages(library)
@@ -106,3 +107,15 @@ def in_parallel(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> lis
         for future in futures:
             future.cancel() or future.result()
     return [results[index] for index in range(len(listed))]
+
+
+def together(one: Callable[[], _Item], other: Callable[[], _Result]) -> tuple[_Item, _Result]:
+    """Two different pieces of work, `in_parallel`."""
+    works: list[Callable[[], Any]] = [one, other]
+    first, second = in_parallel(lambda work: work(), works)
+    return first, second
+
+
+def in_pieces(work: Callable[[slice], _Result], count: int, size: int = 2**15) -> list[_Result]:
+    """`in_parallel` over the slices of a long array, each of which fits in the cache."""
+    return in_parallel(work, (slice(at, at + size) for at in range(0, max(count, 1), size)))

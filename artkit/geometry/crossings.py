@@ -8,7 +8,9 @@ import numpy as np
 
 from artkit.geometry.mesh import Mesh, components, expand_runs
 from artkit.geometry.nearness import crossing_pairs
+from artkit.machine import in_parallel, in_pieces, together
 
+_PIECE = 2**16
 _BOXES = 64  # Along the longest side, for finding the faces near a fault.
 
 
@@ -28,14 +30,28 @@ def doubtful_faces(mesh: Mesh) -> np.ndarray:
     sides = [int((low + span).max()) for low, span in zip(lows, spans, strict=True)]
     if counts.sum() > 8 * len(counts) or prod(sides) << bits >= 2**63:
         return np.arange(len(mesh.faces))
-    faces, rest = expand_runs(np.zeros(len(counts), int), counts)
-    boxes, rest = np.zeros(len(faces), np.int64), rest.astype(np.int32)
-    for low, span, count in zip(lows, spans, sides, strict=True):
-        rest, along = np.divmod(rest, span.take(faces))
-        boxes = boxes * count + low.take(faces) + along
-    boxes = np.sort(boxes << bits | faces)
+
+    def entries(rows: slice) -> np.ndarray:
+        """A number for each box that each face reaches, which ends in that of the face."""
+        faces, rest = expand_runs(np.zeros(len(counts[rows]), int), counts[rows])
+        boxes, rest = np.zeros(len(faces), np.int64), rest.astype(np.int32)
+        for low, span, count in zip(lows, spans, sides, strict=True):
+            rest, along = np.divmod(rest, span[rows].take(faces))
+            boxes = boxes * count + low[rows].take(faces) + along
+        return np.asarray(boxes << bits | faces + rows.start)
+
+    boxes, normals = together(
+        lambda: np.sort(np.concatenate(in_pieces(entries, len(counts)))),
+        lambda: np.ascontiguousarray(mesh.normals.T, np.float32),
+    )
+    pieces = np.split(boxes, np.unique(np.searchsorted(boxes, boxes[::_PIECE] >> bits << bits))[1:])
+    found = in_parallel(lambda piece: _not_one_sheet(piece, bits, normals), pieces)
+    return np.flatnonzero(np.bincount(np.concatenate(found)))
+
+
+def _not_one_sheet(boxes: np.ndarray, bits: int, normals: np.ndarray) -> np.ndarray:
     faces, starts = boxes & (1 << bits) - 1, np.flatnonzero(np.diff(boxes >> bits, prepend=-1))
-    normals = np.ascontiguousarray(mesh.normals.T, np.float32).take(faces, axis=1)
+    normals = normals.take(faces, axis=1)
     counts, views = np.diff(starts, append=len(faces)), np.add.reduceat(normals, starts, axis=1)
     for turn in range(1, 5):  # The view of each box leans toward the faces that it misses.
         views /= np.linalg.norm(views, axis=0) + np.float32(1e-9)
@@ -52,7 +68,7 @@ def doubtful_faces(mesh: Mesh) -> np.ndarray:
         )
         if not len(starts := np.cumsum(counts) - counts):
             break
-    return np.flatnonzero(np.bincount(faces))
+    return np.asarray(faces)
 
 
 def untangled(mesh: Mesh, most: float, unit: float, among: np.ndarray | None = None) -> Mesh:

@@ -10,6 +10,7 @@ from functools import cache
 import numpy as np
 
 from artkit.geometry.mesh import Mesh, expand_runs
+from artkit.machine import in_pieces
 
 _NEAREST = 0.02  # How close to a node a vertex may lie.
 Edge = tuple[int, int]  # Its lower corner, with a bit for each of x, y and z; and its axis.
@@ -90,20 +91,22 @@ def _march(
     firsts, counts, edges = _table()
     crossed = np.column_stack([(cases ^ cases >> corner) & 1 for corner in (1, 2, 4)]).astype(bool)
     numbers = (np.cumsum(crossed.ravel(), dtype=np.int32) - 1).reshape(-1, 3)
-    beside = np.empty((len(cubes), 8), np.int32)
-    found = np.arange(len(cubes))
-    for corner, step in enumerate(_corner_steps(shape)[:7]):
-        if corner and corner % 2 == 0:  # One step along x is this place in the list, or the next.
-            found = np.searchsorted(cubes, cubes + step)
-        there = cubes.take(found, mode="clip") == cubes + step
-        beside[:, corner], found = np.where(there, found, -1), found + there
-    cube, triangle = expand_runs(firsts[cases], counts[cases])
-    owners = beside.take(8 * cube[:, None] + edges[:, :, 0].take(triangle, axis=0))
-    faces = numbers.take(3 * owners + edges[:, :, 1].take(triangle, axis=0))
-    if owners.size and owners.min() < 0:
-        faces = faces[(owners >= 0).all(axis=1)]
+
+    def faces_of(rows: slice) -> np.ndarray:
+        own, found = cubes[rows], np.arange(*rows.indices(len(cubes)))
+        beside = np.empty((len(own), 8), np.int32)
+        for corner, step in enumerate(_corner_steps(shape)[:7]):
+            if corner and corner % 2 == 0:  # A step along x is this place in the list, or the next.
+                found = np.searchsorted(cubes, own + step)
+            there = cubes.take(found, mode="clip") == own + step
+            beside[:, corner], found = np.where(there, found, -1), found + there
+        cube, triangle = expand_runs(firsts[cases[rows]], counts[cases[rows]])
+        owners = beside.take(8 * cube[:, None] + edges[:, :, 0].take(triangle, axis=0))
+        faces = numbers.take(3 * owners + edges[:, :, 1].take(triangle, axis=0))
+        return faces[(owners >= 0).all(axis=1)] if owners.size and owners.min() < 0 else faces
+
     cube, axes = np.nonzero(crossed)
-    return cubes[cube], axes, faces
+    return cubes[cube], axes, np.concatenate(in_pieces(faces_of, len(cubes)))
 
 
 def march_grid(solid: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -134,11 +137,17 @@ def march_band(nodes: np.ndarray, values: np.ndarray, shape: tuple[int, ...]) ->
     cubes, cases = cubes[cases != 255], cases[cases != 255].astype(np.uint8)
     lows, axes, faces = _march(cubes, cases, shape)
 
+    outside, vertices = -np.abs(values).max(initial=1), np.empty((len(lows), 3))
+
     def value(at: np.ndarray) -> np.ndarray:
         found = np.searchsorted(nodes, at).clip(max=len(nodes) - 1)
-        return np.where(nodes[found] == at, values[found], -np.abs(values).max(initial=1))
+        return np.where(nodes[found] == at, values[found], outside)
 
-    here, there = value(lows), value(lows + steps[1 << axes])
-    vertices = np.column_stack(np.unravel_index(lows, shape)[::-1]).astype(float)
-    vertices[np.arange(len(axes)), axes] += np.clip(here / (here - there), _NEAREST, 1 - _NEAREST)
+    def place(rows: slice) -> None:
+        here, there = value(lows[rows]), value(lows[rows] + steps[1 << axes[rows]])
+        vertices[rows] = np.column_stack(np.unravel_index(lows[rows], shape)[::-1])
+        along = np.clip(here / (here - there), _NEAREST, 1 - _NEAREST)
+        vertices[rows][np.arange(len(along)), axes[rows]] += along
+
+    in_pieces(place, len(lows))
     return Mesh(vertices, faces)

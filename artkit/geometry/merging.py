@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from artkit.geometry.mesh import Mesh, components
+from artkit.geometry.mesh import Mesh, components, dot, face_areas
+from artkit.machine import in_pieces
 
 _LEAST_COSINE = 0.3  # Between a face's normals before and after.
 
@@ -12,8 +13,8 @@ def merged(mesh: Mesh, short: np.ndarray, weights: np.ndarray) -> Mesh:
     join meets at its weighted mean."""
     if not short.any():
         return mesh
-    short = short.reshape(-1, 3)
-    tails, heads = (ends[short.ravel()] for ends in mesh.edges())
+    sides = np.flatnonzero(short)
+    tails, heads = mesh.faces.take(sides), mesh.faces.take(sides + np.where(sides % 3 == 2, -2, 1))
     count = len(mesh.vertices)
     groups = components(count, tails[tails < heads], heads[tails < heads])
     totals = np.bincount(groups, weights)
@@ -23,15 +24,15 @@ def merged(mesh: Mesh, short: np.ndarray, weights: np.ndarray) -> Mesh:
     # Only a disc can shrink to a point: it has one more corner and face than it has edges.
     a, b, c = groups.take(mesh.faces.T)
     sizes = np.bincount(groups)
-    sides = sum(np.bincount(p[p == q], minlength=len(sizes)) for p, q in ((a, b), (b, c), (c, a)))
+    edges = sum(np.bincount(p[p == q], minlength=len(sizes)) for p, q in ((a, b), (b, c), (c, a)))
     inner = np.bincount(a[(a == b) & (b == c)], minlength=len(sizes))
-    joins = (sizes > 1) & (sizes - sides // 2 + inner == 1)
+    joins = (sizes > 1) & (sizes - edges // 2 + inner == 1)
     numbers = np.where(joins[groups], count + groups, np.arange(count, dtype=np.int32))
 
-    changed = joins[groups]
+    changed, columns = joins[groups], np.ascontiguousarray(points[:, :3].T)
     while changed.any():
         first, second, third = changed.take(mesh.faces.T)
-        spoiled = _spoiled(mesh, np.flatnonzero(first | second | third), points, numbers)
+        spoiled = _spoiled(mesh, np.flatnonzero(first | second | third), columns, numbers)
         undone = np.zeros(len(sizes), bool)
         undone[spoiled[spoiled >= count] - count] = True
         changed = undone[groups]
@@ -45,28 +46,37 @@ def _is_proper(faces: np.ndarray) -> np.ndarray:
     return np.asarray((a != b) & (b != c) & (c != a))
 
 
-def _spoiled(mesh: Mesh, rows: np.ndarray, points: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+def _spoiled(mesh: Mesh, rows: np.ndarray, columns: np.ndarray, numbers: np.ndarray) -> np.ndarray:
     """Among some faces: the new corners of those that have turned over, or that share an edge with
     more than one other."""
-    old = mesh.faces.take(rows, axis=0)
-    new = numbers.take(old)
-    kept = _is_proper(new)
-    before, after = Mesh(mesh.vertices, old.compress(kept, 0)), Mesh(points, new.compress(kept, 0))
-    along = np.einsum("ij,ij->i", before.areas, after.areas)
-    turned = along < _LEAST_COSINE * before.sizes * after.sizes
-    tails, heads = after.edges()
-    keys = np.sort(tails * np.int64(len(points)) + heads)
-    doubled = np.divmod(keys[1:][keys[1:] == keys[:-1]], len(points))
-    return np.concatenate([after.faces[turned].ravel(), *doubled])
+
+    def judged(piece: slice) -> tuple[np.ndarray, np.ndarray]:
+        old = mesh.faces.take(rows[piece], axis=0)
+        kept = _is_proper(new := numbers.take(old))
+        old, new = old.compress(kept, 0), new.compress(kept, 0)
+        before, after = face_areas(columns, old), face_areas(columns, new)
+        turned = dot(before, after) < _LEAST_COSINE * np.sqrt(
+            dot(before, before) * dot(after, after)
+        )
+        return new[turned].ravel(), (new * count + new.take((1, 2, 0), axis=1)).ravel()
+
+    count = np.int64(columns.shape[1])
+    turned, keys = map(np.concatenate, zip(*in_pieces(judged, len(rows)), strict=True))
+    keys.sort()
+    return np.concatenate([turned, *np.divmod(keys[1:][keys[1:] == keys[:-1]], count)])
 
 
 def without_short_edges(mesh: Mesh, least: float) -> Mesh:
     """The corners of large faces stay where they are."""
-    tails, heads = mesh.edges()
     x = np.ascontiguousarray(mesh.vertices[:, 0], np.float32)
-    short = np.abs(x.take(tails) - x.take(heads)) < least
-    rows = np.flatnonzero(short)
-    ways = mesh.vertices[tails[rows]] - mesh.vertices[heads[rows]]
-    short[rows] = np.einsum("ij,ij->i", ways, ways) < least**2
-    around = np.bincount(tails, np.repeat(mesh.sizes, 3), len(x))
+
+    def are_short(piece: slice) -> np.ndarray:
+        tails, heads = Mesh(mesh.vertices, mesh.faces[piece]).edges()
+        rows = np.flatnonzero(short := np.abs(x.take(tails) - x.take(heads)) < least)
+        ways = mesh.vertices[tails[rows]] - mesh.vertices[heads[rows]]
+        short[rows] = dot(ways, ways) < least**2
+        return np.asarray(short)
+
+    short = np.concatenate(in_pieces(are_short, len(mesh.faces)))
+    around = np.bincount(mesh.faces.ravel(), np.repeat(mesh.sizes, 3), len(x))
     return merged(mesh, short, (around + 1e-12) ** 8)

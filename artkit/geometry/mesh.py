@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-_CHUNK = 2**16
+from artkit.machine import in_pieces
 
 
 def components(count: int, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
@@ -32,6 +32,13 @@ def expand_runs(first: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.n
     return owner, np.arange(len(owner)) + (first - np.cumsum(counts) + counts)[owner]
 
 
+def face_areas(columns: np.ndarray, faces: np.ndarray) -> np.ndarray:
+    """`Mesh.areas`, from the x, the y and the z of the vertices."""
+    a, b, c = faces.T.astype(np.intp, order="C")
+    (ux, vx), (uy, vy), (uz, vz) = ((n[b] - n[a], n[c] - n[a]) for n in columns)
+    return np.column_stack([uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx]) / 2
+
+
 @dataclass(frozen=True, eq=False)
 class Mesh:
     """Faces run counterclockwise, seen from outside. Columns past the third ride along."""
@@ -42,14 +49,9 @@ class Mesh:
     @cached_property
     def areas(self) -> np.ndarray:
         """Each face's normal, as long as the face's area."""
-        x, y, z = np.ascontiguousarray(self.vertices[:, :3].T)
+        columns = np.ascontiguousarray(self.vertices[:, :3].T)
         areas = np.empty((len(self.faces), 3))
-        for first in range(0, len(areas), _CHUNK):
-            a, b, c = self.faces[first : first + _CHUNK].T.astype(np.intp, order="C")
-            (ux, vx), (uy, vy), (uz, vz) = ((n[b] - n[a], n[c] - n[a]) for n in (x, y, z))
-            normal = (uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx)
-            areas[first : first + _CHUNK] = np.column_stack(normal)
-        areas /= 2
+        in_pieces(lambda n: np.copyto(areas[n], face_areas(columns, self.faces[n])), len(areas))
         return areas
 
     @cached_property

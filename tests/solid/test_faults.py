@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 from pathlib import Path
+from types import SimpleNamespace
 
 import igl
 import numpy as np
@@ -11,7 +12,9 @@ from manifold3d import Manifold
 from PIL import Image
 
 import artkit
+from artkit.geometry.booleans import from_manifold, to_manifold
 from artkit.solid.printing.check import check
+from artkit.solid.printing.struts import tie_islands
 from artkit.solid.printing.walls import wall_thicknesses
 from tests.solid.helpers import as_mesh, centered, maze, sections, solid, sound, toolpaths
 
@@ -257,3 +260,20 @@ def test_the_command_says_where(cli):
     found = cli("mesh", "shade.toml", "-s", "solid.struts=0", "--json").json["solid"]
     assert found["islands"] == len(found["faults"]["islands"]) == 8
     assert cli("mesh", "shade.toml", "--strict", "--json").json["solid"]["islands"] == 0
+
+
+def test_a_strut_stands_where_its_end_does_not_come_out_below():
+    """A spike hangs over a thin shelf, beside the rib that carries it."""
+
+    def box(size, corner):
+        return Manifold.cube(size).translate(corner)
+
+    post, roof = box((3, 10, 22), (0, -5, 0)), box((14, 10, 2), (0, -5, 20))
+    shelf, rib = box((14, 10, 0.3), (0, -5, 9.7)), box((14, 3, 3), (0, 0.5, 7))
+    spike = Manifold.cylinder(4.5, 0.05, 1.5, 16).translate((10, 0, 16))
+    mesh = from_manifold((post + roof + shelf + rib + spike).refine_to_length(0.5))
+    plan = SimpleNamespace(process="filament", struts=1.4)
+    tied, notes = tie_islands(mesh, plan, lambda ends: ends[None], None)
+    assert notes == ("Tied down 1 island with 1.4 mm struts.",)
+    assert len(to_manifold(tied).slice(13).decompose()) == 2
+    assert to_manifold(tied).slice(5).area() == pytest.approx(30)

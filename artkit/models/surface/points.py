@@ -12,6 +12,7 @@ import numpy as np
 from artkit.compute.devices import KERNEL_LOCK, can_compile
 from artkit.geometry.mesh import expand_runs
 from artkit.geometry.sampling import OPPOSED
+from artkit.machine import in_pieces
 
 _BITS = 20
 _PAIRS = 2**21
@@ -27,7 +28,9 @@ class Points:
         self.reach, self._split = reach, split
         keys = self._keys(places)
         self.order = np.argsort(keys, kind="stable")
-        self._sorted = keys[self.order]
+        keys = keys[self.order]
+        self._firsts = np.append(np.flatnonzero(np.diff(keys, prepend=-1)), len(keys))
+        self._bins = keys[self._firsts[:-1]]
         self.table = _table(places, normals).take(self.order, axis=0)
 
     def _keys(self, places: np.ndarray) -> np.ndarray:
@@ -44,9 +47,15 @@ class Points:
         which = which.take(np.cumsum(is_new) - 1)
         steps = range(-self._split, self._split + 1)
         lines = np.array([(z << 2 * _BITS) + (y << _BITS) for z, y in product(steps, steps)])
-        ends = lines[:, None, None] + np.array([[-self._split], [self._split + 1]]) + bins
-        runs = np.searchsorted(self._sorted, ends).transpose(2, 0, 1)
-        return which.astype(np.int32), np.ascontiguousarray(runs, np.int32)
+        ends = lines[:, None, None] + np.array([[-self._split], [self._split + 1]])
+        runs = np.empty((len(bins), len(lines), 2), np.int32)
+
+        def fill(rows: slice) -> None:
+            found = np.searchsorted(self._bins, ends + bins[rows])
+            runs[rows] = self._firsts.take(found).transpose(2, 0, 1)
+
+        in_pieces(fill, len(bins), 2**12)
+        return which.astype(np.int32), runs
 
     def blender(self, values: np.ndarray) -> Blender:
         """`blend`, for reading the same values many times."""

@@ -93,7 +93,7 @@ def with_floors(samples: Samples, patches: list[Patch], widest: float) -> list[P
         return patches
     walls = np.concatenate([patch.rows for patch in patches])
     owners = np.repeat(np.arange(len(patches)), [len(patch.rows) for patch in patches])
-    rows = np.setdiff1d(np.arange(len(samples.places)), walls)
+    rows = np.delete(np.arange(len(samples.places)), walls)
     tree = KDTree(samples.places[walls], balanced_tree=False)
     nearest = tree.query(samples.places[rows], distance_upper_bound=widest / 2 + 0.5)[1]
     rows, nearest = rows[nearest < len(walls)], nearest[nearest < len(walls)]

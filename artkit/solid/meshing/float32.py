@@ -9,7 +9,7 @@ import numpy as np
 from artkit.errors import ArtkitError
 from artkit.geometry.crossings import doubtful_faces, faces_near, untangled
 from artkit.geometry.mesh import Mesh
-from artkit.machine import in_parallel
+from artkit.machine import in_parallel, together
 
 _ROUNDS = 36
 _LONGEST_MOVE = 0.08  # Millimeters.
@@ -60,9 +60,12 @@ def snapped(mesh: Mesh, closed: bool = True) -> Mesh:
     else:
         raise _broken("has corners too close to tell apart")
     mesh = mesh.with_same_shells(np.column_stack([points, mesh.vertices[:, 3:]]), faces)
-    if closed and not is_closed(mesh):
+    if not closed:
+        return mesh
+    volume, is_watertight = together(lambda: mesh.volume, lambda: is_closed(mesh))
+    if not is_watertight:
         raise _broken("is not watertight")
-    if closed and mesh.volume <= 0:
+    if volume <= 0:
         raise _broken("is inside out")
     return mesh
 

@@ -14,7 +14,7 @@ from artkit.solid.meshing.clip import clip
 from artkit.solid.meshing.sheet_grid import CUT_MARGIN, SheetGrid
 from artkit.solid.plan import Plan
 from artkit.solid.printing.processes import FLAT_CEILING, MOST_SPAN, PROCESSES
-from artkit.solid.printing.struts import ROUNDS, footing, struts_note
+from artkit.solid.printing.struts import ROUNDS, footings, struts_note
 
 _FILLET = 2.2  # In thicknesses of a strut.
 _CUTS_A_LAYER = 9  # Odd, so that the print check's own cuts are among them.
@@ -169,7 +169,10 @@ def _struts_under(
         if (np.abs(from_tip(struts[:, 0], tip) / sheet.step).max(axis=1) < 2).any():
             continue  # An image of an earlier strut holds it already.
         offsets = from_tip(floors, tip)
-        best, to_the_bed = footing(offsets), np.array([0, sheet.extent[1] - tip[1]])
+        best, to_the_bed = (
+            next(iter(footings(offsets)), None),
+            np.array([0, sheet.extent[1] - tip[1]]),
+        )
         grounded = best is None or to_the_bed[1] < offsets[best, 1]
         ends = np.array([tip, tip + (to_the_bed if grounded else offsets[best])])
         copies = sheet.images(ends)

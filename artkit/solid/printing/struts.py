@@ -1,6 +1,7 @@
 """Round struts in a volume: between loose bodies, and from islands down to what lies below."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,8 +9,9 @@ from manifold3d import CrossSection, Manifold, OpType
 
 from artkit.errors import counted
 from artkit.geometry.booleans import from_manifold, to_manifold
-from artkit.geometry.mesh import Mesh
+from artkit.geometry.mesh import Mesh, unit
 from artkit.geometry.ties import distinct, symmetric_ties
+from artkit.machine import together
 from artkit.solid.plan import Plan
 from artkit.solid.printing.islands import find_islands
 from artkit.solid.printing.processes import PROCESSES
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
 Images = Callable[[np.ndarray], np.ndarray]
 
 ROUNDS = 8  # A strut can bring an island of its own, which the next round ties.
+_CHOICES = 40  # Of the places for a strut's foot.
 _MOST_LEAN = np.tan(np.radians(33))  # From upright. With its flare, a strut stays within 45.
 
 
@@ -30,14 +33,12 @@ def struts_note(bodies: int, islands: int, thickness: float, ceilings: int = 0) 
     return (f"{' and '.join(done).capitalize()} with {thickness:g} mm struts.",) if done else ()
 
 
-def footing(offsets: np.ndarray) -> int | None:
-    """Which of some places is best to stand a strut on, given each as (sideways..., drop) from an
-    island: the nearest at a printable slope, with some liking for upright."""
+def footings(offsets: np.ndarray) -> np.ndarray:
+    """Which of some places a strut can stand on, given each as (sideways..., drop) from an island.
+    The best come first: the nearest at a printable slope, with some liking for upright."""
     sideways, drop = np.linalg.norm(offsets[:, :-1], axis=1), offsets[:, -1]
     reachable = np.flatnonzero((drop > 0) & (sideways <= _MOST_LEAN * drop))
-    if not reachable.size:
-        return None
-    return int(reachable[(drop + 0.5 * sideways)[reachable].argmin()])
+    return reachable[np.argsort((drop + 0.5 * sideways)[reachable], kind="stable")]
 
 
 def tie_bodies(mesh: Mesh, thickness: float, outer: Mesh, images: Images, may_leave: bool) -> Mesh:
@@ -69,15 +70,19 @@ def tie_islands(
     from scipy.spatial import KDTree
 
     layer, radius, first = PROCESSES[plan.process].layer, plan.struts / 2, 0
+    solid: Manifold | None = None
     for _ in range(ROUNDS if layer else 0):
         islands = find_islands(mesh, layer)
         if not len(islands):
             break
-        tree = KDTree(mesh.vertices, balanced_tree=False, compact_nodes=False)
-        upward = mesh.vertex_normals()[:, 2] > 0.35
+        tree, normals = together(
+            partial(KDTree, mesh.vertices, balanced_tree=False, compact_nodes=False),
+            mesh.vertex_normals,
+        )
+        solid, upward = solid or to_manifold(mesh), normals[:, 2] > 0.35
         ties, outside, slack = [], [], _facet(mesh)
         for tip in islands:
-            ends = np.array([tip, _foot(tip, mesh, tree, upward, radius)])
+            ends = np.array([tip, _foot(tip, mesh, solid, tree, upward, radius)])
             if within is not None and not np.all(within.winding_number(_along(ends, 0.1))):
                 outside += [ends] * bool(has_room and has_room(_along(ends, radius), 2 * radius))
                 continue
@@ -94,19 +99,22 @@ def tie_islands(
             added += _struts(distinct(np.concatenate(ties), radius / 50), radius, limit)
         if outside:
             added += _struts(np.array(outside), radius, _box(mesh))
-        before, mesh = mesh, from_manifold(to_manifold(mesh) + added)
+        solid += added
+        before, mesh = mesh.shell_volumes, from_manifold(solid)
+        volumes = _shell_volumes(mesh)
+        specks = np.zeros(len(volumes), bool)
         if within is not None:  # A strut's flare may have reached across a gap.
-            crumbs = (mesh.shell_volumes > 0) & (mesh.shell_volumes < radius**3)
-            mesh = mesh.select(
-                ~(
-                    crumbs
-                    & (mesh.shell_volumes < before.shell_volumes[before.shell_volumes > 0].min())
-                )[mesh.face_shells]
-            )
-        if (mesh.shell_volumes < 0).sum() > (before.shell_volumes < 0).sum():
-            bubbles = (mesh.shell_volumes < 0) & (mesh.shell_volumes > -(radius**3))
-            mesh = mesh.select(~bubbles[mesh.face_shells])
+            specks |= (volumes > 0) & (volumes < min(radius**3, before[before > 0].min()))
+        if (volumes < 0).sum() > (before < 0).sum():
+            specks |= (volumes < 0) & (volumes > -(radius**3))
+        if specks.any():
+            mesh, solid = mesh.select(~specks[mesh.face_shells]), None
     return mesh, struts_note(0, first, plan.struts)
+
+
+def _shell_volumes(mesh: Mesh) -> np.ndarray:
+    """The next round's slices will need its twins, so those are found meanwhile."""
+    return together(lambda: mesh.shell_volumes, lambda: mesh.twins)[0]
 
 
 def _struts(ties: np.ndarray, radius: float, limit: Mesh) -> Manifold:
@@ -120,22 +128,27 @@ def _along(ends: np.ndarray, step: float) -> np.ndarray:
 
 
 def _foot(
-    tip: np.ndarray, mesh: Mesh, tree: "KDTree", upward: np.ndarray, radius: float
+    tip: np.ndarray, mesh: Mesh, solid: Manifold, tree: "KDTree", upward: np.ndarray, radius: float
 ) -> np.ndarray:
-    """Where an island's strut stands: on the nearest surface that faces up, or on the bed."""
+    """Where an island's strut stands: on the nearest surface that faces up, or on the bed. If it
+    can, it stands where its end does not come out underneath, as an island of its own."""
     height, reach = tip[2] - mesh.bounds[0, 2], 4 * radius
     while reach < 4 * height:
         near = np.array(tree.query_ball_point(tip - (0, 0, reach / 2), reach * 0.7), int)
         near = near[upward[near] & (mesh.vertices[near, 2] < tip[2] - radius / 2)]
-        if (best := footing(tip - mesh.vertices[near])) is not None:
-            return np.asarray(mesh.vertices[near[best]])
+        feet = mesh.vertices[near[footings(tip - mesh.vertices[near])[:_CHOICES]]]
+        for foot in feet:
+            lowest = _lowest(tip, foot, radius)
+            if lowest[2] < mesh.bounds[0, 2] or solid.winding_number(lowest[None])[0]:
+                return np.asarray(foot)
+        if len(feet):
+            return np.asarray(feet[0])
         reach *= 2
     return np.asarray(tip - (0, 0, height))
 
 
-def _flared(top: np.ndarray, bottom: np.ndarray, radius: float) -> Manifold:
-    """A turned column between two points, with a blunt end that sinks a little into each."""
-    length = float(np.linalg.norm(top - bottom))
+def _profile(length: float, radius: float) -> np.ndarray:
+    """Radii and heights of a turned column, with a blunt end that sinks a little past each tip."""
     along = np.linspace(0, length, 9)
     flare = min(0.7 * radius, length / 14)
     radii = radius + flare * (2 * along / length - 1) ** 2
@@ -148,9 +161,21 @@ def _flared(top: np.ndarray, bottom: np.ndarray, radius: float) -> Manifold:
         *(cap + np.array([0, length])),
         (0, length + 0.6 * radii[0]),
     ]
+    return np.array(outline)
+
+
+def _lowest(top: np.ndarray, bottom: np.ndarray, radius: float) -> np.ndarray:
+    way = unit(top - bottom)
+    down = unit(way[2] * way - (0, 0, 1))
+    points = bottom + _profile(float(np.linalg.norm(top - bottom)), radius) @ [down, way]
+    return np.asarray(points[points[:, 2].argmin()])
+
+
+def _flared(top: np.ndarray, bottom: np.ndarray, radius: float) -> Manifold:
+    length = float(np.linalg.norm(top - bottom))
     x, y, z = (top - bottom) / length
     turn = (0.0, float(np.degrees(np.arccos(z.clip(-1, 1)))), float(np.degrees(np.arctan2(y, x))))
-    column = Manifold.revolve(CrossSection([np.array(outline)]), 20)
+    column = Manifold.revolve(CrossSection([_profile(length, radius)]), 20)
     return column.rotate(turn).translate(tuple(bottom))
 
 

@@ -11,7 +11,7 @@ from artkit.geometry.marching import march_band
 from artkit.geometry.merging import merged
 from artkit.geometry.mesh import Mesh
 from artkit.geometry.nearness import Nearness
-from artkit.machine import in_parallel
+from artkit.machine import in_parallel, in_pieces
 from artkit.models.surface.cells import Cells
 from artkit.solid.skin.outline import Outline, Reading
 
@@ -119,7 +119,8 @@ def _flooded(
         chunks = np.array_split(front, len(front) // _CHUNK + 1)
         found += in_parallel(lambda nodes: (nodes, *values_at(nodes)), chunks)
         solid = [nodes[values > 0] for nodes, values, _ in found[-len(chunks) :]]
-        front = np.sort(np.append(strides, -strides)[:, None] + np.concatenate(solid), axis=None)
+        beside = np.append(strides, -strides)[:, None] + np.concatenate(solid)
+        front = np.sort(beside, axis=None, kind="stable")  # That merges its sorted rows.
     nodes, values, heights = map(np.concatenate, zip(*found, strict=True))
     order = np.argsort(nodes, kind="stable")
     return nodes[order], values[order], heights[order]
@@ -129,10 +130,15 @@ def _coarser(mesh: Mesh, nearest: np.ndarray, strides: np.ndarray, buried: np.nd
     """The vertices round each node become one, at the foot of the perpendicular from it. That
     leaves no slivers, and half the faces. The root, which is `buried` so many steps past the
     surface and will be cut away, is coarser still."""
-    tails, heads = mesh.edges()
-    deep = buried > _ROOT - 0.5
-    deep[tails[(buried < 0.5).take(heads)]] = False
+    deep, shallow = buried > _ROOT - 0.5, buried < 0.5
+    a, b, c = mesh.faces.T
+    deep[mesh.faces.compress(shallow[a] | shallow[b] | shallow[c], 0)] = False
     keys = np.where(deep, -1 - (nearest >> 1) @ strides, nearest @ strides)
+
+    def are_short(rows: slice) -> np.ndarray:
+        corners = keys.take(mesh.faces[rows])
+        return np.asarray(corners == corners.take((1, 2, 0), axis=1))
+
     offsets = mesh.vertices - nearest
     weights = np.where(deep, 1, 1 / np.einsum("ij,ij->i", offsets, offsets))
-    return merged(mesh, keys.take(tails) == keys.take(heads), weights)
+    return merged(mesh, np.concatenate(in_pieces(are_short, len(a))), weights)
