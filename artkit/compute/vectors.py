@@ -5,6 +5,7 @@ into one only if it can prove that `start + lane` does not overflow. So the star
 `INDEX`, which changes no value but supplies the proof.
 """
 
+from collections.abc import Callable
 from math import prod
 
 import numpy as np
@@ -13,10 +14,12 @@ INDEX = 2**30 - 1
 _ALIGNMENT = 512  # Bytes.
 
 
-def aligned(shape: tuple[int, ...], dtype: np.dtype | type) -> np.ndarray:
-    """Zeros that begin where the widest vector may."""
+def aligned(
+    shape: tuple[int, ...], dtype: np.dtype | type, make: Callable[..., np.ndarray] = np.zeros
+) -> np.ndarray:
+    """An array that begins where the widest vector may."""
     size = prod(shape) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + _ALIGNMENT, np.uint8)
+    raw = make(size + _ALIGNMENT, np.uint8)
     skip = -raw.ctypes.data % _ALIGNMENT
     return raw[skip : skip + size].view(dtype).reshape(shape)
 

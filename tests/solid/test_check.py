@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import trimesh
 from PIL import Image
+from scipy.spatial import Delaunay
 
 import artkit
 from artkit.geometry.mesh import Mesh
@@ -111,6 +112,26 @@ def test_the_rasterizer_finds_the_nearer_face():
     y, x = np.indices((16, 16))
     assert np.array_equal(faces, np.where(x + y >= 16, -1, x < 8))
     assert depth[faces >= 0] == pytest.approx(np.minimum(9, 1 + x)[faces >= 0], abs=1e-4)
+
+
+@pytest.mark.parametrize("side", [5, 64, 203])
+def test_the_rasterizers_agree_and_leave_no_crack(side, monkeypatch):
+    random = np.random.default_rng(side)
+    points = np.column_stack([random.uniform(-side, 2 * side, (900, 2)), random.random(900)])
+    points[::2, :2] = points[::2, :2].round()  # Edges then pass through the centers of pixels.
+    points[:, 2] += 3 * side
+    sheet = Delaunay(points[:, :2]).simplices
+    assert (rasterize(points, sheet, side)[0] >= 0).all()
+    points += random.random(points.shape) * (0.5, 0.5, -2 * side)
+    faces = np.vstack([sheet, random.integers(900, size=(20, 3))])
+    for culls in (False, True):
+        found = rasterize(points, faces, side, culls)
+        with monkeypatch.context() as patch:
+            patch.setattr("artkit.solid.view.zbuffer.can_compile", lambda: False)
+            expected = rasterize(points, faces, side, culls)
+        same = found[0] == expected[0]
+        assert same.mean() > 0.999
+        assert found[1][same] == pytest.approx(expected[1][same], abs=0.05)
 
 
 def test_the_view_shows_a_lit_solid_and_carries_its_recipe():

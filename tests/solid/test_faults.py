@@ -264,12 +264,8 @@ def test_the_command_says_where(cli):
 
 def test_a_strut_stands_where_its_end_does_not_come_out_below():
     """A spike hangs over a thin shelf, beside the rib that carries it."""
-
-    def box(size, corner):
-        return Manifold.cube(size).translate(corner)
-
-    post, roof = box((3, 10, 22), (0, -5, 0)), box((14, 10, 2), (0, -5, 20))
-    shelf, rib = box((14, 10, 0.3), (0, -5, 9.7)), box((14, 3, 3), (0, 0.5, 7))
+    post, roof = box(3, 10, 22, (1.5, 0, 0)), box(14, 10, 2, (7, 0, 20))
+    shelf, rib = box(14, 10, 0.3, (7, 0, 9.7)), box(14, 3, 3, (7, 2.7, 7))
     spike = Manifold.cylinder(4.5, 0.05, 1.5, 16).translate((10, 0, 16))
     mesh = from_manifold((post + roof + shelf + rib + spike).refine_to_length(0.5))
     plan = SimpleNamespace(process="filament", struts=1.4)

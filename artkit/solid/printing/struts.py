@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 Images = Callable[[np.ndarray], np.ndarray]
 
 ROUNDS = 8  # A strut can bring an island of its own, which the next round ties.
-_CHOICES = 40  # Of the places for a strut's foot.
+_CHOICES = 120  # Of the places for a strut's foot.
 _MOST_LEAN = np.tan(np.radians(33))  # From upright. With its flare, a strut stays within 45.
 
 

@@ -31,6 +31,7 @@ class View:
         self.look, self.side = look, min(pixels or look.pixels or 1000, MOST_PIXELS)
         self.fine = 2 if self.side <= 1600 else 1
         self.mesh = mesh = joined(built.parts) if len(built.parts) > 1 else built.parts[0]
+        self._shadowing = Mesh(mesh.vertices[:, :3].astype(np.float32), mesh.faces)
         size = np.ptp(mesh.bounds, axis=0)
         self._lying = bool(size[2] < 0.2 * size[:2].max())
         seen_from: tuple[float, float] = (18, 52) if self._lying else built.shape.seen_from
@@ -46,7 +47,7 @@ class View:
         return camera_on(framed, toward, self.fine * self.side, fill)
 
     def daylight(self, camera: Camera, azimuth: float, framed: np.ndarray) -> Daylight:
-        return Daylight(self.mesh, self.built.closed, camera, azimuth, self._lying, framed)
+        return Daylight(self._shadowing, self.built.closed, camera, azimuth, self._lying, framed)
 
 
 def on_faces(built: Built, mesh: Mesh, look: Look) -> np.ndarray:
