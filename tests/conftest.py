@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shutil
@@ -8,8 +9,12 @@ from dataclasses import dataclass
 import pytest
 
 from artkit.compute.devices import can_compile
+from artkit.machine import keep_freed_memory
 
 os.environ["TI_SKIP_VERSION_CHECK"] = "ON"
+# As the command line does, which makes the tests quicker.
+gc.set_threshold(200_000)
+keep_freed_memory()
 
 
 def missing(what):

@@ -22,10 +22,11 @@ def solid(cells, *files, **keys):
 def sound(path):
     """The mesh in a file, welded as a slicer would weld it, and proved printable."""
     mesh = trimesh.load_mesh(path, process=False)
-    corners, faces = np.unique(
-        mesh.triangles.reshape(-1, 3).astype(np.float32), axis=0, return_inverse=True
-    )
-    mesh = trimesh.Trimesh(corners, faces.reshape(-1, 3))
+    corners = mesh.triangles.reshape(-1, 3).astype(np.float32)
+    order, numbers = np.lexsort(corners.T[::-1]), np.empty(len(corners), int)
+    is_new = np.append(True, np.diff(corners[order], axis=0).any(axis=1))
+    numbers[order] = np.cumsum(is_new) - 1
+    mesh = trimesh.Trimesh(corners[order[is_new]], numbers.reshape(-1, 3))
     assert mesh.is_watertight
     assert mesh.is_winding_consistent
     assert mesh.volume > 0

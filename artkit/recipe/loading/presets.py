@@ -1,5 +1,6 @@
 """The recipes that ship with artkit."""
 
+from functools import cache
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parents[2]
@@ -7,12 +8,17 @@ _PACKAGE = Path(__file__).parents[2]
 _FOLDER = _PACKAGE / "presets" if (_PACKAGE / "presets").is_dir() else _PACKAGE.parent / "presets"
 
 
-def presets() -> dict[str, Path]:
+@cache
+def _listed() -> dict[str, Path]:
     return {path.stem: path for path in sorted(_FOLDER.glob("*.toml"), key=lambda path: path.stem)}
 
 
+def presets() -> dict[str, Path]:
+    return dict(_listed())
+
+
 def find_preset(name: str) -> Path | None:
-    return presets().get(name.strip().lower().replace("_", "-").replace(" ", "-"))
+    return _listed().get(name.strip().lower().replace("_", "-").replace(" ", "-"))
 
 
 def find_picture(name: str) -> Path | None:
