@@ -92,7 +92,7 @@ THINGS = {
     ),
     "film": Thing(
         "Film",
-        "Its growth, its loop or a turn, as a video",
+        "Its growth, a loop or a turn",
         ("video", "film"),
         (
             Control("look.motion", "Shows"),
