@@ -28,7 +28,7 @@ IN_THE_MANUAL = (
 OTHERS = ("solids", "rivals", "scale", "waiting", "pictures", "shells")
 OPENING = """# Performance
 
-`make bench` writes this page, in one run. `make bench ONLY=engine` prints one section, and these
+`make bench` writes this page. `make bench ONLY=engine` prints one section, and these
 measure more: {others}.
 
 The machine has {threads} cores, {memory:.0f} GB and no GPU, and runs {system}, Python {python} and

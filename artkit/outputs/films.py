@@ -70,11 +70,11 @@ def video_of_the_tile(of: Products) -> tuple[Animation, int]:
 
 def of_the_solid(of: Products, side: int, multiple: int = 1) -> Animation:
     from artkit.solid.view.shading import View
-    from artkit.solid.view.turntable import Turntable
+    from artkit.solid.view.turntable import Turntable, lightened
 
     look = of.recipe.look
     side = look.pixels or side
-    view = View(of.solid(), look, side + -side % multiple)
+    view = View(lightened(of.solid(), side), look, side + -side % multiple)
     of.facts |= {"frames": look.frames or _usual_count(look), "pixels": [view.side] * 2}
     return Turntable(view, of.facts["frames"], of.progress)
 

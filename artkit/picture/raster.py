@@ -75,8 +75,10 @@ def draw(scene: Scene, canvas: Canvas, bits: int | None = None) -> Raster:
     channels = 4 if not is_map and (look.clear or stops(look)[:, 3].min() < 255) else 3
     channels = 1 if bits == 1 or look.style == "height" else channels
     is_plain = len(scene) == 1 and not scene[0].outline
-    lone, is_ramp = (is_plain and look.style == name for name in ("flat", "ramp"))
-    is_ramp &= not look.clear
+    lone = is_plain and look.style == "flat"
+    is_ramp, is_relief = (
+        is_plain and not look.clear and look.style == n for n in ("ramp", "relief")
+    )
     # With fewer pixels than cells, fields are read finer and averaged down.
     fine = ceil(scene[0].growth.cells.shape[1] / canvas.tile[0])
     lone &= fine == 1 or not scene[0].growth.is_passing
@@ -85,8 +87,8 @@ def draw(scene: Scene, canvas: Canvas, bits: int | None = None) -> Raster:
     rows = max(8 // fine, _STRIP // (finer.width * fine), 1)
     fillers = [_filler(overlay, canvas.tile[0], finer.tile) for overlay in scene]
 
-    def strip(top: int) -> np.ndarray:
-        count = min(rows, canvas.height - top)
+    def strip(top: int, most: int = rows) -> np.ndarray:
+        count = min(most, canvas.height - top)
         brushes = [
             _brush(overlay, filler, finer, fine * top, fine * count)
             for overlay, filler in zip(scene, fillers, strict=True)
@@ -99,14 +101,19 @@ def draw(scene: Scene, canvas: Canvas, bits: int | None = None) -> Raster:
         if is_ramp and fine == 1:
             table = _stored(ramp_of(look), scene[0], channels, bits)
             return table.take(brushes[0].ramp_steps(), axis=0)
+        if is_relief and fine == 1:  # It is dear, and a growing pattern leaves much of it level.
+            margins = brushes[0].trim()
+            busy = _stored(brushes[0].paint(False), scene[0], channels, bits)
+            return np.pad(busy, ((0, 0), margins, (0, 0)), "edge")
         paint = _map(brushes[0], look.style) if is_map else _composite(scene, brushes)
         if fine > 1:
             paint = paint.reshape(count, fine, canvas.width, fine, -1).mean(axis=(1, 3))
         return _stored(paint, scene[0], channels, bits)
 
     def strips() -> Iterator[np.ndarray]:
-        yield strip(0)  # Alone, since it works out the fields that all of them read.
-        tops, abreast = range(rows, canvas.height, rows), min(threads(), _MOST_ABREAST)
+        tops, abreast = range(0, canvas.height, rows), min(threads(), _MOST_ABREAST)
+        if len(tops) > 1:
+            strip(0, 1)  # One row works out the fields that all of them read.
         for first in range(0, len(tops), abreast):
             yield from in_parallel(strip, tops[first : first + abreast])
 

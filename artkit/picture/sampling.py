@@ -1,6 +1,6 @@
 """Read a tile's arrays at any resolution, across its seams and repeats."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,6 +44,14 @@ class Window:
             for where, side in zip((self.y, self.x), values.shape, strict=True)
         )
         return np.asarray(values[rows].take(columns, axis=1))
+
+    def trimmed(self, values: np.ndarray) -> tuple["Window", tuple[int, int]]:
+        """Without the columns at its sides where `smooth` is level, and how many those are."""
+        part = values[np.unique(_taps(self.y, values.shape[0], self.wraps[0])[0])]
+        varies = (part != part[0, 0]).any(axis=0)
+        busy = np.flatnonzero(varies[_taps(self.x, values.shape[1], self.wraps[1])[0]].any(axis=0))
+        first, last = (max(int(busy[0]) - 3, 0), int(busy[-1]) + 4) if len(busy) else (0, 3)
+        return replace(self, x=self.x[first:last]), (first, max(len(self.x) - last, 0))
 
     def smooth(self, values: np.ndarray) -> np.ndarray:
         rows, down = _taps(self.y, values.shape[0], self.wraps[0])

@@ -47,6 +47,13 @@ def _covered(excess: np.ndarray, values: np.ndarray) -> np.ndarray:
     )
 
 
+def _raised(values: np.ndarray, least: float, power: float) -> np.ndarray:
+    """In place, and by logarithms, which are quicker than powers."""
+    np.log(np.maximum(values, least, out=values), out=values)
+    values *= power
+    return np.asarray(np.exp(values, out=values))
+
+
 def mix(under: np.ndarray, over: np.ndarray, share: np.ndarray) -> np.ndarray:
     return np.asarray(under + (over - under) * share[..., None])
 
@@ -61,6 +68,11 @@ class Brush:
         self._window, self._zoom = window, zoom
         self._filler, self._crisp = filler, filler is None
         self._tones: np.ndarray | None = None
+
+    def trim(self) -> tuple[int, int]:
+        """Leave out the level ground at either side, and say how many columns that is."""
+        self._window, margins = self._window.trimmed(self._growth.tone)
+        return margins
 
     def _read(self, values: np.ndarray) -> np.ndarray:
         return self._window.nearest(values) if self._crisp else self._window.smooth(values)
@@ -143,10 +155,10 @@ class Brush:
         halfway /= np.linalg.norm(halfway)
         (dx, dy, z), steps = self._tilts(), self.ramp_steps()
         diffuse, gleam = (
-            (y * dy - x * dx + up) * z for x, y, up in (light.tolist(), halfway.tolist())
+            (y * dy - x * dx + up) * z
+            for x, y, up in ((light * 0.58 / light[2]).tolist(), halfway.tolist())
         )
-        diffuse = np.exp(0.7 * np.log(0.42 + diffuse.clip(0) * (0.58 / light.item(2))))
-        gleam = 0.3 * np.exp(60 * np.log(gleam.clip(0.5)))  # Quicker than powers.
+        diffuse, gleam = _raised(diffuse + 0.42, 0.42, 0.7), 0.3 * _raised(gleam, 0.5, 60)
         paint = ramp_of(self._look).T.take(steps, axis=1, mode="clip")  # A channel at a time.
         paint[:3] *= diffuse
         paint[:3] += gleam

@@ -8,6 +8,7 @@ import struct
 import subprocess
 import tempfile
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
@@ -138,8 +139,9 @@ def encode(frames: Iterable[np.ndarray], size: tuple[int, int], fps: float, path
         except OSError as error:
             raise _failure(error.strerror or "it would not start") from error
         assert child.stdin is not None
+        sender = ThreadPoolExecutor(1)  # A frame is sent while the next is drawn.
         try:
-            is_whole = all(_sent(frame, child.stdin) for frame in frames)
+            is_whole = _all_sent(frames, child.stdin, sender)
             with suppress(OSError):
                 child.stdin.close()
             if child.wait() or not is_whole or not path.exists():
@@ -149,8 +151,18 @@ def encode(frames: Iterable[np.ndarray], size: tuple[int, int], fps: float, path
         finally:
             child.kill()
             child.wait()
+            sender.shutdown()
             with suppress(OSError):
                 child.stdin.close()
+
+
+def _all_sent(frames: Iterable[np.ndarray], pipe: IO[bytes], sender: ThreadPoolExecutor) -> bool:
+    last = None
+    for frame in frames:
+        if last and not last.result():
+            return False
+        last = sender.submit(_sent, frame, pipe)
+    return not last or last.result()
 
 
 def _sent(frame: np.ndarray, pipe: IO[bytes]) -> bool:

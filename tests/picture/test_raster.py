@@ -193,3 +193,14 @@ def test_a_png_is_one_sound_stream_and_the_same_on_any_number_of_threads(monkeyp
     # Unlike Pillow, zlib checks the stream's end and its checksum.
     lines = np.frombuffer(zlib.decompress(stream), np.uint8).reshape(len(drawn), -1)
     assert np.array_equal(lines[:, 1:].cumsum(axis=0, dtype=np.uint8).reshape(drawn.shape), drawn)
+
+
+@pytest.mark.parametrize("edges", ["smooth", "crisp"])
+def test_level_ground_beside_a_relief_is_as_if_it_had_been_drawn(edges, monkeypatch):
+    look = {"pixels": 700, "repeat": [2, 1], "edges": edges}
+    pattern = artkit.grow(artkit.load("living-coral", size=160, steps=150, look=look))
+    pattern.save("trimmed.png")
+    monkeypatch.setattr("artkit.picture.styles.Brush.trim", lambda brush: (0, 0))
+    pattern.save("whole.png")
+    trimmed, whole = (np.asarray(Image.open(f"{name}.png"), int) for name in ("trimmed", "whole"))
+    assert (np.abs(trimmed - whole).max(), whole.std() > 10) == (0, True)

@@ -185,3 +185,15 @@ def test_what_a_video_cannot_hold():
         grown(pixels=9000).save("a.mp4")
     with pytest.raises(artkit.ArtkitError, match="can only turn"):
         grown(motion="growth").save("a.mp4", view=True)
+
+
+def test_a_turn_looks_the_same_without_the_faces_that_are_too_small(monkeypatch):
+    look = {"pixels": 120, "frames": 2, "motion": "turn", "colors": ["ivory", "teal"]}
+    pattern, counts = artkit.grow(VOLUME | {"size": [36] * 3, "look": look}), []
+    pattern.save("a-##.png")
+    monkeypatch.setattr(turntable, "_FEW_FACES", 0)
+    decimate = turntable.decimate
+    monkeypatch.setattr(turntable, "decimate", lambda *n: counts.append(n[1]) or decimate(*n))
+    pattern.save("b-##.png")
+    assert counts == [len(pattern.mesh().faces) // 2]
+    assert np.abs(pixels("a-02.png", "RGB") - 1.0 * pixels("b-02.png", "RGB")).mean() < 1

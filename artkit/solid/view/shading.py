@@ -38,6 +38,9 @@ class View:
         self.azimuth, self._elevation = seen_from
         self.apart = mesh.creased(CREASE)[0] if built.closed else mesh
         self.normals = self.apart.vertex_normals().astype(np.float32)
+        if built.closed and built.shape.shows_cuts:  # A cut is flat, however gently it is met.
+            cut = mesh.on_box() & (mesh.sizes > 1e-9)
+            self.normals[self.apart.faces[cut]] = mesh.normals[cut, None]
         self.tones = (0.04 + 0.86 * to_linear(two_tones(look)[:, :3])).astype(np.float32)
         self.shares = on_faces(built, mesh, look)
         self.paint = built.paint if built.shape.shows_paint and len(built.parts) == 1 else None

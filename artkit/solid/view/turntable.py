@@ -1,6 +1,7 @@
 """A solid that turns once round, under lights that stand still."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,9 +9,23 @@ from artkit.compute.devices import can_compile
 from artkit.models.growth import Progress
 from artkit.picture.animation import Animation
 from artkit.picture.raster import Raster, raster_of
+from artkit.solid.build import Built
+from artkit.solid.meshing.decimate import decimate
 from artkit.solid.view.shading import View, shaded
 
 _LEVELS, _SPOKES = 48, 48
+_FEW_FACES = 190_000
+
+
+def lightened(built: Built, side: int) -> Built:
+    """With up to half of its faces gone, where they are too small to show in frames of that `side`.
+    Paint is read at the vertices, and two parts must stay flush, so those keep theirs."""
+    mesh, is_painted = built.parts[0], built.paint and built.shape.shows_paint
+    budget = max(len(mesh.faces) // 2, side**2 // 6, _FEW_FACES)
+    if len(built.parts) > 1 or is_painted or len(mesh.faces) < 1.3 * budget:
+        return built
+    fewer = decimate(mesh, budget, True) if built.closed and can_compile() else None
+    return replace(built, parts=(fewer or mesh,))
 
 
 class Turntable(Animation):
