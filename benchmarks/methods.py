@@ -1,7 +1,7 @@
 """What each CPU method is worth
 
-Work that suits a method, with it and without it; the best of three. A method that cannot save about a
-fifth of the time on any work does not stay.
+Work that suits a method, with it and without it; the best of three. A method that cannot save
+about a fifth of the time on any work does not stay.
 """
 
 import os
