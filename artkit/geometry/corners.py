@@ -2,19 +2,12 @@
 
 import numpy as np
 
-from artkit.geometry.mesh import Mesh, components, dot, unit
-
-
-def numbered(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A number for each row, shared by those that are equal; and the first row with each."""
-    rows = np.ascontiguousarray(rows + 0)  # Minus zero is zero.
-    whole = rows.view(f"V{rows.itemsize * rows.shape[1]}")[:, 0]
-    _, firsts, numbers = np.unique(whole, return_index=True, return_inverse=True)
-    return numbers, firsts
+from artkit.geometry.mesh import Mesh, components, dot, next_corners, unit
+from artkit.geometry.stitching import rows_alike
 
 
 def welded(triangles: np.ndarray) -> Mesh:
-    numbers, firsts = numbered(triangles.reshape(-1, 3))
+    numbers, firsts = rows_alike(triangles.reshape(-1, 3))
     return Mesh(triangles.reshape(-1, 3)[firsts].astype(float), numbers.reshape(-1, 3))
 
 
@@ -42,8 +35,7 @@ def corner_normals(mesh: Mesh, crease: float) -> np.ndarray:
     (one, other), normals = shared_sides(mesh), mesh.normals
     is_smooth = dot(normals[one // 3], normals[other // 3]) >= np.cos(np.radians(crease)) - 1e-9
     one, other = one[is_smooth], other[is_smooth]
-    after = [each + np.where(each % 3 == 2, -2, 1) for each in (other, one)]
-    fans = components(mesh.faces.size, np.append(one, other), np.concatenate(after))
+    fans = components(mesh.faces.size, np.append(one, other), next_corners(np.append(other, one)))
     sums = _summed(fans, mesh, np.repeat(mesh.areas, 3, axis=0))
     return _or_else(sums, np.array([0, 0, 1.0]))
 
@@ -68,7 +60,7 @@ def corner_tangents(mesh: Mesh, normals: np.ndarray, uv: np.ndarray) -> np.ndarr
     makes the normal's cross product with it point up the texture."""
     along, down = stretches(mesh, uv).transpose(1, 0, 2)
     signs = np.repeat(np.where(dot(np.cross(mesh.normals, along), down) > 0, -1.0, 1.0), 3)
-    groups = numbered(np.column_stack([mesh.faces.ravel(), normals, uv.reshape(-1, 2), signs]))[0]
+    groups = rows_alike(np.column_stack([mesh.faces.ravel(), normals, uv.reshape(-1, 2), signs]))[0]
     along = np.repeat(along, 3, axis=0)
     sums = _summed(groups, mesh, unit(along - dot(along, normals)[:, None] * normals))
     any_way = unit(np.cross(normals, np.eye(3)[np.abs(normals).argmin(axis=1)]))

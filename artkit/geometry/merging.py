@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from artkit.geometry.mesh import Mesh, components, dot, face_areas
+from artkit.geometry.mesh import Mesh, components, dot, face_areas, next_corners
 from artkit.machine import in_pieces
 
 _LEAST_COSINE = 0.3  # Between a face's normals before and after.
@@ -14,7 +14,7 @@ def merged(mesh: Mesh, short: np.ndarray, weights: np.ndarray) -> Mesh:
     if not short.any():
         return mesh
     sides = np.flatnonzero(short)
-    tails, heads = mesh.faces.take(sides), mesh.faces.take(sides + np.where(sides % 3 == 2, -2, 1))
+    tails, heads = mesh.faces.take(sides), mesh.faces.take(next_corners(sides))
     count = len(mesh.vertices)
     groups = components(count, tails[tails < heads], heads[tails < heads])
     totals = np.bincount(groups, weights)

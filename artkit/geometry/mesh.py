@@ -32,6 +32,11 @@ def expand_runs(first: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.n
     return owner, np.arange(len(owner)) + (first - np.cumsum(counts) + counts)[owner]
 
 
+def next_corners(corners: np.ndarray) -> np.ndarray:
+    """The one after each in its face, where all faces' corners are numbered in a row."""
+    return np.asarray(corners + np.where(corners % 3 == 2, -2, 1))
+
+
 def face_areas(columns: np.ndarray, faces: np.ndarray) -> np.ndarray:
     """`Mesh.areas`, from the x, the y and the z of the vertices."""
     a, b, c = faces.T.astype(np.intp, order="C")
@@ -152,7 +157,7 @@ class Mesh:
         across = normals.take(twins // 3, axis=0).reshape(-1, 3, 3)
         own = np.flatnonzero(np.einsum("ik,ijk->ij", normals, across) >= np.cos(np.radians(crease)))
         # An edge's twin ends at the corner where the edge begins.
-        fans = components(len(corners), own, twins[own] + np.where(twins[own] % 3 == 2, -2, 1))
+        fans = components(len(corners), own, next_corners(twins[own]))
         origins = np.empty(fans.max() + 1, int)
         origins[fans] = corners
         return Mesh(self.vertices[origins], fans.reshape(-1, 3)), origins

@@ -10,7 +10,7 @@ from artkit.geometry.polygons import fill_loop
 _CRACK = 2e-4  # Of the whole size: open edges that are this near are one edge.
 
 
-def _rows_alike(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def rows_alike(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A number for each row, shared by equal rows; and one row of each number."""
     columns = np.ascontiguousarray(rows.T)
     order = np.lexsort(columns)
@@ -28,7 +28,7 @@ def _proper(mesh: Mesh) -> Mesh:
 def welded(triangles: np.ndarray, mended: Counter[str]) -> Mesh:
     """Equal corners become one, and so do near ones along open edges. Doubled faces go."""
     corners = triangles.reshape(-1, 3)
-    numbers, firsts = _rows_alike(corners)
+    numbers, firsts = rows_alike(corners)
     mesh = _proper(Mesh(corners[firsts].astype(float), numbers.reshape(-1, 3)))
     if not len(mesh.faces):
         return mesh
@@ -49,7 +49,7 @@ def welded(triangles: np.ndarray, mended: Counter[str]) -> Mesh:
 def _single(mesh: Mesh, mended: Counter[str]) -> Mesh:
     """Two faces back to back are the wall between parts that touch, and both go. But where that
     would open the surface they are one face, drawn from both sides."""
-    numbers, firsts = _rows_alike(np.sort(mesh.faces, axis=1))
+    numbers, firsts = rows_alike(np.sort(mesh.faces, axis=1))
     if len(firsts) == len(numbers):
         return mesh
     a, b, c = mesh.faces.T

@@ -9,7 +9,7 @@ from artkit.models.growth import Film
 from artkit.outputs.products import Products
 from artkit.picture import video
 from artkit.picture.animation import Animation, TileAnimation
-from artkit.picture.palettes import stops
+from artkit.picture.raster import has_alpha
 from artkit.recipe.schema.look import Look
 
 
@@ -60,10 +60,7 @@ def video_of_the_tile(of: Products) -> tuple[Animation, int]:
             of.warn(f"It slides too far in a frame, and will flicker. Set look.frames={needed}.")
     canvas = video.canvas_for(look, of.growth.cells.shape[::-1])
     animation = TileAnimation(of.scene(), film, canvas, of.progress)
-    is_clear = look.style not in ("height", "normal") and (
-        look.clear or stops(look)[:, 3].min() < 255
-    )
-    of.warn(*video.doubts(animation.size, is_clear))
+    of.warn(*video.doubts(animation.size, has_alpha(look)))
     of.facts |= {"frames": count, "pixels": list(animation.size)}
     return animation, count - moving
 

@@ -14,11 +14,13 @@ from artkit.picture.palettes import stops, two_tones
 from artkit.picture.sampling import Window, places
 from artkit.picture.scene import Canvas, Overlay, Scene
 from artkit.picture.styles import Brush, mix, premultiplied, ramp_of
+from artkit.recipe.schema.look import Look
 
 if TYPE_CHECKING:
     from PIL.Image import Image
 
 _STRIP = 2**18  # Pixels.
+_MAPS = ("height", "normal")
 _MOST_ABREAST = 8  # Strips.
 _LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 # As in CSS: each takes the color below and the color above.
@@ -66,13 +68,17 @@ def raster_of(pixels: np.ndarray) -> Raster:
     return Raster(width, height, channels, 8, height, iter([pixels]))
 
 
+def has_alpha(look: Look) -> bool:
+    return bool(look.style not in _MAPS and (look.clear or stops(look)[:, 3].min() < 255))
+
+
 def draw(scene: Scene, canvas: Canvas, bits: int | None = None) -> Raster:
     look = scene[0].look
-    is_map = look.style in ("height", "normal")
+    is_map = look.style in _MAPS
     bits = bits or look.bits or (16 if is_map else 8)
     if bits == 1 and look.style == "normal":
         raise ArtkitError("look.bits: a normal map cannot have 1 bit. Accepted: 8, 16.")
-    channels = 4 if not is_map and (look.clear or stops(look)[:, 3].min() < 255) else 3
+    channels = 4 if has_alpha(look) else 3
     channels = 1 if bits == 1 or look.style == "height" else channels
     is_plain = len(scene) == 1 and not scene[0].outline
     lone = is_plain and look.style == "flat"

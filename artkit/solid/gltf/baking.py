@@ -6,8 +6,9 @@ from pathlib import PurePath
 import numpy as np
 from scipy import ndimage
 
-from artkit.geometry.corners import corner_normals, corner_tangents, numbered, stretches, welded
+from artkit.geometry.corners import corner_normals, corner_tangents, stretches, welded
 from artkit.geometry.mesh import Mesh, dot, unit
+from artkit.geometry.stitching import rows_alike
 from artkit.machine import in_parallel, threads
 from artkit.models.growth import Growth, Progress
 from artkit.models.objects import OwnObject
@@ -75,7 +76,7 @@ def baked(growth: Growth, recipe: Recipe, progress: Progress) -> Baked:
     corners = np.hstack([triangles.reshape(-1, 3) + shift, uv.reshape(-1, 2), normals, tangents])
     objects = []
     for name, rows in _objects(own, len(triangles)):
-        numbers, firsts = numbered(some := corners[3 * rows.start : 3 * rows.stop].astype("f4"))
+        numbers, firsts = rows_alike(some := corners[3 * rows.start : 3 * rows.stop].astype("f4"))
         points, places, facing, along = np.split(some[firsts], (3, 5, 8), axis=1)
         faces = numbers.reshape(-1, 3)
         objects.append((name, [Primitive(material, faces, points, facing, None, places, along)]))

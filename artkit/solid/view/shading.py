@@ -41,7 +41,7 @@ class View:
         if built.closed and built.shape.shows_cuts:  # A cut is flat, however gently it is met.
             cut = mesh.on_box() & (mesh.sizes > 1e-9)
             self.normals[self.apart.faces[cut]] = mesh.normals[cut, None]
-        self.tones = (0.04 + 0.86 * to_linear(two_tones(look)[:, :3])).astype(np.float32)
+        self.tones = _tones(look).astype(np.float32)
         self.shares = on_faces(built, mesh, look)
         self.paint = built.paint if built.shape.shows_paint and len(built.parts) == 1 else None
 
@@ -53,12 +53,17 @@ class View:
         return Daylight(self._shadowing, self.built.closed, camera, azimuth, self._lying, framed)
 
 
+def _tones(look: Look) -> np.ndarray:
+    """In linear light, and never quite black or white."""
+    return np.asarray(0.04 + 0.86 * to_linear(two_tones(look)[:, :3]))
+
+
 def on_faces(built: Built, mesh: Mesh, look: Look) -> np.ndarray:
     """The faces of a closed solid that take the on color."""
     if len(built.parts) > 1:
         return np.arange(len(mesh.faces)) < len(built.parts[0].faces)
     # One material, in whichever tone shows form better; cut faces take the other.
-    off, on = (0.04 + 0.86 * to_linear(two_tones(look)[:, :3])).mean(axis=1) ** 0.5
+    off, on = _tones(look).mean(axis=1) ** 0.5
     cut = mesh.on_box() if built.shape.shows_cuts else np.zeros(len(mesh.faces), bool)
     return np.asarray(cut ^ (abs(on - 0.6) < abs(off - 0.6)))
 
