@@ -1,12 +1,15 @@
-"""Two patches that make Taichi load sooner. They reach into other packages, so only artkit's own
-processes ask for them."""
+"""Patches that make Taichi and our other libraries load sooner. They reach into other packages, so
+only artkit's own processes ask for them."""
 
 import importlib
 import inspect
+import os
 import sys
 from contextlib import suppress
 from types import ModuleType
 from typing import Any
+
+from artkit.compute import lazy_imports
 
 _is_allowed = False
 
@@ -14,6 +17,9 @@ _is_allowed = False
 def allow() -> None:
     global _is_allowed
     _is_allowed = True
+    lazy_imports.install()
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # It would search every package.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")  # Idle threads would spin for 0.1 s.
 
 
 def imported(compiler: str) -> ModuleType:

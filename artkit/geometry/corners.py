@@ -14,8 +14,7 @@ def welded(triangles: np.ndarray) -> Mesh:
 def shared_sides(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
     """Pairs of `edges` that run against each other."""
     tails, heads = mesh.edges()
-    keys = np.minimum(tails, heads) * np.int64(len(mesh.vertices)) + np.maximum(tails, heads)
-    order = np.argsort(keys, kind="stable")
+    order = mesh.edges_by_ends()[0]
     one, other = order[:-1], order[1:]
     paired = (tails[one] == heads[other]) & (heads[one] == tails[other])
     return one[paired], other[paired]

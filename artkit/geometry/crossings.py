@@ -2,73 +2,13 @@
 
 from functools import reduce
 from itertools import product
-from math import prod
 
 import numpy as np
 
-from artkit.geometry.mesh import Mesh, components, expand_runs
+from artkit.geometry.mesh import Mesh, components
 from artkit.geometry.nearness import crossing_pairs
-from artkit.machine import in_parallel, in_pieces, together
 
-_PIECE = 2**16
 _BOXES = 64  # Along the longest side, for finding the faces near a fault.
-
-
-def doubtful_faces(mesh: Mesh) -> np.ndarray:
-    """Those that might cross, in a mesh that was sound until its vertices moved a little.
-
-    If all the faces in a box look to one side, they are a single sheet, seen whole from there. It
-    cannot come to cross itself without first turning some face away.
-    """
-    side = 2 * np.sqrt(2 * np.median(mesh.sizes[::7])) + 1e-4 * np.ptp(mesh.bounds, axis=0).max()
-    lows, spans = [], []
-    for column in ((mesh.vertices[:, :3] - mesh.bounds[0]) / side + 1 / np.e).T.astype(np.int32):
-        a, b, c = column.take(mesh.faces.T)
-        lows.append(np.minimum(np.minimum(a, b), c))
-        spans.append(np.maximum(np.maximum(a, b), c) - lows[-1] + 1)
-    counts, bits = np.prod(spans, axis=0, dtype=np.int64), len(mesh.faces).bit_length()
-    sides = [int((low + span).max()) for low, span in zip(lows, spans, strict=True)]
-    if counts.sum() > 8 * len(counts) or prod(sides) << bits >= 2**63:
-        return np.arange(len(mesh.faces))
-
-    def entries(rows: slice) -> np.ndarray:
-        """A number for each box that each face reaches, which ends in that of the face."""
-        faces, rest = expand_runs(np.zeros(len(counts[rows]), int), counts[rows])
-        boxes, rest = np.zeros(len(faces), np.int64), rest.astype(np.int32)
-        for low, span, count in zip(lows, spans, sides, strict=True):
-            rest, along = np.divmod(rest, span[rows].take(faces))
-            boxes = boxes * count + low[rows].take(faces) + along
-        return np.asarray(boxes << bits | faces + rows.start)
-
-    boxes, normals = together(
-        lambda: np.sort(np.concatenate(in_pieces(entries, len(counts)))),
-        lambda: np.ascontiguousarray(mesh.normals.T, np.float32),
-    )
-    pieces = np.split(boxes, np.unique(np.searchsorted(boxes, boxes[::_PIECE] >> bits << bits))[1:])
-    found = in_parallel(lambda piece: _not_one_sheet(piece, bits, normals), pieces)
-    return np.flatnonzero(np.bincount(np.concatenate(found)))
-
-
-def _not_one_sheet(boxes: np.ndarray, bits: int, normals: np.ndarray) -> np.ndarray:
-    faces, starts = boxes & (1 << bits) - 1, np.flatnonzero(np.diff(boxes >> bits, prepend=-1))
-    normals = normals.take(faces, axis=1)
-    counts, views = np.diff(starts, append=len(faces)), np.add.reduceat(normals, starts, axis=1)
-    for turn in range(1, 5):  # The view of each box leans toward the faces that it misses.
-        views /= np.linalg.norm(views, axis=0) + np.float32(1e-9)
-        missed = (normals * np.repeat(views, counts, axis=1)).sum(axis=0) < 0.03
-        pulls = np.add.reduceat(normals * missed, starts, axis=1)
-        views += pulls * (0.6 / turn / (np.linalg.norm(pulls, axis=0) + np.float32(1e-9)))
-        open_ = np.logical_or.reduceat(missed, starts)
-        rows = np.repeat(open_, counts)
-        faces, normals, views, counts = (
-            faces[rows],
-            normals[:, rows],
-            views[:, open_],
-            counts[open_],
-        )
-        if not len(starts := np.cumsum(counts) - counts):
-            break
-    return np.asarray(faces)
 
 
 def untangled(mesh: Mesh, most: float, unit: float, among: np.ndarray | None = None) -> Mesh:

@@ -45,8 +45,8 @@ def mend(triangles: np.ndarray, name: str) -> Mended:
     mended: Counter[str] = Counter()
     mesh = welded(triangles, mended)
     solid = _solid(oriented(mesh, mended), mended) if len(mesh.faces) else Manifold()
-    if len(mesh.faces) and not len(mesh.border()):  # Then they only came of parting what touched.
-        mended["hole"] = mended["flat sheet"] = 0
+    if (mended["hole"] or mended["flat sheet"]) and not len(mesh.border()):
+        mended["hole"] = mended["flat sheet"] = 0  # They only came of parting what touched.
     if solid.is_empty():
         raise ArtkitError(
             f"{name} is a flat sheet, which has no inside. Give it a thickness in your modeler, "
@@ -59,6 +59,8 @@ def mend(triangles: np.ndarray, name: str) -> Mended:
 
 
 def _shells(mesh: Mesh) -> list[Mesh]:
+    if not mesh.shells.any():
+        return [mesh]
     order = np.argsort(mesh.face_shells, kind="stable")
     groups = np.split(mesh.faces[order], np.cumsum(np.bincount(mesh.face_shells))[:-1])
     used = (np.unique(faces, return_inverse=True) for faces in groups)

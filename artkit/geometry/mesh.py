@@ -32,6 +32,17 @@ def expand_runs(first: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.n
     return owner, np.arange(len(owner)) + (first - np.cumsum(counts) + counts)[owner]
 
 
+def sorted_with_order(keys: np.ndarray, limit: int) -> tuple[np.ndarray, np.ndarray]:
+    """The stable order of whole numbers from 0 up to a `limit`, and the numbers in that order."""
+    bits = len(keys).bit_length()
+    if limit << bits >= 2**63:
+        return (order := np.argsort(keys, kind="stable")), keys[order]
+    both = keys << bits  # Sorting is far quicker than ranking.
+    both |= np.arange(len(keys))
+    both.sort()
+    return both & (1 << bits) - 1, both >> bits
+
+
 def next_corners(corners: np.ndarray) -> np.ndarray:
     """The one after each in its face, where all faces' corners are numbered in a row."""
     return np.asarray(corners + np.where(corners % 3 == 2, -2, 1))
@@ -108,18 +119,19 @@ class Mesh:
         """For each side of each face of a closed mesh, the face across it."""
         return (self.twins // 3).reshape(-1, 3)
 
+    def edges_by_ends(self) -> tuple[np.ndarray, np.ndarray]:
+        """An order of the `edges` that brings together those between the same two vertices; and
+        where in it each such group begins or the last one ends."""
+        tails, heads = self.edges()
+        keys = np.minimum(tails, heads) * np.int64(len(self.vertices)) + np.maximum(tails, heads)
+        order, keys = sorted_with_order(keys, len(self.vertices) ** 2)
+        return order, np.concatenate([[True], keys[1:] != keys[:-1], [True]])[: len(keys) + 1]
+
     @cached_property
     def twins(self) -> np.ndarray:
         """For each of a closed mesh's `edges`, the one that runs back along it."""
-        tails, heads = self.edges()
-        keys = np.minimum(tails, heads) * np.int64(len(self.vertices)) + np.maximum(tails, heads)
-        bits = len(keys).bit_length()
-        if len(self.vertices) ** 2 << bits < 2**63:  # Sorting is far quicker than ranking.
-            order = np.sort(keys << bits | np.arange(len(keys)), kind="stable") & (1 << bits) - 1
-        else:
-            order = np.argsort(keys, kind="stable")
-        one, other = order.astype(np.int32).reshape(-1, 2).T
-        across = np.empty(len(keys), np.int32)
+        one, other = self.edges_by_ends()[0].astype(np.int32).reshape(-1, 2).T
+        across = np.empty(self.faces.size, np.int32)
         across[one], across[other] = other, one
         return across
 
@@ -136,12 +148,9 @@ class Mesh:
 
     def border(self) -> np.ndarray:
         """The (tail, head) edges that have a face on their left only."""
-        tails, heads = (ends.astype(np.int64) for ends in self.edges())
-        keys = np.minimum(tails, heads) * len(self.vertices) + np.maximum(tails, heads)
-        order = np.argsort(keys)
-        differs = np.diff(keys[order], prepend=-1, append=-1) != 0
+        order, differs = self.edges_by_ends()
         alone = order[differs[:-1] & differs[1:]]
-        return np.column_stack([tails[alone], heads[alone]])
+        return self.faces.take(np.column_stack([alone, next_corners(alone)])).astype(np.int64)
 
     def vertex_normals(self) -> np.ndarray:
         sums = np.zeros((len(self.vertices), 3))

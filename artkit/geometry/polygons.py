@@ -2,7 +2,6 @@
 
 import manifold3d
 import numpy as np
-import shapely
 
 from artkit.geometry.mesh import expand_runs
 
@@ -19,6 +18,8 @@ def flattened(points: np.ndarray) -> np.ndarray:
 def fill_loop(points: np.ndarray) -> np.ndarray | None:
     """Triangles among a loop's own points, or None if it crosses itself however it is seen."""
     flat = flattened(points)
+    import shapely
+
     if not (np.isfinite(flat).all() and shapely.Polygon(flat).is_valid):
         return None
     return np.asarray(manifold3d.triangulate([flat], allow_convex=False))

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from artkit.geometry.booleans import from_manifold, to_manifold
-from artkit.geometry.crossings import doubtful_faces
 from artkit.geometry.mesh import Mesh
 from artkit.geometry.nearness import Nearness, crossing_pairs
 from artkit.geometry.sampling import Spots, spots_of
+from artkit.geometry.sheets import doubtful_faces, unproven_faces
 
 _UNSEEN = 0.02  # Millimeters.
 
@@ -30,7 +30,7 @@ class Rounding:
             moved = Mesh(mesh.vertices + moves, mesh.faces)
             turned = np.einsum("ij,ij->i", moved.normals, mesh.normals) < 0.7
             turned &= mesh.sizes > 1e-9
-            among = doubtful_faces(moved) if was_sound else np.arange(len(mesh.faces))
+            among = doubtful_faces(moved) if was_sound else unproven_faces(moved)
             turned[among[pairs := crossing_pairs(moved.vertices, mesh.faces[among])]] = True
             if not moves[corners := np.unique(mesh.faces[turned])].any():
                 break

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from artkit.geometry.mesh import Mesh, components
+from artkit.geometry.mesh import Mesh, components, sorted_with_order
 from artkit.geometry.polygons import fill_loop
 
 _CRACK = 2e-4  # Of the whole size: open edges that are this near are one edge.
@@ -13,9 +13,31 @@ _CRACK = 2e-4  # Of the whole size: open edges that are this near are one edge.
 def rows_alike(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A number for each row, shared by equal rows; and one row of each number."""
     columns = np.ascontiguousarray(rows.T)
+    if rows.dtype.kind != "f":
+        return _numbered(columns)
+    # Most corners come six times, and a hash drops those copies sooner than sorting them would.
+    hashes = np.zeros(len(rows), np.uint64)
+    for column in columns.view(f"u{rows.itemsize}"):
+        hashes += column
+        hashes *= np.uint64(0x9E3779B97F4A7C15)
+    order = sorted_with_order((hashes >> 32).view(np.int64), 2**32)[0]
+    differs = _differ(columns, order)
+    kept = order[differs]
+    numbers, firsts = _numbered(columns.take(kept, axis=1))
+    spread = np.empty(len(rows), np.int32)
+    spread[order] = numbers.take(np.cumsum(differs) - 1)
+    return spread, kept[firsts]
+
+
+def _differ(columns: np.ndarray, order: np.ndarray) -> np.ndarray:
+    ordered = columns.take(order, axis=1)
+    return np.append(True, (ordered[:, 1:] != ordered[:, :-1]).any(axis=0))
+
+
+def _numbered(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     order = np.lexsort(columns)
-    differs = np.append(True, (np.diff(columns.take(order, axis=1)) != 0).any(axis=0))
-    numbers = np.empty(len(rows), np.int32)
+    differs = _differ(columns, order)
+    numbers = np.empty(len(order), np.int32)
     numbers[order] = np.cumsum(differs) - 1
     return numbers, order[differs]
 
@@ -66,14 +88,14 @@ def _single(mesh: Mesh, mended: Counter[str]) -> Mesh:
 
 def oriented(mesh: Mesh, mended: Counter[str]) -> Mesh:
     """Split into patches along edges of more than two faces. In each patch, the faces that disagree
-    with most of it are turned over."""
-    count, (tails, heads) = len(mesh.faces), mesh.edges()
-    keys = np.minimum(tails, heads) * np.int64(len(mesh.vertices)) + np.maximum(tails, heads)
-    order = np.argsort(keys)
-    differs = np.diff(keys[order], prepend=-1, append=-1) != 0
+    with most of it are turned over. Every vertex must be in use."""
+    count, tails = len(mesh.faces), mesh.faces.ravel()
+    order, differs = mesh.edges_by_ends()
     twos = np.flatnonzero(differs[:-2] & ~differs[1:-1] & differs[2:])
     one, other = order[twos], order[twos + 1]
     clash = tails[one] == tails[other]
+    if not clash.any() and not components(count, one // 3, other // 3).any():
+        return Mesh(mesh.vertices, mesh.faces.astype(np.int32))
     # Each face is two nodes, as it is and turned over, linked to those that agree with it.
     links = [(2 * (one // 3) + side, 2 * (other // 3) + (side ^ clash)) for side in (0, 1)]
     same, turned = components(2 * count, *np.concatenate(links, axis=1)).reshape(-1, 2).T

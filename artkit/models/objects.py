@@ -220,9 +220,9 @@ def scale_of(keys: Solid) -> float:
 
 
 def _matrix(turn: tuple[int, int, int]) -> np.ndarray:
-    from scipy.spatial.transform import Rotation
-
-    return np.asarray(np.rint(Rotation.from_euler("xyz", turn, degrees=True).as_matrix()))
+    """Of a turn about one axis, by quarters."""
+    quarter = np.diag(np.abs(np.sign(turn))) + np.cross(np.eye(3), np.sign(turn))
+    return np.linalg.matrix_power(quarter, abs(sum(turn)) // 90)
 
 
 def own_object(keys: Solid) -> OwnObject:

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 import trimesh
 
-from artkit.geometry.crossings import doubtful_faces
 from artkit.geometry.merging import merged
 from artkit.geometry.mesh import Mesh
 from artkit.geometry.nearness import Nearness, crossing_pairs
+from artkit.geometry.sheets import doubtful_faces
 from artkit.solid.files.rows import write_rows
 from artkit.solid.meshing.float32 import is_closed
 

@@ -18,10 +18,10 @@ from artkit.geometry.mesh import Mesh
 from artkit.geometry.nearness import crossing_pairs
 from artkit.geometry.rounding import Rounding, rounding
 from artkit.geometry.sampling import OPPOSED, Spots, lattice_spots
+from artkit.geometry.sheets import unproven_faces
 from artkit.machine import free_memory
 from artkit.models.fields import eased
 from artkit.models.objects import OwnObject, own_object
-from artkit.models.surface.inside import walled_in
 from artkit.models.surface.points import Points
 from artkit.recipe.schema.marks import FACINGS
 from artkit.recipe.schema.surface import Plain, Ramp, SurfaceRecipe, ends
@@ -143,7 +143,7 @@ class Sites:
                 is_sound = not len(crossing_pairs(level, looked_at))
             mesh.vertices[:, 2] = np.maximum(mesh.vertices[:, 2], 0)
             mesh = replace(mesh)
-        sound = mesh if is_sound else untangled(mesh, 2 * pitch, 1e-6)
+        sound = mesh if is_sound else untangled(mesh, 2 * pitch, 1e-6, unproven_faces(mesh))
         is_sound = sound is mesh
         if not is_sound or curved:
             mesh = sound
@@ -248,5 +248,7 @@ def _plain(
     for facing in keys.facing:
         plain |= normals @ FACINGS[facing] > np.cos(np.radians(keys.within))
     if keys.inside:
+        from artkit.models.surface.inside import walled_in
+
         plain |= walled_in(solid, places + 3 * pitch * normals, 2 * pitch)
     return np.asarray(plain)

@@ -5,36 +5,41 @@ from typing import Any
 import numpy as np
 
 from artkit.compute import runtime
-from artkit.compute.runtime import Array, Eights, Static, read_lanes, ti
-from artkit.compute.vectors import INDEX
+from artkit.compute.runtime import Array, Eights, ti
 from artkit.geometry.sampling import OPPOSED
 from artkit.machine import threads
-from artkit.models.surface.points import COLUMNS
-from artkit.models.surface.rings import LANES
+from artkit.models.surface.points import COLUMNS, LANES
+
+_LANE_BITS = LANES.bit_length() - 1
 
 
 @ti.kernel
 def _blend(
-    table: Array, values: Array, asked: Array, which: Array, runs: Array, sums: Array,
-    nearest: Array, lines: int, columns: Static, scale: ti.f32,
+    blocks: Eights, values: Eights, asked: Array, which: Array, runs: Array, sums: Eights,
+    nearest: Array, lines: int, scale: ti.f32,
 ):  # fmt: skip
     ti.loop_config(block_dim=1024)
     for own in range(which.shape[0]):
         x, y, z, u, v, w = [asked[6 * own + n] for n in range(6)]
-        total, least = ti.Vector.zero(ti.f32, columns), ti.f32(1.0)
+        total, done = ti.Vector.zero(ti.f32, COLUMNS), 0
+        least = ti.Vector.one(ti.f32, LANES)
         for run in range(which[own] * lines, (which[own] + 1) * lines):
-            for other in range(runs[2 * run], runs[2 * run + 1]):
-                # It has no branch, since whether a point is in reach cannot be foreseen.
-                px, py, pz, nx, ny, nz = [table[(6 * other & INDEX) + n] for n in range(6)]
+            # Whole blocks are read, since their other points are out of reach anyway.
+            stop = (runs[2 * run + 1] + LANES - 1) >> _LANE_BITS
+            stop = ti.select(runs[2 * run] < runs[2 * run + 1], stop, done)
+            for block in range(ti.max(runs[2 * run] >> _LANE_BITS, done), stop):
+                px, py, pz, nx, ny, nz = [blocks[6 * block + n] for n in range(6)]
                 dx, dy, dz = px - x, py - y, pz - z
-                opposed = ti.cast(u * nx + v * ny + w * nz <= ti.f32(OPPOSED), ti.f32)
-                square = (dx * dx + dy * dy + dz * dz) * scale + opposed
-                bell = ti.cast(square < 1, ti.f32) * (1 - square)
-                total += bell * bell * bell * read_lanes(values, columns * other, columns, ti.f32)
-                least = ti.select(square < least, square, least)
-        nearest[own] = least
-        for column in range(columns):
-            sums[own * columns + column] = total[column]
+                square = (dx * dx + dy * dy + dz * dz) * scale
+                square = ti.select(u * nx + v * ny + w * nz > ti.f32(OPPOSED), square, square + 1)
+                bell = ti.max(1 - square, ti.f32(0.0))
+                bell, least = bell * bell * bell, ti.min(square, least)
+                part = ti.Vector.zero(ti.f32, COLUMNS)
+                for lane in range(LANES):
+                    part += bell[lane] * values[LANES * block + lane]
+                total += part
+            done = stop
+        sums[own], nearest[own] = total, least.min()
 
 
 @ti.kernel
@@ -74,8 +79,11 @@ def _send(
 
 def blend(*arguments: Any) -> None:
     runtime.start("cpu")
-    *arrays, reach = arguments
-    _blend(*(each.reshape(-1) for each in arrays), arrays[4].shape[1], COLUMNS, 1 / reach**2)
+    blocks, values, asked, which, runs, sums, nearest, reach = arguments
+    _blend(
+        blocks.reshape(-1, LANES), values, asked.reshape(-1), which, runs.reshape(-1), sums,
+        nearest, runs.shape[1], 1 / reach**2,
+    )  # fmt: skip
 
 
 def send(arrays: tuple[np.ndarray, ...], first: int, last: int) -> None:

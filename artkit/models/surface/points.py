@@ -5,11 +5,13 @@ the surface's area. Each sum runs as a kernel where it can, and otherwise in Num
 """
 
 from collections.abc import Callable, Iterator
+from functools import cached_property, partial
 from itertools import product
 
 import numpy as np
 
 from artkit.compute.devices import KERNEL_LOCK, can_compile
+from artkit.compute.vectors import aligned, aligned_copy
 from artkit.geometry.mesh import expand_runs
 from artkit.geometry.sampling import OPPOSED
 from artkit.machine import in_pieces
@@ -17,6 +19,8 @@ from artkit.machine import in_pieces
 _BITS = 20
 _PAIRS = 2**21
 COLUMNS = 8  # The most values that a point may have.
+LANES = 8  # The points in a block.
+NOWHERE = 1e9  # The place of those that only fill one up.
 Blender = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 
@@ -41,10 +45,17 @@ class Points:
 
     def runs_near(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each place's bin; and for each bin, the (first, last) rows of `table` in reach of it."""
+        which, keys = self._bins_in_turn(places)
+        bins, numbers = np.unique(keys, return_inverse=True)
+        return numbers.astype(np.int32).take(which), self._runs_of(bins)
+
+    def _bins_in_turn(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Places mostly come in runs that share a bin: each one's run, and each run's bin."""
         keys = self._keys(places)
-        is_new = np.diff(keys, prepend=-1) != 0  # Places mostly come in runs.
-        bins, which = np.unique(keys[is_new], return_inverse=True)
-        which = which.take(np.cumsum(is_new) - 1)
+        is_new = np.diff(keys, prepend=-1) != 0
+        return np.cumsum(is_new, dtype=np.int32) - 1, keys[is_new]
+
+    def _runs_of(self, bins: np.ndarray) -> np.ndarray:
         steps = range(-self._split, self._split + 1)
         lines = np.array([(z << 2 * _BITS) + (y << _BITS) for z, y in product(steps, steps)])
         ends = lines[:, None, None] + np.array([[-self._split], [self._split + 1]])
@@ -55,44 +66,67 @@ class Points:
             runs[rows] = self._firsts.take(found).transpose(2, 0, 1)
 
         in_pieces(fill, len(bins), 2**12)
-        return which.astype(np.int32), runs
+        return runs
+
+    @cached_property
+    def _own_runs(self) -> np.ndarray:
+        return self._runs_of(self._bins)
+
+    def _runs_among(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """`runs_near`, for places that nearly all lie in the points' own bins."""
+        which, keys = self._bins_in_turn(places)
+        found = np.searchsorted(self._bins, keys).clip(max=len(self._bins) - 1)
+        runs, others = self._own_runs.take(found, axis=0), self._bins.take(found) != keys
+        runs[others] = self._runs_of(keys[others])
+        return which, runs
+
+    @cached_property
+    def _blocks(self) -> np.ndarray:
+        spare = ((0, -len(self.table) % LANES), (0, 0))
+        return in_blocks(np.pad(self.table, spare, constant_values=NOWHERE))
+
+    def _widened(self, values: np.ndarray) -> np.ndarray:
+        """So that one kernel serves all."""
+        wide = aligned((len(values) + -len(values) % LANES, COLUMNS), np.float32)
+        wide[: len(values), : values.shape[1]] = values.take(self.order, axis=0)
+        return wide
 
     def blender(self, values: np.ndarray) -> Blender:
-        """`blend`, for reading the same values many times."""
-        used = values.shape[1]
-        wide = np.zeros((len(values), COLUMNS), np.float32)  # So that one kernel serves all.
-        wide[:, :used] = values.take(self.order, axis=0)
+        """`blend`, for reading the same values many times, at places among the points."""
+        return partial(self._read, self._widened(values), values.shape[1], self._runs_among)
 
-        def read(places: np.ndarray, normals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            sums = np.zeros((len(places), COLUMNS), np.float32)
-            nearest = np.ones(len(places), np.float32)
-            if len(places) and len(values):
-                self._blend(wide, _table(places, normals), *self.runs_near(places), sums, nearest)
-            return sums[:, :used].astype(float), self.reach * np.sqrt(nearest)
-
-        return read
+    def _read(
+        self, wide: np.ndarray, used: int, find_runs: Callable[..., tuple[np.ndarray, ...]],
+        places: np.ndarray, normals: np.ndarray,
+    ) -> tuple[np.ndarray, np.ndarray]:  # fmt: skip
+        sums = aligned((len(places), COLUMNS), np.float32)
+        nearest = np.ones(len(places), np.float32)
+        if len(places) and len(wide):
+            self._blend(wide, _table(places, normals), find_runs(places), sums, nearest)
+        return sums[:, :used].astype(float), self.reach * np.sqrt(nearest)
 
     def means_at(self, places: np.ndarray, normals: np.ndarray) -> Callable[..., np.ndarray]:
         """For reading many values at the same places. It takes the points' weights and values."""
         asked, near = _table(places, normals), self.runs_near(places)
 
         def read(weights: np.ndarray, values: np.ndarray) -> np.ndarray:
-            wide, sums = (np.zeros((len(n), COLUMNS), np.float32) for n in (weights, asked))
-            wide[:, 0], wide[:, 1] = weights.take(self.order), (weights * values).take(self.order)
-            self._blend(wide, asked, *near, sums, np.ones(len(asked), np.float32))
+            wide = self._widened(np.column_stack([weights, weights * values]))
+            sums = aligned((len(asked), COLUMNS), np.float32)
+            self._blend(wide, asked, near, sums, np.ones(len(asked), np.float32))
             return np.asarray(sums[:, 1] / np.maximum(sums[:, 0], 1e-12))
 
         return read
 
     def _blend(
-        self, values: np.ndarray, asked: np.ndarray, which: np.ndarray, runs: np.ndarray,
-        sums: np.ndarray, nearest: np.ndarray,
+        self, values: np.ndarray, asked: np.ndarray, near: tuple[np.ndarray, ...], sums: np.ndarray,
+        nearest: np.ndarray,
     ) -> None:  # fmt: skip
+        which, runs = near
         if can_compile():
             from artkit.models.surface.point_kernels import blend
 
             with KERNEL_LOCK:
-                return blend(self.table, values, asked, which, runs, sums, nearest, self.reach)
+                return blend(self._blocks, values, asked, which, runs, sums, nearest, self.reach)
         for own, other, apart in near_pairs(asked, self.table, runs, which):
             squares = np.minimum((apart**2).sum(axis=1) / np.float32(self.reach**2), 1)
             np.add.at(sums, own, (1 - squares[:, None]) ** 3 * values[other])
@@ -103,7 +137,7 @@ class Points:
     ) -> tuple[np.ndarray, np.ndarray]:
         """At each place: the sum of the points' rows of `values` under a bell that ends at
         `reach`; and the distance to the nearest point, or `reach`."""
-        return self.blender(values)(places, normals)
+        return self._read(self._widened(values), values.shape[1], self.runs_near, places, normals)
 
     def distances(self, places: np.ndarray, normals: np.ndarray) -> np.ndarray:
         """From each place to the nearest point, or `reach`."""
@@ -117,6 +151,11 @@ class Points:
             rows = np.flatnonzero(x & y & z)
             away[rows] = self.blend(np.empty((len(points), 0)), places[rows], normals[rows])[1]
         return away
+
+
+def in_blocks(table: np.ndarray) -> np.ndarray:
+    """Rows in blocks, in which each column is a vector."""
+    return aligned_copy(table.reshape(-1, LANES, table.shape[1]).transpose(0, 2, 1))
 
 
 def _table(places: np.ndarray, normals: np.ndarray) -> np.ndarray:

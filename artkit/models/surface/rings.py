@@ -5,13 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from artkit.compute.devices import KERNEL_LOCK, can_compile
-from artkit.compute.vectors import aligned, aligned_copy
-from artkit.models.surface.points import Points, near_pairs
+from artkit.compute.vectors import aligned
+from artkit.models.surface.points import LANES, NOWHERE, Points, in_blocks, near_pairs
 
 R1_A_FEATURE = 0.69  # With r2 twice r1, a maze's stripes are then one feature wide.
-LANES = 8
 _GROUP_RATIO = 1.3  # Between the reaches in one group.
-_NOWHERE = 1e9
 
 
 def ellipses(stretch: np.ndarray) -> np.ndarray:
@@ -55,10 +53,10 @@ class RingSums:
 
         (a1, b1), (a2, b2) = 1 / radii**2
         columns = [*places.T, *normals.T, *ways.T, features**-2, a1 - b1, b1, a2 - b2, b2]
-        self._table = np.full((self.count, len(columns)), _NOWHERE, np.float32)
+        self._table = np.full((self.count, len(columns)), NOWHERE, np.float32)
         self._table[self.slots] = np.array(columns, np.float32).T
         self._senders = self._table[:, :6].copy()
-        self._blocks = aligned_copy(self._table.reshape(-1, LANES, len(columns)).transpose(0, 2, 1))
+        self._blocks = in_blocks(self._table)
         self._weights = self.laid(weights.astype(np.int32))
         self.sums = aligned((2, self.count), np.int32)
 

@@ -14,8 +14,8 @@ from artkit.errors import ArtkitError, shell_words, suggest
 from artkit.inputs.fonts import FONT_ENDINGS
 from artkit.inputs.meshes import MESH_ENDINGS
 from artkit.inputs.text import decode
-from artkit.recipe.loading import text
 from artkit.recipe.loading.files import Home, Named, locate
+from artkit.recipe.loading.lifting import parsed
 from artkit.recipe.loading.overlay import merge
 from artkit.recipe.loading.presets import find_preset, presets
 from artkit.recipe.schema.base import Recipe
@@ -33,9 +33,9 @@ from artkit.recipe.stored.packing import unpack
 Origin = str | os.PathLike[str] | Recipe | Mapping[str, Any]
 Keys = dict[str, Any]
 
+NUMBERS = frozenset({int, float})  # A list of these, as in a stroke, needs no closer look.
 _NO_FILES = {"follow": FOLLOWED_KEYS, "mesh": OBJECTS}
 _MOST_BYTES = 2**30
-_PACKED = re.compile(r'(?m)^(\w+) = "([A-Za-z0-9+/=]{1000,}+)"$')
 
 
 def read(origin: Origin, home: Home) -> Keys:
@@ -70,7 +70,7 @@ def read_bytes(data: carriers.Data, name: str, home: Home) -> Keys:
         if len(data) > _MOST_BYTES:
             raise ArtkitError(f"{name}: it is too large to be a recipe. Name a TOML file.")
         content = decode(bytes(data), name)
-        return _with_carried(_parsed(content, name, True), home, Allowance(name, len(data)))
+        return _with_carried(parsed(content, name, True), home, Allowance(name, len(data)))
     except ArtkitError:
         if not data or suffix in ("", ".toml", ".txt") or _has_keys(data):
             raise
@@ -94,23 +94,7 @@ def _has_keys(data: carriers.Data) -> bool:
 
 def read_stored(content: str, allowance: Allowance) -> Keys:
     """A stored recipe has no folder, so it can name only the files that it carries."""
-    return _with_carried(_parsed(content, allowance.name, False), Home(None), allowance)
-
-
-def _parsed(content: str, name: str, mend: bool) -> Keys:
-    """Packed files are lifted out first, since tomllib reads a letter at a time."""
-    lifted: dict[str, str] = {}
-
-    def lift(found: re.Match[str]) -> str:
-        lifted[f"@{len(lifted)}"] = found[2]
-        return f'{found[1]} = "@{len(lifted) - 1}"'
-
-    keys, mark, files = content.partition(f"\n[{FILES}")
-    data = text.parse(keys + mark + _PACKED.sub(lift, files), name, mend)
-    for entry in data[FILES].values() if isinstance(data.get(FILES), dict) else ():
-        if isinstance(entry, dict):
-            entry |= {kind: lifted[to] for kind, to in entry.items() if str(to) in lifted}
-    return data
+    return _with_carried(parsed(content, allowance.name, False), Home(None), allowance)
 
 
 def _with_carried(data: Keys, home: Home, allowance: Allowance) -> Keys:
@@ -159,6 +143,8 @@ def _tidy(value: Any, home: Home, path: tuple[str, ...], depth: int = 0) -> Any:
             table[name] = merge(table, {name: item})[name] if name in table else item
         return table
     if isinstance(value, list | tuple):
+        if depth < DEEPEST and NUMBERS.issuperset(map(type, value)):
+            return list(value)
         return [_tidy(item, home, path, depth + 1) for item in value]
     if not isinstance(value, np.ndarray | str | os.PathLike):
         return value

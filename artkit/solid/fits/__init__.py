@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
 
 from artkit.solid.fits.gaps import find_gaps
 from artkit.solid.fits.holes import find_holes, with_axes, with_floors
@@ -47,6 +46,8 @@ class Fits:
 
     def leave_room_for(self, points: np.ndarray, radius: float) -> bool:
         """Whether balls at these points lie in no fit, and in no way into one."""
+        from scipy.spatial.distance import cdist
+
         for patch in self.patches:
             places = self.samples.places[patch.rows]
             places = places[:: len(places) // 2000 + 1]

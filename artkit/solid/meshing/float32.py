@@ -7,8 +7,9 @@ first snapped to a lattice that those floats hold exactly, and the mesh is judge
 import numpy as np
 
 from artkit.errors import ArtkitError
-from artkit.geometry.crossings import doubtful_faces, faces_near, untangled
+from artkit.geometry.crossings import faces_near, untangled
 from artkit.geometry.mesh import Mesh
+from artkit.geometry.sheets import doubtful_faces
 from artkit.machine import in_parallel, together
 
 _ROUNDS = 36
@@ -30,19 +31,40 @@ def uncrossed(mesh: Mesh) -> Mesh:
     for _ in range(4):
         if (parted := untangled(mesh, _LONGEST_MOVE, _step(mesh), among)) is mesh:
             break
-        before, mesh = mesh, snapped(parted, closed=False)  # It has the same faces.
-        moved = mesh.vertices[(mesh.vertices != before.vertices).any(axis=1)]
-        among = faces_near(mesh, moved, _LONGEST_MOVE)
+        before, mesh = mesh, _on_lattice(parted, _faces_at(parted.faces, _moved(mesh, parted)))
+        among = faces_near(mesh, mesh.vertices[_moved(before, mesh)], _LONGEST_MOVE)
     return mesh
+
+
+def _moved(before: Mesh, after: Mesh) -> np.ndarray:
+    x, y, z = (before.vertices != after.vertices).T[:3]
+    return np.asarray(x | y | z)
+
+
+def _faces_at(faces: np.ndarray, marked: np.ndarray) -> np.ndarray:
+    a, b, c = marked.take(faces).T
+    return np.flatnonzero(a | b | c)
 
 
 def snapped(mesh: Mesh, closed: bool = True) -> Mesh:
     """The mesh on the lattice, with its corners apart and no face flat. Raises if it is broken."""
+    mesh = _on_lattice(mesh, np.arange(len(mesh.faces)))
+    if not closed:
+        return mesh
+    volume, is_watertight = together(lambda: mesh.volume, lambda: is_closed(mesh))
+    if not is_watertight:
+        raise _broken("is not watertight")
+    if volume <= 0:
+        raise _broken("is inside out")
+    return mesh
+
+
+def _on_lattice(mesh: Mesh, suspects: np.ndarray) -> Mesh:
+    """Only the `suspects` among its faces may be flat."""
     step = _step(mesh)
     points = np.ascontiguousarray(np.rint(mesh.vertices[:, :3] / step) * step)
     low, high = Mesh(points, mesh.faces).bounds
     random, faces = np.random.default_rng(0), mesh.faces.copy()
-    suspects = np.arange(len(faces))
     for attempt in range(_ROUNDS):
         batches = np.array_split(suspects, len(suspects) // _BATCH + 1)
         flat = np.concatenate(in_parallel(lambda batch: _flat(points, faces, batch, step), batches))
@@ -56,18 +78,10 @@ def snapped(mesh: Mesh, closed: bool = True) -> Mesh:
         points[crowded] = np.clip(near + nudge * free, low, high)
         moved = np.zeros(len(points), bool)
         moved[crowded] = True
-        suspects = np.flatnonzero(moved[faces[:, 0]] | moved[faces[:, 1]] | moved[faces[:, 2]])
+        suspects = _faces_at(faces, moved)
     else:
         raise _broken("has corners too close to tell apart")
-    mesh = mesh.with_same_shells(np.column_stack([points, mesh.vertices[:, 3:]]), faces)
-    if not closed:
-        return mesh
-    volume, is_watertight = together(lambda: mesh.volume, lambda: is_closed(mesh))
-    if not is_watertight:
-        raise _broken("is not watertight")
-    if volume <= 0:
-        raise _broken("is inside out")
-    return mesh
+    return mesh.with_same_shells(np.column_stack([points, mesh.vertices[:, 3:]]), faces)
 
 
 def _broken(flaw: str) -> ArtkitError:

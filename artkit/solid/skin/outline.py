@@ -3,9 +3,9 @@ inside the pattern's outline."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import erf
 
 import numpy as np
-from scipy.special import erfinv
 
 from artkit.models.surface.cells import Cells
 from artkit.models.surface.points import Points
@@ -38,7 +38,9 @@ def pattern_inside(cells: Cells, on: np.ndarray, margin: float) -> np.ndarray:
         sums = points.blend(values, cells.places[rows], cells.normals[rows])[0]
         blurred[rows] += weights[rows] * sums[:, 1] / sums[:, 0]
     # A blurred straight edge is the error function of the distance.
-    inside = _SIGMA * cells.features * np.sqrt(2) * erfinv(0.94 * blurred) / 0.94
+    steps = np.linspace(-1.4, 1.4, 513)
+    across = np.interp(0.94 * blurred, [*map(erf, steps)], steps)
+    inside = _SIGMA * cells.features * np.sqrt(2) * across / 0.94
     return soft_least(inside, cells.clear - margin * cells.features, 0.3 * cells.features)
 
 
@@ -66,7 +68,7 @@ class Outline:
         cells = self._cells
         both = np.column_stack([np.ones(len(values)), cells.places]) * cells.areas[:, None]
         both = np.hstack([both, both * values[:, None]])
-        sums = cells.close_by.blend(both, cells.places, cells.normals)[0]
+        sums = cells.close_by.blender(both)(cells.places, cells.normals)[0]
         means = sums / sums[:, :1]
         variance = cells.close_by.reach**2 / 10  # Of the bell, along each way.
         return np.asarray((means[:, 5:] - means[:, 4:5] * means[:, 1:4]) / variance)

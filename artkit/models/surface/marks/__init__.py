@@ -88,15 +88,16 @@ def _erases(mark: Mark) -> bool:
 
 def _stroke(marks: Marks, mark: Mark, touch: Touch, own: tuple[np.ndarray, ...]) -> None:
     rows, covered = touch.rows, touch.rows[touch.shares > 0.5]
-    marks.plain[covered], marks.touched[covered] = bool(mark.plain), not _erases(mark)
+    erases = _erases(mark)
+    marks.plain[covered], marks.touched[covered] = bool(mark.plain), not erases
     wanted = mark.balance, mark.feature, mark.stretch
     for values, usual, value in zip(
         (marks.balance, marks.features, marks.stretch), own, wanted, strict=True
     ):
-        if value or _erases(mark):
+        if value or erases:
             old, new = values.take(rows), value or usual.take(rows)
             values[rows] = new + (1 - touch.shares) * (old - new)
-    if marks.stamps and (mark.plain or _erases(mark)):
+    if marks.stamps and (mark.plain or erases):
         marks.held[covered] = 0
         hidden = np.zeros(len(marks.held), bool)
         hidden[covered] = True

@@ -1,4 +1,4 @@
-"""The kernel behind `strokes.py`."""
+"""The kernel behind `flooding.py`."""
 
 import numpy as np
 
@@ -10,39 +10,54 @@ from artkit.models.surface.marks.paths import DEEPEST_STEP
 
 @ti.kernel
 def _flood(
-    table: Array, starts: Array, links: Array, legs: Array, seeds: Array, seen: Array, queue: Array,
-    gaps: Array, owners: Array, touched: Array, first: int, last: int,
-) -> int:  # fmt: skip
-    count = 0
-    ti.loop_config(serialize=True)
-    for leg in range(first, last):
-        ax, ay, az, ex, ey, ez, nx, ny, nz, inverse, scale = [legs[11 * leg + n] for n in range(11)]
-        head, tail = 0, 2
-        queue[0], queue[1] = seeds[2 * leg], seeds[2 * leg + 1]
-        seen[queue[0]], seen[queue[1]] = leg, leg
-        while head < tail:
-            cell, head = queue[head], head + 1
-            px, py, pz, u, v, w = [table[6 * cell + n] for n in range(6)]
-            x, y, z = px - ax, py - ay, pz - az
-            along = ti.min(ti.max((x * ex + y * ey + z * ez) * inverse, ti.f32(0.0)), ti.f32(1.0))
-            x, y, z = x - along * ex, y - along * ey, z - along * ez
-            square = x * x + y * y + z * z
-            gap, away = square * scale, ti.sqrt(square)
-            is_behind = x * nx + y * ny + z * nz < -ti.max(away / 3, ti.f32(DEEPEST_STEP))
-            is_behind &= x * u + y * v + z * w < ti.f32(-0.3) * away
-            if gap < 1 and u * nx + v * ny + w * nz > ti.f32(OPPOSED) and not is_behind:
-                touched[count] = cell
-                count += int(gaps[cell] >= 1) & 1
-                owners[cell] = ti.select(gap < gaps[cell], leg, owners[cell])
-                gaps[cell] = ti.select(gap < gaps[cell], gap, gaps[cell])
-                for link in range(starts[cell], starts[cell + 1]):
-                    other = links[link]
-                    queue[tail] = other
-                    tail += int(seen[other] != leg) & 1
-                    seen[other] = leg
-    return count
+    table: Array, starts: Array, links: Array, legs: Array, seeds: Array, firsts: Array,
+    seen: Array, slots: Array, queue: Array, rows: Array, gaps: Array, owners: Array, ends: Array,
+    turns: Array, last: int,
+):  # fmt: skip
+    ti.loop_config(block_dim=1)
+    for worker in range(turns.shape[0]):
+        size, room = seen.shape[0] // turns.shape[0], rows.shape[0] // turns.shape[0]
+        base, count = worker * size, worker * room
+        while turns[worker] < last and count + size <= (worker + 1) * room:
+            stroke = turns[worker]
+            for leg in range(firsts[stroke], firsts[stroke + 1]):
+                ax, ay, az, ex, ey, ez, nx, ny, nz, inverse, scale = [
+                    legs[11 * leg + n] for n in range(11)
+                ]
+                head, tail = base, base + 2
+                for end in range(2):
+                    queue[base + end] = seeds[2 * leg + end]
+                    seen[base + seeds[2 * leg + end]] = leg
+                while head < tail:
+                    cell, head = queue[head], head + 1
+                    px, py, pz, u, v, w = [table[6 * cell + n] for n in range(6)]
+                    x, y, z = px - ax, py - ay, pz - az
+                    along = (x * ex + y * ey + z * ez) * inverse
+                    along = ti.min(ti.max(along, ti.f32(0.0)), ti.f32(1.0))
+                    x, y, z = x - along * ex, y - along * ey, z - along * ez
+                    square = x * x + y * y + z * z
+                    gap, away = square * scale, ti.sqrt(square)
+                    is_behind = x * nx + y * ny + z * nz < -ti.max(away / 3, ti.f32(DEEPEST_STEP))
+                    is_behind &= x * u + y * v + z * w < ti.f32(-0.3) * away
+                    if gap < 1 and u * nx + v * ny + w * nz > ti.f32(OPPOSED) and not is_behind:
+                        is_new = slots[base + cell] < 0
+                        slot = ti.select(is_new, count, slots[base + cell])
+                        is_nearer = is_new | (gap < gaps[slot])
+                        owners[slot] = ti.select(is_nearer, leg, owners[slot])
+                        gaps[slot] = ti.select(is_nearer, gap, gaps[slot])
+                        rows[slot], slots[base + cell] = cell, slot
+                        count += int(is_new) & 1
+                        for link in range(starts[cell], starts[cell + 1]):
+                            other = links[link]
+                            queue[tail] = other
+                            tail += int(seen[base + other] != leg) & 1
+                            seen[base + other] = leg
+            for slot in range(ends[stroke], count):
+                slots[base + rows[slot]] = -1
+            ends[stroke + turns.shape[0]] = count
+            turns[worker] = stroke + turns.shape[0]
 
 
-def flood(arrays: tuple[np.ndarray, ...], first: int, last: int) -> int:
+def flood(arrays: tuple[np.ndarray, ...], last: int) -> None:
     runtime.start("cpu")
-    return int(_flood(*(each.reshape(-1) for each in arrays), first, last))
+    _flood(*(each.reshape(-1) for each in arrays), last)

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from artkit.compute.devices import KERNEL_LOCK, can_compile
 from artkit.errors import ArtkitError
-from artkit.geometry.mesh import Mesh, components, dot, expand_runs, unit
-from artkit.geometry.sampling import OPPOSED
+from artkit.geometry.mesh import Mesh, components, dot, unit
 from artkit.models.fields import eased
 from artkit.models.surface.cells import Sites
-from artkit.models.surface.marks.paths import DEEPEST_STEP, legs_of
+from artkit.models.surface.marks.flooding import Flooding
+from artkit.models.surface.marks.paths import legs_of
 from artkit.recipe.schema.marks import Mark
 
 RADIUS, BEND = 5.0, 30.0
@@ -30,7 +29,7 @@ class Touch:
 
 
 class Touches:
-    """All the strokes are laid on the surface together, and then flooded one by one."""
+    """All the strokes are laid on the surface together."""
 
     def __init__(self, marks: tuple[Mark, ...], sites: Sites) -> None:
         self._marks, self._sites, self._groups = marks, sites, dict[float, np.ndarray]()
@@ -43,61 +42,22 @@ class Touches:
         points, strokes = sites.own.to_here(given[:, :3]), np.repeat(numbers, counts)
         _check_work(points, radii, strokes, sites)
         legs = legs_of(sites.own.mesh, points, radii, strokes, sites.pitch)
-        self._firsts = np.searchsorted(legs.strokes, np.arange(len(marks) + 1))
-        steps = legs.ends[:, 1] - legs.ends[:, 0]
-        reach = (1 + _SOFT) * np.maximum(legs.radii, sites.pitch)
-        columns = [legs.ends[:, 0], steps, unit(legs.normals.sum(axis=1))]
-        columns += [1 / np.maximum(dot(steps, steps), 1e-12), reach**-2]
-        self._ways, count = unit(steps).astype(np.float32), len(sites.places)
-        self._arrays = (
-            np.concatenate([sites.places, sites.normals], axis=1, dtype=np.float32),
-            sites.links.indptr.astype(np.int32), sites.links.indices.astype(np.int32),
-            np.column_stack(columns).astype(np.float32),
-            _nearest_cells(sites, legs.ends.reshape(-1, 3), legs.normals.reshape(-1, 3)),
-            np.full(count, -1, np.int32), np.empty(count + 3, np.int32), np.ones(count, np.float32),
-            np.zeros(count, np.int32), np.empty(count + 1, np.int32),
-        )  # fmt: skip
+        reaches = (1 + _SOFT) * np.maximum(legs.radii, sites.pitch)
+        self._flooding = Flooding(sites, legs, reaches, len(marks))
+        self._ways = unit(legs.ends[:, 1] - legs.ends[:, 0]).astype(np.float32)
 
     def of(self, number: int) -> Touch:
+        """Once for each mark."""
         mark = self._marks[number]
         if mark.face:
             return _filled(
                 self._sites, mark.face, BEND if mark.bend is None else mark.bend, self._groups
             )
-        first, last = self._firsts[number : number + 2].tolist()
-        *_, gaps, owners, touched = self._arrays
-        if can_compile():
-            from artkit.models.surface.marks.flood_kernel import flood
-
-            with KERNEL_LOCK:
-                rows = touched[: flood(self._arrays, first, last)].astype(np.intp)
-        else:
-            for leg in range(first, last):
-                self._flood_in_numpy(leg)
-            rows = np.flatnonzero(gaps < 1)
-        shares = eased((1 - np.sqrt(gaps.take(rows))) * np.float32((1 + _SOFT) / (2 * _SOFT)))
-        gaps[rows] = 1
+        rows, gaps, owners = self._flooding.of(number)
+        first, last = self._flooding.firsts[number : number + 2]
+        shares = eased((1 - np.sqrt(gaps)) * np.float32((1 + _SOFT) / (2 * _SOFT)))
         has_ways = mark.stretch and self._ways[first:last].any()
-        return Touch(rows, shares, self._ways.take(owners.take(rows), axis=0) if has_ways else None)
-
-    def _flood_in_numpy(self, leg: int) -> None:
-        table, starts, links, legs, seeds, seen, _, gaps, owners, _ = self._arrays
-        start, step, normal, (inverse, scale) = np.split(legs[leg], (3, 6, 9))
-        front = seeds[2 * leg : 2 * leg + 2]
-        while len(front):
-            seen[front], apart = leg, table[front, :3] - start
-            apart -= ((apart @ step) * inverse).clip(0, 1)[:, None] * step
-            gap, away = dot(apart, apart) * scale, np.linalg.norm(apart, axis=1)
-            is_behind = apart @ normal < -np.maximum(away / 3, DEEPEST_STEP)
-            is_behind &= dot(apart, table[front, 3:]) < -0.3 * away
-            inside = (gap < 1) & (table[front, 3:] @ normal > OPPOSED) & ~is_behind
-            front, gap = front[inside], gap[inside]
-            owners[front[gap < gaps[front]]] = leg
-            gaps[front] = np.minimum(gaps[front], gap)
-            front = np.unique(
-                links[expand_runs(starts[front], starts[front + 1] - starts[front])[1]]
-            )
-            front = front[seen[front] != leg]
+        return Touch(rows, shares, self._ways.take(owners, axis=0) if has_ways else None)
 
 
 def _check_work(points: np.ndarray, radii: np.ndarray, strokes: np.ndarray, sites: Sites) -> None:
@@ -111,16 +71,6 @@ def _check_work(points: np.ndarray, radii: np.ndarray, strokes: np.ndarray, site
             "marks: the strokes cover the object too many times over. Use fewer or shorter ones, "
             "or a larger feature."
         )
-
-
-def _nearest_cells(sites: Sites, points: np.ndarray, normals: np.ndarray) -> np.ndarray:
-    """On the same side."""
-    near = sites.tree.query(points)[1]
-    rows = np.flatnonzero(dot(sites.normals[near], normals) < 0.5)
-    more = sites.tree.query(points[rows], 16)[1]
-    chosen = (dot(sites.normals[more], normals[rows, None]) > 0.5).argmax(axis=1)
-    near[rows] = more[np.arange(len(rows)), chosen]
-    return np.asarray(near, np.int32)
 
 
 def face_groups(mesh: Mesh, bend: float) -> np.ndarray:

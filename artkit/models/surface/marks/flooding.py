@@ -1,0 +1,95 @@
+"""Spread each leg of a stroke from cell to cell, as far as it reaches."""
+
+import numpy as np
+
+from artkit.compute.devices import KERNEL_LOCK, can_compile
+from artkit.geometry.mesh import dot, expand_runs, unit
+from artkit.geometry.sampling import OPPOSED
+from artkit.machine import threads
+from artkit.models.surface.cells import Sites
+from artkit.models.surface.marks.paths import DEEPEST_STEP, Legs
+
+_AHEAD = 128  # Marks that one call of the kernel may flood.
+_SPARE = 2**17  # Cells that a worker can list, beyond those of the largest stroke there could be.
+_MOST_WORKERS = 4
+# The cells that a stroke covers; the square of each one's distance from the nearest leg, as a share
+# of its reach; and that leg.
+Flooded = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+
+class Flooding:
+    """Each mark may be asked for once. Workers take every so many of them, by `_turns`."""
+
+    def __init__(self, sites: Sites, legs: Legs, reaches: np.ndarray, marks: int) -> None:
+        steps = legs.ends[:, 1] - legs.ends[:, 0]
+        columns = [legs.ends[:, 0], steps, unit(legs.normals.sum(axis=1))]
+        columns += [1 / np.maximum(dot(steps, steps), 1e-12), reaches**-2]
+        self.firsts = np.searchsorted(legs.strokes, np.arange(marks + 1)).astype(np.int32)
+        self._given = (
+            np.concatenate([sites.places, sites.normals], axis=1, dtype=np.float32),
+            sites.links.indptr.astype(np.int32), sites.links.indices.astype(np.int32),
+            np.column_stack(columns).astype(np.float32),
+            _nearest_cells(sites, legs.ends.reshape(-1, 3), legs.normals.reshape(-1, 3)),
+        )  # fmt: skip
+        workers, size = min(threads(), _MOST_WORKERS, marks), len(sites.places) + 3
+        self._scratch = np.full((3, workers, size), -1, np.int32)
+        self._lists = tuple(np.empty((workers, size + _SPARE), kind) for kind in ("i4", "f4", "i4"))
+        self._turns, self._ends = np.arange(workers, dtype="i4"), np.zeros(marks + workers, "i4")
+        self._ready: dict[int, Flooded] = {}
+
+    def of(self, number: int) -> Flooded:
+        while number not in self._ready:
+            if not can_compile():
+                return self._in_numpy(number)
+            self._flood(min(number + _AHEAD, len(self.firsts) - 1))
+        return self._ready.pop(number)
+
+    def _flood(self, last: int) -> None:
+        from artkit.models.surface.marks.flood_kernel import flood
+
+        before, workers = self._turns.copy(), len(self._turns)
+        self._ends[before] = np.arange(workers) * self._lists[0].shape[1]
+        arrays = (*self._given, self.firsts, *self._scratch, *self._lists, self._ends, self._turns)
+        with KERNEL_LOCK:
+            flood(arrays, last)
+        rows, gaps, owners = (each.ravel() for each in self._lists)
+        for first, stop in zip(before, self._turns, strict=True):
+            for number in range(first, stop, workers):
+                own = slice(self._ends[number], self._ends[number + workers])
+                self._ready[number] = (
+                    rows[own].astype(np.intp),
+                    gaps[own].copy(),
+                    owners[own].copy(),
+                )
+
+    def _in_numpy(self, number: int) -> Flooded:
+        (table, starts, links, legs, seeds), seen = self._given, self._scratch[0, 0]
+        gaps, owners = np.ones(len(table), np.float32), np.zeros(len(table), np.int32)
+        for leg in range(*self.firsts[number : number + 2]):
+            start, step, normal, (inverse, scale) = np.split(legs[leg], (3, 6, 9))
+            front = seeds[2 * leg : 2 * leg + 2]
+            while len(front):
+                seen[front], apart = leg, table[front, :3] - start
+                apart -= ((apart @ step) * inverse).clip(0, 1)[:, None] * step
+                gap, away = dot(apart, apart) * scale, np.linalg.norm(apart, axis=1)
+                is_behind = apart @ normal < -np.maximum(away / 3, DEEPEST_STEP)
+                is_behind &= dot(apart, table[front, 3:]) < -0.3 * away
+                inside = (gap < 1) & (table[front, 3:] @ normal > OPPOSED) & ~is_behind
+                front, gap = front[inside], gap[inside]
+                owners[front[gap < gaps[front]]] = leg
+                gaps[front] = np.minimum(gaps[front], gap)
+                beside = expand_runs(starts[front], starts[front + 1] - starts[front])[1]
+                front = np.unique(links[beside])
+                front = front[seen[front] != leg]
+        rows = np.flatnonzero(gaps < 1)
+        return rows, gaps[rows], owners[rows]
+
+
+def _nearest_cells(sites: Sites, points: np.ndarray, normals: np.ndarray) -> np.ndarray:
+    """On the same side."""
+    near = sites.tree.query(points)[1]
+    rows = np.flatnonzero(dot(sites.normals[near], normals) < 0.5)
+    more = sites.tree.query(points[rows], 16)[1]
+    chosen = (dot(sites.normals[more], normals[rows, None]) > 0.5).argmax(axis=1)
+    near[rows] = more[np.arange(len(rows)), chosen]
+    return np.asarray(near, np.int32)
