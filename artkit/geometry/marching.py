@@ -126,15 +126,16 @@ def march_band(nodes: np.ndarray, values: np.ndarray, shape: tuple[int, ...]) ->
     """The closed surface round the positive `values`, in units of the grid. `nodes` are sorted
     places in the flat grid, two or more from its sides. A node that is not given is outside."""
     steps, solid = _corner_steps(shape), nodes[values > 0]
-    cubes = solid
-    cases: np.ndarray = np.ones(len(solid), np.uint8)
+    cubes = solid << 8 | 1  # Each ends in its case.
     for axis in range(3):  # A cube's corners are those of two squares, and theirs of two edges.
-        merged = np.concatenate([cubes, cubes - steps[1 << axis]])
-        order = np.argsort(merged, kind="stable")
-        starts = np.flatnonzero(np.diff(merged[order], prepend=-1))
-        bits = np.concatenate([cases, cases << (1 << axis)])[order]
-        cubes, cases = merged[order[starts]], np.add.reduceat(bits, starts) if len(bits) else bits
-    cubes, cases = cubes[cases != 255], cases[cases != 255].astype(np.uint8)
+        before = cubes + (cubes & 255) * ((1 << (1 << axis)) - 1) - (steps[1 << axis] << 8)
+        cubes = np.concatenate([cubes, before])
+        cubes.sort(kind="stable")
+        again = np.append(False, cubes[1:] ^ cubes[:-1] < 256)[: len(cubes)]
+        cubes[:-1] |= cubes[1:] * again[1:]
+        cubes = cubes.compress(~again)
+    cubes = cubes.compress(cubes & 255 != 255)
+    cubes, cases = cubes >> 8, cubes.astype(np.uint8)
     lows, axes, faces = _march(cubes, cases, shape)
 
     outside, vertices = -np.abs(values).max(initial=1), np.empty((len(lows), 3))

@@ -22,16 +22,17 @@ def merged(mesh: Mesh, short: np.ndarray, weights: np.ndarray) -> Mesh:
     points = np.concatenate([mesh.vertices, means])
 
     # Only a disc can shrink to a point: it has one more corner and face than it has edges.
-    a, b, c = groups.take(mesh.faces.T)
-    sizes = np.bincount(groups)
-    edges = sum(np.bincount(p[p == q], minlength=len(sizes)) for p, q in ((a, b), (b, c), (c, a)))
-    inner = np.bincount(a[(a == b) & (b == c)], minlength=len(sizes))
+    corners, sizes = mesh.faces.T.astype(np.intp, order="C"), np.bincount(groups)
+    a, b, c = groups.take(corners)
+    within = np.concatenate([p.compress(p == q) for p, q in ((a, b), (b, c), (c, a))])
+    edges = np.bincount(within, minlength=len(sizes))
+    inner = np.bincount(a.compress((a == b) & (b == c)), minlength=len(sizes))
     joins = (sizes > 1) & (sizes - edges // 2 + inner == 1)
     numbers = np.where(joins[groups], count + groups, np.arange(count, dtype=np.int32))
 
     changed, columns = joins[groups], np.ascontiguousarray(points[:, :3].T)
     while changed.any():
-        first, second, third = changed.take(mesh.faces.T)
+        first, second, third = changed.take(corners)
         spoiled = _spoiled(mesh, np.flatnonzero(first | second | third), columns, numbers)
         undone = np.zeros(len(sizes), bool)
         undone[spoiled[spoiled >= count] - count] = True

@@ -201,12 +201,22 @@ class Mesh:
 
     def select(self, which: np.ndarray | slice = slice(None)) -> "Mesh":
         """Some of the faces, and only the vertices that they use."""
-        faces = self.faces[which]
-        used = np.zeros(len(self.vertices), bool)
+        if isinstance(which, np.ndarray) and which.dtype == bool:
+            which = np.flatnonzero(which)  # Far quicker than a mask of rows.
+        faces = self.faces[which] if isinstance(which, slice) else self.faces.take(which, axis=0)
+        faces, used = faces.astype(np.intp, order="C"), np.zeros(len(self.vertices), bool)
         used[faces] = True
         return Mesh(
             self.vertices.compress(used, 0), (np.cumsum(used, dtype=np.int32) - 1).take(faces)
         )
+
+    def select_shells(self, kept: np.ndarray) -> "Mesh":
+        """Those that are marked."""
+        if kept.all():
+            return self
+        mesh = self.select(kept[self.face_shells])
+        vars(mesh)["shells"] = (np.cumsum(kept) - 1)[self.shells[kept[self.shells]]]
+        return mesh
 
 
 def encloses(mesh: Mesh, point: np.ndarray) -> bool:

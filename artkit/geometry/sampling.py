@@ -24,6 +24,10 @@ class Spots:
             np.einsum("ij,ijk->ik", self.weights, at_corners.take(self.faces, axis=0))
         )
 
+    def places_on(self, mesh: Mesh) -> np.ndarray:
+        corners = mesh.vertices.take(mesh.faces.take(self.faces, axis=0), axis=0)
+        return np.asarray(np.einsum("ij,ijk->ik", self.weights, corners))
+
 
 def spots_of(mesh: Mesh, faces: np.ndarray, points: np.ndarray) -> Spots:
     corners = mesh.vertices[mesh.faces[faces]] - points[:, None]

@@ -147,8 +147,8 @@ class Sites:
         is_sound = sound is mesh
         if not is_sound or curved:
             mesh = sound
-            places = self.spots.mixed(mesh.vertices[mesh.faces])
-            normals = mesh.normals[self.spots.faces]
+            places = self.spots.places_on(mesh)
+            normals = mesh.normals.take(self.spots.faces, axis=0)
         shares = eased(clear / self.fade)
         return Cells(
             mesh, pitch, places, normals, self.areas, self.features, clear, shares, self, is_sound
@@ -183,7 +183,7 @@ def _cells_of(recipe: SurfaceRecipe, finest: float, name: str) -> Cells:
     curved = rounding(own.mesh, recipe.solid.crease, edge) if recipe.solid.crease else None
     mesh = curved.mesh if curved else own.mesh
     spots, areas = lattice_spots(mesh, pitch)
-    places = spots.mixed(mesh.vertices[mesh.faces])
+    places = spots.places_on(mesh)
     if not in_use.all():
         rows = in_use[own.shells_at(places)]
         spots, areas, places = (
@@ -191,7 +191,8 @@ def _cells_of(recipe: SurfaceRecipe, finest: float, name: str) -> Cells:
             areas[rows],
             places[rows],
         )
-    normals, features = mesh.normals[spots.faces], ramp_at(recipe.feature, places, mesh.bounds)
+    normals = mesh.normals.take(spots.faces, axis=0)
+    features = ramp_at(recipe.feature, places, mesh.bounds)
 
     plain = _plain(recipe.plain, own.solid, places, normals, features, pitch)
     plain |= mesh.shell_volumes[mesh.face_shells[spots.faces]] < 0  # No one sees into a cavity.

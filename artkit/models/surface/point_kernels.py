@@ -46,6 +46,7 @@ def _blend(
 def _send(
     blocks: Eights, inner: Eights, ring: Eights, senders: Array, flips: Array, amounts: Array,
     which: Array, runs: Array, lines: int, first: int, last: int, workers: int,
+    is_round: int,
 ):  # fmt: skip
     # Each worker writes only to its own stretch of the blocks, so they never race.
     ti.loop_config(block_dim=1)
@@ -66,12 +67,16 @@ def _send(
                             blocks[(first + block) * 14 + n] for n in range(14)
                         ]
                         dx, dy, dz = px - x, py - y, pz - z
-                        along = dx * tx + dy * ty + dz * tz
-                        along, whole = along * along, dx * dx + dy * dy + dz * dz
+                        whole = dx * dx + dy * dy + dz * dz
+                        within, around = whole * b1, whole * b2
+                        if not is_round:
+                            along = dx * tx + dy * ty + dz * tz
+                            along = along * along
+                            within, around = along * a1 + within, along * a2 + around
                         facing = u * nx + v * ny + w * nz > ti.f32(OPPOSED)
                         sent = ti.cast(facing, ti.i32) * amounts[flip]
-                        near = ti.cast((along * a1 + whole * b1) * scale <= 1, ti.i32) * sent
-                        far = ti.cast((along * a2 + whole * b2) * scale <= 1, ti.i32)
+                        near = ti.cast(within * scale <= 1, ti.i32) * sent
+                        far = ti.cast(around * scale <= 1, ti.i32)
                         inner[first + block] = inner[first + block] + near
                         ring[first + block] = ring[first + block] + far * (sent - near)
                     done = ti.max(done, stop)
@@ -86,8 +91,8 @@ def blend(*arguments: Any) -> None:
     )  # fmt: skip
 
 
-def send(arrays: tuple[np.ndarray, ...], first: int, last: int) -> None:
-    """To the blocks from `first` to `last`."""
+def send(arrays: tuple[np.ndarray, ...], first: int, last: int, is_round: bool) -> None:
+    """To the blocks from `first` to `last`. It is quicker if every ellipse `is_round`."""
     runtime.start("cpu")
     shaped = [n.reshape(-1, LANES) for n in arrays[:3]] + [n.reshape(-1) for n in arrays[3:]]
-    _send(*shaped, arrays[-1].shape[1], first, last, 4 * threads())
+    _send(*shaped, arrays[-1].shape[1], first, last, 4 * threads(), is_round)

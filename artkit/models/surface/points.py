@@ -38,9 +38,8 @@ class Points:
         self.table = _table(places, normals).take(self.order, axis=0)
 
     def _keys(self, places: np.ndarray) -> np.ndarray:
-        x, y, z = np.floor(places.T * (self._split / self.reach)).astype(np.int64) + 2 ** (
-            _BITS - 1
-        )
+        scaled = np.multiply(places.T, self._split / self.reach, order="C")
+        x, y, z = np.floor(scaled, out=scaled).astype(np.int64) + 2 ** (_BITS - 1)
         return np.asarray((z << _BITS | y) << _BITS | x)
 
     def runs_near(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -159,7 +158,10 @@ def in_blocks(table: np.ndarray) -> np.ndarray:
 
 
 def _table(places: np.ndarray, normals: np.ndarray) -> np.ndarray:
-    return np.concatenate([places, normals], axis=1, dtype=np.float32)
+    table = np.empty((len(places), 2), "V12")  # NumPy is slow to copy short rows.
+    for half, rows in enumerate((places, normals)):
+        table[:, half] = np.ascontiguousarray(rows, np.float32).view("V12")[:, 0]
+    return table.view(np.float32)
 
 
 def near_pairs(

@@ -57,6 +57,7 @@ class RingSums:
         self._table[self.slots] = np.array(columns, np.float32).T
         self._senders = self._table[:, :6].copy()
         self._blocks = in_blocks(self._table)
+        self._is_round = bool((stretch == 1).all())
         self._weights = self.laid(weights.astype(np.int32))
         self.sums = aligned((2, self.count), np.int32)
 
@@ -78,7 +79,7 @@ class RingSums:
             arrays = (self._blocks, *self.sums, self._senders, flips, amounts)
             last = -(-(group.first + len(group.points.order)) // LANES)
             with KERNEL_LOCK:
-                send((*arrays, group.which, group.runs), group.first // LANES, last)
+                send((*arrays, group.which, group.runs), group.first // LANES, last, self._is_round)
 
     def _add_in_numpy(self, group: _Group, flips: np.ndarray, amounts: np.ndarray) -> None:
         pairs = near_pairs(self._senders[flips], group.points.table, group.runs, group.which[flips])

@@ -126,6 +126,10 @@ def _tidy(value: Any, home: Home, path: tuple[str, ...], depth: int = 0) -> Any:
     """Respell keys, unfold dotted ones, and mark the names of files and of other recipes."""
     if depth > DEEPEST:
         raise ArtkitError(f"{path[0]}: its brackets nest too deeply. Flatten them.")
+    if isinstance(value, list | tuple):
+        if depth < DEEPEST and NUMBERS.issuperset(map(type, value)):
+            return list(value)
+        return [_tidy(item, home, path, depth + 1) for item in value]
     if isinstance(value, Recipe):
         return plain(value)
     if isinstance(value, Table):
@@ -142,10 +146,6 @@ def _tidy(value: Any, home: Home, path: tuple[str, ...], depth: int = 0) -> Any:
                 item = table[name] | item if isinstance(item, dict) else item
             table[name] = merge(table, {name: item})[name] if name in table else item
         return table
-    if isinstance(value, list | tuple):
-        if depth < DEEPEST and NUMBERS.issuperset(map(type, value)):
-            return list(value)
-        return [_tidy(item, home, path, depth + 1) for item in value]
     if not isinstance(value, np.ndarray | str | os.PathLike):
         return value
     key, (files, maps, recipes) = path[-1], keys_that_load()

@@ -51,7 +51,7 @@ def _path(value: Any) -> tuple[tuple[float, ...], ...]:
     is_table = points.dtype.kind in "iuf" and points.ndim == 2 and points.shape[1] in (3, 4)
     if not is_table or not (np.abs(points) < 1e12).all():
         raise ValueError(f"{show(value)} does not fit. Give points, as [[10, 0, 20], [30, 0, 25]].")
-    if not ((points[:, 3:] > 0) & (points[:, 3:] <= 1)).all():
+    if points.shape[1] == 4 and not ((points[:, 3] > 0) & (points[:, 3] <= 1)).all():
         raise ValueError("a fourth number is a share of the radius. Give one above 0, up to 1.")
     return tuple(map(tuple, points.astype(float).tolist()))
 
@@ -120,7 +120,7 @@ class Mark(Table):
         pairs = [("text", "image"), ("path", "face"), ("path", "facing"), ("path", "level")]
         pairs += [("face", "radius"), ("path", "bend"), ("image", "font"), ("text", "by")]
         for pair in pairs + [("plain", key) for key in (*_SETS, "cells") if self.plain]:
-            if len(self._given(*pair)) == 2:
+            if getattr(self, pair[0]) is not None and self._given(pair[1]):
                 raise ValueError(f"it has both {pair[0]} and {pair[1]}. Remove one.")
         if self.is_stamp:
             if wrong := self._given(*_SETS, "face", "bend", "radius"):

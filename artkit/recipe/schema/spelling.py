@@ -1,6 +1,7 @@
 """Other ways to spell a key or a word, and the way that artkit spells it."""
 
 import re
+from functools import lru_cache
 
 _KEYS = {
     "neighbourhood": "neighborhood",
@@ -94,6 +95,7 @@ def _plain(word: str) -> str:
     return re.sub(r"[\s_-]+", "_", word.strip().lower())
 
 
+@lru_cache(maxsize=256)
 def key_spelling(key: str) -> str:
     return _KEYS.get(_plain(key), _plain(key))
 

@@ -51,9 +51,10 @@ class Table(BaseModel):
             raise ValueError(
                 f"{show(data)} is not a table. Its keys: {', '.join(cls.key_names())}."
             )
+        known = cls.key_names()
         for key in data:
-            if key not in cls.key_names():
-                raise UnknownKey(key, cls.key_names())
+            if key not in known:
+                raise UnknownKey(key, known)
         return cls.prepare({key: value for key, value in data.items() if value is not None})
 
     @classmethod

@@ -46,7 +46,7 @@ class Samples:
         spots, areas = lattice_spots(mesh, self.pitch)
         outer = mesh.shell_volumes[self._face_bodies[spots.faces]] > 0
         faces = spots.faces[outer]
-        self.places, self.areas = spots.mixed(mesh.vertices[mesh.faces])[outer], areas[outer]
+        self.places, self.areas = spots.places_on(mesh)[outer], areas[outer]
         self.normals, self.bodies = self.face_normals[faces], self._face_bodies[faces]
         self._ahead = 0.0, self.cast(self.places[:0], self.normals[:0])
 

@@ -101,4 +101,4 @@ def _without(mesh: Mesh, shells: np.ndarray) -> Mesh:
                 if encloses(mesh.select(groups[outer]), spots[inner]):
                     gone[inner] = shells[outer]
                     break
-    return mesh.select(~gone[face_shells])
+    return mesh.select_shells(~gone)

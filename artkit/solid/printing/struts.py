@@ -108,7 +108,7 @@ def tie_islands(
         if (volumes < 0).sum() > (before < 0).sum():
             specks |= (volumes < 0) & (volumes > -(radius**3))
         if specks.any():
-            mesh, solid = mesh.select(~specks[mesh.face_shells]), None
+            mesh, solid = mesh.select_shells(~specks), None
     return mesh, struts_note(0, first, plan.struts)
 
 

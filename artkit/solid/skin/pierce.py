@@ -58,7 +58,7 @@ def pierce(work: Work) -> Draft:
 
 
 def _of(mesh: Mesh, own: OwnObject, in_use: bool) -> Mesh:
-    return mesh.select((own.in_use[own.shells_of(mesh)] == in_use)[mesh.face_shells])
+    return mesh.select_shells(own.in_use[own.shells_of(mesh)] == in_use)
 
 
 def _thickness(work: Work, most: float) -> np.ndarray:
@@ -119,10 +119,10 @@ def _in_one_piece(mesh: Mesh, own: OwnObject) -> tuple[Mesh, tuple[str, ...]]:
         cavities = (
             (volumes < 0) & came[own.shells_at(points)] & (own.near.closest(points)[0] < 0.02)
         )
-        whole = mesh.select(kept[mesh.face_shells])
+        whole = mesh.select_shells(kept)
         for shell in np.flatnonzero(cavities):
             kept[shell] = encloses(whole, points[shell])
         if lost := int(came.sum() - (kept & cavities).sum()):
             what = counted(lost, "sealed cavity is", "sealed cavities are")
             notes += (f"{what} now part of the hollow.",)
-    return mesh.select(kept[mesh.face_shells]), notes
+    return mesh.select_shells(kept), notes

@@ -153,4 +153,4 @@ class Work:
                 ratios = mesh.shell_volumes[shell] / plain.shell_volumes[small]
                 in_place = np.abs(came - boxes[shell]).max(axis=1) < self.plan.depth + _SLACK
                 kept[shell] = (in_place & (ratios > 0.4)).any()
-        return mesh if kept.all() else mesh.select(kept[mesh.face_shells])
+        return mesh.select_shells(kept)

@@ -64,7 +64,7 @@ def lay_marks(recipe: SurfaceRecipe, cells: Cells, flow: np.ndarray) -> Marks:
             touch = touches.of(number)
             is_laid, rows = len(touch.rows) > 0, touch.rows
             _stroke(marks, mark, touch, own)
-            if is_laid and mark.plain is None and cells.clear.take(rows).max() <= 0:
+            if is_laid and mark.plain is None and _is_all_plain(cells, rows):
                 unseen.append(number + 1)
             if mark.stretch or _erases(mark):
                 turn = 1 if touch.ways is None else dot(touch.ways, frames.take(rows, axis=0)) ** 2
@@ -82,21 +82,25 @@ def lay_marks(recipe: SurfaceRecipe, cells: Cells, flow: np.ndarray) -> Marks:
     return marks
 
 
+def _is_all_plain(cells: Cells, rows: np.ndarray) -> bool:
+    return bool(cells.clear[rows[0]] <= 0 and cells.clear.take(rows).max() <= 0)
+
+
 def _erases(mark: Mark) -> bool:
     return mark.plain is False and not (mark.balance or mark.feature or mark.stretch)
 
 
 def _stroke(marks: Marks, mark: Mark, touch: Touch, own: tuple[np.ndarray, ...]) -> None:
-    rows, covered = touch.rows, touch.rows[touch.shares > 0.5]
+    rows, covered = touch.rows, touch.rows.compress(touch.shares > 0.5)
     erases = _erases(mark)
     marks.plain[covered], marks.touched[covered] = bool(mark.plain), not erases
-    wanted = mark.balance, mark.feature, mark.stretch
+    wanted, left = (mark.balance, mark.feature, mark.stretch), (1 - touch.shares).astype(float)
     for values, usual, value in zip(
         (marks.balance, marks.features, marks.stretch), own, wanted, strict=True
     ):
         if value or erases:
             old, new = values.take(rows), value or usual.take(rows)
-            values[rows] = new + (1 - touch.shares) * (old - new)
+            values[rows] = new + left * (old - new)
     if marks.stamps and (mark.plain or erases):
         marks.held[covered] = 0
         hidden = np.zeros(len(marks.held), bool)

@@ -1,27 +1,30 @@
 """Spread each leg of a stroke from cell to cell, as far as it reaches."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from artkit.compute.devices import KERNEL_LOCK, can_compile
 from artkit.geometry.mesh import dot, expand_runs, unit
 from artkit.geometry.sampling import OPPOSED
 from artkit.machine import threads
+from artkit.models.fields import eased
 from artkit.models.surface.cells import Sites
 from artkit.models.surface.marks.paths import DEEPEST_STEP, Legs
 
 _AHEAD = 128  # Marks that one call of the kernel may flood.
 _SPARE = 2**17  # Cells that a worker can list, beyond those of the largest stroke there could be.
 _MOST_WORKERS = 4
-# The cells that a stroke covers; the square of each one's distance from the nearest leg, as a share
-# of its reach; and that leg.
-Flooded = tuple[np.ndarray, np.ndarray, np.ndarray]
+_SOFT = 0.2  # The edge reaches so many radii to either side.
+Flooded = tuple[np.ndarray, ...]  # Some cells, how fully each is covered, and by which leg.
 
 
 class Flooding:
     """Each mark may be asked for once. Workers take every so many of them, by `_turns`."""
 
-    def __init__(self, sites: Sites, legs: Legs, reaches: np.ndarray, marks: int) -> None:
+    def __init__(self, sites: Sites, legs: Legs, marks: int) -> None:
         steps = legs.ends[:, 1] - legs.ends[:, 0]
+        reaches = (1 + _SOFT) * np.maximum(legs.radii, sites.pitch)
         columns = [legs.ends[:, 0], steps, unit(legs.normals.sum(axis=1))]
         columns += [1 / np.maximum(dot(steps, steps), 1e-12), reaches**-2]
         self.firsts = np.searchsorted(legs.strokes, np.arange(marks + 1)).astype(np.int32)
@@ -52,15 +55,13 @@ class Flooding:
         arrays = (*self._given, self.firsts, *self._scratch, *self._lists, self._ends, self._turns)
         with KERNEL_LOCK:
             flood(arrays, last)
-        rows, gaps, owners = (each.ravel() for each in self._lists)
         for first, stop in zip(before, self._turns, strict=True):
-            for number in range(first, stop, workers):
-                own = slice(self._ends[number], self._ends[number + workers])
-                self._ready[number] = (
-                    rows[own].astype(np.intp),
-                    gaps[own].copy(),
-                    owners[own].copy(),
-                )
+            ends = self._ends[first : stop + 1 : workers]
+            rows, gaps, owners = (each.ravel()[ends[0] : ends[-1]] for each in self._lists)
+            lists = rows.astype(np.intp), _shares(gaps), owners.copy()
+            spans = pairwise((ends - ends[0]).tolist())
+            for number, (start, end) in zip(range(first, stop, workers), spans, strict=True):
+                self._ready[number] = tuple(each[start:end] for each in lists)
 
     def _in_numpy(self, number: int) -> Flooded:
         (table, starts, links, legs, seeds), seen = self._given, self._scratch[0, 0]
@@ -82,12 +83,17 @@ class Flooding:
                 front = np.unique(links[beside])
                 front = front[seen[front] != leg]
         rows = np.flatnonzero(gaps < 1)
-        return rows, gaps[rows], owners[rows]
+        return rows, _shares(gaps[rows]), owners[rows]
+
+
+def _shares(gaps: np.ndarray) -> np.ndarray:
+    """From the squares of distances, in reaches."""
+    return eased((1 - np.sqrt(gaps)) * np.float32((1 + _SOFT) / (2 * _SOFT)))
 
 
 def _nearest_cells(sites: Sites, points: np.ndarray, normals: np.ndarray) -> np.ndarray:
     """On the same side."""
-    near = sites.tree.query(points)[1]
+    near = sites.tree.query(points, workers=threads())[1]
     rows = np.flatnonzero(dot(sites.normals[near], normals) < 0.5)
     more = sites.tree.query(points[rows], 16)[1]
     chosen = (dot(sites.normals[more], normals[rows, None]) > 0.5).argmax(axis=1)

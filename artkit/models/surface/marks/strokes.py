@@ -7,14 +7,13 @@ import numpy as np
 
 from artkit.errors import ArtkitError
 from artkit.geometry.mesh import Mesh, components, dot, unit
-from artkit.models.fields import eased
+from artkit.machine import together
 from artkit.models.surface.cells import Sites
 from artkit.models.surface.marks.flooding import Flooding
 from artkit.models.surface.marks.paths import legs_of
 from artkit.recipe.schema.marks import Mark
 
 RADIUS, BEND = 5.0, 30.0
-_SOFT = 0.2  # The edge reaches so many radii to either side.
 _MOST_VISITS = 3e9  # Of cells: about a minute.
 _MOST_LEGS = 5e6
 
@@ -41,9 +40,11 @@ class Touches:
         radii = np.repeat([marks[n].radius or RADIUS for n in numbers], counts) * given[:, 3]
         points, strokes = sites.own.to_here(given[:, :3]), np.repeat(numbers, counts)
         _check_work(points, radii, strokes, sites)
-        legs = legs_of(sites.own.mesh, points, radii, strokes, sites.pitch)
-        reaches = (1 + _SOFT) * np.maximum(legs.radii, sites.pitch)
-        self._flooding = Flooding(sites, legs, reaches, len(marks))
+        legs, _ = together(
+            lambda: legs_of(sites.own.mesh, points, radii, strokes, sites.pitch),
+            lambda: sites.links,
+        )
+        self._flooding = Flooding(sites, legs, len(marks))
         self._ways = unit(legs.ends[:, 1] - legs.ends[:, 0]).astype(np.float32)
 
     def of(self, number: int) -> Touch:
@@ -53,9 +54,8 @@ class Touches:
             return _filled(
                 self._sites, mark.face, BEND if mark.bend is None else mark.bend, self._groups
             )
-        rows, gaps, owners = self._flooding.of(number)
+        rows, shares, owners = self._flooding.of(number)
         first, last = self._flooding.firsts[number : number + 2]
-        shares = eased((1 - np.sqrt(gaps)) * np.float32((1 + _SOFT) / (2 * _SOFT)))
         has_ways = mark.stretch and self._ways[first:last].any()
         return Touch(rows, shares, self._ways.take(owners, axis=0) if has_ways else None)
 
