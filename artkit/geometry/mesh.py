@@ -12,10 +12,10 @@ from artkit.machine import in_pieces
 def components(count: int, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
     """A label for each of `count` nodes, shared by those that the links join. Labels rise with
     their first nodes."""
-    from scipy.sparse import coo_array, csgraph
+    from artkit.geometry.scipy_parts import connected_components, coo_array
 
     links = coo_array((np.ones(len(tails), bool), (tails, heads)), (count, count))
-    return np.asarray(csgraph.connected_components(links, directed=False)[1])
+    return np.asarray(connected_components(links, directed=False)[1])
 
 
 def dot(one: np.ndarray, other: np.ndarray) -> np.ndarray:
@@ -97,13 +97,13 @@ class Mesh:
     @cached_property
     def shells(self) -> np.ndarray:
         """For each vertex, the number of the connected surface that it lies on."""
-        from scipy.sparse import csgraph, csr_array
+        from artkit.geometry.scipy_parts import connected_components, csr_array
 
         # Each face is a node after the vertices, so that its links need no sorting.
         count, corners = len(self.vertices), self.faces.ravel().astype(np.int32)
         starts = np.pad(np.arange(0, len(corners) + 1, 3, dtype=np.int32), (count, 0))
         links = csr_array((np.ones(len(corners)), corners, starts), (len(starts) - 1,) * 2)
-        return np.array(csgraph.connected_components(links, directed=False)[1][:count])
+        return np.array(connected_components(links, directed=False)[1][:count])
 
     @property
     def face_shells(self) -> np.ndarray:

@@ -8,8 +8,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from manifold3d import Manifold
-from scipy.sparse import csr_array
-from scipy.spatial import KDTree
 
 from artkit.errors import ArtkitError, figure
 from artkit.geometry.booleans import to_manifold
@@ -18,6 +16,7 @@ from artkit.geometry.mesh import Mesh
 from artkit.geometry.nearness import crossing_pairs
 from artkit.geometry.rounding import Rounding, rounding
 from artkit.geometry.sampling import OPPOSED, Spots, lattice_spots
+from artkit.geometry.scipy_parts import KDTree, csr_array
 from artkit.geometry.sheets import unproven_faces
 from artkit.machine import free_memory
 from artkit.models.fields import eased

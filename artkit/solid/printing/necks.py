@@ -9,9 +9,9 @@ import heapq
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import sparse
 
 from artkit.geometry.mesh import Mesh, components
+from artkit.geometry.scipy_parts import csr_array
 from artkit.solid.printing.lattice import Lattice
 from artkit.solid.printing.slicing import Runs
 
@@ -79,7 +79,7 @@ def _cores(lattice: Lattice, cracks: np.ndarray) -> tuple[Runs, np.ndarray, np.n
 def _shares(mesh: Mesh, cores: np.ndarray) -> np.ndarray:
     """For each vertex, its part: the core under a face of it, or else the nearest along the
     surface. `cores` has the core under each face, or -1."""
-    from scipy.sparse.csgraph import dijkstra
+    from artkit.geometry.scipy_parts import dijkstra
 
     count, found = len(mesh.vertices), cores >= 0
     owners = np.full(count, -1)
@@ -90,7 +90,7 @@ def _shares(mesh: Mesh, cores: np.ndarray) -> np.ndarray:
     open_ = owners[heads] < 0
     steps = mesh.vertices.take(tails[open_], axis=0) - mesh.vertices.take(heads[open_], axis=0)
     lengths = np.sqrt(np.einsum("ij,ij->i", steps, steps))
-    ways = sparse.csr_array((lengths + 1e-12, (tails[open_], heads[open_])), (count, count))
+    ways = csr_array((lengths + 1e-12, (tails[open_], heads[open_])), (count, count))
     shore = np.flatnonzero((np.diff(ways.indptr) > 0) & (owners >= 0))
     if shore.size:
         nearest = dijkstra(ways, indices=shore, min_only=True, return_predecessors=True)[2]

@@ -17,7 +17,7 @@ from artkit.solid.printing.islands import find_islands
 from artkit.solid.printing.processes import PROCESSES
 
 if TYPE_CHECKING:
-    from scipy.spatial import KDTree
+    from artkit.geometry.scipy_parts import KDTree
 
 Images = Callable[[np.ndarray], np.ndarray]
 
@@ -67,7 +67,7 @@ def tie_islands(
     """Each strut swells toward both ends, as the pattern's own branches do. Struts stay `within` a
     solid, if one is given, and an island that would need one outside it goes without, unless it
     `has_room` there."""
-    from scipy.spatial import KDTree
+    from artkit.geometry.scipy_parts import KDTree
 
     layer, radius, first = PROCESSES[plan.process].layer, plan.struts / 2, 0
     solid: Manifold | None = None

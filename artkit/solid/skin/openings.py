@@ -1,11 +1,9 @@
 """Turn a pattern into openings that leave a strong shell."""
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components, dijkstra
-from scipy.spatial import KDTree
 
 from artkit.geometry.sampling import OPPOSED
+from artkit.geometry.scipy_parts import KDTree, connected_components, csr_array, dijkstra
 from artkit.models.surface.cells import Cells
 from artkit.models.surface.points import Points
 
@@ -25,7 +23,7 @@ def bridged(cells: Cells, holes: np.ndarray) -> np.ndarray:
     facing = np.einsum("ij,ij->i", normals[one], normals[other]) > OPPOSED
     one, other = one[facing], other[facing]
     lengths = np.linalg.norm(places[one] - places[other], axis=1) + 1e-9
-    graph = sparse.csr_array((lengths, (one, other)), (len(rows),) * 2)
+    graph = csr_array((lengths, (one, other)), (len(rows),) * 2)
     labels = connected_components(graph, directed=False)[1]
 
     seeds, free = [], np.ones(len(rows), bool)

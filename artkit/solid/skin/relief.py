@@ -6,11 +6,11 @@ from typing import TypeVar
 
 import numpy as np
 from manifold3d import Manifold
-from scipy.spatial import KDTree
 
 from artkit.errors import ArtkitError, figure
 from artkit.geometry.booleans import from_manifold, to_manifold
 from artkit.geometry.mesh import Mesh
+from artkit.geometry.scipy_parts import KDTree
 from artkit.models.fields import eased
 from artkit.models.surface.cells import is_foot
 from artkit.solid.draft import Draft

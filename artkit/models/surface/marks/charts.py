@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import shapely
 from scipy import ndimage
-from scipy.spatial import KDTree
 
 from artkit.geometry.mesh import Mesh, dot, unit
 from artkit.geometry.nearness import Nearness
+from artkit.geometry.scipy_parts import KDTree
 
 _MOST_STRETCH = 0.04  # That is taken on to keep a line level on a cone.
 _SHARPEST = np.cos(np.radians(70))  # Within `_CORNER` millimeters. The sheet ends at such a bend.

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from artkit.geometry.mesh import Mesh, dot, unit
 from artkit.geometry.nearness import Nearness
+from artkit.geometry.scipy_parts import KDTree
 from artkit.models.surface.cells import Cells
 from artkit.models.surface.marks.art import art_of
 from artkit.models.surface.marks.charts import Chart, chart_of
