@@ -186,7 +186,7 @@ class FaceTree:
         bb, cc, bc = (b * b).sum(axis=0), (c * c).sum(axis=0), (b * c).sum(axis=0)
         inverses = 1 / np.maximum([bb, cc, bb + cc - 2 * bc], 1e-20)
         # For rays, faces overlap a little, so that none slips between two.
-        margins = 0.5 * slack * np.linalg.norm([*duals, duals[0] + duals[1]], axis=1)
+        margins = 0.5 * slack * np.sqrt([(n * n).sum(axis=0) for n in (*duals, np.add(*duals))])
         columns = np.concatenate([a, b, c, *duals, inverses, margins], dtype=np.float32)
         self._leaves = aligned_copy(_in_lanes(columns)).reshape(-1, _LANES)
 

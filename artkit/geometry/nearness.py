@@ -71,6 +71,10 @@ class Nearness:
 
         return FaceTree(Mesh(self._vertices, self._faces))
 
+    def prepare(self) -> None:
+        """Build now what `nearly_closest` and `first_hits` will need."""
+        _ = self._quick if can_compile() else self._tree
+
     def nearly_closest(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """`closest` in 32 bits, which is several times as quick where kernels run."""
         return self._quick.closest(points) if can_compile() else self.closest(points)

@@ -11,6 +11,7 @@ from artkit.geometry.sampling import Spots, spots_of
 from artkit.geometry.sheets import doubtful_faces, unproven_faces
 
 _UNSEEN = 0.02  # Millimeters.
+_FEW = 0.02  # Of the surface.
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,7 @@ class Rounding:
 
 def rounding(mesh: Mesh, crease: float, edge: float) -> Rounding | None:
     """Edges that bend by over `crease` degrees stay sharp. None if no facet would show."""
-    if np.median(mesh.sizes) < (edge / 3) ** 2:
+    if np.median(mesh.sizes) < (edge / 3) ** 2 or _is_plainly_smooth(mesh, crease):
         return None
     # Large faces count for more in these, so a flat side stays flat beside a rounded edge.
     apart = mesh.creased(crease)[0]
@@ -56,8 +57,22 @@ def rounding(mesh: Mesh, crease: float, edge: float) -> Rounding | None:
         return np.asarray(found / np.sqrt(1 + (lengths / (2 * edge)) ** 2))
 
     middles = Spots(np.arange(len(corners)), np.full((len(corners), 3), 1 / 3))
-    if mesh.sizes[np.linalg.norm(moves(middles), axis=1) > _UNSEEN].sum() < 0.02 * mesh.sizes.sum():
+    if mesh.sizes[np.linalg.norm(moves(middles), axis=1) > _UNSEEN].sum() < _FEW * mesh.sizes.sum():
         return None
     fine = from_manifold(to_manifold(mesh).refine_to_length(edge))
     spots = spots_of(mesh, Nearness.of(mesh).closest(fine.vertices)[1], fine.vertices)
     return Rounding(fine, spots.mixed(normals), moves(spots))
+
+
+def _is_plainly_smooth(mesh: Mesh, crease: float) -> bool:
+    """A quick sign that `rounding` would find too few facets. No edge can be sharp at a vertex
+    whose normal is within half the crease of each face's, and elsewhere every facet counts."""
+    corners = mesh.faces.T.astype(np.intp, order="C")
+    places, ways = (n.T.take(corners, axis=1) for n in (mesh.vertices, mesh.vertex_normals()))
+    rises = np.einsum("kjn,kjn->jn", places - places.mean(axis=1, keepdims=True), ways)
+    cosines = np.einsum("kn,kjn->jn", np.ascontiguousarray(mesh.normals.T), ways)
+    is_rough = np.zeros(len(mesh.vertices), bool)
+    is_rough[corners[cosines < np.cos(np.radians(crease / 2)) + 1e-4]] = True
+    might_show = np.linalg.norm(np.einsum("jn,kjn->kn", rises, ways), axis=0) / 6 > 0.999 * _UNSEEN
+    might_show |= is_rough.take(corners).any(axis=0)
+    return bool(mesh.sizes[might_show].sum() < 0.999 * _FEW * mesh.sizes.sum())

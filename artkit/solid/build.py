@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -95,8 +96,8 @@ def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
     shift = np.array([0, 0, -min(part.bounds[0, 2] for part in parts)])
     if draft.own and draft.own.corner is not None:
         shift = draft.own.corner + shift * bool(solid.base)
-    parts = [snapped(part.moved(shift=shift), closed) for part in parts]
-    parts = [uncrossed(part) for part in parts] if growth.surface else parts
+    finished = uncrossed if growth.surface else partial(snapped, closed=closed)
+    parts = [finished(part.moved(shift=shift)) for part in parts]
     faces = sum(len(part.faces) for part in parts)
     if not closed:
         return Built(

@@ -4,10 +4,7 @@ import logging
 import warnings
 
 from artkit.errors import ArtkitError
-from artkit.inputs.images.common import read_common
 from artkit.inputs.images.picture import Picture
-from artkit.inputs.images.svg import is_svg, read_svg
-from artkit.inputs.images.tiff import read_tiff
 
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _OTHERS = {
@@ -27,6 +24,10 @@ for _chatty in ("tifffile", "imagecodecs"):
 
 def read_picture(data: bytes, name: str) -> Picture:
     from PIL import Image, UnidentifiedImageError
+
+    from artkit.inputs.images.common import read_common
+    from artkit.inputs.images.svg import is_svg, read_svg
+    from artkit.inputs.images.tiff import read_tiff
 
     read = read_tiff if data.startswith(_TIFF) else read_svg if is_svg(data) else read_common
     try:

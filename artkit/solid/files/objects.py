@@ -14,7 +14,7 @@ from artkit.inputs.meshes.layout import Layout
 from artkit.models.objects import OwnObject
 from artkit.recipe.schema.solid import Solid
 from artkit.solid.build import Built
-from artkit.solid.meshing.float32 import snapped, uncrossed
+from artkit.solid.meshing.float32 import uncrossed
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +106,7 @@ def _pieces(made: Mesh, own: OwnObject, shift: np.ndarray, labels: np.ndarray) -
             solids, divided(here.select(faces), [*solids.values()]), strict=True
         ):
             if len(piece.faces):
-                pieces.setdefault(label, []).append(uncrossed(snapped(piece.moved(shift=shift))))
+                pieces.setdefault(label, []).append(uncrossed(piece.moved(shift=shift)))
     return {label: joined(meshes) for label, meshes in pieces.items()}
 
 

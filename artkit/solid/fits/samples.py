@@ -9,6 +9,7 @@ from artkit.geometry.mesh import Mesh, components
 from artkit.geometry.nearness import Nearness
 from artkit.geometry.sampling import lattice_spots
 from artkit.geometry.scipy_parts import KDTree
+from artkit.machine import together
 
 _FINEST, _MOST = 0.35, 600_000  # Millimeters between samples, unless there would be too many.
 LIFT = 0.005  # A ray starts this far off the surface.
@@ -43,7 +44,7 @@ class Samples:
         self.mesh, self.near = mesh, Nearness.of(mesh)
         self.pitch = max(_FINEST, float(np.sqrt(mesh.sizes.sum() / _MOST)))
         self.face_normals, self._face_bodies = mesh.normals, mesh.face_shells
-        spots, areas = lattice_spots(mesh, self.pitch)
+        spots, areas = together(self.near.prepare, lambda: lattice_spots(mesh, self.pitch))[1]
         outer = mesh.shell_volumes[self._face_bodies[spots.faces]] > 0
         faces = spots.faces[outer]
         self.places, self.areas = spots.places_on(mesh)[outer], areas[outer]

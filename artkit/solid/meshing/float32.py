@@ -4,6 +4,8 @@ STL has no topology: a reader welds the corners that are equal as 32-bit floats.
 first snapped to a lattice that those floats hold exactly, and the mesh is judged as it then is.
 """
 
+from functools import partial
+
 import numpy as np
 
 from artkit.errors import ArtkitError
@@ -26,8 +28,10 @@ def _step(mesh: Mesh) -> float:
 
 
 def uncrossed(mesh: Mesh) -> Mesh:
-    """A snapped mesh, with the slivers parted that rounding has pushed through each other."""
-    among = doubtful_faces(mesh)
+    """`snapped`, and with the slivers parted that rounding has pushed through each other."""
+    mesh = _on_lattice(mesh, np.arange(len(mesh.faces)))
+    _ = mesh.sizes  # Found once, before two threads ask for them.
+    among = together(partial(doubtful_faces, mesh), partial(_verify, mesh))[0]
     for _ in range(4):
         if (parted := untangled(mesh, _LONGEST_MOVE, _step(mesh), among)) is mesh:
             break
@@ -49,14 +53,17 @@ def _faces_at(faces: np.ndarray, marked: np.ndarray) -> np.ndarray:
 def snapped(mesh: Mesh, closed: bool = True) -> Mesh:
     """The mesh on the lattice, with its corners apart and no face flat. Raises if it is broken."""
     mesh = _on_lattice(mesh, np.arange(len(mesh.faces)))
-    if not closed:
-        return mesh
+    if closed:
+        _verify(mesh)
+    return mesh
+
+
+def _verify(mesh: Mesh) -> None:
     volume, is_watertight = together(lambda: mesh.volume, lambda: is_closed(mesh))
     if not is_watertight:
         raise _broken("is not watertight")
     if volume <= 0:
         raise _broken("is inside out")
-    return mesh
 
 
 def _on_lattice(mesh: Mesh, suspects: np.ndarray) -> Mesh:

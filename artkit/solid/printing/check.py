@@ -93,7 +93,7 @@ def check(
     needs, size, _ = PROCESSES[process], size_of(mesh), mesh.sizes
     with ThreadPoolExecutor(min(threads(), 3)) as pool:
         rays = pool.submit(wall_thicknesses, mesh, _THIN_ALLOWED, needs.wall)
-        _ = mesh.neighbors  # Found once, before two threads ask for them.
+        _ = mesh.twins  # Found once, before two threads ask for them.
         narrows = pool.submit(_narrows, mesh, needs)
         islands = find_islands(mesh, needs.layer) if needs.layer else np.empty((0, 3))
         volumes, walls, (necks, hollows) = mesh.shell_volumes, rays.result(), narrows.result()

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from artkit.geometry.mesh import Mesh, components, expand_runs
+from artkit.machine import in_parallel
 
 _MOST_LAYERS = 6000
 _MOST_POINTS = 12_000_000
@@ -101,18 +102,20 @@ def slice_mesh(mesh: Mesh, height: float) -> Slices:
     """Layers are `height` thick, or some times that where a huge object would have too many."""
     corner, size = mesh.bounds[0], np.ptp(mesh.bounds, axis=0)
     x, y, z = np.ascontiguousarray((mesh.vertices[:, :3] - corner).T)
-    climb = np.abs(z[mesh.faces[:, :2]] - z[mesh.faces[:, 2:]]).sum() * 0.75
+    corners = mesh.faces.T.astype(np.intp, order="C")
+    climb = np.abs((levels := z.take(corners))[:2] - levels[2]).sum() * 0.75
     height *= int(max(size[2] / _MOST_LAYERS, climb / _MOST_POINTS) / height) + 1
     below = np.ceil(z / height - 0.5).astype(np.int32)  # How many cuts lie under each vertex.
 
     # A face has one point for each cut through it, on whichever of its sides climbs there.
-    a, b, c = below[mesh.faces.T]
+    a, b, c = below.take(corners)
+    del corners, levels
     lowest = np.minimum(np.minimum(a, b), c)
     counts = np.maximum(np.maximum(a, b), c) - lowest
     first = (np.cumsum(counts) - counts - lowest).astype(np.int32)
     rises = np.column_stack([b - a, c - b, a - c]).ravel()
     sides = np.flatnonzero(rises > 0)
-    tails, heads = (ends[sides] for ends in mesh.edges())
+    tails, heads = (ends.take(sides).astype(np.intp) for ends in mesh.edges())
     which, layers = expand_runs(below[tails], rises[sides])
     numbers = first[sides // 3][which] + layers
     rise = (layers + 0.5) * height - z[tails][which]
@@ -123,6 +126,10 @@ def slice_mesh(mesh: Mesh, height: float) -> Slices:
         ordered[numbers] = values
         return ordered
 
-    x, y = (in_order(n[tails][which] + rise * ((n[heads] - n[tails]) / run)[which]) for n in (x, y))
-    following = (first[mesh.neighbors.ravel()[sides]][which] + layers).astype(np.int32)
+    def along(column: np.ndarray) -> np.ndarray:
+        starts = column[tails]
+        return in_order(starts[which] + rise * ((column[heads] - starts) / run)[which])
+
+    x, y = in_parallel(along, (x, y))
+    following = (first.take(mesh.twins[sides] // 3)[which] + layers).astype(np.int32)
     return Slices(x, y, in_order(layers), in_order(following), height, corner, size)
