@@ -74,10 +74,11 @@ def faces_near(mesh: Mesh, points: np.ndarray, reach: float) -> np.ndarray:
     marked = np.zeros(boxes.max(axis=0) + 2, bool)
     marked[tuple((((points - mesh.bounds[0]) / side).astype(int) + 1).T)] = True
     marked = _spread(marked)
-    totals = marked.cumsum(0, np.int32).cumsum(1, np.int32).cumsum(2, np.int32)
-    totals = np.pad(totals, ((1, 0),) * 3)
+    totals = np.pad(marked, ((1, 0),) * 3).astype(np.int32)
+    for axis in range(3):
+        totals.cumsum(axis, out=totals)
     # A small face can be ruled out by one of its corners.
-    corners = np.ascontiguousarray(mesh.faces.T)
+    corners = mesh.faces.T.astype(np.intp, order="C")
     spans = (np.ptp(column.take(corners), axis=0) for column in boxes.T.astype(np.int8))
     rows = np.flatnonzero(
         _spread(marked)[tuple(boxes.T)].take(corners[0]) | (reduce(np.maximum, spans) > 1)

@@ -148,9 +148,13 @@ class Mesh:
 
     def border(self) -> np.ndarray:
         """The (tail, head) edges that have a face on their left only."""
+        return self._border.astype(np.int64)
+
+    @cached_property
+    def _border(self) -> np.ndarray:
         order, differs = self.edges_by_ends()
         alone = order[differs[:-1] & differs[1:]]
-        return self.faces.take(np.column_stack([alone, next_corners(alone)])).astype(np.int64)
+        return self.faces.take(np.column_stack([alone, next_corners(alone)]))
 
     def vertex_normals(self) -> np.ndarray:
         sums = np.zeros((len(self.vertices), 3))

@@ -71,6 +71,9 @@ def welded(triangles: np.ndarray, mended: Counter[str]) -> Mesh:
 def _single(mesh: Mesh, mended: Counter[str]) -> Mesh:
     """Two faces back to back are the wall between parts that touch, and both go. But where that
     would open the surface they are one face, drawn from both sides."""
+    sums = np.random.default_rng(0).integers(2**61, size=len(mesh.vertices)).take(mesh.faces.T)
+    if np.diff(np.sort(sums.sum(axis=0))).all():  # Doubled faces would have equal sums.
+        return mesh
     numbers, firsts = rows_alike(np.sort(mesh.faces, axis=1))
     if len(firsts) == len(numbers):
         return mesh
@@ -95,7 +98,7 @@ def oriented(mesh: Mesh, mended: Counter[str]) -> Mesh:
     one, other = order[twos], order[twos + 1]
     clash = tails[one] == tails[other]
     if not clash.any() and not components(count, one // 3, other // 3).any():
-        return Mesh(mesh.vertices, mesh.faces.astype(np.int32))
+        return mesh
     # Each face is two nodes, as it is and turned over, linked to those that agree with it.
     links = [(2 * (one // 3) + side, 2 * (other // 3) + (side ^ clash)) for side in (0, 1)]
     same, turned = components(2 * count, *np.concatenate(links, axis=1)).reshape(-1, 2).T

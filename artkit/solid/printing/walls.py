@@ -53,7 +53,10 @@ class _Tree:
         while True:
             spare = ((0, 0), (0, -low.shape[1] % _BRANCHES))
             low, high = np.pad(low, spare, "edge"), np.pad(high, spare, "edge")
-            self._levels.append((low, high))
+            # By side, axis, branch and node: NumPy is slow along a short last axis.
+            self._levels.append(
+                np.reshape([low, high], (2, 3, -1, _BRANCHES)).swapaxes(2, 3).copy()
+            )
             if low.shape[1] == _BRANCHES:
                 break
             low = reduce(np.minimum, (low[:, k::_BRANCHES] for k in range(_BRANCHES)))
@@ -63,21 +66,18 @@ class _Tree:
         self, points: np.ndarray, ways: np.ndarray, near: float, far: float
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The rays that meet a face from `near` to `far` along them, that face, and how far."""
-        starts = (points - self._mesh.bounds[0]).T.astype(np.float32)
-        slowness = (1 / np.where(np.abs(ways) < 1e-12, 1e-12, ways)).T.astype(np.float32)
+        starts = (points - self._mesh.bounds[0]).T.astype(np.float32, order="C")
+        slowness = (1 / np.where(np.abs(ways) < 1e-12, 1e-12, ways)).T.astype(np.float32, order="C")
         ray, node = np.arange(len(points)), np.zeros(len(points), np.intp)
-        for low, high in reversed(self._levels):
-            real = node < low.shape[1] // _BRANCHES  # The others only fill out the level above.
+        for boxes in reversed(self._levels):
+            real = node < boxes.shape[3]  # The others only fill out the level above.
             ray, node, enter, leave = ray[real], node[real], np.float32(near), np.float32(far)
             for axis in range(3):
-                start, slow = starts[axis][ray, None], slowness[axis][ray, None]
-                one, other = (
-                    (side[axis].reshape(-1, _BRANCHES).take(node, axis=0) - start) * slow
-                    for side in (low, high)
-                )
+                start, slow = starts[axis].take(ray), slowness[axis].take(ray)
+                one, other = ((side[axis].take(node, axis=1) - start) * slow for side in boxes)
                 enter = np.maximum(enter, np.minimum(one, other))
                 leave = np.minimum(leave, np.maximum(one, other))
-            pair, branch = np.divmod(np.flatnonzero(enter <= leave), _BRANCHES)
+            pair, branch = np.divmod(np.flatnonzero((enter <= leave).T), _BRANCHES)
             ray, node = ray[pair], _BRANCHES * node[pair] + branch
 
         face = self._order[node.clip(max=len(self._order) - 1)]
