@@ -7,6 +7,8 @@ from scipy.spatial import KDTree
 
 import artkit
 from artkit import models
+from artkit.geometry.mesh import unit
+from artkit.models.surface.points import Points
 from artkit.models.surface.rings import R1_A_FEATURE
 
 
@@ -48,6 +50,20 @@ def test_a_step_is_the_rule_by_brute_force(compiled, stretch, monkeypatch):
     assert sure.mean() > 0.9
     assert np.array_equal(after[rows][sure], (near > 1.1 * far)[sure])
     assert (after != before).any()
+
+
+@pytest.mark.parametrize("count", [1, 13, 1500])
+@pytest.mark.parametrize("split", [1, 2])
+def test_a_blend_is_the_sum_by_brute_force(count, split):
+    random = np.random.default_rng(count)
+    places, asked, values = (random.uniform(-4, 4, (n, 3)) for n in (count, 600, count))
+    normals, ways = (unit(random.normal(size=(n, 3))) for n in (count, 600))
+    squares = (((asked[:, None] - places) / 1.5) ** 2).sum(axis=2).clip(max=1)
+    squares[ways @ normals.T <= -0.3] = 1
+    points = Points(places, normals, 1.5, split)
+    for sums, nearest in (points.blend(values, asked, ways), points.blender(values)(asked, ways)):
+        assert sums == pytest.approx((1 - squares) ** 3 @ values, abs=1e-4)
+        assert nearest == pytest.approx(1.5 * np.sqrt(squares.min(axis=1)), abs=1e-4)
 
 
 def test_the_size_is_the_same_everywhere_whatever_the_triangles():

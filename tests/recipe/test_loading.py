@@ -1,6 +1,7 @@
 """Recipes as people write them, overrides, and what is said of bad ones."""
 
 import codecs
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from PIL import Image
 
 import artkit
 from artkit.recipe.loading import files
+from artkit.recipe.loading.lifting import parsed
 from artkit.recipe.loading.settings import parse_settings
 
 CLEAN = """description = "Caf\u00e9"
@@ -236,3 +238,30 @@ def test_units_that_fit_their_key(typed, meant):
 def test_commas_and_units_that_do_not_fit(typed, advice):
     with pytest.raises(artkit.ArtkitError, match=advice):
         artkit.load({}, **parse_settings([typed]))
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "[\n  [\n    -0.5,\n    2,\n    -0,\n  ],\n  [1.25, 2, 3],\n]",
+        "[[1, 2, 3] , ]",
+        "[1e2, +2, 1_000]",
+        "[1, 2, 3]  # Its ear.",
+        "[]",
+        '[1, 2, 3]\ntext = """\npath = [4, 5, 6]\n"""',
+        "[1, 2, 3]\n[solid]\npath = [4, 5, 6]",
+        '[1, 2, 3]\n[[marks]]\npath = "@0"',
+    ],
+)
+def test_paths_are_read_as_toml_reads_them(path):
+    content = f"[[marks]]\npath = [7, 8, 9]\n\n[[marks]]\npath = {path}\n"
+    assert repr(parsed(content, "a.toml", False)) == repr(tomllib.loads(content))
+
+
+@pytest.mark.parametrize(
+    "path", ["[,]", "[1,,2]", "[01]", "[1.]", "[[1]", "[1 2]", "[1]\nseed = a"]
+)
+def test_a_fault_after_a_long_path_is_told_with_its_own_line(path):
+    content = f"[[marks]]\npath = [\n7,\n8,\n9,\n]\n[[marks]]\npath = {path}"
+    with pytest.raises(artkit.ArtkitError, match=f"line {len(content.splitlines())}: cannot read"):
+        parsed(content, "a.toml", False)

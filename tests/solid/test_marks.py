@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 
 import artkit
 from artkit import models
+from artkit.models.surface.marks import flooding
 from tests.models.test_surface import stripe_width
 from tests.solid.helpers import as_manifold, crossing_faces, sound
 from tests.solid.test_skin import box, heights_over
@@ -45,7 +46,7 @@ def logo(name="logo.png"):
 
 @pytest.mark.parametrize("compiled", [True, False])
 def test_a_stroke_covers_what_is_within_its_radius_on_its_own_side(compiled, monkeypatch):
-    monkeypatch.setattr("artkit.models.surface.marks.strokes.can_compile", lambda: compiled)
+    monkeypatch.setattr("artkit.models.surface.marks.flooding.can_compile", lambda: compiled)
     path = [[5, 10, 3], [30, 30, 3], [90, 30, 3]]
     _, cells = grown(PLATE, {"path": path, "radius": 4, "plain": True}, steps=0)
     away = shapely.distance(shapely.LineString(path), shapely.points(cells.places[:, :2]))
@@ -53,6 +54,28 @@ def test_a_stroke_covers_what_is_within_its_radius_on_its_own_side(compiled, mon
     assert plain[top & (away < 3.9)].all()
     assert not plain[top & (away > 4.1)].any()
     assert not plain[cells.normals[:, 2] < -0.9].any()
+
+
+@pytest.mark.parametrize("cores", [1, 3])
+def test_strokes_flooded_in_batches_are_as_they_are_one_by_one(cores, monkeypatch):
+    random = np.random.default_rng(cores)
+    marks = [
+        {"path": random.uniform((0, 0, 3), (60, 44, 3), (3, 3)).tolist(), "radius": radius}
+        | {key: random.uniform(1, 2)}
+        for radius in random.uniform(0.5, 6, 12)
+        for key in ("balance", "stretch")
+    ]
+    marks[5:5] = [{"face": [9, 9, 0], "plain": True}, {"path": [9, 9, 90], "plain": True}]
+    monkeypatch.setattr(flooding, "threads", lambda: cores)
+    monkeypatch.setattr(flooding, "_AHEAD", 11)
+    monkeypatch.setattr(flooding, "_SPARE", 4000)
+    together = grown(PLATE, *marks, steps=0, feature=6)[1].marks
+    monkeypatch.setattr(flooding, "can_compile", lambda: False)
+    alone = grown(PLATE, *marks, steps=0, feature=6)[1].marks
+    assert 0.3 < alone.touched.mean() < 0.99
+    assert np.array_equal(together.touched, alone.touched)
+    assert together.balance == pytest.approx(alone.balance, abs=1e-4)
+    assert together.stretch == pytest.approx(alone.stretch, abs=1e-4)
 
 
 def test_a_stroke_goes_round_a_vessel_and_never_through_it():

@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 import trimesh
 
+from artkit.geometry import rounding
 from artkit.geometry.merging import merged
-from artkit.geometry.mesh import Mesh
+from artkit.geometry.mesh import Mesh, joined
 from artkit.geometry.nearness import Nearness, crossing_pairs
-from artkit.geometry.sheets import doubtful_faces
+from artkit.geometry.sheets import doubtful_faces, unproven_faces
+from artkit.geometry.stitching import rows_alike
 from artkit.solid.files.rows import write_rows
 from artkit.solid.meshing.float32 import is_closed
 
@@ -61,6 +63,81 @@ def test_faces_that_have_come_to_cross_are_doubtful(seed):
     assert len(crossing)
     assert np.isin(crossing, doubtful).all()
     assert len(doubtful) < len(mesh.faces) / 2
+
+
+def tangled(kind, random):
+    ball = trimesh.creation.icosphere(4, 20)
+    mesh = Mesh(np.array(ball.vertices), np.array(ball.faces))
+    if kind == "spikes":
+        mesh.vertices[::41] += random.normal(0, 3, mesh.vertices[::41].shape)
+    elif kind == "two sheets that look the same way":
+        mesh = joined([mesh, mesh.moved(shift=random.normal(0, 0.7, 3))])
+    elif kind == "a dent through the far side":
+        x, y, z = mesh.vertices.T
+        z -= 43 * np.exp(-(x**2 + y**2) / 90) * (z > 0)
+    elif kind == "a coil that runs into itself":
+        turns = np.linspace(0, 1.2 * 2 * np.pi, 150)
+        path = np.column_stack([30 * np.cos(turns), 30 * np.sin(turns), turns / 9])
+        tube = trimesh.creation.uv_sphere(1, (150, 12))
+        along = np.interp(np.arccos(tube.vertices[:, 2].clip(-1, 1)), (0, np.pi), (149, 0))
+        middles = np.column_stack([np.interp(along, np.arange(150), n) for n in path.T])
+        x, y = tube.vertices.T[:2] / (np.hypot(*tube.vertices.T[:2]) + 1e-9)
+        across = middles * x[:, None] / 6 + np.outer(y, (0, 0, 5))
+        mesh = Mesh(middles + across, np.array(tube.faces))
+    turn = trimesh.transformations.random_rotation_matrix(random.random(3))[:3, :3]
+    return Mesh(mesh.vertices @ turn, mesh.faces)
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        "spikes",
+        "two sheets that look the same way",
+        "a dent through the far side",
+        "a coil that runs into itself",
+    ],
+)
+def test_no_faces_that_cross_are_proven_not_to(kind):
+    for seed in range(4):
+        mesh = tangled(kind, np.random.default_rng(seed))
+        crossing = crossing_pairs(mesh.vertices, mesh.faces)
+        assert len(crossing)
+        assert np.isin(crossing, unproven_faces(mesh)).all()
+
+
+def test_a_sound_ball_is_proven_but_flat_sides_are_left_to_the_search():
+    ball = trimesh.creation.icosphere(6, 20)
+    assert len(unproven_faces(Mesh(np.array(ball.vertices), ball.faces))) < len(ball.faces) / 20
+    cube = trimesh.creation.box((9, 9, 9)).subdivide_to_size(0.7)
+    cube.apply_transform(trimesh.transformations.euler_matrix(1, 2, 3))
+    assert len(unproven_faces(Mesh(np.array(cube.vertices), cube.faces))) == len(cube.faces)
+
+
+def test_the_quick_look_at_facets_never_changes_what_is_rounded(monkeypatch):
+    ball, can = trimesh.creation.icosphere(3), trimesh.creation.cylinder(1, 1, 48).subdivide()
+    sizes = np.geomspace(1, 12, 24)
+    meshes = [Mesh(n.vertices * size, np.array(n.faces)) for n in (ball, can) for size in sizes]
+    quick = np.array([rounding._is_plainly_smooth(mesh, 30) for mesh in meshes])
+    monkeypatch.setattr(rounding, "_is_plainly_smooth", lambda *_: False)
+    left = [rounding.rounding(mesh, 30, np.sqrt(np.median(mesh.sizes))) is None for mesh in meshes]
+    assert 0 < quick.sum() < len(sizes)
+    assert not (quick & ~np.array(left)).any()
+
+
+@pytest.mark.parametrize("kind", ["f4", "f8", "i8"])
+def test_equal_rows_share_a_number_even_with_a_zero_of_either_sign(kind):
+    random = np.random.default_rng(0)
+    rows = random.integers(-3, 4, (5000, 3)).astype(kind) * random.choice([-1, 1], (5000, 3))
+    numbers, firsts = rows_alike(rows := rows.astype(kind))
+    assert np.array_equal(numbers, (rows + 3) @ (1, 7, 49))
+    assert np.array_equal(rows[firsts][numbers], rows)
+
+
+def test_chosen_shells_keep_their_numbers_in_order():
+    mesh = joined(bumpy(n)[0].moved(n + 1) for n in range(4))
+    some = mesh.select_shells(np.array([False, True, False, True]))
+    assert np.array_equal(some.shells, Mesh(some.vertices, some.faces).shells)
+    assert some.shell_volumes == pytest.approx(mesh.shell_volumes[1::2])
 
 
 def test_numbers_are_written_exactly():
