@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 
 import artkit
 from artkit import models
+from artkit.geometry.nearness import Nearness
 from artkit.models.surface.marks import flooding
 from tests.models.test_surface import stripe_width
 from tests.solid.helpers import as_manifold, crossing_faces, sound
@@ -209,6 +210,19 @@ def test_a_logo_goes_round_a_tube_unstretched_and_spares_its_inside():
     assert arcs[top & (z > 20)].max() == pytest.approx(-9, abs=0.15)  # It is not mirrored.
 
 
+@pytest.mark.parametrize("keys", [{}, {"plain": True}])
+def test_an_engraved_logo_is_shallow_only_where_the_wall_is_thin(keys):
+    stepped = PLATE.difference(box(22, 50, 2.8).apply_translation((-1, -3, -1)))
+    mark = {"image": logo(), "facing": "up", "width": 32} | keys
+    plain = {"facing": ["down"], "fits": 0}
+    mesh, report = made(stepped, mark, solid={"finish": "engrave"}, plain=plain)
+    starts = np.array([(x, 18.0, 4) for x in (16, 20.5, 30, 44)])
+    floors = 4 - Nearness(mesh).first_hits(starts, np.tile((0, 0, -1.0), (4, 1)))[0]
+    assert floors[[0, 2, 3]] == pytest.approx([3, 3, 3] if keys else [2.62, 2, 2], abs=0.03)
+    assert floors[1] > 2.6  # The wall keeps its 0.8 mm right up to the step.
+    assert (report.solid.cavities, report.solid.thin_share) == (0, 0)
+
+
 def test_an_inlaid_word_stops_short_of_the_back_of_a_thin_wall():
     mark, plain = {"text": "H", "width": 14}, {"inside": True, "above": 1}
     artkit.grow(recipe(TUBE, mark, solid={"finish": "inlay", "slicer": "bambu"}, plain=plain)).save(
@@ -217,6 +231,11 @@ def test_an_inlaid_word_stops_short_of_the_back_of_a_thin_wall():
     inset = min(trimesh.load("a.3mf").dump(), key=lambda part: part.volume)
     radii = np.hypot(*(inset.vertices[:, :2] - (100, 50)).T)
     assert 15.4 < radii[inset.vertices[:, 2] > 4].min() < 15.6
+
+
+def test_a_point_without_a_fourth_number_has_the_whole_radius():
+    [mark] = recipe(PLATE, {"path": [[1, 2, 3], [4, 5, 3, 0.5]], "plain": True}).marks
+    assert mark.path == ((1, 2, 3, 1), (4, 5, 3, 0.5))
 
 
 def test_pierced_letters_keep_their_middles():
@@ -301,6 +320,7 @@ DAB = {"path": [0, 0, 0], "plain": True}
         ([DAB, {"path": [0, 0, 0]}], r"marks\[2\]: it does nothing"),
         ([{"plain": True}], "no place"),
         ([DAB | {"path": [[0, 0], [1, 1]]}], r"marks\[1\].path: .*Give points"),
+        ([DAB | {"path": [[0, 0, 0]] * 1700 + [[1, 2]]}], r"point 1,701, \[1, 2\], does not fit"),
         ([DAB | {"path": [0, 0, float("nan")]}], "Give points"),
         ([DAB | {"balance": 2}], "both plain and balance"),
         ([{"text": "a", "stretch": 2}], "takes no stretch"),

@@ -44,16 +44,28 @@ def _path(value: Any) -> tuple[tuple[float, ...], ...]:
     rows = value.tolist() if isinstance(value, np.ndarray) else value
     if isinstance(rows, list | tuple) and rows and not isinstance(rows[0], list | tuple):
         rows = [rows]
-    try:
-        points = np.array(rows)
-    except ValueError:
-        points = np.empty(0)
-    is_table = points.dtype.kind in "iuf" and points.ndim == 2 and points.shape[1] in (3, 4)
-    if not is_table or not (np.abs(points) < 1e12).all():
+    points = _as_points(rows)
+    if points is None and isinstance(rows, list | tuple) and len(rows) > 1:
+        for number, row in enumerate(rows, 1):
+            if _as_points([row]) is None:
+                raise ValueError(
+                    f"point {number:,}, {show(row)}, does not fit. Give points, as [10, 0, 20]."
+                )
+        points = np.array([(*row, 1)[:4] for row in rows])  # Only some have a fourth number.
+    if points is None:
         raise ValueError(f"{show(value)} does not fit. Give points, as [[10, 0, 20], [30, 0, 25]].")
     if points.shape[1] == 4 and not ((points[:, 3] > 0) & (points[:, 3] <= 1)).all():
         raise ValueError("a fourth number is a share of the radius. Give one above 0, up to 1.")
     return tuple(map(tuple, points.astype(float).tolist()))
+
+
+def _as_points(rows: Any) -> np.ndarray | None:
+    try:
+        points = np.array(rows)
+    except ValueError:
+        return None
+    is_table = points.dtype.kind in "iuf" and points.ndim == 2 and points.shape[1] in (3, 4)
+    return points if is_table and (np.abs(points) < 1e12).all() else None
 
 
 def _point(value: Any) -> tuple[float, ...]:

@@ -34,7 +34,7 @@ def _inlay(work: Work) -> Draft:
 
     inset = to_manifold(band.solid(outline, field, -depth - band.step, band.root))
     for each in work.letters:
-        deep = min(depth, each.thinnest_wall(2 * depth) / 2)
+        deep = each.walls(2 * depth) / 2 if len(each.under) else depth
         if each.stamp.is_plain:
             inset -= each.prism(-deep - 0.1, band.root + 0.2, False)
         else:

@@ -13,9 +13,12 @@ from artkit.geometry.booleans import to_manifold
 from artkit.geometry.curves.areas import polygons
 from artkit.geometry.mesh import Mesh, walls
 from artkit.geometry.nearness import Nearness
+from artkit.geometry.scipy_parts import KDTree
 from artkit.models.surface.cells import Cells
 from artkit.models.surface.marks.stamps import Stamp
 
+_AROUND = 12  # Cells that lie under the faces at one vertex of a floor.
+_EASINGS = 24
 _RISE = 0.2  # Of a prism's sides, for each unit that they stand out, so that no corner hangs.
 
 
@@ -34,19 +37,19 @@ class Letters:
 
         def discs(marked: np.ndarray) -> Any:
             points = shapely.points(stamp.flat[marked])
-            return shapely.union_all(shapely.buffer(points, 1.3 * cells.pitch, quad_segs=3))
+            wide = shapely.union_all(shapely.buffer(points, 4 * cells.pitch, quad_segs=6))
+            return wide.buffer(-2.7 * cells.pitch)  # That leaves no scallops along its edge.
 
         shown = stamp.shape - discs(stamp.hidden)
         shape = shown if stamp.is_plain else shown - discs(barred[stamp.rows])
         under = stamp.rows[shapely.contains_xy(shape.buffer(cells.pitch / 2), *stamp.flat.T)]
         return cls(stamp, cells, shape, under), 1 - shape.area / shown.area if shown.area else 0
 
-    def thinnest_wall(self, most: float) -> float:
+    def walls(self, most: float) -> np.ndarray:
+        """How thick the object is at each cell `under` it, up to `most`."""
         places, normals = self.cells.places[self.under], self.cells.normals[self.under]
-        lengths = Nearness.of(self.cells.mesh).first_hits(places - 1e-3 * normals, -normals, most)[
-            0
-        ]
-        return float(lengths.min(initial=most))
+        near = Nearness.of(self.cells.mesh)
+        return np.minimum(near.first_hits(places - 1e-3 * normals, -normals, most)[0], most)
 
     def stenciled(self, width: float) -> "Letters":
         """With upright bridges to whatever it surrounds, such as the middle of an O."""
@@ -60,8 +63,9 @@ class Letters:
                 shape -= bridge.buffer(width / 2, cap_style="square") & part.buffer(0.01)
         return replace(self, shape=shape)
 
-    def prism(self, low: float, high: float, leans: bool) -> Manifold:
-        """From one height to the other. Its outline is true on the surface."""
+    def prism(self, low: float | np.ndarray, high: float, leans: bool) -> Manifold:
+        """From one height to the other. Its outline is true on the surface. `low` may have a
+        height for each cell `under` it."""
         cap = _triangles(self.shape, min(0.35, self.cells.pitch))
         if not len(cap.faces):
             return Manifold()
@@ -73,9 +77,28 @@ class Letters:
                 (_RISE - z).clip(0, 0.9) / np.maximum(1 - z**2, 0.4) * ((z + 0.95) / 0.2).clip(0, 1)
             )
             ways = normals + rise * ((0, 0, 1) - z * normals)
+        if isinstance(low, np.ndarray):
+            low = self._floor(cap, low)[:, None]
         count, border = len(feet), cap.border()
         faces = np.vstack([cap.faces, cap.faces[:, ::-1] + count, walls(border, border + count)])
         return to_manifold(Mesh(np.vstack([feet + high * ways, feet + low * ways]), faces))
+
+    def _floor(self, cap: Mesh, lows: np.ndarray) -> np.ndarray:
+        """Letters that are cut never pass the cells' heights, and slope gently to meet them. Plain
+        ones take the pattern away, and so must reach all of it."""
+        if np.ptp(lows) == 0:
+            return np.full(len(cap.vertices), lows[0])
+        flat = np.empty((len(self.cells.places), 2))
+        flat[self.stamp.rows] = self.stamp.flat
+        ranks = range(1, min(_AROUND, len(lows)) + 1)
+        around = lows[KDTree(flat[self.under]).query(cap.vertices, ranks)[1]]
+        if self.stamp.is_plain:
+            return np.asarray(around.min(axis=1))
+        floor, (tails, heads) = around.max(axis=1), cap.edges()
+        tails, heads = np.append(tails, heads), np.append(heads, tails)
+        for _ in range(_EASINGS):
+            floor = np.maximum(floor, np.bincount(tails, floor[heads]) / np.bincount(tails))
+        return np.asarray(floor)
 
     def covers(self, points: np.ndarray, normals: np.ndarray) -> np.ndarray:
         """The rows of those points of the surface that lie in it."""

@@ -40,10 +40,11 @@ def emboss(work: Work) -> Draft:
     ridges, keys = to_manifold(mesh), cells.sites.keys
     foot = keys.foot & is_foot(cells.places[:, 2], cells.normals, cells.features, cells.pitch)
     for each in work.lettering(foot | (room <= 0), "a fit or the foot"):
+        root = float(each.walls(0.6).min(initial=0.6)) / 3
         if each.stamp.is_plain:
-            ridges -= each.prism(-min(0.2, each.thinnest_wall(1) / 3), depth + 0.2, work.leans)
+            ridges -= each.prism(-root, depth + 0.2, work.leans)
         else:
-            ridges += each.prism(-min(0.2, each.thinnest_wall(1) / 3), depth, work.leans)
+            ridges += each.prism(-root, depth, work.leans)
     if not ridges.is_empty() and ridges.bounding_box()[2] < 0 and cells.sites.plain.any():
         ridges = ridges.trim_by_plane((0, 0, 1), cells.pitch / 8)
     whole = cells.solid + ridges
@@ -82,7 +83,7 @@ def engrave(work: Work) -> Draft:
     def cut(outline: Outline, floor: float | None) -> tuple[Manifold, np.ndarray]:
         grooves = to_manifold(_ridges(work, outline, -1))
         for each in letters:
-            deep = float(walls.depths[each.under].min(initial=depth))
+            deep = walls.depths[each.under] if len(each.under) else depth
             if each.stamp.is_plain:
                 grooves -= each.prism(-deep - 0.2, 0.2, work.leans)
             else:
