@@ -64,7 +64,14 @@ def to_toml(recipe: Recipe) -> Document:
         return name
 
     keys = tomli_w.dumps(detach(plain(recipe)))
-    packed = {name: pack(source) for name, source in files.items()}
-    table = "\n" + tomli_w.dumps({FILES: packed}) if packed else ""
+    table = "".join(_file_table(name, source) for name, source in files.items())
     data = sum(source.data.nbytes for source in files.values())
     return Document(keys, table, not needs_full_size(len((keys + table).encode()), data))
+
+
+def _file_table(name: str, source: Source) -> str:
+    """Base64 needs no escapes, and tomli_w would look for them a letter at a time."""
+    entry = pack(source)
+    empty = tomli_w.dumps({FILES: {name: entry | {source.kind: ""}}})
+    line = f"\n{source.kind} = "
+    return "\n" + empty.replace(f'{line}""', f'{line}"{entry[source.kind]}"', 1)

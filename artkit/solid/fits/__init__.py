@@ -46,14 +46,12 @@ class Fits:
 
     def leave_room_for(self, points: np.ndarray, radius: float) -> bool:
         """Whether balls at these points lie in no fit, and in no way into one."""
-        from scipy.spatial.distance import cdist
-
         for patch in self.patches:
             places = self.samples.places[patch.rows]
             places = places[:: len(places) // 2000 + 1]
             for axis in (np.zeros(3), *patch.axes):
                 seen = np.eye(3) - np.outer(axis, axis)
-                if cdist(points @ seen, places @ seen).min() < patch.width / 2 + radius:
+                if KDTree(points @ seen).query(places @ seen)[0].min() < patch.width / 2 + radius:
                     return False
         return True
 

@@ -67,22 +67,16 @@ def tie_islands(
     """Each strut swells toward both ends, as the pattern's own branches do. Struts stay `within` a
     solid, if one is given, and an island that would need one outside it goes without, unless it
     `has_room` there."""
-    from artkit.geometry.scipy_parts import KDTree
-
     layer, radius, first = PROCESSES[plan.process].layer, plan.struts / 2, 0
     solid: Manifold | None = None
     for _ in range(ROUNDS if layer else 0):
         islands = find_islands(mesh, layer)
         if not len(islands):
             break
-        tree, normals = together(
-            partial(KDTree, mesh.vertices, balanced_tree=False, compact_nodes=False),
-            mesh.vertex_normals,
-        )
-        solid, upward = solid or to_manifold(mesh), normals[:, 2] > 0.35
-        ties, outside, slack = [], [], _facet(mesh)
+        tree, upward = together(partial(_tree, mesh.vertices), partial(_facing_up, mesh))
+        solid, ties, outside, slack = solid or to_manifold(mesh), [], [], _facet(mesh)
         for tip in islands:
-            ends = np.array([tip, _foot(tip, mesh, solid, tree, upward, radius)])
+            ends = np.array([tip, _foot(tip, mesh, solid, upward, radius)])
             if within is not None and not np.all(within.winding_number(_along(ends, 0.1))):
                 outside += [ends] * bool(has_room and has_room(_along(ends, radius), 2 * radius))
                 continue
@@ -112,6 +106,16 @@ def tie_islands(
     return mesh, struts_note(0, first, plan.struts)
 
 
+def _tree(points: np.ndarray) -> "KDTree":
+    from artkit.geometry.scipy_parts import KDTree
+
+    return KDTree(points, balanced_tree=False, compact_nodes=False)
+
+
+def _facing_up(mesh: Mesh) -> "KDTree":
+    return _tree(mesh.vertices[mesh.vertex_normals()[:, 2] > 0.35])
+
+
 def _shell_volumes(mesh: Mesh) -> np.ndarray:
     """The next round's slices will need its twins, so those are found meanwhile."""
     return together(lambda: mesh.shell_volumes, lambda: mesh.twins)[0]
@@ -128,15 +132,15 @@ def _along(ends: np.ndarray, step: float) -> np.ndarray:
 
 
 def _foot(
-    tip: np.ndarray, mesh: Mesh, solid: Manifold, tree: "KDTree", upward: np.ndarray, radius: float
+    tip: np.ndarray, mesh: Mesh, solid: Manifold, upward: "KDTree", radius: float
 ) -> np.ndarray:
     """Where an island's strut stands: on the nearest surface that faces up, or on the bed. If it
     can, it stands where its end does not come out underneath, as an island of its own."""
     height, reach = tip[2] - mesh.bounds[0, 2], 4 * radius
     while reach < 4 * height:
-        near = np.array(tree.query_ball_point(tip - (0, 0, reach / 2), reach * 0.7), int)
-        near = near[upward[near] & (mesh.vertices[near, 2] < tip[2] - radius / 2)]
-        feet = mesh.vertices[near[footings(tip - mesh.vertices[near])[:_CHOICES]]]
+        rows = np.array(upward.query_ball_point(tip - (0, 0, reach / 2), reach * 0.7), int)
+        near = upward.data.take(rows[upward.data[rows, 2] < tip[2] - radius / 2], axis=0)
+        feet = near[footings(tip - near)[:_CHOICES]]
         for foot in feet:
             lowest = _lowest(tip, foot, radius)
             if lowest[2] < mesh.bounds[0, 2] or solid.winding_number(lowest[None])[0]:

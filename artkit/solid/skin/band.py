@@ -99,7 +99,7 @@ class Band:
             return Mesh(np.empty((0, 3)), np.empty((0, 3), np.int32))
         mesh = march_band(nodes, values, shape)
         nearest = np.rint(mesh.vertices).astype(int)
-        buried = heights.take(np.searchsorted(nodes, nearest @ strides), mode="clip") / step
+        buried = heights.take(_found_in(nodes, nearest @ strides), mode="clip") / step
         return _coarser(mesh, nearest, strides, -buried if way > 0 else buried).moved(step, origin)
 
 
@@ -111,8 +111,8 @@ def _flooded(
     """The positive nodes that the seeds lead to, and their neighbors; with values and heights."""
     found, known, front = [(seeds[:0], np.empty(0), np.empty(0))], np.array([-1]), np.sort(seeds)
     while True:
-        front = front[np.diff(front, prepend=-1) != 0]
-        front = front[known.take(np.searchsorted(known, front), mode="clip") != front]
+        front = front.compress(np.diff(front, prepend=-1) != 0)
+        front = front.compress(known.take(_found_in(known, front), mode="clip") != front)
         if not len(front):
             break
         known = np.sort(np.concatenate([known, front]), kind="stable")
@@ -124,6 +124,10 @@ def _flooded(
     nodes, values, heights = map(np.concatenate, zip(*found, strict=True))
     order = np.argsort(nodes, kind="stable")
     return nodes[order], values[order], heights[order]
+
+
+def _found_in(known: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+    return np.concatenate(in_pieces(lambda rows: np.searchsorted(known, nodes[rows]), len(nodes)))
 
 
 def _coarser(mesh: Mesh, nearest: np.ndarray, strides: np.ndarray, buried: np.ndarray) -> Mesh:

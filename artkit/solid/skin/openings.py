@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from artkit.geometry.mesh import dot
 from artkit.geometry.sampling import OPPOSED
 from artkit.geometry.scipy_parts import KDTree, connected_components, csr_array, dijkstra
 from artkit.models.surface.cells import Cells
@@ -20,9 +21,9 @@ def bridged(cells: Cells, holes: np.ndarray) -> np.ndarray:
     places, normals = cells.places[rows], cells.normals[rows]
     tree = KDTree(places, balanced_tree=False)
     one, other = tree.query_pairs(1.9 * cells.pitch, output_type="ndarray").T
-    facing = np.einsum("ij,ij->i", normals[one], normals[other]) > OPPOSED
+    facing = dot(normals.take(one, axis=0), normals.take(other, axis=0)) > OPPOSED
     one, other = one[facing], other[facing]
-    lengths = np.linalg.norm(places[one] - places[other], axis=1) + 1e-9
+    lengths = np.linalg.norm(places.take(one, axis=0) - places.take(other, axis=0), axis=1) + 1e-9
     graph = csr_array((lengths, (one, other)), (len(rows),) * 2)
     labels = connected_components(graph, directed=False)[1]
 
