@@ -84,12 +84,13 @@ def _pool(count: int, process: int) -> ThreadPoolExecutor:
 
 
 def in_parallel(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
-    """For NumPy's work, which lets other threads run. The calling thread takes its share."""
+    """For NumPy's work, which lets other threads run. The calling thread takes its share, and
+    always the first item. That should be the largest, since each thread has a heap of its own."""
     listed = list(items)
     helpers = min(threads(), len(listed)) - 1
     if helpers < 1 or threading.current_thread().name.startswith("artkit-part"):
         return [work(item) for item in listed]
-    waiting, results = deque(enumerate(listed)), {}
+    waiting, results = deque(enumerate(listed[1:], 1)), {}
 
     def drain() -> None:
         while True:
@@ -101,6 +102,7 @@ def in_parallel(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> lis
 
     futures = [_pool(threads() - 1, os.getpid()).submit(drain) for _ in range(helpers)]
     try:
+        results[0] = work(listed[0])
         drain()
     finally:
         waiting.clear()
