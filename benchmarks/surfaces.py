@@ -1,8 +1,8 @@
 """Surfaces
 
 A lobed ball in 82,000 faces, with 3 mm features, from its file to a checked solid. First at 60 mm,
-as a whole process; then embossed at two sizes, with every face kept. Last, only
-growing, in a process that has grown on it before; the strokes are 20 mm long and 6 mm wide.
+as a whole process, the best of five; then embossed at two sizes, with every face kept. Last, only
+growing, in a process that has grown on it before. The strokes are 20 mm long and 6 mm wide.
 """
 
 import tempfile
@@ -15,7 +15,7 @@ import trimesh
 from scipy.spatial import KDTree
 
 import artkit
-from benchmarks.timing import apart, peak_bytes, python, row, table, timed
+from benchmarks.timing import apart, in_turns, peak_bytes, python, row, table, timed
 
 
 def lumpy(path, length):
@@ -50,21 +50,18 @@ def main():
         mesh, out = str(Path(folder, "lumpy.stl")), str(Path(folder, "out.3mf"))
         stl = str(Path(folder, "out.stl"))
 
-        def command(*words):
-            return timed(lambda: python("-m", "artkit", "mesh", *words), 1)[0]
-
-        command("skin", "-s", "solid.width=20mm", "-o", stl)  # Compiles the kernels.
-        table("Finish", "s")
         lumpy(mesh, 60)
-        for finish in ("emboss", "engrave", "pierce", "inlay"):
-            keys = ("-s", f"solid.mesh={mesh}", "-s", f"solid.finish={finish}")
-            seconds = command("skin", *keys, "-o", out if finish == "inlay" else stl)
-            row(f"`{finish}`", seconds)
         marks, marked = strokes(mesh, 2000), Path(folder, "marked.toml")
         keys = {"model": "surface", "feature": 3, "solid": {"mesh": mesh}, "marks": marks}
         marked.write_text(tomli_w.dumps(keys))
-        command(marked, "-o", stl)
-        row("`emboss`, with 2,000 strokes", command(marked, "-o", stl))
+        commands = {"`emboss`, with 2,000 strokes": (marked, "-o", stl)}
+        for finish in ("emboss", "engrave", "pierce", "inlay"):
+            keys = ("-s", f"solid.mesh={mesh}", "-s", f"solid.finish={finish}")
+            commands[f"`{finish}`"] = ("skin", *keys, "-o", out if finish == "inlay" else stl)
+        works = [partial(python, "-m", "artkit", "mesh", *words) for words in commands.values()]
+        table("Finish", "s")
+        for name, (seconds, _) in zip(commands, in_turns(*works, rounds=5), strict=True):
+            row(name, seconds)
         table("Length, mm", "Area, cm²", "s", "Peak, GB")
         for length in (60, 60 * 10**0.5):
             area = lumpy(mesh, length)

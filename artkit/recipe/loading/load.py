@@ -13,7 +13,7 @@ from artkit.recipe.loading.files import Home, Named, locate
 from artkit.recipe.loading.nesting import spelled_out
 from artkit.recipe.loading.overlay import overlay
 from artkit.recipe.loading.presets import find_preset
-from artkit.recipe.loading.reading import NUMBERS, Keys, Origin, read, read_file
+from artkit.recipe.loading.reading import Keys, Origin, is_numbers, read, read_file
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.maps.pattern import MOST_NESTED, SHOWN_KEYS, TOO_DEEP
 from artkit.recipe.schema.models import validate
@@ -62,7 +62,7 @@ def _resolved(value: Any, within: int = 0) -> Any:
     if isinstance(value, Named):
         return value.source()
     if isinstance(value, list):
-        if NUMBERS.issuperset(map(type, value)):
+        if is_numbers(value):
             return value.copy()
         return [_resolved(item, within) for item in value]
     if not isinstance(value, dict):

@@ -3,8 +3,9 @@
 import mmap
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,7 @@ from artkit.recipe.stored.packing import unpack
 Origin = str | os.PathLike[str] | Recipe | Mapping[str, Any]
 Keys = dict[str, Any]
 
-NUMBERS = frozenset({int, float})  # A list of these, as in a stroke, needs no closer look.
+_NUMBERS, _LISTS = frozenset({int, float}), frozenset({list})
 _NO_FILES = {"follow": FOLLOWED_KEYS, "mesh": OBJECTS}
 _MOST_BYTES = 2**30
 
@@ -122,12 +123,19 @@ def _find(name: str) -> Path:
     )
 
 
+def is_numbers(items: Sequence[Any]) -> bool:
+    """Or lists of them, as a stroke has. Those need no closer look."""
+    if _LISTS.issuperset(map(type, items)):
+        return _NUMBERS.issuperset(map(type, chain.from_iterable(items)))
+    return _NUMBERS.issuperset(map(type, items))
+
+
 def _tidy(value: Any, home: Home, path: tuple[str, ...], depth: int = 0) -> Any:
     """Respell keys, unfold dotted ones, and mark the names of files and of other recipes."""
     if depth > DEEPEST:
         raise ArtkitError(f"{path[0]}: its brackets nest too deeply. Flatten them.")
     if isinstance(value, list | tuple):
-        if depth < DEEPEST and NUMBERS.issuperset(map(type, value)):
+        if depth + 1 < DEEPEST and is_numbers(value):
             return list(value)
         return [_tidy(item, home, path, depth + 1) for item in value]
     if isinstance(value, Recipe):

@@ -21,8 +21,8 @@ def _flood(
         while turns[worker] < last and count + size <= (worker + 1) * room:
             stroke = turns[worker]
             for leg in range(firsts[stroke], firsts[stroke + 1]):
-                ax, ay, az, ex, ey, ez, nx, ny, nz, inverse, scale = [
-                    legs[11 * leg + n] for n in range(11)
+                ax, ay, az, ex, ey, ez, nx, ny, nz, inverse, scale, slack = [
+                    legs[12 * leg + n] for n in range(12)
                 ]
                 head, tail = base, base + 2
                 for end in range(2):
@@ -36,15 +36,18 @@ def _flood(
                     along = ti.min(ti.max(along, ti.f32(0.0)), ti.f32(1.0))
                     x, y, z = x - along * ex, y - along * ey, z - along * ez
                     square = x * x + y * y + z * z
-                    gap, away = square * scale, ti.sqrt(square)
+                    gap, slot = square * scale, slots[base + cell]
+                    is_new = slot < 0
+                    slot = ti.select(is_new, count, slot)
+                    known = ti.select(is_new, ti.f32(1.0), gaps[slot])
+                    if gap >= ti.min(known + slack, ti.f32(1.0)):
+                        continue
+                    away = ti.sqrt(square)
                     is_behind = x * nx + y * ny + z * nz < -ti.max(away / 3, ti.f32(DEEPEST_STEP))
                     is_behind &= x * u + y * v + z * w < ti.f32(-0.3) * away
-                    if gap < 1 and u * nx + v * ny + w * nz > ti.f32(OPPOSED) and not is_behind:
-                        is_new = slots[base + cell] < 0
-                        slot = ti.select(is_new, count, slots[base + cell])
-                        is_nearer = is_new | (gap < gaps[slot])
-                        owners[slot] = ti.select(is_nearer, leg, owners[slot])
-                        gaps[slot] = ti.select(is_nearer, gap, gaps[slot])
+                    if u * nx + v * ny + w * nz > ti.f32(OPPOSED) and not is_behind:
+                        owners[slot] = ti.select(gap < known, leg, owners[slot])
+                        gaps[slot] = ti.min(gap, known)
                         rows[slot], slots[base + cell] = cell, slot
                         count += int(is_new) & 1
                         for link in range(starts[cell], starts[cell + 1]):

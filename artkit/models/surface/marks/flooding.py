@@ -1,4 +1,5 @@
-"""Spread each leg of a stroke from cell to cell, as far as it reaches."""
+"""Spread each leg of a stroke from cell to cell, as far as it reaches. It stops sooner where an
+earlier leg is nearer by some slack, which lets it pass along its own line."""
 
 from itertools import pairwise
 
@@ -27,6 +28,7 @@ class Flooding:
         reaches = (1 + _SOFT) * np.maximum(legs.radii, sites.pitch)
         columns = [legs.ends[:, 0], steps, unit(legs.normals.sum(axis=1))]
         columns += [1 / np.maximum(dot(steps, steps), 1e-12), reaches**-2]
+        columns += [(1.5 * sites.pitch / reaches) ** 2]
         self.firsts = np.searchsorted(legs.strokes, np.arange(marks + 1)).astype(np.int32)
         self._given = (
             np.concatenate([sites.places, sites.normals], axis=1, dtype=np.float32),
@@ -67,7 +69,7 @@ class Flooding:
         (table, starts, links, legs, seeds), seen = self._given, self._scratch[0, 0]
         gaps, owners = np.ones(len(table), np.float32), np.zeros(len(table), np.int32)
         for leg in range(*self.firsts[number : number + 2]):
-            start, step, normal, (inverse, scale) = np.split(legs[leg], (3, 6, 9))
+            start, step, normal, (inverse, scale, slack) = np.split(legs[leg], (3, 6, 9))
             front = seeds[2 * leg : 2 * leg + 2]
             while len(front):
                 seen[front], apart = leg, table[front, :3] - start
@@ -75,7 +77,8 @@ class Flooding:
                 gap, away = dot(apart, apart) * scale, np.linalg.norm(apart, axis=1)
                 is_behind = apart @ normal < -np.maximum(away / 3, DEEPEST_STEP)
                 is_behind &= dot(apart, table[front, 3:]) < -0.3 * away
-                inside = (gap < 1) & (table[front, 3:] @ normal > OPPOSED) & ~is_behind
+                inside = (table[front, 3:] @ normal > OPPOSED) & ~is_behind
+                inside &= gap < np.minimum(gaps[front] + slack, 1)
                 front, gap = front[inside], gap[inside]
                 owners[front[gap < gaps[front]]] = leg
                 gaps[front] = np.minimum(gaps[front], gap)
