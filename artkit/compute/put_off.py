@@ -15,6 +15,7 @@ def put_off(*names: str) -> Iterator[None]:
     it. Whoever uses a stand-in, then or later, is passed on to the real module."""
     with ExitStack() as stack:
         for name in names:
+            # Finding a module imports its package, which may import the module.
             if name not in sys.modules and (spec := find_spec(name)) and name not in sys.modules:
                 stand_in = sys.modules[name] = _StandIn(name)
                 stand_in.__spec__, stand_in.__file__ = spec, spec.origin

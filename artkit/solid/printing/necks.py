@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from artkit.geometry.mesh import Mesh, components
-from artkit.geometry.scipy_parts import csr_array
+from artkit.geometry.scipy_parts import csr_array, dijkstra
 from artkit.solid.printing.lattice import Lattice
 from artkit.solid.printing.slicing import Runs
 
@@ -79,8 +79,6 @@ def _cores(lattice: Lattice, cracks: np.ndarray) -> tuple[Runs, np.ndarray, np.n
 def _shares(mesh: Mesh, cores: np.ndarray) -> np.ndarray:
     """For each vertex, its part: the core under a face of it, or else the nearest along the
     surface. `cores` has the core under each face, or -1."""
-    from artkit.geometry.scipy_parts import dijkstra
-
     count, found = len(mesh.vertices), cores >= 0
     owners = np.full(count, -1)
     for corner in mesh.faces.T:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from manifold3d import CrossSection, Manifold, OpType
@@ -10,14 +9,12 @@ from manifold3d import CrossSection, Manifold, OpType
 from artkit.errors import counted
 from artkit.geometry.booleans import from_manifold, to_manifold
 from artkit.geometry.mesh import Mesh, unit
+from artkit.geometry.scipy_parts import KDTree
 from artkit.geometry.ties import distinct, symmetric_ties
 from artkit.machine import together
 from artkit.solid.plan import Plan
 from artkit.solid.printing.islands import find_islands
 from artkit.solid.printing.processes import PROCESSES
-
-if TYPE_CHECKING:
-    from artkit.geometry.scipy_parts import KDTree
 
 Images = Callable[[np.ndarray], np.ndarray]
 
@@ -106,13 +103,11 @@ def tie_islands(
     return mesh, struts_note(0, first, plan.struts)
 
 
-def _tree(points: np.ndarray) -> "KDTree":
-    from artkit.geometry.scipy_parts import KDTree
-
+def _tree(points: np.ndarray) -> KDTree:
     return KDTree(points, balanced_tree=False, compact_nodes=False)
 
 
-def _facing_up(mesh: Mesh) -> "KDTree":
+def _facing_up(mesh: Mesh) -> KDTree:
     return _tree(mesh.vertices[mesh.vertex_normals()[:, 2] > 0.35])
 
 
@@ -132,7 +127,7 @@ def _along(ends: np.ndarray, step: float) -> np.ndarray:
 
 
 def _foot(
-    tip: np.ndarray, mesh: Mesh, solid: Manifold, upward: "KDTree", radius: float
+    tip: np.ndarray, mesh: Mesh, solid: Manifold, upward: KDTree, radius: float
 ) -> np.ndarray:
     """Where an island's strut stands: on the nearest surface that faces up, or on the bed. If it
     can, it stands where its end does not come out underneath, as an island of its own."""

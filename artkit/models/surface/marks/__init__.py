@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from artkit.errors import figure, listed
-from artkit.geometry.mesh import unit
+from artkit.geometry.mesh import dot, unit
 from artkit.models.surface.cells import Cells, ramp_at
 from artkit.models.surface.marks.strokes import Touch, Touches
 from artkit.recipe.schema.marks import Mark
@@ -67,7 +67,7 @@ def lay_marks(recipe: SurfaceRecipe, cells: Cells, flow: np.ndarray) -> Marks:
             if is_laid and mark.plain is None and _is_all_plain(cells, rows):
                 unseen.append(number + 1)
             if mark.stretch or _erases(mark):
-                turn = 1 if touch.ways is None else _doubled(touch.ways, frames.take(rows, axis=0))
+                turn = 1 if touch.ways is None else dot(touch.ways, frames.take(rows, axis=0)) ** 2
                 turns[rows] = turn + (1 - touch.shares) * (turns.take(rows) - turn)
         missed += [] if is_laid else [number + 1]
     rows = np.flatnonzero(turns != 1)
@@ -86,11 +86,6 @@ def _is_all_plain(cells: Cells, rows: np.ndarray) -> bool:
     return bool(cells.clear[rows[0]] <= 0 and cells.clear.take(rows).max() <= 0)
 
 
-def _doubled(ways: np.ndarray, frames: np.ndarray) -> np.ndarray:
-    x, y, z = (ways * frames).T
-    return np.asarray((x + y + z) ** 2)
-
-
 def _erases(mark: Mark) -> bool:
     return mark.plain is False and not (mark.balance or mark.feature or mark.stretch)
 
@@ -105,9 +100,7 @@ def _stroke(marks: Marks, mark: Mark, touch: Touch, own: tuple[np.ndarray, ...])
     ):
         if value or erases:
             old, new = values.take(rows), value or usual.take(rows)
-            old -= new
-            old *= left
-            values[rows] = np.add(old, new, out=old)
+            values[rows] = new + left * (old - new)
     if marks.stamps and (mark.plain or erases):
         marks.held[covered] = 0
         hidden = np.zeros(len(marks.held), bool)
