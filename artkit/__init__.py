@@ -5,6 +5,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from artkit.errors import ArtkitError
+from artkit.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from artkit.pattern import Pattern, grow
@@ -12,7 +13,6 @@ if TYPE_CHECKING:
     from artkit.recipe.schema.base import Recipe
     from artkit.report import Report
 
-__version__ = "0.3.0"
 __all__ = ["ArtkitError", "Pattern", "Recipe", "Report", "grow", "load"]
 
 # Loaded on first use, so that `artkit --help` need not wait for NumPy.

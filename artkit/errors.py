@@ -47,6 +47,6 @@ def shell_words(words: Iterable[str]) -> str:
     return " ".join(re.sub(r'^"([\w./:=+\\-]*[\w/])"$', r"\1", word) for word in quoted)
 
 
-def listed(names: Iterable[str]) -> str:
+def listed(names: Iterable[str], joint: str = "and") -> str:
     *first, last = list(names) or [""]
-    return f"{', '.join(first)} and {last}" if first else last
+    return f"{', '.join(first)} {joint} {last}" if first else last

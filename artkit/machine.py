@@ -52,9 +52,14 @@ def require_memory(needed: float, key: str, fix: str) -> None:
         )
 
 
-def keep_freed_memory() -> None:
-    """For our own processes. By default glibc hands each large array back as it is freed, and the
-    next one then faults in every page again. Each thread would also keep a heap of its own."""
+def tune_process() -> None:
+    """Settings that speed up artkit's own processes, and that a library must not make for others.
+
+    By default glibc hands each large array back as it is freed, and the next one then faults in
+    every page again. Each thread would also keep a heap of its own.
+    """
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # It would search every package.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")  # Idle threads would spin for 0.1 s.
     if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "mallopt"):
         trim_threshold, mmap_threshold, arena_max = -1, -3, -8
         library.mallopt(arena_max, max(threads() // 2, 1))

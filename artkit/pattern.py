@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from artkit import models
-from artkit.models.growth import Growth, Progress, silent
+from artkit.growth import Growth, Progress, silent
 from artkit.outputs.products import Products
-from artkit.outputs.writing import check_format, check_outputs, write_files
+from artkit.outputs.situation import unused_in
+from artkit.outputs.writing import check_format, check_outputs, made_by, write_files
 from artkit.picture.bitmaps import write_png
 from artkit.picture.raster import thumbnail
 from artkit.recipe.loading.load import load
@@ -36,6 +37,7 @@ class Pattern:
         growth.cells.flags.writeable = False  # Its pictures must stay true to its recipe.
         self._recipe, self._growth = recipe, growth
         self._kept: dict[Any, Any] = {}
+        self._made, self._unused = set[str](), tuple[str, ...]()
         self._report = Report(
             growth,
             model=recipe.model,
@@ -83,7 +85,7 @@ class Pattern:
         """
         targets = [Path(path).expanduser() for path in paths]
         check_outputs(self._recipe, targets, view)
-        with self._using(progress) as products:
+        with self._using(made_by(self._recipe, targets, view), progress) as products:
             written = write_files(products, targets, view, strict)
             products.facts["files"] = [str(path) for path in written]
         return self._report
@@ -92,14 +94,14 @@ class Pattern:
         """The picture that a PNG would hold, as a Pillow image. With `view`, of the solid."""
         view = view or not self._recipe.grid
         check_format(self._recipe, ".png", view, "image")
-        with self._using() as products:
+        with self._using({"view" if view else "pixels"}) as products:
             return (products.view() if view else products.picture()).image()
 
     def mesh(self) -> "Trimesh":
         """The solid in millimeters, as a trimesh mesh. Two colors come as two sets of faces."""
         from artkit.solid.files.plain import as_trimesh
 
-        with self._using() as products:
+        with self._using({"colored"}) as products:
             return as_trimesh(products.solid(), self._recipe)
 
     def _repr_png_(self) -> bytes | None:
@@ -117,13 +119,17 @@ class Pattern:
         return f"<Pattern: {summary(replace(self._report, files=[]))}>"
 
     @contextmanager
-    def _using(self, progress: Progress = silent) -> Iterator[Products]:
-        """What is made is kept for the next call, and what is learned goes into the report."""
+    def _using(self, made: set[str], progress: Progress = silent) -> Iterator[Products]:
+        """What is made is kept for the next call, and what is learned goes into the report.
+        A key is unused only until something that it counts for is `made`."""
         products = Products(self._recipe, self._growth, progress, self._kept)
+        products.warn(*(unused := unused_in(self._recipe, self._made | made)))
         yield products
         facts = products.facts
         for key in ("files", "warnings"):
-            facts[key] = list(dict.fromkeys(getattr(self._report, key) + facts.get(key, [])))
+            earlier = [each for each in getattr(self._report, key) if each not in self._unused]
+            facts[key] = list(dict.fromkeys(earlier + facts.get(key, [])))
+        self._made, self._unused = self._made | made, unused
         self._report = replace(self._report, **facts)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from artkit.models.growth import Growth
+from artkit.growth import Growth
 
 if TYPE_CHECKING:
     from artkit.analysis.stripes import Stripes
@@ -33,6 +33,7 @@ class Report:
     onset: int | None = None
     changed: int | None = None
     w2: float | None = None
+    scales: dict[str, float] | None = None
     pixels: list[int] | None = None
     frames: int | None = None
     cutting: "CutReport | None" = None

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psutil
 
-from artkit.compute.devices import compiler
+from artkit.compute.compiler import compiler
 from artkit.machine import threads
 from benchmarks.timing import printed, say
 

@@ -12,7 +12,7 @@ from unittest.mock import patch
 import numpy as np
 
 import artkit
-from artkit.recipe.schema.maps import Grid, sample
+from artkit.fields import Grid, sample
 from benchmarks import baseline
 from benchmarks.timing import in_turns, row, say, table, timed
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import artkit
 from artkit import models
-from artkit.machine import keep_freed_memory
+from artkit.machine import tune_process
 from artkit.outputs.formats import CONTENTS, content_of
 from artkit.outputs.products import Products
 from artkit.picture import video
@@ -40,7 +40,7 @@ def encoding(preset, path):
 
 
 def peak(preset, frames, path):
-    keep_freed_memory()
+    tune_process()
     pattern = artkit.grow(artkit.load(preset, look={"frames": frames, "fps": 30, "pixels": 1080}))
     pattern.save(path, view=models.shown_as(pattern.recipe)[0] == "mesh")
     return peak_bytes() / 1e6

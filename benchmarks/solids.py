@@ -9,7 +9,7 @@ from skimage.measure import marching_cubes
 
 import artkit
 from artkit.geometry.mesh import Mesh
-from artkit.models.growth import silent
+from artkit.growth import silent
 from artkit.solid.build import build
 from artkit.solid.printing.check import check
 from benchmarks.engine import CUBE

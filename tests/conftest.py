@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import pytest
 
-from artkit.compute.devices import can_compile
-from artkit.machine import keep_freed_memory
+from artkit.compute.compiler import can_compile
+from artkit.machine import tune_process
 
 os.environ["TI_SKIP_VERSION_CHECK"] = "ON"
 # As the command line does, which makes the tests quicker.
 gc.set_threshold(200_000)
-keep_freed_memory()
+tune_process()
 
 
 def missing(what):

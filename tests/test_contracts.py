@@ -9,11 +9,11 @@ import pytest
 
 import artkit
 from artkit import models
+from artkit.fields import KINDS
 from artkit.models.model import Dice
 from artkit.outputs.formats import FILMS, FORMATS, SOLIDS
 from artkit.recipe.loading.presets import presets
 from artkit.recipe.reference import all_keys, keys_of
-from artkit.recipe.schema.maps import KINDS
 from artkit.recipe.schema.models import MODELS, recipe_class
 from artkit.recipe.schema.solid import SHAPES
 from artkit.solid.shapes import shape_named

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from artkit.models.growth import History
+from artkit.growth import History
 
 _CONTRAST = 0.1  # The least spread, over the mean, that counts as a pattern.
 _BOTH = 0.5  # A rhythm counts beside stripes in space if it has this much of their spread.

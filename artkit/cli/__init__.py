@@ -25,10 +25,9 @@ from artkit.cli import (
     sweep,
 )
 from artkit.cli.console import complain
-from artkit.compute import quick_start
-from artkit.compute.devices import compiler_trouble
+from artkit.compute.compiler import compiler_trouble
 from artkit.errors import ArtkitError
-from artkit.machine import keep_freed_memory
+from artkit.machine import tune_process
 
 app = typer.Typer(
     name="artkit",
@@ -89,8 +88,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None:  # The process is artkit's own, and so may be tuned.
         gc.set_threshold(200_000)  # Imports make many objects and no garbage.
         atexit.register(_exit_quickly)
-        keep_freed_memory()
-        quick_start.allow()
+        tune_process()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

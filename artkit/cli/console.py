@@ -11,7 +11,7 @@ import typer
 from artkit import words
 
 if TYPE_CHECKING:
-    from artkit.models.growth import Progress
+    from artkit.growth import Progress
     from artkit.report import Report
 
 

@@ -35,6 +35,7 @@ def keys(word: Word = "", as_markdown: Markdown = False, as_json: o.Json = False
         for key in members:
             lines.append(f"  {key.key} = {key.default}" if key.default else f"  {key.key}")
             text = key.meaning + (f" Accepts {key.accepts}." if key.accepts else "")
+            text += f" Only for {key.only_for}." if key.only_for else ""
             lines += textwrap.wrap(
                 text.replace("`", ""), 96, initial_indent=" " * 6, subsequent_indent=" " * 6
             )

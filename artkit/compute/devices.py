@@ -1,30 +1,21 @@
 """Which devices this machine has, found without risking this process or importing Taichi."""
 
-import io
 import json
 import os
 import subprocess
 import sys
 import threading
 from collections.abc import Callable
-from contextlib import redirect_stdout
 from dataclasses import dataclass
 from functools import cache
-from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 
+from artkit.compute.compiler import compiler, why_blocked
 from artkit.errors import ArtkitError, suggest
 
 GPUS = ("cuda", "metal", "vulkan")
 DEVICES = ("auto", "cpu", "gpu", *GPUS)
 _PROBE_SECONDS = 60
-_FIXES = {
-    "linux": "Install the system package libx11-6.",
-    "win32": "Install Microsoft's Visual C++ Redistributable.",
-}
-# Why the compiler of kernels did not load, and the fix, once that is known.
-compiler_trouble: list[str] = []
 
 
 class _FairLock:
@@ -55,35 +46,6 @@ class Gpu:
     software: bool = False
     has_int64: bool = False
     buffer_bytes: int = 2**33
-
-
-@cache
-def compiler() -> str | None:
-    """The module that compiles our kernels, if one is installed."""
-    return next((name for name in ("taichi", "quadrants") if find_spec(name)), None)
-
-
-def was_forked() -> bool:
-    """Kernels hang in a child that was forked after Taichi started."""
-    runtime = sys.modules.get("artkit.compute.runtime")
-    return runtime is not None and runtime.owner != os.getpid()
-
-
-def can_compile() -> bool:
-    """Whether kernels can run in this process."""
-    if not compiler() or was_forked() or compiler_trouble:
-        return False
-    try:
-        with redirect_stdout(io.StringIO()):  # Taichi prints its own advice as it fails.
-            import_module("artkit.compute.runtime")
-    except Exception as error:  # Installed, but something that it links to is missing or wrong.
-        cause = " ".join(str(error).split())[:120]
-        compiler_trouble.append(
-            f"{compiler()} did not load ({cause}), so the slower FFT runs instead. "
-            f"{_FIXES.get(sys.platform, 'Install it again.')}"
-        )
-        return False
-    return True
 
 
 def check_device(device: str) -> None:
@@ -131,8 +93,8 @@ def chosen_gpu(
     work, or is true if its buffers are too small."""
 
     def problem(gpu: Gpu) -> str:
-        if gpu.problem or was_forked():
-            return gpu.problem or "this process was forked after Taichi had started"
+        if cause := gpu.problem or why_blocked():
+            return cause
         found = unfit(gpu)
         return "the grid is larger than the GPU's largest buffer" if found is True else found or ""
 

@@ -1,4 +1,4 @@
-"""The one place that imports and starts Taichi, or its fork Quadrants: quietly, and offline."""
+"""The one place that starts Taichi on a device; and what all kernels share."""
 
 import io
 import os
@@ -14,24 +14,11 @@ from weakref import WeakSet
 import numpy as np
 import platformdirs
 
-from artkit.compute import quick_start
-from artkit.compute.devices import compiler
+from artkit.compute.compiler import STARTED, is_the_hosts, load_compiler
 from artkit.compute.vectors import INDEX
 from artkit.machine import threads
 
-os.environ["TI_SKIP_VERSION_CHECK"] = "ON"  # Otherwise ti.init posts a machine id to a server.
-os.environ["TI_ENABLE_PYBUF"] = os.environ["QD_ENABLE_PYBUF"] = "0"  # It announces itself.
-os.environ["ENABLE_TAICHI_HEADER_PRINT"] = "0"
-os.environ["ENABLE_QUADRANTS_HEADER_PRINT"] = "0"
-for _override in ("TI_ARCH", "QD_ARCH"):
-    os.environ.pop(_override, None)
-if os.name == "posix":
-    os.environ.setdefault("HOME", tempfile.gettempdir())  # Start-up asserts without one.
-
-with warnings.catch_warnings():
-    warnings.simplefilter("ignore")
-    ti: Any = quick_start.imported(compiler() or "taichi")
-
+ti: Any = load_compiler()
 
 # Kernel arguments. Arrays are flat and untyped: a kernel compiles once for each element type,
 # whatever the size of the grid.
@@ -47,7 +34,6 @@ _device: str | None = None
 _threads = _starts = 0
 # Whatever keeps arrays on the device. A new start frees those, so it calls `save_state` first.
 device_users: WeakSet[Any] = WeakSet()
-owner = os.getpid()
 
 
 def kernel_type(dtype: np.dtype) -> Any:
@@ -101,12 +87,15 @@ def write_lanes(array: Static, start: int, vector, lanes: Static):
 def start(device: str) -> None:
     """Make `device` the one that kernels run on. It must have passed its probe."""
     global _device, _threads, _starts
-    if (device, threads()) == (_device, _threads):
+    if (device, threads()) == (_device, _threads) or is_the_hosts():
         return
     while device_users:
         device_users.pop().save_state()
     _starts += 1
     _device, cache = None, _cache_folder()  # A start that fails still ends the one before.
+    STARTED.process, STARTED.cache = os.getpid(), str(cache or os.curdir)
+    for override in ("TI_ARCH", "QD_ARCH"):
+        os.environ.pop(override, None)
     with warnings.catch_warnings(), redirect_stdout(io.StringIO()):
         warnings.simplefilter("ignore")
         ti.init(
@@ -119,7 +108,7 @@ def start(device: str) -> None:
             make_cpu_multithreading_loop=False,  # It gives loops under 512 turns one thread.
             real_matrix_scalarize=device != "cpu",  # On the CPU, vectors reach LLVM whole.
             offline_cache=cache is not None,
-            offline_cache_file_path=str(cache or os.curdir),
+            offline_cache_file_path=STARTED.cache,
         )
     _device, _threads = device, threads()
 

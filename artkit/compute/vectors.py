@@ -11,6 +11,7 @@ from math import prod
 import numpy as np
 
 INDEX = 2**30 - 1
+LANES = 8  # The 32-bit numbers in a vector.
 _ALIGNMENT = 512  # Bytes.
 
 

@@ -6,11 +6,8 @@ from math import prod
 
 import numpy as np
 
-from artkit.compute.devices import (
-    Gpu,
-    can_compile,
-    chosen_gpu,
-)
+from artkit.compute.compiler import can_compile
+from artkit.compute.devices import Gpu, chosen_gpu
 from artkit.engine.cpu import cost
 from artkit.engine.rule import Rule, Stepper
 from artkit.errors import ArtkitError

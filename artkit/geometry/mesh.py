@@ -12,7 +12,8 @@ from artkit.machine import in_pieces
 def components(count: int, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
     """A label for each of `count` nodes, shared by those that the links join. Labels rise with
     their first nodes."""
-    from artkit.geometry.scipy_parts import connected_components, coo_array
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
 
     links = coo_array((np.ones(len(tails), bool), (tails, heads)), (count, count))
     return np.asarray(connected_components(links, directed=False)[1])
@@ -24,6 +25,12 @@ def dot(one: np.ndarray, other: np.ndarray) -> np.ndarray:
 
 def unit(vectors: np.ndarray) -> np.ndarray:
     return np.asarray(vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-12))
+
+
+def eased(values: np.ndarray) -> np.ndarray:
+    """0 up to 0 and 1 from 1 on, with a smooth rise between."""
+    values = values.clip(0, 1)
+    return np.asarray(values**2 * (3 - 2 * values))
 
 
 def expand_runs(first: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -97,7 +104,8 @@ class Mesh:
     @cached_property
     def shells(self) -> np.ndarray:
         """For each vertex, the number of the connected surface that it lies on."""
-        from artkit.geometry.scipy_parts import connected_components, csr_array
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import connected_components
 
         # Each face is a node after the vertices, so that its links need no sorting.
         count, corners = len(self.vertices), self.faces.ravel().astype(np.int32)

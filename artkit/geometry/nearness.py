@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from artkit.compute.devices import can_compile
+from artkit.compute.compiler import can_compile
 from artkit.errors import ArtkitError
 from artkit.geometry.mesh import Mesh
 

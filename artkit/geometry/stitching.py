@@ -55,7 +55,7 @@ def welded(triangles: np.ndarray, mended: Counter[str]) -> Mesh:
     if not len(mesh.faces):
         return mesh
     if len(shore := np.unique(mesh.border())):
-        from artkit.geometry.scipy_parts import KDTree
+        from scipy.spatial import KDTree
 
         points, reach = mesh.vertices[shore], _CRACK * float(np.ptp(mesh.bounds, axis=0).max())
         near = KDTree(points).query(points, 8, distance_upper_bound=reach)[1]

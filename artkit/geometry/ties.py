@@ -11,7 +11,7 @@ def shortest_ties(points: np.ndarray, pieces: np.ndarray) -> np.ndarray:
     Each round ties on the pieces that lie nearest to what is joined so far, so a far piece waits
     for its neighbor and is not tied straight across it.
     """
-    from artkit.geometry.scipy_parts import KDTree
+    from scipy.spatial import KDTree
 
     ties = [np.empty((0, 2), int)]
     if not len(points):
@@ -45,7 +45,7 @@ def symmetric_ties(
     `images` gives every place where a pair of points recurs. A tie comes with all of its images
     that land within `tolerance` of the points, and the ties that those make needless are left out.
     """
-    from artkit.geometry.scipy_parts import KDTree
+    from scipy.spatial import KDTree
 
     pairs = shortest_ties(points, pieces)
     ties = [np.empty((0, 2, points.shape[1]))]

@@ -39,6 +39,10 @@ def _urn() -> shapely.Geometry:
     return _vessel(_curve((21, -4), (35, 22), (39, 50), (29, 80), (19, 102), (23, 122)), 4)
 
 
+def _vase() -> shapely.Geometry:
+    return _vessel(_curve((20, -4), (31, 20), (34, 46), (25, 74), (14, 96), (19, 118)), 3.2)
+
+
 def _pot() -> shapely.Geometry:
     return _vessel(_curve((26, -4), (32, 18), (35, 41), (36, 64)), 3.2)
 
@@ -62,6 +66,7 @@ _OUTLINES = {
     "urn": _urn,
     "pebble": _pebble,
     "pot": _pot,
+    "vase": _vase,
 }
 
 

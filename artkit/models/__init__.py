@@ -1,46 +1,34 @@
-"""The models. Each is a package whose `MODEL` says what it is, and turns recipes into `Growth`s."""
+"""The models. Each is a package that turns recipes into `Growth`s, and none imports another.
 
-import importlib
+Its `MODELS` has a descriptor for each of its domains. The other files here serve them all.
+"""
+
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from artkit.models.grids import blank_patterns
-from artkit.models.growth import Film, Growth, Progress, silent
-from artkit.models.model import Model
-from artkit.models.run import Run
+from artkit.growth import Film, Growth, Progress, silent
+from artkit.models.registry import model_named, model_of, start
+from artkit.models.steering import recipe_warnings
 from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.models import MODELS
-
-
-def model_named(name: str) -> Model:
-    model: Model = importlib.import_module(f"artkit.models.{name.replace('-', '_')}").MODEL
-    return model
-
-
-def model_of(recipe: Recipe) -> Model:
-    return model_named(recipe.model)
-
-
-def start(recipe: Recipe, device: str = "auto") -> Run:
-    return model_of(recipe).start(recipe, device)
+from artkit.recipe.schema.models import PAIRS
 
 
 def grow(recipe: Recipe, device: str = "auto", progress: Progress = silent) -> Growth:
     progress("Compiling kernels", 0, None)
-    return with_map_warnings(start(recipe, device).finish(progress), recipe)
+    return with_recipe_warnings(start(recipe, device).finish(progress), recipe)
 
 
-def with_map_warnings(growth: Growth, recipe: Recipe) -> Growth:
+def with_recipe_warnings(growth: Growth, recipe: Recipe) -> Growth:
     """They come first, since they may explain a blank pattern."""
-    warnings = recipe.map_warnings() + blank_patterns(recipe)
+    warnings = recipe_warnings(recipe)
     return replace(growth, warnings=warnings + growth.warnings) if warnings else growth
 
 
-def series(name: str) -> Callable[[Recipe], Growth]:
+def series(name: str, domain: str) -> Callable[[Recipe], Growth]:
     """A `grow` for many recipes of one model in a row, on the CPU."""
-    quicker = model_named(name).series
+    quicker = model_named(name, domain).series
     return quicker() if quicker else lambda recipe: grow(recipe, "cpu")
 
 
@@ -64,7 +52,8 @@ def shown_as(recipe: Recipe) -> tuple[str, ...]:
 
 def headings() -> list[str]:
     """Those of all the models, in their order."""
-    return [each for model in map(model_named, MODELS) for each in model.headings or [model.title]]
+    found = (model_named(*pair) for pair in sorted(PAIRS, key=lambda pair: pair[1] == "surface"))
+    return list(dict.fromkeys(each for model in found for each in model.headings or [model.title]))
 
 
 def heading_of(recipe: Recipe) -> str:

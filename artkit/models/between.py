@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from artkit.models.growth import Film, Growth
+from artkit.growth import Film, Growth
 
 
 @dataclass(frozen=True, eq=False)

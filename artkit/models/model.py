@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from artkit.models.growth import Film, Growth
+from artkit.growth import Film, Growth
 from artkit.models.run import Run
 
 Keys = dict[str, Any]
@@ -32,6 +32,10 @@ class Control:
 
 
 SEED = Control("seed", "Seed")
+STRETCH = Control("stretch", "Line up", (1, 6, 0.1))
+FLOWS = ("straight", "waves", "noise", "circles", "rays", "spiral")
+FLOW = Control("@flow", "Flow", options=FLOWS, help="Sets angle, and a stretch to show it.")
+SYMMETRY = Control("symmetry", "Symmetry", pictures="groups")
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,12 @@ class Picker:
     picture: Keys  # The recipe that grows it.
     pick: Callable[[Any, float, float], Keys]  # The changes that take a recipe to (x, y).
     place: Callable[[Any], tuple[float, float] | None]  # Where a recipe lies, if in one place.
+
+
+def ramp(ends: tuple[float, float], way: str) -> Keys:
+    """A map for a picker's picture."""
+    first, last = ends
+    return {"gradient": "linear", "from": first, "to": last, "direction": way, "seamless": False}
 
 
 @dataclass(frozen=True)
@@ -86,7 +96,7 @@ class Model:
     painted: Callable[[Any, Any], Keys] | None = None
     # Where a slider stands if its key is not a plain number; and what else must follow when one
     # key gets a new value, so that what was painted keeps its place and its meaning.
-    usual: Callable[[Any, str], float | None] = lambda recipe, key: None
+    usual: Callable[[Any, str], float] = lambda recipe, key: sum(recipe.span(key)) / 2
     following: Callable[[Any, str, Any], Keys] = lambda recipe, key, value: {}
     # The changes that letter it with some words, or with none.
     lettered: Callable[[Any, str], Keys] | None = None

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from artkit.inputs.images.fitting import fit_image
+from artkit.keys.sources import Source
 from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.sources import Source
 
 _ZERO, _ONE = 2**15, 2**12
 _MOST_SIDE = 384

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from artkit.models.growth import Growth, Progress, silent
+from artkit.growth import Growth, Progress, silent
 from artkit.recipe.schema.base import Recipe
 
 

@@ -4,8 +4,8 @@ from math import ceil, hypot
 
 from artkit import models
 from artkit.errors import ArtkitError
+from artkit.growth import Film
 from artkit.models.between import blended
-from artkit.models.growth import Film
 from artkit.outputs.products import Products
 from artkit.picture import video
 from artkit.picture.animation import Animation, TileAnimation

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import IO, Any
 
-from artkit.models.grids import pinned
+from artkit.models.steering import pinned
 from artkit.outputs import films
 from artkit.outputs.products import Products
 from artkit.picture.animation import LEAST_SIDE

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from artkit import models
-from artkit.models.growth import Growth, Progress, silent
+from artkit.growth import Growth, Progress, silent
 from artkit.picture.raster import Raster, draw, raster_of
 from artkit.picture.scene import Canvas, Overlay, Scene, canvas_for
 from artkit.recipe.loading.nesting import layer_recipes

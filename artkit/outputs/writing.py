@@ -75,6 +75,16 @@ def check_format(recipe: Recipe, ending: str, view: bool | None, name: str) -> N
         raise ArtkitError(f"{name}: only .3mf and .glb hold two parts. Use one, or {fix}.")
 
 
+def made_by(recipe: Recipe, paths: list[Path], view: bool | None) -> set[str]:
+    """The endings of some files and what they hold, as `situation_of` takes them."""
+    made = set()
+    for path in paths:
+        made |= {ending := path.suffix.lower(), content_of(recipe, ending, view)}
+        if FORMATS[ending].holds == "pixels" and animation.is_numbered(path):
+            made |= {"frames", "view"} if turns(recipe, view) else {"frames"}
+    return made
+
+
 def _write(file: IO[bytes], products: Products, ending: str, view: bool | None) -> None:
     kind = content_of(products.recipe, ending, view)
     FORMATS[ending].write(file, content := CONTENTS[kind](products), products)

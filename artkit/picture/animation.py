@@ -11,8 +11,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from artkit.errors import ArtkitError, dimensions
+from artkit.growth import Film, Growth, Progress
 from artkit.machine import require_memory
-from artkit.models.growth import Film, Growth, Progress
 from artkit.picture.raster import Raster, draw
 from artkit.picture.scene import Canvas, Scene
 from artkit.recipe.schema.base import Recipe

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import ceil
 
 from artkit.errors import ArtkitError, dimensions
-from artkit.models.growth import Growth
+from artkit.growth import Growth
 from artkit.recipe.schema.look import MOST_PIXELS, Look
 
 MOST_AREA = 2**31

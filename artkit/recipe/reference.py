@@ -12,14 +12,17 @@ from typing import get_args, get_origin
 from pydantic import PlainValidator
 from pydantic.fields import FieldInfo
 
+from artkit.fields import KINDS, Map, Varying
+from artkit.keys.sources import Takes
+from artkit.keys.uses import Only
+from artkit.keys.values import IN_MM, Accepts, Choice, Table
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.layers import Layer
 from artkit.recipe.schema.look import Look
-from artkit.recipe.schema.maps import KINDS, Map, Varying
-from artkit.recipe.schema.models import MODELS, recipe_class
+from artkit.recipe.schema.models import MODEL_NAMES, PAIRS, recipe_class
 from artkit.recipe.schema.solid import Solid
-from artkit.recipe.schema.sources import Takes
-from artkit.recipe.schema.values import IN_MM, Accepts, Choice, Table
+from artkit.recipe.schema.steered import SteeredRecipe
+from artkit.recipe.schema.surface import SurfaceRecipe
 
 
 def _sections() -> Iterator[tuple[str, type[Table], str]]:
@@ -34,13 +37,16 @@ def _sections() -> Iterator[tuple[str, type[Table], str]]:
                     yield f"Each {inner.__name__.lower()}", inner, ""
 
     yield "Every recipe", Recipe, ""
-    for model in MODELS:
-        yield from titled(recipe_class(model))
-        for prefix, table in recipe_class(model).tables.items():
-            yield str(table.__doc__), table, prefix
+    yield from titled(SteeredRecipe)
+    for kind in dict.fromkeys(recipe_class(*pair) for pair in PAIRS):
+        yield from titled(kind) if kind.on_grid else ()
+    yield from titled(SurfaceRecipe)
+    yield from ((str(table.__doc__), table, key) for key, table in SurfaceRecipe.tables.items())
+    yield from ((str(kind.__doc__), kind, "") for kind in SurfaceRecipe.__subclasses__())
     yield from (("Pictures", Look, "look."), ("Solids", Solid, "solid."), ("Each layer", Layer, ""))
-    for kind in KINDS.values():
-        yield from titled(kind)
+    for table in KINDS.values():
+        yield from titled(table)
+    yield str(Map.__doc__), Map, ""
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,7 @@ class Key:
     meaning: str
     options: tuple[str, ...] = ()
     takes_a_file: bool = False
+    only_for: str = ""
 
 
 def _docstrings(table: type[Table]) -> dict[str, str]:
@@ -67,11 +74,13 @@ def all_keys() -> list[Key]:
     return _keys(_sections())
 
 
-def keys_of(model: str) -> list[Key]:
-    """Those that can be set by name in a recipe of this model."""
-    kind = recipe_class(model)
-    own = [("Pattern", table, prefix) for prefix, table in kind.tables.items() if prefix]
-    keys = _keys([("Pattern", kind, ""), *own, ("Pattern", Recipe, "")])
+def keys_of(model: str, domain: str) -> list[Key]:
+    """Those that can be set by name in a recipe of this model on this domain."""
+    kind = recipe_class(model, domain)
+    own = [(table, "") for table in kind.mro() if issubclass(table, Recipe)]
+    inner = [(table, prefix) for prefix, table in kind.tables.items()]
+    tables = [("Pattern", table, prefix) for table, prefix in (*own[:-1], *inner, own[-1])]
+    keys = list({key.key: key for key in _keys(tables)[::-1]}.values())[::-1]
     keys += _keys([("Picture", Look, "look."), ("Solid", Solid, "solid.")])
     return [key for key in keys if not any(other.key.startswith(f"{key.key}.") for other in keys)]
 
@@ -89,7 +98,8 @@ def _keys(sections: Iterable[tuple[str, type[Table], str]]) -> list[Key]:
             key = "any other" if name == "keys" else prefix + (field.alias or name)
             options = next((check.words for check in checks if isinstance(check, Choice)), ())
             file = Takes.FILE in field.metadata or any(isinstance(c, Varying) for c in checks)
-            keys.append(Key(section, key, default, accepts, meaning, options, file))
+            only = "; and ".join(each.where for each in field.metadata if isinstance(each, Only))
+            keys.append(Key(section, key, default, accepts, meaning, options, file, only))
     return keys
 
 
@@ -99,7 +109,7 @@ def _accepts(name: str, field: FieldInfo) -> str:
     if checks := [each.func for each in field.metadata if isinstance(each, PlainValidator)]:
         return "" if inspect.isfunction(checks[0]) else str(checks[0])
     if name == "model":
-        return str(Choice(*MODELS))
+        return str(Choice(*MODEL_NAMES))
     return "a list of tables" if get_origin(field.annotation) is tuple else "a table of keys"
 
 
@@ -119,11 +129,11 @@ def markdown() -> str:
             "",
             f"## {section}",
             "",
-            "| Key | Default | Meaning | Accepts |",
-            "| --- " * 4 + "|",
+            "| Key | Default | Meaning | Accepts | Only for |",
+            "| --- " * 5 + "|",
         ]
         lines += [
-            f"| `{key.key}` | {key.default} | {key.meaning} | {key.accepts} |"
+            f"| `{key.key}` | {key.default} | {key.meaning} | {key.accepts} | {key.only_for} |"
             for key in keys
             if key.section == section
         ]

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from artkit.compute.devices import GPUS, Gpu, can_compile, compiler, compiler_trouble, probe
+from artkit.compute.compiler import can_compile, compiler, compiler_trouble
+from artkit.compute.devices import GPUS, Gpu, probe
+from artkit.growth import Progress
 from artkit.machine import free_memory, threads
-from artkit.models.growth import Progress
 from artkit.pattern import grow
 from artkit.recipe.loading.load import load
 from artkit.solid.meshing.decimate import load_pymeshlab

@@ -11,7 +11,7 @@ from urllib.parse import quote
 from artkit import models
 from artkit.errors import ArtkitError, shell_words
 from artkit.files import Staging, check_target
-from artkit.models.growth import Progress
+from artkit.growth import Progress
 from artkit.outputs.products import Products
 from artkit.pages import cards_page, data_url
 from artkit.pattern import Pattern, grow

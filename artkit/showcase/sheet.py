@@ -9,7 +9,7 @@ import numpy as np
 
 from artkit import models
 from artkit.errors import ArtkitError
-from artkit.models.growth import Progress
+from artkit.growth import Progress
 from artkit.outputs.products import Products
 from artkit.pattern import Pattern
 from artkit.picture.raster import thumbnail

@@ -9,7 +9,7 @@ import numpy as np
 
 from artkit.errors import ArtkitError
 from artkit.geometry.mesh import Mesh
-from artkit.models.growth import Growth, Progress
+from artkit.growth import Growth, Progress
 from artkit.recipe.schema.solid import Solid
 from artkit.solid.draft import Draft
 from artkit.solid.keeping import compared, exact_faces
@@ -21,7 +21,7 @@ from artkit.solid.printing.remedies import remedy
 from artkit.solid.shapes import plan_for
 
 if TYPE_CHECKING:
-    from artkit.models.objects import OwnObject
+    from artkit.domains.objects import OwnObject
     from artkit.solid.fits import Fits
 
 
@@ -68,8 +68,8 @@ def _moved(
 
 def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
     plan = plan_for(solid, () if growth.surface else growth.cells.shape[::-1])
-    if seen_from := growth.surface and growth.surface.marks and growth.surface.marks.seen_from:
-        plan = replace(plan, shape=replace(plan.shape, seen_from=seen_from))
+    if growth.seen_from:
+        plan = replace(plan, shape=replace(plan.shape, seen_from=growth.seen_from))
     full, empty = bool(growth.cells.all()), not growth.cells.any()
     if (empty and solid.phase != "off") or (full and solid.phase == "wall"):
         raise _empty(growth, plan)

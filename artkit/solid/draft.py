@@ -11,7 +11,7 @@ from artkit.geometry.booleans import from_manifold, to_manifold
 from artkit.geometry.mesh import Mesh
 
 if TYPE_CHECKING:
-    from artkit.models.objects import OwnObject
+    from artkit.domains.objects import OwnObject
     from artkit.solid.fits import Fits
 
 

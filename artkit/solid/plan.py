@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from artkit.errors import ArtkitError
-from artkit.models.growth import Growth
+from artkit.growth import Growth
 from artkit.recipe.schema.solid import Solid
 from artkit.solid.draft import Draft
 

@@ -9,7 +9,7 @@ from artkit.models.model import SEED, Control
 from artkit.recipe.loading.load import load
 from artkit.recipe.loading.presets import presets
 from artkit.recipe.reference import Key, keys_of
-from artkit.recipe.schema.models import MODELS, recipe_class
+from artkit.recipe.schema.models import MODEL_NAMES, MODELS, PAIRS, recipe_class
 from artkit.recipe.schema.palettes import PALETTES
 from artkit.studio.tags import MOST_UPLOAD
 from artkit.studio.things import OPTIONS, THINGS, exportable
@@ -29,13 +29,16 @@ def _first(control: Control, every: dict[str, Any]) -> dict[str, Any]:
     return found | {"kind": "seed" if control == SEED else "pictures" if control.pictures else kind}
 
 
-def _controls_of(name: str) -> dict[str, Any]:
-    every = {key.key: _control(key) for key in keys_of(name) if key.key != "format"}
-    every["model"] |= {"kind": "choice", "options": list(MODELS)}
-    model = models.model_named(name)
+def _controls_of(name: str, domain: str) -> dict[str, Any]:
+    every = {key.key: _control(key) for key in keys_of(name, domain) if key.key != "format"}
+    every["model"] |= {"kind": "choice", "options": list(MODEL_NAMES)}
+    every["domain"] |= {"kind": "choice", "options": list(MODELS[name])}
+    model = models.model_named(name, domain)
     groups = {"pattern": model.controls, "look": (_INVERT,)}
     groups |= (
-        {"look": (Control("look.style", "Style"), _INVERT)} if recipe_class(name).on_grid else {}
+        {"look": (Control("look.style", "Style"), _INVERT)}
+        if recipe_class(name, domain).on_grid
+        else {}
     )
     groups |= {name: thing.settings for name, thing in THINGS.items()}
     first = {group: [_first(each, every) for each in groups[group]] for group in groups}
@@ -58,7 +61,7 @@ def preset_cards() -> list[tuple[str, list[dict[str, str]]]]:
 @cache
 def schema() -> dict[str, Any]:
     return {
-        "models": {name: _controls_of(name) for name in MODELS},
+        "models": {" ".join(pair): _controls_of(*pair) for pair in PAIRS},
         "palettes": PALETTES,
         "things": {
             name: {"title": thing.title, "about": thing.about, "endings": thing.endings()}

@@ -4,8 +4,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from artkit import models
+from artkit.keys.uses import idle_keys
 from artkit.models.model import Control
 from artkit.outputs.formats import FORMATS
+from artkit.outputs.situation import situation_of
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.solid import OBJECTS, PROFILES
 
@@ -129,14 +131,6 @@ OPTIONS = {
     "concentric": "rings",
     "hatch": "straight lines",
 }
-_ONLY_FOR = {
-    "solid.height": ("cylinder", "lampshade", "roller", "relief", "screen"),
-    "solid.profile": ("lampshade",),
-    "solid.fitter": ("lampshade",),
-    "solid.mesh": ("mesh", ""),
-    "solid.finish": ("",),
-    "solid.edges": ("",),
-}
 
 
 def exportable() -> dict[str, str]:
@@ -158,10 +152,7 @@ def thing_of(recipe: Recipe, wanted: Any) -> str:
 
 
 def idle_settings(recipe: Recipe) -> list[str]:
-    """Those that do nothing for this shape. A pattern on a surface has none."""
-    shape = (
-        (recipe.solid.shape or "relief" * (len(recipe.grid) == 2) or "cube") if recipe.grid else ""
-    )
-    idle = [key for key, shapes in _ONLY_FOR.items() if shape not in shapes]
-    idle += ["solid.edges"] * (recipe.solid.finish not in (None, "emboss", "engrave"))
-    return idle + ["solid.shape", "solid.phase", "look.motion"] * (not recipe.grid)
+    """The settings of an object that do nothing for its shape, as the schema has them."""
+    idle = idle_keys(recipe.solid, situation_of(recipe, ["solid"]))
+    on_a_surface = ["solid.shape", "solid.phase", "look.motion"] * (not recipe.grid)
+    return [f"solid.{name}" for name, _ in idle] + on_a_surface

@@ -9,7 +9,7 @@ from math import prod
 from typing import Any
 
 from artkit.errors import ArtkitError, suggest
-from artkit.recipe.schema.spelling import key_spelling
+from artkit.keys.spelling import key_spelling
 from artkit.survey.axes import Axis
 
 MOST_POINTS = 10**7

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from artkit.errors import ArtkitError
+from artkit.growth import Progress
 from artkit.machine import threads
-from artkit.models.growth import Progress
 from artkit.recipe.loading.load import Loader, recipe_of
 from artkit.recipe.loading.overlay import merge
 from artkit.recipe.loading.reading import read_stored

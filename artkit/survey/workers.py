@@ -12,11 +12,10 @@ from concurrent.futures.process import BrokenProcessPool
 from functools import cache
 from typing import Any, Protocol
 
-from artkit.compute import quick_start
 from artkit.errors import ArtkitError
-from artkit.machine import keep_freed_memory
+from artkit.growth import Growth
+from artkit.machine import tune_process
 from artkit.models import series
-from artkit.models.growth import Growth
 from artkit.pattern import Pattern
 from artkit.recipe.loading.load import recipe_of
 from artkit.recipe.schema.base import Recipe
@@ -31,8 +30,8 @@ _ONE_THREAD = ("ARTKIT_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS")
 
 
 @cache
-def _grower(model: str) -> Callable[[Recipe], Growth]:
-    return series(model)
+def _grower(model: str, domain: str) -> Callable[[Recipe], Growth]:
+    return series(model, domain)
 
 
 def point_recipe(data: dict[str, Any], keys: dict[str, Any] | ArtkitError) -> Recipe:
@@ -46,7 +45,7 @@ def grow_batch(data: dict[str, Any], batch: Batch) -> list[Row]:
     for number, point, keys in batch:
         try:
             recipe = point_recipe(data, keys)
-            report = Pattern(recipe, _grower(recipe.model)(recipe)).report.as_dict()
+            report = Pattern(recipe, _grower(recipe.rule, recipe.domain)(recipe)).report.as_dict()
             rows.append(
                 (number, point, {k: v for k, v in report.items() if k not in _LEFT_OUT}, None)
             )
@@ -67,8 +66,7 @@ class Workers(Protocol):
 def _serve_parent() -> None:
     """Leave Ctrl-C to the parent, and end with it, however it ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    keep_freed_memory()
-    quick_start.allow()
+    tune_process()
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

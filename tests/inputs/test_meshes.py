@@ -11,10 +11,10 @@ import pytest
 import trimesh
 
 import artkit
+from artkit.domains.objects import own_object
 from artkit.geometry.marching import march_band
 from artkit.geometry.mending import mend
 from artkit.inputs.meshes import read_mesh
-from artkit.models.objects import own_object
 from artkit.solid.meshing.float32 import is_closed
 from tests.recipe.test_stored import mangled
 from tests.solid.helpers import crossing_faces, maze, solid, sound

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from artkit.models.fields import signed_distance
+from artkit.domains.grid.smoothing import signed_distance
 
 
 @pytest.mark.parametrize("seed", range(12))

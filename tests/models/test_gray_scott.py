@@ -8,8 +8,8 @@ from scipy import ndimage
 
 import artkit
 from artkit import models
+from artkit.domains.grid.symmetry import fold_tile
 from artkit.models.gray_scott.living import LIVING
-from artkit.models.young.symmetry import fold_tile
 from artkit.recipe.loading.load import Loader, recipe_of
 from artkit.recipe.schema.groups import SYMMETRIES
 from artkit.studio.work.brush import painted

@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 
 import artkit
 from artkit.analysis.stripes import find_stripes
-from artkit.models.growth import History
+from artkit.growth import History
 from artkit.models.shell import simulation
 from artkit.models.shell.simulation import Simulation
 from tests.solid.helpers import sound

@@ -7,9 +7,9 @@ from scipy.spatial import KDTree
 
 import artkit
 from artkit import models
+from artkit.domains.surface.points import Points
 from artkit.geometry.mesh import unit
-from artkit.models.surface.points import Points
-from artkit.models.surface.rings import R1_A_FEATURE
+from artkit.models.young.rings import R1_A_FEATURE
 
 
 def grown(mesh=None, **keys):
@@ -33,7 +33,7 @@ def stripe_width(on, cells, where):
 def test_a_step_is_the_rule_by_brute_force(compiled, stretch, monkeypatch):
     if not compiled:
         for module in ("points", "rings"):
-            monkeypatch.setattr(f"artkit.models.surface.{module}.can_compile", lambda: False)
+            monkeypatch.setattr(f"artkit.domains.surface.{module}.can_compile", lambda: False)
     ball = trimesh.creation.uv_sphere(8, (60, 60))
     keys = {"feature": 4, "balance": 1.1, "density": 0.4, "stretch": stretch}
     (before, cells), after = grown(ball, steps=1, **keys), grown(ball, steps=2, **keys)[0]

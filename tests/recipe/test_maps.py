@@ -6,7 +6,7 @@ from PIL import Image
 from scipy import ndimage
 
 import artkit
-from artkit.recipe.schema.maps import Grid, sample
+from artkit.fields import Grid, sample
 
 
 def laid(value, size=(200, 100)):

@@ -20,10 +20,10 @@ import trimesh
 from PIL import Image
 
 import artkit
-from artkit.recipe.schema.maps import KINDS, Varying
+from artkit.fields import KINDS, Varying
+from artkit.keys.sources import Takes
 from artkit.recipe.schema.models import MODELS, recipe_class
 from artkit.recipe.schema.solid import Solid
-from artkit.recipe.schema.sources import Takes
 from artkit.recipe.stored import limits
 from artkit.recipe.stored.document import to_toml
 

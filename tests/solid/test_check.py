@@ -10,8 +10,8 @@ from scipy.spatial import Delaunay
 
 import artkit
 from artkit.geometry.mesh import Mesh
+from artkit.geometry.zbuffer import rasterize
 from artkit.solid.printing.check import check
-from artkit.solid.view.zbuffer import rasterize
 from tests.solid.helpers import centered, solid, sound
 
 
@@ -127,7 +127,7 @@ def test_the_rasterizers_agree_and_leave_no_crack(side, monkeypatch):
     for culls in (False, True):
         found = rasterize(points, faces, side, culls)
         with monkeypatch.context() as patch:
-            patch.setattr("artkit.solid.view.zbuffer.can_compile", lambda: False)
+            patch.setattr("artkit.geometry.zbuffer.can_compile", lambda: False)
             expected = rasterize(points, faces, side, culls)
         same = found[0] == expected[0]
         assert same.mean() > 0.999

@@ -11,8 +11,8 @@ from scipy.spatial import KDTree
 
 import artkit
 from artkit import models
+from artkit.domains.surface.marks import flooding
 from artkit.geometry.nearness import Nearness
-from artkit.models.surface.marks import flooding
 from tests.models.test_surface import stripe_width
 from tests.solid.helpers import as_manifold, crossing_faces, sound
 from tests.solid.test_skin import box, heights_over
@@ -47,7 +47,7 @@ def logo(name="logo.png"):
 
 @pytest.mark.parametrize("compiled", [True, False])
 def test_a_stroke_covers_what_is_within_its_radius_on_its_own_side(compiled, monkeypatch):
-    monkeypatch.setattr("artkit.models.surface.marks.flooding.can_compile", lambda: compiled)
+    monkeypatch.setattr("artkit.domains.surface.marks.flooding.can_compile", lambda: compiled)
     path = [[5, 10, 3], [30, 30, 3], [90, 30, 3]]
     _, cells = grown(PLATE, {"path": path, "radius": 4, "plain": True}, steps=0)
     away = shapely.distance(shapely.LineString(path), shapely.points(cells.places[:, :2]))

@@ -266,7 +266,7 @@ def test_the_view_is_the_same_without_kernels_and_can_be_lit_from_within(monkeyp
     by_day, by_night = view(), view(lit=True)
     assert by_night[:20].mean() < 70 < by_day[:20].mean()
     assert (by_night[..., 0] > 240).mean() > 0.02
-    monkeypatch.setattr("artkit.solid.view.zbuffer.can_compile", lambda: False)
+    monkeypatch.setattr("artkit.geometry.zbuffer.can_compile", lambda: False)
     assert (np.abs(view() - by_day) > 3).mean() < 0.002
 
 

@@ -9,7 +9,7 @@ import trimesh
 from scipy.ndimage import gaussian_filter1d
 
 import artkit
-from artkit.models.objects import own_object
+from artkit.domains.objects import own_object
 from artkit.solid.meshing.decimate import load_pymeshlab
 from tests.solid.helpers import as_manifold, sound
 

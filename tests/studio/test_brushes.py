@@ -6,10 +6,10 @@ from scipy import ndimage
 
 import artkit
 from artkit import models
+from artkit.fields import Text
 from artkit.models.painting import layers_of
 from artkit.recipe.loading.load import Loader, recipe_of
 from artkit.recipe.loading.presets import presets
-from artkit.recipe.schema.maps import Text
 from artkit.studio.work.brush import painted
 from tests.test_presets import KEYS, YOUNG
 

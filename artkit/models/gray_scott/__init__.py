@@ -4,13 +4,32 @@ from typing import Any
 
 import numpy as np
 
-from artkit.models import young
-from artkit.models.model import SEED, Control, Dice, Keys, Model, Picker, imported
+from artkit.fields import Text
+from artkit.models.model import (
+    FLOW,
+    FLOWS,
+    SEED,
+    STRETCH,
+    SYMMETRY,
+    Control,
+    Dice,
+    Keys,
+    Model,
+    Picker,
+    imported,
+    ramp,
+)
+from artkit.models.steering import fields_of
+from artkit.models.surfaces import on_a_surface
 from artkit.recipe.schema.gray_scott import GrayScottRecipe
 from artkit.recipe.schema.groups import SYMMETRIES
-from artkit.recipe.schema.maps import Text
 
 _KILLS, _FEEDS = (0.03, 0.07), (0.1, 0.0)  # Across the picker, and down it.
+_RATES = (
+    Control("feed", "Feed", (0.005, 0.1, 0.0005)),
+    Control("kill", "Kill", (0.03, 0.07, 0.0001)),
+    Control("steps", "Steps", (0, 20_000, 100)),
+)
 
 
 def _pick(recipe: GrayScottRecipe, x: float, y: float) -> Keys:
@@ -25,19 +44,21 @@ def _place(recipe: GrayScottRecipe) -> tuple[float, float] | None:
     return x, y
 
 
-def _ideas(recipe: GrayScottRecipe, dice: Dice) -> list[Keys]:
+def _living_rates(recipe: Any, dice: Dice) -> list[Keys]:
     from artkit.models.gray_scott.living import LIVING
 
     feed, least, most = dice.one_of(*LIVING.tolist())
-    rates = {"feed": feed, "kill": round(dice.random.uniform(least, most), 4)}
-    flowing = {"angle": {"flow": dice.one_of(*young.FLOWS[1:])}, "stretch": 2.5}
-    return [rates, rates, {"symmetry": dice.one_of(*SYMMETRIES)}, flowing]
+    return [{"feed": feed, "kill": round(dice.random.uniform(least, most), 4)}] * 2
+
+
+def _ideas(recipe: GrayScottRecipe, dice: Dice) -> list[Keys]:
+    rates = _living_rates(recipe, dice)
+    flowing = {"angle": {"flow": dice.one_of(*FLOWS[1:])}, "stretch": 2.5}
+    return [*rates, {"symmetry": dice.one_of(*SYMMETRIES)}, flowing]
 
 
 def _usual(recipe: GrayScottRecipe, key: str) -> float:
-    from artkit.models.gray_scott.setup import values_of
-
-    return float(np.median(values_of(recipe, key)))
+    return float(np.median(fields_of(recipe).values(key)))
 
 
 def _painted(recipe: GrayScottRecipe, stroke: Any) -> Keys:
@@ -61,24 +82,22 @@ def _lettered(recipe: GrayScottRecipe, words: str) -> Keys:
     return {key: {"text": words}} | ({"size": [1000, 400]} if is_first else {})
 
 
-MODEL = Model(
+_ON_A_GRID = Model(
     "Gray-Scott",
     imported("artkit.models.gray_scott.run:GrayScottRun"),
     (
-        Control("feed", "Feed", (0.005, 0.1, 0.0005)),
-        Control("kill", "Kill", (0.03, 0.07, 0.0001)),
-        Control("steps", "Steps", (0, 20_000, 100)),
+        *_RATES,
         Control("scale", "Feature size", (0.5, 3, 0.05)),
-        young.STRETCH,
-        Control("@flow", "Flow", options=young.FLOWS, help="Sets angle, and a stretch to show it."),
-        Control("symmetry", "Symmetry", pictures="groups"),
+        STRETCH,
+        FLOW,
+        SYMMETRY,
         SEED,
     ),
     ideas=_ideas,
     picker=Picker(
         "Kill rises to the right, and feed upward.",
         {"model": "gray-scott", "size": [600, 300], "scale": 0.7, "steps": 3000}
-        | {"kill": young.ramp(_KILLS, "x"), "feed": young.ramp(_FEEDS, "y")},
+        | {"kill": ramp(_KILLS, "x"), "feed": ramp(_FEEDS, "y")},
         _pick,
         _place,
     ),
@@ -89,3 +108,10 @@ MODEL = Model(
     with_map=lambda recipe, key: {"stretch": 2.5} if key == "angle" and recipe.stretch == 1 else {},
     is_lively=True,
 )
+_ON_A_SURFACE = on_a_surface(
+    "artkit.models.gray_scott.surface_run:GrayScottSurfaceRun",
+    _RATES,
+    ideas=_living_rates,
+    picker=_ON_A_GRID.picker,
+)
+MODELS = {"grid": _ON_A_GRID, "surface": _ON_A_SURFACE}

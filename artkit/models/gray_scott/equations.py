@@ -20,3 +20,9 @@ def updated(
     new_a = a + spread * (around - (4 * side + 2 * (falling + rising)) * a) - eaten + feed * (1 - a)
     around = wx * bx + wy * by + wp * bp + wq * bq + spread * bz
     return new_a, b + around - (2 * (wx + wy + wp + wq) + decay) * b + eaten
+
+
+def updated_node(a, b, around_a, around_b, feed, decay, dt):
+    """The same on a surface, where what flows in from `around` has been summed already."""
+    eaten = a * b * b * dt
+    return a + around_a - eaten + feed * (1 - a), b + around_b + eaten - decay * b

@@ -1,10 +1,11 @@
 """Where on the map of feed and kill a pattern lives, as measured from the default start."""
 
+from typing import Any
+
 import numpy as np
 
-from artkit.models.gray_scott.setup import values_of
-from artkit.recipe.schema.gray_scott import GrayScottRecipe
-from artkit.recipe.schema.maps import Map
+from artkit.fields import Map
+from artkit.fields.evaluator import Fields
 
 # Rows of a feed, and the least and the most kill that surely give a pattern with it.
 LIVING = np.array([
@@ -15,9 +16,10 @@ LIVING = np.array([
 ])  # fmt: skip
 
 
-def advice(recipe: GrayScottRecipe, is_full: bool) -> str:
+def advice(fields: Fields[Any], is_full: bool) -> str:
     """For a pattern that has died or filled."""
-    feed, kill = (float(np.median(values_of(recipe, key))) for key in ("feed", "kill"))
+    recipe = fields.recipe
+    feed, kill = (float(np.median(fields.values(key))) for key in ("feed", "kill"))
     near = round(float(np.clip(feed, LIVING[0, 0], LIVING[-1, 0])), 4)
     least, most = (float(np.interp(near, LIVING[:, 0], each)) for each in LIVING.T[1:])
     said = f"The pattern is blank: it has {'filled' if is_full else 'died'}."

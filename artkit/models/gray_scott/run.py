@@ -1,22 +1,35 @@
 """A run of Gray-Scott."""
 
 from copy import copy
+from dataclasses import replace
+from functools import partial
 from math import prod
 from typing import Any, cast
 
 import numpy as np
 
-from artkit.compute.devices import KERNEL_LOCK, can_compile, chosen_gpu
+from artkit.compute.compiler import can_compile
+from artkit.compute.devices import KERNEL_LOCK, chosen_gpu
 from artkit.compute.vectors import aligned_copy
+from artkit.domains.grid.hexagonal import to_tile
+from artkit.domains.grid.symmetry import fold, fold_tile, refold
+from artkit.domains.grid.toning import toning_for
+from artkit.growth import Growth
 from artkit.models.gray_scott.living import advice
-from artkit.models.gray_scott.setup import dark, rates_of, seeds_of
+from artkit.models.gray_scott.setup import (
+    EXCITABLE,
+    FIRST,
+    PAINTED,
+    edge_level,
+    rates_of,
+    seed_strengths,
+    seeds_of,
+)
 from artkit.models.gray_scott.sheet import Sheet
-from artkit.models.growth import Growth
 from artkit.models.painting import layers_of
-from artkit.models.randomness import uniform
 from artkit.models.run import Run
-from artkit.models.young.hexagonal import to_tile
-from artkit.models.young.symmetry import fold, fold_tile, refold
+from artkit.models.steering import fields_of
+from artkit.models.tile_edges import drawn
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.gray_scott import GrayScottRecipe
 
@@ -24,28 +37,29 @@ SEEDS_GROW = 1200  # Steps before the end, at which the studio's first seeds are
 _WORK = 2**25  # Updates of a cell in one advance.
 _FOLDING = 64  # Steps. Rounding would undo a symmetry in the end.
 _MOST_KEPT = 2**20  # Cells, for going back to where seeds are dropped.
-_FIRST, _PAINTED = 2, 3  # Streams of noise.
-_EXCITABLE = 0.018  # Under this feed, there are only waves.
-_EVEN = 0.02  # A smaller range of the second substance is no pattern.
 
 
 class GrayScottRun(Run):
     def __init__(self, recipe: GrayScottRecipe, device: str) -> None:
         self.steps, self._recipe, self._now = recipe.steps, recipe, 0
-        rates = rates_of(recipe, device)
+        self._fields = fields = fields_of(recipe, device)
+        rates = rates_of(fields)
         size = 5 * prod(recipe.lattice) * (1 + (rates.cells.size > 7))
         gpu, self._warnings = chosen_gpu(
             device, size * recipe.steps >= 2**37, lambda found: 4 * size > found.buffer_bytes
         )
         self._device, self._parts = gpu.backend if gpu else "cpu", rates.parts
         self._sheet = Sheet(recipe.lattice, rates)
-        self._allowed = None if recipe.mask is None else dark(recipe, "mask", device)
+        self._allowed = None if recipe.mask is None else fields.dark("mask")
+        self._toning = toning_for(
+            fields, None if self._allowed is None else fold(self._allowed, recipe)
+        )
         self._sheet.substances[0][...] = 1
         self._feed = rates.cells[0] * rates.parts
         self._kept: tuple[np.ndarray, ...] | None = None
-        seeds, warnings = seeds_of(recipe, device)
+        seeds, warnings = seeds_of(fields)
         self._warnings += warnings
-        self._sow(seeds, _FIRST)
+        self._sow(seeds, FIRST)
         self._arrive()
 
     def _sow(self, seeds: np.ndarray, stream: int) -> None:
@@ -53,13 +67,11 @@ class GrayScottRun(Run):
         seeds = np.broadcast_to(seeds, a.shape)
         seeds = seeds if self._allowed is None else seeds & fold(self._allowed, recipe)
         feed = np.broadcast_to(self._feed, a.shape)
-        if stream == _FIRST and recipe.start is None and self._feed.min() < _EXCITABLE:
+        if stream == FIRST and recipe.start is None and self._feed.min() < EXCITABLE:
             # Rings of waves would meet and die. With spent ground on one side, they curl up.
             spent = np.roll(seeds, 5, -1) | np.roll(seeds, 10, -1)
-            a[spent & (feed < _EXCITABLE)] = 0.1
-        # Where feed is high, a weak seed is washed away.
-        strength = (0.25 + 5 * (feed[seeds] - 0.045)).clip(0.25, 0.55)
-        a[seeds], b[seeds] = 0.5, strength + 0.05 * uniform(recipe.seed, strength.shape, stream)
+            a[spent & (feed < EXCITABLE)] = 0.1
+        a[seeds], b[seeds] = 0.5, seed_strengths(feed[seeds], recipe.seed, stream)
         self._fold()
 
     def _fold(self) -> None:
@@ -82,7 +94,7 @@ class GrayScottRun(Run):
 
     def _drop_seeds(self) -> None:
         if (recipe := self._recipe).painted:
-            self._sow(fold(layers_of(recipe.painted, 1, recipe.shape)[0] > 0.5, recipe), _PAINTED)
+            self._sow(fold(layers_of(recipe.painted, 1, recipe.shape)[0] > 0.5, recipe), PAINTED)
 
     def repainted(self, recipe: Recipe) -> Run | None:
         unpainted = {"painted": None, "painted_at": 0}
@@ -126,14 +138,21 @@ class GrayScottRun(Run):
     def look(self) -> Growth:
         recipe, b = self._recipe, self._sheet.substances[1]
         b = refold(b, recipe)
-        low, high = float(b.min()), float(b.max())
+        level = edge_level(b)
         b = to_tile(b, recipe.size[1]).astype(np.float32) if recipe.is_hexagonal else b
-        values = b - np.float32((low + high) / 2 if high - low > _EVEN else 0.05)
+        values = b - level
         if self._allowed is not None and recipe.is_hexagonal:
             values = np.where(fold_tile(self._allowed * 1.0, recipe) > 0.5, values, -np.abs(values))
         cells, blank = values > 0, ""
         if cells.all() or not cells.any():
-            blank = advice(recipe, bool(cells.any()))
+            blank = advice(self._fields, bool(cells.any()))
         facts: dict[str, Any] = {"steps": self._now, "outcome": "limit", "device": self._device}
         warnings = self._warnings + (blank,) * bool(blank)
-        return Growth(cells, (True,) * b.ndim, values, facts=facts, warnings=warnings, blank=blank)
+        growth = Growth(
+            cells, (True,) * b.ndim, values, facts=facts, warnings=warnings, blank=blank
+        )
+        if self._toning is None:
+            return growth
+        values, engraved = self._toning.engraved(cells)
+        to_draw = partial(drawn, self._fields, values > 0, engraved) if b.ndim == 2 else None
+        return replace(growth, cells=values > 0, values=values, is_engraving=True, to_draw=to_draw)

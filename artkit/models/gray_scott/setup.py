@@ -1,24 +1,24 @@
 """From a recipe to the rates at each cell, and to its seeds."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import ceil, prod
 
 import numpy as np
 
+from artkit.domains.grid.symmetry import TURNS, fold, fold_angles
+from artkit.domains.randomness import uniform
+from artkit.fields.evaluator import Fields
 from artkit.machine import require_memory
 from artkit.models.gray_scott.equations import RATES
-from artkit.models.grids import grid_of
-from artkit.models.randomness import uniform
-from artkit.models.young.kernel import Kernel
-from artkit.models.young.symmetry import TURNS, fold, fold_angles
 from artkit.recipe.schema.gray_scott import GrayScottRecipe
-from artkit.recipe.schema.maps import ArrayMap, Map, sample
 
-PERIOD = 12.0  # Cells from stripe to stripe, about.
-_DIFFUSION = 0.3  # Of the first substance, as a multiple of the Laplacian.
+DIFFUSION = 0.3  # Of the first substance, as a multiple of the Laplacian.
 _STABLE = 1.61  # The most that diffusion may change a cell by, over its difference from the rest.
 _LEAST_SEED, _SOME_SEEDS = 30, 1500  # Cells.
-_SEED_RADII = (3.5, 9.0)
+SEED_RADII = (3.5, 9.0)
+EXCITABLE = 0.018  # Under this feed, there are only waves.
+FIRST, PAINTED = 2, 3  # Streams of noise.
+_EVEN = 0.02  # A smaller range of the second substance is no pattern.
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,33 +31,16 @@ class Rates:
     parts: int
 
 
-def values_of(recipe: GrayScottRecipe, key: str, device: str = "cpu") -> np.ndarray:
-    def beside(other: str) -> np.ndarray | None:
-        return (
-            dark(recipe, other, device) * np.float32(1) if other == "mask" and recipe.mask else None
-        )
-
-    grid = grid_of(recipe, key, type(recipe).model_fields[key].default or 0.0, device)
-    period = PERIOD * (1 if isinstance(recipe.scale, Map) else recipe.scale)
-    return sample(getattr(recipe, key), replace(grid, period=period, beside=beside))
-
-
-def dark(recipe: GrayScottRecipe, key: str, device: str = "cpu") -> np.ndarray:
-    values = values_of(recipe, key, device)
-    return values != 0 if isinstance(getattr(recipe, key), ArrayMap) else values > 0.5
-
-
-def rates_of(recipe: GrayScottRecipe, device: str) -> Rates:
+def rates_of(fields: Fields[GrayScottRecipe]) -> Rates:
+    recipe = fields.recipe
     require_memory(
         (160 if recipe.maps() else 34) * prod(recipe.size), "size", "Use a smaller size."
     )
     feed, kill, scale, stretch = (
-        fold(values_of(recipe, key, device), recipe) for key in ("feed", "kill", "scale", "stretch")
+        fold(fields.values(key), recipe) for key in ("feed", "kill", "scale", "stretch")
     )
-    extra, in_volume = _DIFFUSION / 2 * 0.5 * (stretch - 1), len(recipe.size) == 3
-    angle = (
-        np.radians(_angles(recipe, device)) if extra.any() else np.zeros((1,) * len(recipe.size))
-    )
+    extra, in_volume = DIFFUSION / 2 * 0.5 * (stretch - 1), len(recipe.size) == 3
+    angle = np.radians(_angles(fields)) if extra.any() else np.zeros((1,) * len(recipe.size))
     # The second substance spreads half as fast as the first, and more along the stripes.
     if recipe.is_hexagonal:
         side, falling, rising, most = 0.2, 0.0, 0.2, 1.8
@@ -72,7 +55,7 @@ def rates_of(recipe: GrayScottRecipe, device: str) -> Rates:
     parts = ceil(float((scale**2 * np.maximum(most, most / 2 + 4 * extra)).max()) / _STABLE)
     spread, decay = scale**2 / parts, (feed + kill) / parts
     if recipe.mask is not None:
-        decay = np.where(fold(dark(recipe, "mask", device), recipe), decay, 1e15)
+        decay = np.where(fold(fields.dark("mask"), recipe), decay, 1e15)
     own = (
         spread * (w / 2 + extra * n)
         for w, n in zip((side, side, falling, rising), shares, strict=True)
@@ -86,43 +69,63 @@ def rates_of(recipe: GrayScottRecipe, device: str) -> Rates:
     return Rates(cells, (side, falling, rising, 1 / parts), parts)
 
 
-def _angles(recipe: GrayScottRecipe, device: str) -> np.ndarray:
+def _angles(fields: Fields[GrayScottRecipe]) -> np.ndarray:
     """They turn with a group's copies."""
-    angles = values_of(recipe, "angle", device)
+    recipe = fields.recipe
+    angles = fields.values("angle")
     if recipe.symmetry == "p1" or len(recipe.size) == 3:
         return angles
-    turns, dot = np.rint(angles * TURNS / 360).astype(int) % (TURNS // 2), np.ones((1, 1), int)
-    return fold_angles(turns, TURNS // 2, recipe, Kernel(dot, dot)) * 360 / TURNS
+    turns = np.rint(angles * TURNS / 360).astype(int) % (TURNS // 2)
+    return fold_angles(turns, TURNS // 2, recipe) * 360 / TURNS
 
 
-def seeds_of(recipe: GrayScottRecipe, device: str) -> tuple[np.ndarray, tuple[str, ...]]:
+def seeds_of(fields: Fields[GrayScottRecipe]) -> tuple[np.ndarray, tuple[str, ...]]:
     """With a warning. A mask and a symmetry each keep only a part of the seeds."""
+    recipe = fields.recipe
     kept, warnings = np.ones(recipe.shape, bool), tuple[str, ...]()
     if recipe.symmetry != "p1":
         kept[...] = False
         kept.flat[fold(np.arange(kept.size).reshape(kept.shape), recipe).ravel()] = True
     if recipe.mask is not None:
-        kept &= dark(recipe, "mask", device)
+        kept &= fields.dark("mask")
     if recipe.start is not None:
-        given = np.broadcast_to(dark(recipe, "start", device), recipe.shape)
+        given = np.broadcast_to(fields.dark("start"), recipe.shape)
         if (given & kept).sum() >= min(given.sum(), _LEAST_SEED):
             return fold(given, recipe), ()
         where = ["in the mask"] * (recipe.mask is not None)
         where += ["in the part that symmetry copies"] * (recipe.symmetry != "p1")
         warnings = (f"start: too little of it lies {' and '.join(where)}, so seeds are scattered.",)
-    seeds = _discs(recipe, device, 1)
+    seeds = _discs(fields, 1)
     wanted = min(seeds.sum(), _SOME_SEEDS, kept.sum() / 4)
     for times in (2, 4, 8, 16):
         if (seeds & kept).sum() < wanted:
-            seeds = _discs(recipe, device, times)
+            seeds = _discs(fields, times)
     return fold(seeds, recipe), warnings
 
 
-def _discs(recipe: GrayScottRecipe, device: str, times: int) -> np.ndarray:
+def seeds_a_cell(density: np.ndarray, scale: np.ndarray, axes: int) -> np.ndarray:
+    """How many seeds must fall on each cell, for them to cover that share of the ground."""
+    return np.asarray(-np.log(1 - density.clip(0, 0.999)) / (6.4 * scale) ** axes / (axes + 1.14))
+
+
+def seed_strengths(feed: np.ndarray, seed: int, stream: int) -> np.ndarray:
+    """The second substance in seeds. Where feed is high, a weak one would be washed away."""
+    strength = (0.25 + 5 * (feed - 0.045)).clip(0.25, 0.55)
+    return np.asarray(strength + 0.05 * uniform(seed, strength.shape, stream))
+
+
+def edge_level(b: np.ndarray) -> np.float32:
+    """The amount of the second substance above which a cell is on."""
+    low, high = float(b.min()), float(b.max())
+    return np.float32((low + high) / 2 if high - low > _EVEN else 0.05)
+
+
+def _discs(fields: Fields[GrayScottRecipe], times: int) -> np.ndarray:
     """Of several sizes, since each part of the map of patterns needs its own."""
+    recipe = fields.recipe
     shape, axes = np.array(recipe.shape), len(recipe.size)
-    density, scale = (values_of(recipe, key, device) for key in ("density", "scale"))
-    wanted = -np.log(1 - density.clip(0, 0.999)) / (6.4 * scale) ** axes / (axes + 1.14)
+    density, scale = (fields.values(key) for key in ("density", "scale"))
+    wanted = seeds_a_cell(density, scale, axes)
     count = ceil(times * float(wanted.max()) * prod(recipe.shape))
     lots = (uniform(recipe.seed, (count, axes + 2), 1) + 1) / 2
     middles, seeds = (lots[:, :axes] * shape).astype(int), np.zeros(recipe.shape, bool)
@@ -130,7 +133,7 @@ def _discs(recipe: GrayScottRecipe, device: str, times: int) -> np.ndarray:
         np.broadcast_to(n, recipe.shape)[tuple(middles.T)]
         for n in (wanted / max(wanted.max(), 1e-30), scale)
     )
-    radii = np.rint(np.interp(lots[:, -1], (0, 1), _SEED_RADII) * scale).astype(int) * (
+    radii = np.rint(np.interp(lots[:, -1], (0, 1), SEED_RADII) * scale).astype(int) * (
         lots[:, -2] < wanted
     )
     for radius in (

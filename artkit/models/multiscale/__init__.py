@@ -18,7 +18,7 @@ def _resized(recipe: MultiscaleRecipe, size: float) -> Keys:
     return {"scales": list(tables)}
 
 
-MODEL = Model(
+_ON_A_GRID = Model(
     "Multi-scale",
     imported("artkit.models.multiscale.run:MultiscaleRun"),
     (
@@ -31,3 +31,4 @@ MODEL = Model(
     resized=_resized,
     ideas=lambda recipe, dice: [{"symmetry": dice.one_of(1, 2, 3, 4, 5, 6)}],
 )
+MODELS = {"grid": _ON_A_GRID}

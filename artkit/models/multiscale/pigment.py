@@ -11,13 +11,15 @@ from math import ceil, gcd, prod
 import numpy as np
 from scipy import fft
 
+from artkit.domains.randomness import uniform
+from artkit.fields.evaluator import Fields
 from artkit.machine import in_parallel, require_memory, threads
 from artkit.models.multiscale.folds import Folds
-from artkit.models.randomness import uniform
 from artkit.recipe.schema.multiscale import MultiscaleRecipe, Scale
 
 # Cells worked on at once: enough to be worth a thread, and few enough to stay in the cache.
 _LEAST, _MOST = 2**14, 2**18 + 2**16
+_PULL = 0.15  # The share of the way toward its tone that a cell is moved in each step.
 _GAP = 16  # After each line, so that reading across lines spreads over the cache's sets.
 
 
@@ -39,7 +41,8 @@ def _spectrum(scale: Scale, shape: tuple[int, ...]) -> np.ndarray:
 class Pigment:
     """The grid, from -1 to 1, and which scale last moved each cell."""
 
-    def __init__(self, recipe: MultiscaleRecipe) -> None:
+    def __init__(self, fields: Fields[MultiscaleRecipe]) -> None:
+        recipe = fields.recipe
         bytes_each = (
             60
             + 16 * len(recipe.scales)
@@ -64,9 +67,16 @@ class Pigment:
         }
         self.wraps = (all(each.tiles for each in self._folds),) * 2
         shared = folds[gcd(*counts)]
-        self.grid: np.ndarray = shared.exact(
-            shared.rough(uniform(recipe.seed, shape).astype(np.float32))
+
+        def folded(values: np.ndarray) -> np.ndarray:
+            return shared.exact(shared.rough(np.broadcast_to(values, shape).astype(np.float32)))
+
+        noise = uniform(recipe.seed, shape)
+        self.grid = folded(
+            noise if recipe.start is None else fields.dark("start") + noise / 9 - 0.5
         )
+        self.outside = None if recipe.mask is None else folded(fields.dark("mask")) < 0.5
+        self.tone = None if recipe.tone is None else folded(fields.values("tone"))
         self.winner: np.ndarray = np.zeros(shape, np.uint8)
 
     def _transform(self) -> None:
@@ -135,6 +145,10 @@ class Pigment:
         self.winner = code >> 1
         self.grid -= (low + high) / 2
         self.grid *= 2 / (high - low) if high > low else 0
+        if self.tone is not None:
+            self.grid += np.float32(_PULL) * (2 * self.tone - 1 - self.grid)
+        if self.outside is not None:  # It then favors neither state, and no moat forms along it.
+            self.grid[self.outside] = 0
 
 
 def _parts(count: int, each: int) -> list[slice]:

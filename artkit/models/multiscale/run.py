@@ -3,10 +3,11 @@
 import numpy as np
 
 from artkit.compute.devices import cpu_only
+from artkit.growth import Growth
 from artkit.machine import in_parallel
-from artkit.models.growth import Growth
 from artkit.models.multiscale.pigment import Pigment
 from artkit.models.run import Run
+from artkit.models.steering import fields_of
 from artkit.recipe.schema.multiscale import MultiscaleRecipe
 
 _HUE_RATE = 0.06  # How fast a cell takes on the color of the scale that wins it.
@@ -16,7 +17,7 @@ _AT_ONCE = 8
 class MultiscaleRun(Run):
     def __init__(self, recipe: MultiscaleRecipe, device: str) -> None:
         self._warnings = cpu_only(device, "Multi-scale patterns")
-        self.steps, self._now, self._pigment = recipe.steps, 0, Pigment(recipe)
+        self.steps, self._now, self._pigment = recipe.steps, 0, Pigment(fields_of(recipe, device))
         count = len(recipe.scales)
         self._hues = np.full((count, *recipe.shape), 1 / count, np.float32)
         self._watched, self._winners = False, list[np.ndarray]()
@@ -56,7 +57,11 @@ class MultiscaleRun(Run):
     def look(self) -> Growth:
         self._mix_hues()
         self._watched, grid = True, self._pigment.grid.copy()
+        if (outside := self._pigment.outside) is not None:
+            grid[outside] = -1
+        wins = np.bincount(self._pigment.winner.ravel(), minlength=len(self._hues)) / grid.size
         facts = {"steps": self._now, "outcome": "limit", "device": "cpu"}
+        facts["scales"] = {str(n): round(float(share), 4) for n, share in enumerate(wins, 1)}
         return Growth(
             grid > 0, self._pigment.wraps, grid, self._hues.copy(), None, facts, self._warnings
         )

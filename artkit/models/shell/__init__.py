@@ -9,7 +9,7 @@ def _ideas(recipe: ShellRecipe, dice: Dice) -> list[Keys]:
     return [{k: dice.about(v, 1.35)} for k, v in rates.items() if isinstance(v, float) and v]
 
 
-MODEL = Model(
+_SHELL = Model(
     "Shells",
     imported("artkit.models.shell.run:ShellRun"),
     (
@@ -23,3 +23,4 @@ MODEL = Model(
     ideas=_ideas,
     picture_first=True,
 )
+MODELS = {"edge": _SHELL, "sheet": _SHELL}

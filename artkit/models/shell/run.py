@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from artkit.compute.devices import cpu_only
-from artkit.models.growth import Film, Growth, History
+from artkit.growth import Film, Growth, History
 from artkit.models.run import Run
 from artkit.models.shell.simulation import Simulation
 from artkit.recipe.schema.shell import ShellRecipe

@@ -5,7 +5,8 @@ from math import ceil, prod
 
 import numpy as np
 
-from artkit.compute.devices import KERNEL_LOCK, can_compile
+from artkit.compute.compiler import can_compile
+from artkit.compute.devices import KERNEL_LOCK
 from artkit.errors import ArtkitError
 from artkit.machine import require_memory
 from artkit.models.shell.stretch import Stretch

@@ -1,15 +1,14 @@
 """The cells of a run: their substances, their parameters, and how an edge gains more."""
 
-from dataclasses import replace
 from math import floor, log10
 
 import numpy as np
 
+from artkit.domains.randomness import uniform
 from artkit.errors import ArtkitError
-from artkit.models.grids import grid_of
-from artkit.models.randomness import uniform
+from artkit.fields.places import Grid
 from artkit.models.shell.equations import FIRST_HORMONE
-from artkit.recipe.schema.maps import sample
+from artkit.models.steering import fields_of
 from artkit.recipe.schema.shell import DIFFUSIONS, PARAMETERS, RATES, ShellRecipe
 
 # Each use of the seed has a stream of its own, so that adding one kind of noise moves no other.
@@ -43,8 +42,8 @@ class Tissue:
         return self.state[: len(self.state) // 2].reshape(self.shape)
 
     def _map(self, name: str) -> np.ndarray:
-        grid = replace(grid_of(self._recipe, name), size=self._full[::-1])
-        return np.broadcast_to(sample(getattr(self._recipe, name), grid), self._full)
+        fields = fields_of(self._recipe).at(Grid(self._full[::-1]))
+        return np.broadcast_to(fields.values(name), self._full)
 
     def _value(self, name: str) -> np.ndarray:
         """A map stretches over the edge as it is now, but noise stays with its cell."""

@@ -1,18 +1,33 @@
 """Young's automaton (1984), with Greenfield's variants, in two or three dimensions."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from artkit import models
-from artkit.models.model import SEED, Control, Dice, Keys, Model, Picker, imported
+from artkit.fields import Map, Text
+from artkit.models.model import (
+    FLOW,
+    FLOWS,
+    SEED,
+    STRETCH,
+    SYMMETRY,
+    Control,
+    Dice,
+    Keys,
+    Model,
+    Picker,
+    imported,
+    ramp,
+)
+from artkit.models.surfaces import on_a_surface
 from artkit.recipe.schema.base import sources_in
 from artkit.recipe.schema.groups import SYMMETRIES
-from artkit.recipe.schema.maps import Map, Text
-from artkit.recipe.schema.young import YoungRecipe
+from artkit.recipe.schema.young import YoungRecipe, YoungSurfaceRecipe
 
 BALANCE = Control("balance", "Holes to spots", (0.7, 1.8, 0.01))
-STRETCH = Control("stretch", "Line up", (1, 6, 0.1))
-FLOWS = ("straight", "waves", "noise", "circles", "rays", "spiral")
 _MAPPED_STEPS = 150  # A kernel that varies may never settle.
+_MM_A_CELL = 0.6  # From an `r1` in the picker to a `feature`.
 _BALANCES, _RADII = (0.8, 1.5), (10.0, 3.5)  # Across the picker, and down it.
 
 
@@ -46,7 +61,7 @@ def _brushes(recipe: YoungRecipe) -> tuple[str, ...]:
     return (*(each for each in shaping if not idle.get(each)), "erase", "restore")
 
 
-def _usual(recipe: YoungRecipe, key: str) -> float | None:
+def _usual(recipe: YoungRecipe, key: str) -> float:
     from artkit.models.young.painting import values_of
 
     return float(np.median(values_of(recipe, key)))
@@ -106,9 +121,14 @@ def _pick(recipe: YoungRecipe, x: float, y: float) -> Keys:
     return {"balance": balance} | _resized(recipe, radius) | sparse
 
 
-def ramp(ends: tuple[float, float], way: str) -> Keys:
-    first, last = ends
-    return {"gradient": "linear", "from": first, "to": last, "direction": way, "seamless": False}
+def _pick_on_a_surface(recipe: YoungSurfaceRecipe, x: float, y: float) -> Keys:
+    balance, radius = picked(x, y)
+    return {"balance": balance, "feature": round(radius * _MM_A_CELL, 1)}
+
+
+def _place_on_a_surface(recipe: YoungSurfaceRecipe) -> tuple[float, float] | None:
+    is_plain = isinstance(recipe.feature, float)
+    return place_of(recipe.balance, recipe.span("feature")[0] / _MM_A_CELL) if is_plain else None
 
 
 def _heading(recipe: YoungRecipe) -> str | None:
@@ -128,15 +148,15 @@ PICKER = Picker(
     _pick,
     lambda recipe: place_of(recipe.balance or 1.0, _size(recipe)) if recipe.w2 is None else None,
 )
-MODEL = Model(
+_ON_A_GRID = Model(
     "Tiles",
     imported("artkit.models.young.run:YoungRun"),
     (
         BALANCE,
         Control("@size", "Feature size", (2, 24, 0.1), help="Sets r1, and r2 in proportion."),
         STRETCH,
-        Control("@flow", "Flow", options=FLOWS, help="Sets angle, and a stretch to show it."),
-        Control("symmetry", "Symmetry", pictures="groups"),
+        FLOW,
+        SYMMETRY,
         SEED,
     ),
     film=imported("artkit.models.young.film:film"),
@@ -154,3 +174,10 @@ MODEL = Model(
     headings=("Flow", "Tiles", "Op-art", "From pictures", "Solids"),
     heading=_heading,
 )
+_ON_A_SURFACE = on_a_surface(
+    "artkit.models.young.surface_run:YoungSurfaceRun",
+    (BALANCE,),
+    ideas=lambda recipe, dice: shared_ideas(dice),
+    picker=replace(PICKER, pick=_pick_on_a_surface, place=_place_on_a_surface),
+)
+MODELS = {"grid": _ON_A_GRID, "surface": _ON_A_SURFACE}

@@ -7,8 +7,8 @@ from math import gcd, lcm, prod
 import numpy as np
 
 from artkit.engine.shifts import moved
+from artkit.growth import Film, Growth
 from artkit.machine import require_memory
-from artkit.models.growth import Film, Growth
 from artkit.models.young.run import YoungRun
 from artkit.recipe.schema.young import YoungRecipe
 

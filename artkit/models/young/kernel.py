@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from artkit.domains.grid.hexagonal import steps_within
 from artkit.inputs.images.fitting import fit_image
 from artkit.inputs.images.picture import MID_GRAY, WHITE
+from artkit.keys.sources import Source
+from artkit.keys.values import PLACES
 from artkit.models.young.balls import ball, norms, offsets, turn, unturned
-from artkit.models.young.hexagonal import steps_within
-from artkit.recipe.schema.sources import Source
-from artkit.recipe.schema.values import PLACES
 from artkit.recipe.schema.young import GAUSSIAN_REACH, METRICS, YoungRecipe
 
 

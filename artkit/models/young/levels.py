@@ -1,17 +1,21 @@
-"""Kernels that vary over the grid: maps of `angle`, `scale` and `stretch` are rounded to a few
-levels, and each cell sends the kernel of its own."""
+"""The kernels of a rule whose `angle`, `scale` or `stretch` is a map.
+
+The engine cannot give every cell a kernel of its own. So each of those maps is rounded to a few
+values, its levels, and one kernel is built for each combination of levels that occurs.
+"""
 
 from dataclasses import dataclass
 from math import prod
 
 import numpy as np
 
+from artkit.domains.grid.symmetry import TURNS, fold, fold_angles
 from artkit.errors import listed
+from artkit.fields import Map
+from artkit.fields.evaluator import Fields
 from artkit.machine import require_memory
 from artkit.models.young.kernel import Kernel, build_kernel, centered
-from artkit.models.young.maps import Maps
-from artkit.models.young.symmetry import TURNS, check_kernels, fold, fold_angles
-from artkit.recipe.schema.maps import Map
+from artkit.models.young.symmetric import check_kernels, check_mirrors
 from artkit.recipe.schema.young import SCALES_AN_OCTAVE, STRETCHES_AN_OCTAVE, YoungRecipe
 
 _BYTES_A_WEIGHT = 48  # Its inner and ring parts, its weight, and the engine's copies.
@@ -19,7 +23,8 @@ _BYTES_A_WEIGHT = 48  # Its inner and ring parts, its weight, and the engine's c
 
 @dataclass(frozen=True, eq=False)
 class Levels:
-    """Kernels of one size, and which of them each cell sends. With only one, `which` is None."""
+    """The `kernels`, padded to one size, and for each cell the number of the one that it sends.
+    If all cells send the same, `which` is None."""
 
     kernels: list[Kernel]
     which: np.ndarray | None = None
@@ -30,22 +35,22 @@ class Levels:
 
 
 def is_round(recipe: YoungRecipe) -> bool:
-    """Then no angle changes the kernel."""
+    """Whether the kernel is the same at every angle."""
     circles = all(len(set(radii)) == 1 for radii in recipe.radii(1.0))
     whole = recipe.neighborhood == "full" and recipe.kernel is None
     return circles and whole and recipe.metric in ("euclidean", 2)
 
 
-def find_levels(maps: Maps) -> Levels:
-    recipe = maps.recipe
-    scales, sizes = _powers(maps, "scale", SCALES_AN_OCTAVE)
-    stretches, lengths = _powers(maps, "stretch", STRETCHES_AN_OCTAVE)
+def find_levels(fields: Fields[YoungRecipe]) -> Levels:
+    recipe = fields.recipe
+    scales, sizes = _powers(fields, "scale", SCALES_AN_OCTAVE)
+    stretches, lengths = _powers(fields, "stretch", STRETCHES_AN_OCTAVE)
     if not isinstance(recipe.angle, Map):
         angles, turns = [recipe.angle], np.zeros((1,) * len(recipe.size), np.uint16)
     elif is_round(recipe):
         angles, turns = [0.0], np.zeros((1, 1), np.uint16)
     else:
-        turns, count = _turns(maps, scales)
+        turns, count = _turns(fields, scales)
         angles = [360 / TURNS * turn for turn in range(count + recipe.is_hexagonal)]
         if stretches[0] == 1 and is_round(recipe.model_copy(update={"stretch": 1.0})):
             turns = turns * (lengths > 0)
@@ -80,12 +85,14 @@ def _check_memory(recipe: YoungRecipe, count: int, largest: Kernel) -> None:
     )
 
 
-def _powers(maps: Maps, key: str, an_octave: int) -> tuple[list[float], np.ndarray]:
+def _powers(
+    fields: Fields[YoungRecipe], key: str, an_octave: int
+) -> tuple[list[float], np.ndarray]:
     """The levels of a key from the least to the greatest, and which of them each cell has."""
-    recipe = maps.recipe
+    recipe = fields.recipe
     if not isinstance(value := getattr(recipe, key), Map):
         return [value], np.zeros((1,) * len(recipe.size), np.uint16)
-    steps = maps.values(key)
+    steps = fields.values(key)
     np.log2(steps, out=steps)
     steps = fold(_nearest(steps, an_octave), recipe)
     low, high = int(steps.min()), int(steps.max())
@@ -93,14 +100,14 @@ def _powers(maps: Maps, key: str, an_octave: int) -> tuple[list[float], np.ndarr
     return levels, (steps - low).astype(np.uint16)
 
 
-def _turns(maps: Maps, scales: list[float]) -> tuple[np.ndarray, int]:
+def _turns(fields: Fields[YoungRecipe], scales: list[float]) -> tuple[np.ndarray, int]:
     """Each cell's level of angle, and how many differ: half a turn brings most kernels back."""
-    recipe = maps.recipe
+    recipe = fields.recipe
     two_ended = recipe.neighborhood == "full" and recipe.kernel is None
     count = TURNS // 2 if two_ended else TURNS
-    turns = _nearest(maps.values("angle"), TURNS / 360) % count
-    upright = [build_kernel(recipe, 0.0, scale) for scale in scales[-1:]]
-    return fold_angles(turns, count, recipe, upright[0]).astype(np.uint16), count
+    turns = _nearest(fields.values("angle"), TURNS / 360) % count
+    check_mirrors(recipe, build_kernel(recipe, 0.0, scales[-1]))
+    return fold_angles(turns, count, recipe).astype(np.uint16), count
 
 
 def _nearest(values: np.ndarray, steps: float) -> np.ndarray:

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import maximum_filter
 
+from artkit.domains.grid.symmetry import fold
+from artkit.domains.randomness import random_cells
+from artkit.fields import ArrayMap, Map
+from artkit.keys.sources import Source
 from artkit.models.painting import Stroke, as_source, layers_of
-from artkit.models.randomness import random_cells
-from artkit.models.young.maps import Maps
+from artkit.models.steering import fields_of
 from artkit.models.young.setup import set_up
-from artkit.models.young.symmetry import fold
-from artkit.recipe.schema.maps import ArrayMap, Map
-from artkit.recipe.schema.sources import Source
 from artkit.recipe.schema.young import YoungRecipe
 
 STEPS = 60  # The most that the second run makes.
@@ -27,13 +27,13 @@ _SPOTS, _LINED, _FLOWING = 1.55, 1.7, 2.6
 
 def values_of(recipe: YoungRecipe, key: str) -> np.ndarray:
     """Without the painting. A `w2` counts as the `balance` that it amounts to."""
-    maps = Maps(recipe)
+    fields = fields_of(recipe)
     if key != "balance" or recipe.balance is not None:
-        return maps.values(key)
+        return fields.values(key)
     if recipe.w2 is None:
         return np.ones((1, 1))
     level = set_up(recipe.model_copy(update={"tone": None, "mask": None, "angle": 0.0})).level
-    return maps.values("w2", level) / level if level else np.ones((1, 1))
+    return fields.values("w2", level) / level if level else np.ones((1, 1))
 
 
 def _with_round_radii(recipe: YoungRecipe) -> YoungRecipe:
@@ -131,7 +131,9 @@ def retouch_of(recipe: YoungRecipe) -> Retouch:
         way = along + 1j * across
         keys["angle"] = np.round(np.degrees(np.angle(own * (1 - np.abs(way)) + way)) / 2, 6)
     if mask.any():
-        keys["mask"] = (mask < 0.5) & (True if recipe.mask is None else Maps(recipe).dark("mask"))
+        keys["mask"] = (mask < 0.5) & (
+            True if recipe.mask is None else fields_of(recipe).dark("mask")
+        )
     maps: dict[str, Map | None] = dict.fromkeys(["painted", "w2"][: 1 + balance.any()])
     # An angle may follow the mask as it was; and as a map, it turns with a group's copies.
     if ("mask" in keys and isinstance(recipe.angle, Map)) or "stretch" in keys:

@@ -9,17 +9,18 @@ from typing import Any, cast
 import numpy as np
 
 from artkit.compute.devices import KERNEL_LOCK
+from artkit.domains.grid.hexagonal import tile_values
+from artkit.domains.grid.toning import Toning
 from artkit.engine.choose import open_engine
 from artkit.engine.run import Automaton, Ending
-from artkit.models.growth import Growth
+from artkit.fields import Map
+from artkit.growth import Drawn, Growth
 from artkit.models.run import Run
-from artkit.models.young.drawn import drawn
-from artkit.models.young.hexagonal import tile_values
-from artkit.models.young.painting import STEPS, Retouch, retouch_of
+from artkit.models.steering import fields_of
+from artkit.models.tile_edges import drawn
+from artkit.models.young.painting import STEPS, Retouch, erased, retouch_of
 from artkit.models.young.setup import Setup, set_up, start_cells
-from artkit.models.young.toning import Toning
 from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.maps import Map
 from artkit.recipe.schema.young import YoungRecipe
 
 _ADVANCE_SECONDS = 0.04  # Long enough for a small pattern to grow while a large one waits.
@@ -111,7 +112,7 @@ class YoungRun(Run):
             growth = replace(growth, cells=values > 0, values=values, slid=None, is_engraving=True)
         if growth.cells.ndim > 2:
             return growth
-        return replace(growth, to_draw=partial(drawn, recipe, growth.cells, engraved, between))
+        return replace(growth, to_draw=partial(_drawn, recipe, growth.cells, engraved, between))
 
     def as_grown(self) -> Growth:
         """The automaton's own cells, on its lattice and before `tone`."""
@@ -124,6 +125,13 @@ class YoungRun(Run):
                 ending = Ending(automaton.cells(), None, changes, changes[-1] if changes else 0)
         level = setup.level if setup.kernel.ring.any() else None
         return growth_of(ending, engine.device, setup.w2, level, engine.warnings + setup.warnings)
+
+
+def _drawn(recipe: YoungRecipe, cells: np.ndarray, engraved: Any, between: Any) -> Drawn:
+    # A round kernel soon wears away any corner that it starts with.
+    is_round = recipe.metric == "euclidean" and recipe.kernel is None
+    has_corners = not is_round or (recipe.start is not None and recipe.steps < 2)
+    return drawn(fields_of(recipe), cells, engraved, between, erased(recipe), has_corners)
 
 
 def growth_of(

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from artkit.models.growth import Growth
+from artkit.growth import Growth
 from artkit.models.young.run import YoungRun, growth_of
 from artkit.models.young.shortcut import Blank, SharedStart
 from artkit.recipe.schema.young import YoungRecipe

@@ -7,17 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from artkit.domains.grid.symmetry import fold, fold_tile
+from artkit.domains.grid.toning import Toning, toning_for
+from artkit.domains.randomness import random_cells
 from artkit.engine.rule import Rule, Term
 from artkit.errors import ArtkitError
+from artkit.fields import ImageMap, Map, Text
+from artkit.fields.evaluator import Fields
+from artkit.keys.values import PLACES
 from artkit.machine import require_memory
-from artkit.models.randomness import random_cells
+from artkit.models.steering import fields_of
 from artkit.models.young.kernel import Kernel
 from artkit.models.young.levels import Levels, find_levels, is_round
-from artkit.models.young.maps import Maps
-from artkit.models.young.symmetry import fold, fold_tile
-from artkit.models.young.toning import Toning, toning_for
-from artkit.recipe.schema.maps import ImageMap, Map, Text
-from artkit.recipe.schema.values import PLACES
 from artkit.recipe.schema.young import YoungRecipe
 
 _MOST_W2 = 200_000
@@ -37,28 +38,28 @@ class Setup:
 
 def set_up(recipe: YoungRecipe, device: str = "cpu") -> Setup:
     require_memory((40 if recipe.maps() else 6) * prod(recipe.size), "size", "Use a smaller size.")
-    maps = Maps(recipe, device)
-    levels = find_levels(maps)
+    fields = fields_of(recipe, device)
+    levels = find_levels(fields)
     kernels = levels.kernels
     usual = 0 if levels.which is None else int(np.bincount(levels.which.ravel()[::7]).argmax())
     balanced = [level_w2(recipe, int(each.inner.sum()), int(each.ring.sum())) for each in kernels]
-    terms, w2 = _terms(maps, levels, balanced, usual)
-    threshold = fold(_whole(maps.values("threshold")) * kernels[0].one, recipe)
-    allowed = None if recipe.mask is None else fold(maps.dark("mask"), recipe)
+    terms, w2 = _terms(fields, levels, balanced, usual)
+    threshold = fold(_whole(fields.values("threshold")) * kernels[0].one, recipe)
+    allowed = None if recipe.mask is None else fold(fields.dark("mask"), recipe)
     rule = Rule(recipe.lattice, terms, threshold, recipe.ties == "keep", allowed, levels.which)
     idle = isinstance(recipe.angle, Map) and is_round(recipe)
     warnings = ("angle: a round kernel is the same at every angle. Set stretch=2.",) * idle
-    warnings += _folding_warnings(maps)
+    warnings += _folding_warnings(fields)
     level = round(balanced[usual]) / PLACES
-    toning = toning_for(maps, allowed)
+    toning = toning_for(fields, allowed)
     return Setup(rule, kernels[usual], round(w2 / PLACES, 4), level, toning, warnings)
 
 
-def _folding_warnings(maps: Maps) -> tuple[str, ...]:
-    recipe = maps.recipe
+def _folding_warnings(fields: Fields[YoungRecipe]) -> tuple[str, ...]:
+    recipe = fields.recipe
     if recipe.symmetry == "p1" or not isinstance(recipe.mask, ImageMap | Text):
         return ()
-    art = maps.dark("mask")
+    art = fields.dark("mask")
     if recipe.mask.black < recipe.mask.white or getattr(recipe.mask, "outside", False):
         art = ~art
     if (fold_tile(art * 1.0, recipe)[art] < 0.5).sum() <= 0.03 * art.sum():
@@ -79,16 +80,16 @@ def _folding_warnings(maps: Maps) -> tuple[str, ...]:
 
 
 def _terms(
-    maps: Maps, levels: Levels, balanced: list[Fraction], usual: int
+    fields: Fields[YoungRecipe], levels: Levels, balanced: list[Fraction], usual: int
 ) -> tuple[tuple[Term, ...], float]:
     """With the mean of `w2`, or that of the usual kernel."""
-    recipe, kernels = maps.recipe, levels.kernels
+    recipe, kernels = fields.recipe, levels.kernels
     inner = round(recipe.w1 * PLACES) * np.array([kernel.inner for kernel in kernels])
     ring = np.array([kernel.ring for kernel in kernels])
     if levels.which is None:
         inner, ring = inner[0], ring[0]
     if isinstance(recipe.w2, Map) or isinstance(recipe.balance, Map):
-        w2 = _w2_map(maps, levels, balanced)
+        w2 = _w2_map(fields, levels, balanced)
         if w2.min() == w2.max() or not ring.any():
             return (Term(inner + int(w2.flat[0]) * ring),), float(w2.mean())
         common = int(np.gcd.reduce(w2, axis=None))
@@ -99,11 +100,11 @@ def _terms(
 
 
 def start_cells(recipe: YoungRecipe, rule: Rule, device: str = "cpu") -> np.ndarray:
-    maps = Maps(recipe, device)
+    fields = fields_of(recipe, device)
     if recipe.start is None:
-        cells = random_cells(recipe.seed, recipe.shape, maps.values("density"))
+        cells = random_cells(recipe.seed, recipe.shape, fields.values("density"))
     else:
-        cells = np.broadcast_to(maps.dark("start"), recipe.shape).copy()
+        cells = np.broadcast_to(fields.dark("start"), recipe.shape).copy()
     cells = fold(cells, recipe)
     return cells if rule.allowed is None else cells & rule.allowed
 
@@ -149,18 +150,18 @@ def _whole(values: np.ndarray) -> np.ndarray:
     return np.asarray(np.rint(values * PLACES), np.int64)
 
 
-def _w2_map(maps: Maps, levels: Levels, balanced: list[Fraction]) -> np.ndarray:
-    if isinstance(maps.recipe.balance, Map):
-        w2 = fold(maps.values("balance"), maps.recipe) * levels.per_cell(
+def _w2_map(fields: Fields[YoungRecipe], levels: Levels, balanced: list[Fraction]) -> np.ndarray:
+    if isinstance(fields.recipe.balance, Map):
+        w2 = fold(fields.values("balance"), fields.recipe) * levels.per_cell(
             [each.numerator for each in balanced]
         )
         w2 /= levels.per_cell([each.denominator for each in balanced])
         np.rint(np.round(w2, 6, out=w2), out=w2)
-    elif levels.which is None or getattr(maps.recipe.w2, "background", 0) is not None:
+    elif levels.which is None or getattr(fields.recipe.w2, "background", 0) is not None:
         default = -1.0 if levels.kernels[0].as_written else round(balanced[0]) / PLACES
-        w2 = _whole(fold(maps.values("w2", default), maps.recipe))
+        w2 = _whole(fold(fields.values("w2", default), fields.recipe))
     else:  # Outside the regions, each kernel has the `w2` that it would have without them.
-        given = fold(maps.values("w2", np.nan), maps.recipe) * PLACES
+        given = fold(fields.values("w2", np.nan), fields.recipe) * PLACES
         own = [-PLACES if levels.kernels[0].as_written else round(each) for each in balanced]
         w2 = np.where(np.isnan(given), levels.per_cell(own), np.rint(given))
     return np.asarray(_in_range(w2), np.int32)

@@ -11,14 +11,14 @@ from typing import cast
 
 import numpy as np
 
+from artkit.domains.randomness import random_cells
 from artkit.engine.fourier import FixedCells
 from artkit.engine.rule import Stencil, as_volume, lay_out
 from artkit.engine.run import Ending, Recurrence
-from artkit.models.randomness import random_cells
+from artkit.fields.pattern import SHOWN_KEYS
+from artkit.keys.values import PLACES
 from artkit.models.young.kernel import flat_ball
 from artkit.models.young.setup import level_w2, uniform_w2
-from artkit.recipe.schema.maps.pattern import SHOWN_KEYS
-from artkit.recipe.schema.values import PLACES
 from artkit.recipe.schema.young import YoungRecipe
 
 _MOST_BYTES = 2**28

@@ -15,9 +15,9 @@ from artkit.inputs.fonts import FONT_ENDINGS
 from artkit.inputs.images import read_picture
 from artkit.inputs.images.picture import MID_GRAY
 from artkit.inputs.meshes import read_mesh
+from artkit.keys.sources import Source
+from artkit.keys.values import show
 from artkit.recipe.loading.presets import find_picture
-from artkit.recipe.schema.sources import Source
-from artkit.recipe.schema.values import show
 
 
 @dataclass(frozen=True, eq=False)

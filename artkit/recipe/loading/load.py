@@ -3,19 +3,27 @@
 After `Loader.keys`, nothing holds a folder or the name of a file to open.
 """
 
+import os
 from collections.abc import Mapping
 from functools import reduce
 from pathlib import Path
 from typing import Any
 
 from artkit.errors import ArtkitError
+from artkit.fields.pattern import MOST_NESTED, SHOWN_KEYS, TOO_DEEP
 from artkit.recipe.loading.files import Home, Named, locate
 from artkit.recipe.loading.nesting import spelled_out
 from artkit.recipe.loading.overlay import overlay
 from artkit.recipe.loading.presets import find_preset
-from artkit.recipe.loading.reading import Keys, Origin, is_numbers, read, read_file
-from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.maps.pattern import MOST_NESTED, SHOWN_KEYS, TOO_DEEP
+from artkit.recipe.loading.reading import (
+    Keys,
+    Origin,
+    is_numbers,
+    is_written_by_hand,
+    read,
+    read_file,
+)
+from artkit.recipe.schema.base import Provenance, Recipe
 from artkit.recipe.schema.models import validate
 from artkit.recipe.stored.document import plain
 
@@ -27,7 +35,21 @@ def load(recipe: Origin, /, **overrides: Any) -> Recipe:
     of keys, or another recipe. An override of `None` gives a key its default again. Tables
     merge: `look={"pixels": 4096}` leaves the rest of the look alone.
     """
-    return recipe_of(Loader().keys(recipe, overrides))
+    home = Home(Path())
+    own, changes = read(recipe, home), read(overrides, home)
+    loaded = recipe_of(resolved(overlay(own, changes)))
+    given, left = _table_keys(changes), loaded.provenance.left_behind
+    if isinstance(recipe, Recipe):
+        given, left = given | recipe.provenance.given, recipe.provenance.left_behind | left
+    elif isinstance(recipe, Mapping) or is_written_by_hand(os.fspath(recipe)):
+        # A recipe has its colors whatever is made of it.
+        given |= _table_keys(own) - {"look.palette", "look.colors", "look.invert"}
+    return loaded.with_provenance(Provenance(given, left))
+
+
+def _table_keys(keys: Keys) -> frozenset[str]:
+    tables = (name for name in ("look", "solid") if isinstance(keys.get(name), dict))
+    return frozenset(f"{name}.{key}" for name in tables for key in keys[name])
 
 
 def recipe_of(keys: Keys, *changes: Keys) -> Recipe:

@@ -3,11 +3,11 @@
 from typing import Any
 
 from artkit.errors import ArtkitError
+from artkit.fields import kind_of
+from artkit.keys.sources import Source
 from artkit.recipe.loading.overlay import overlay
 from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.maps import kind_of
 from artkit.recipe.schema.models import validate
-from artkit.recipe.schema.sources import Source
 from artkit.recipe.stored.document import plain
 
 

@@ -4,17 +4,28 @@ import re
 from typing import Any
 
 from artkit.errors import ArtkitError
+from artkit.fields import KINDS, kind_of
+from artkit.keys.sources import Source
+from artkit.keys.spelling import word_spelling
 from artkit.recipe.loading.files import Named
-from artkit.recipe.schema import DEFAULT_MODEL
-from artkit.recipe.schema.maps import KINDS
-from artkit.recipe.schema.models import recipe_class
-from artkit.recipe.schema.sources import Source
+from artkit.recipe.schema.models import (
+    MODEL_NAMES,
+    LeftBehind,
+    home_of,
+    pair_of,
+    recipe_class,
+    takes,
+    validate,
+)
+from artkit.recipe.stored.document import plain
 
 
 def overlay(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     """Tables merge, and `None` removes a key."""
     data, changes = dict(data), dict(changes)
-    for rivals in recipe_class(changes.get("model") or data.get("model", DEFAULT_MODEL)).rivals:
+    if {"model", "domain"} & changes.keys():
+        data = _switched(data, changes)
+    for rivals in recipe_class(*pair_of(data)).rivals:
         if any(changes.get(key) is not None for key in rivals):
             data = {key: item for key, item in data.items() if key in changes or key not in rivals}
     look = changes.get("look")
@@ -49,6 +60,38 @@ def overlay(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     if size is None and isinstance(start, Source | Named) and start.kind == "array":
         data.pop("size", None)
     return merge(data, changes)
+
+
+def _switched(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """With a new model or domain. An object stays an object under a new model, and the keys that no
+    longer count are left behind, with a warning unless they had their defaults."""
+    asked: dict[str, Any] = {key: changes[key] for key in ("model", "domain") if key in changes}
+    try:
+        before = pair_of(data)
+    except ArtkitError:  # The change may be the one that mends it.
+        return merge(data, asked)
+    model = word_spelling(str(asked.get("model", before[0])), MODEL_NAMES)
+    stays = model != "surface" and (before[1] == "surface" or model == before[0])
+    data = merge(data, {"model": before[0], "domain": before[1] if stays else None} | asked)
+    if (after := pair_of(data)) == before:
+        return data
+    usual, solid = (
+        plain(validate(dict(zip(("model", "domain"), before, strict=True)))),
+        data.get("solid"),
+    )
+    given = data | {f"solid.{k}": v for k, v in solid.items()} if isinstance(solid, dict) else data
+    usual |= {f"solid.{key}": item for key, item in usual["solid"].items()}
+    for key, item in given.copy().items():
+        if takes(before, key) and not takes(after, key):
+            table, _, name = key.rpartition(".")
+            data = merge(data, {table: {name: None}} if table else {key: None})
+            if key not in changes and _listed(item) not in ([], _listed(usual.get(key))):
+                data[key] = LeftBehind(home_of(key, after) or "")
+    return data
+
+
+def _listed(value: Any) -> Any:
+    return [*map(_listed, value)] if isinstance(value, tuple) else value
 
 
 def _with_last_changed(marks: Any, changes: dict[str, Any]) -> list[Any]:
@@ -86,7 +129,7 @@ def merge(table: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
                 new = {"follow" if "follow" in old and new.kind == "image" else new.kind: new}
         both = isinstance(old, dict) and isinstance(new, dict) and "recipe" not in new
         # A map of another kind replaces the old one whole, and so does another recipe.
-        if isinstance(old, dict) and both and KINDS.keys() & new.keys() <= old.keys():
+        if isinstance(old, dict) and both and KINDS.keys() & new.keys() <= {*old, kind_of(old)}:
             merged[key] = merge(old, new)
         elif new is None:
             merged.pop(key, None)

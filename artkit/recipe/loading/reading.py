@@ -12,20 +12,20 @@ from typing import Any
 import numpy as np
 
 from artkit.errors import ArtkitError, shell_words, suggest
+from artkit.fields.follow import FOLLOWED_KEYS
 from artkit.inputs.fonts import FONT_ENDINGS
 from artkit.inputs.meshes import MESH_ENDINGS
 from artkit.inputs.text import decode
+from artkit.keys.sources import Source
+from artkit.keys.spelling import key_spelling
+from artkit.keys.values import Table
 from artkit.recipe.loading.files import Home, Named, locate
 from artkit.recipe.loading.lifting import parsed
 from artkit.recipe.loading.overlay import merge
 from artkit.recipe.loading.presets import find_preset, presets
 from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.maps.follow import FOLLOWED_KEYS
 from artkit.recipe.schema.models import check_format, keys_that_load
 from artkit.recipe.schema.solid import OBJECTS
-from artkit.recipe.schema.sources import Source
-from artkit.recipe.schema.spelling import key_spelling
-from artkit.recipe.schema.values import Table
 from artkit.recipe.stored import carriers
 from artkit.recipe.stored.document import FILES, plain
 from artkit.recipe.stored.limits import DEEPEST, Allowance
@@ -46,6 +46,11 @@ def read(origin: Origin, home: Home) -> Keys:
     if isinstance(origin, Mapping):
         return _tidy(origin, home, ())
     return read_file(_find(os.fspath(origin)), home)
+
+
+def is_written_by_hand(name: str) -> bool:
+    """Whether a name means a recipe's own file, and not a preset or an output."""
+    return not find_preset(name) and _find(name).suffix.lower() in ("", ".toml", ".txt")
 
 
 def read_file(path: Path, home: Home) -> Keys:

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from artkit.errors import ArtkitError, shell_words
+from artkit.keys.spelling import key_spelling
 from artkit.recipe.loading.text import parse_value
-from artkit.recipe.schema.spelling import key_spelling
 
 
 def split_setting(text: str, flag: str) -> tuple[str, str]:

@@ -1,19 +1,35 @@
 """What every recipe has, whatever its model."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar
 
-from pydantic import Field, PlainSerializer
+from pydantic import Field, PlainSerializer, PrivateAttr
 
+from artkit.fields import Map, span
+from artkit.keys.sources import Source, Takes
+from artkit.keys.uses import unused_keys, unused_warnings
+from artkit.keys.values import Accepts, Table, Whole, checked, grid_size, text
 from artkit.recipe.schema import DEFAULT_MODEL
 from artkit.recipe.schema.layers import Layer, as_layers, flattened
 from artkit.recipe.schema.look import Look
-from artkit.recipe.schema.maps import Map
 from artkit.recipe.schema.solid import Solid
-from artkit.recipe.schema.sources import Source, Takes
-from artkit.recipe.schema.values import Accepts, Table, Whole, checked, grid_size, text
 
 FORMAT = 1
+# Files under these keys are not laid over the grid, so they say nothing of its size.
+_NOT_MAPS = ("kernel", "solid", "layers", "pattern", "grown", "letters", "font", "marks", "painted")
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """How a recipe came by its keys. Recipes that differ only in this are equal.
+
+    `given` are the keys that the artist wrote, and that did not come with a preset or an output.
+    `left_behind` has the keys that a change of model or domain removed, each with where it counts.
+    """
+
+    given: frozenset[str] = field(default=frozenset(), compare=False)
+    left_behind: dict[str, str] = field(default_factory=dict, compare=False)
 
 
 class Recipe(Table):
@@ -26,15 +42,23 @@ class Recipe(Table):
     tables: ClassVar[dict[str, type[Table]]] = {}
     # Whether it grows on a grid, or on the surface of an object.
     on_grid: ClassVar[bool] = True
+    # Keys of every recipe, or of its [solid], that its domain refuses.
+    refuses: ClassVar[tuple[str, ...]] = ("solid.finish",)
+    # What some keys amount to when they are not set.
+    unset: ClassVar[dict[str, float]] = {}
     # Whether its keys give the same cells on every machine.
     exact: ClassVar[bool] = False
     # Whether its maps lie on the tile, so that a stored photograph need be no finer than that.
     maps_on_tile: ClassVar[bool] = False
 
+    _provenance: Provenance = PrivateAttr(Provenance())
+
     format: Annotated[int, checked(Whole(1, FORMAT))] = FORMAT
     """The version of the recipe format."""
     model: str = DEFAULT_MODEL
-    """Which rule grows it. Each has keys of its own."""
+    """Which rule grows it. Each has keys of its own. `surface` stands for `young` on a surface."""
+    domain: Annotated[str, Accepts("`grid`, `surface`; for a shell, `edge`, `sheet`")] = "grid"
+    """Where it grows: on a `grid` of cells that wraps, or on the `surface` of `solid.mesh`."""
     description: Annotated[str, checked(text), Accepts("text")] = ""
     """A line about the pattern."""
     size: Annotated[
@@ -69,6 +93,34 @@ class Recipe(Table):
         """The size, or nothing for a pattern that has no grid."""
         return self.size if self.on_grid else ()
 
+    @property
+    def rule(self) -> str:
+        """Its model, by that model's own name."""
+        return str(type(self).model_fields["model"].default)
+
+    @property
+    def provenance(self) -> Provenance:
+        return self._provenance
+
+    def with_provenance(self, provenance: Provenance) -> "Recipe":
+        recipe = self.model_copy()
+        recipe._provenance = provenance
+        return recipe
+
+    @property
+    def period(self) -> float:
+        """About how far it is from one stripe to the next: in cells, or on an object in mm."""
+        return 16.0
+
+    def usual(self, key: str) -> float:
+        """The value that a key would have without its map."""
+        default = type(self).model_fields[key].default
+        return self.unset.get(key, default if isinstance(default, float) else 0.0)
+
+    def span(self, key: str) -> tuple[float, float]:
+        """The least and the greatest value that a key can have."""
+        return span(getattr(self, key), self.usual(key))
+
     def maps(self) -> dict[str, Map]:
         return {key: value for key, value in self if isinstance(value, Map)}
 
@@ -89,9 +141,17 @@ class Recipe(Table):
         """With the defaults that suit a pattern inside another."""
         return self
 
-    def map_warnings(self) -> tuple[str, ...]:
-        maps = self.maps().items()
-        return tuple(text for key, value in maps for text in value.warnings(self.size, key))
+    def warnings(self) -> tuple[str, ...]:
+        """About the keys that shape its pattern. Those that no rule will read come first."""
+        situation = frozenset([self.domain])
+        tables = {f"{key}.": value for key, value in self if isinstance(value, Table)}
+        for key, value in self.maps().items():
+            regions = enumerate(getattr(value, "regions", ()), 1)
+            tables |= {f"{key}.regions[{number}].": each for number, each in regions}
+        unused = self.provenance.left_behind | unused_keys(self, situation)
+        for prefix in sorted(tables.keys() - {"look.", "solid."}):
+            unused |= unused_keys(tables[prefix], situation, prefix)
+        return unused_warnings(unused.items())
 
     def what_grows(self) -> "Recipe":
         """Without the keys that only say how its pattern is shown. Equal ones grow alike."""
@@ -101,24 +161,7 @@ class Recipe(Table):
     @classmethod
     def prepare(cls, data: dict[str, Any]) -> dict[str, Any]:
         size = data.get("size")
-        grids = [
-            s
-            for s in sources_in(
-                data,
-                (
-                    "kernel",
-                    "solid",
-                    "layers",
-                    "pattern",
-                    "grown",
-                    "letters",
-                    "font",
-                    "marks",
-                    "painted",
-                ),
-            )
-            if s.kind != "mesh" and s.data.ndim > 1
-        ]
+        grids = [s for s in sources_in(data, _NOT_MAPS) if s.kind != "mesh" and s.data.ndim > 1]
         arrays = [source.data.shape[::-1] for source in grids if source.kind == "array"]
         if size is None and arrays:
             return data | {"size": max(arrays, key=len)}
@@ -136,6 +179,6 @@ def sources_in(value: Any, but: tuple[str, ...] = ()) -> Iterator[Source]:
     elif isinstance(value, dict):
         for key, item in value.items():
             yield from () if key in but else sources_in(item, but)
-    elif isinstance(value, list):
+    elif isinstance(value, list | tuple):
         for item in value:
             yield from sources_in(item, but) if isinstance(item, dict) else ()

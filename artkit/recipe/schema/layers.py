@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from artkit.recipe.schema.values import Accepts, Choice, Share, Table, checked, show
+from artkit.keys.values import Accepts, Choice, Share, Table, checked, show
 
 BLENDS = ("normal", "multiply", "screen", "darken", "lighten", "difference", "xor")
 _MOST = 16

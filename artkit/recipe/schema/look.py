@@ -6,8 +6,8 @@ from typing import Annotated, Any, Self
 from pydantic import model_validator
 
 from artkit.errors import suggest
-from artkit.recipe.schema.palettes import PALETTES
-from artkit.recipe.schema.values import (
+from artkit.keys.uses import Only, only_in, only_with
+from artkit.keys.values import (
     IN_MM,
     Accepts,
     Angle,
@@ -25,9 +25,27 @@ from artkit.recipe.schema.values import (
     checked,
     show,
 )
+from artkit.recipe.schema.palettes import PALETTES
 
 MOST_PIXELS = 2**16  # Along a side.
 STYLES = ("flat", "outline", "ramp", "bands", "relief", "scales", "height", "normal")
+
+# Where keys count. The words are those of `artkit.outputs.situation`.
+_FLAT = only_in("a flat picture or film, as from `artkit render`", "raster", "vector")
+_RASTER = only_in("a flat picture or film in pixels", "raster")
+_VECTOR = only_in("an SVG or a DXF", "vector")
+_CUT = Only("an SVG or a DXF with look.cut=true", lambda look, at: "vector" in at and look.cut)
+_PLOT = Only(
+    "an SVG or a DXF with a look.pen", lambda look, at: "vector" in at and look.pen != "none"
+)
+_VIEW = only_in("the shaded view of a solid, as a PNG or a film", "shaded")
+_FILM = only_in("a film", "moving")
+_COLORED = only_in("a file that has colors", "in color")
+_OUTLINED = Only("a look.outline", lambda look, _: look.outline or look.style == "outline")
+_SIZED = only_in("a picture, a film or a texture in pixels", "raster", "shaded", "painted model")
+_MEASURED = only_in("a flat picture, a GIF or a material", "pixels", "film", "vector", "material")
+_PRINTED = only_in("a PNG, a TIFF, a GIF or a WebP of a tile", "pixels", "film")
+_PIECE = only_in("an SVG or a DXF; or a relief or a screen", "vector", "hexagonal plate")
 
 
 def color(value: Any) -> str:
@@ -63,83 +81,97 @@ def _bits(value: Any) -> int:
 
 
 class Look(Table):
-    palette: Annotated[str, checked(Choice(*PALETTES))] = "ink"
+    palette: Annotated[str, checked(Choice(*PALETTES)), _COLORED] = "ink"
     """A named palette."""
     colors: Annotated[
-        tuple[str, ...] | None, checked(_colors), Accepts("a list of colors, by name or as #rrggbb")
+        tuple[str, ...] | None,
+        checked(_colors),
+        Accepts("a list of colors, by name or as #rrggbb"),
+        _COLORED,
     ] = None
     """Your own palette, from the off color to the on color. One color alone is the on color."""
-    invert: Switch = False
+    invert: Annotated[Switch, _COLORED] = False
     """Run the palette backward."""
-    clear: Switch = False
+    clear: Annotated[Switch, _FLAT] = False
     """Leave the off cells transparent."""
-    style: Annotated[str, checked(Choice(*STYLES))] = "flat"
+    style: Annotated[str, checked(Choice(*STYLES)), _FLAT] = "flat"
     """Two colors; the edges alone; the whole palette as a ramp or in contour bands; lit relief; a
     color for each scale of a multi-scale pattern; or a 16-bit height or normal map."""
-    bands: Annotated[int, checked(Whole(2, 64))] = 6
+    bands: Annotated[int, checked(Whole(2, 64)), _FLAT, only_with("style", "bands")] = 6
     """How many contour bands."""
-    outline: Annotated[float | None, checked(Number(0, 1000))] = None
+    outline: Annotated[float | None, checked(Number(0, 1000)), _FLAT] = None
     """The width in cells of a line along the edges."""
     outline_color: Annotated[
-        str | None, checked(color), Accepts("a color, by name or as #rrggbb")
+        str | None, checked(color), Accepts("a color, by name or as #rrggbb"), _FLAT, _OUTLINED
     ] = None
     """By default the on color for the `outline` style, and near black for the others."""
-    light: Angle = 225.0
+    light: Annotated[Angle, _RASTER, only_with("style", "relief")] = 225.0
     """Where relief is lit from, in degrees clockwise from the right: 225 is the top left."""
-    edges: Annotated[str, checked(Choice("smooth", "crisp"))] = "smooth"
+    edges: Annotated[str, checked(Choice("smooth", "crisp")), _FLAT] = "smooth"
     """`smooth` draws fair curves. `crisp` draws each cell as a square, as is always done at one
     pixel a cell."""
-    pixels: Annotated[int | None, checked(Whole(1, MOST_PIXELS, (("px", 1), ("pixels", 1))))] = None
+    pixels: Annotated[
+        int | None, checked(Whole(1, MOST_PIXELS, (("px", 1), ("pixels", 1)))), _SIZED
+    ] = None
     """The width of one tile. By default it follows from `width`, or is a whole number of pixels a
     cell that makes the longer side at least 1024. An MP4's shorter side is 1080."""
-    width: Annotated[float | None, checked(Millimeters()), IN_MM] = None
+    width: Annotated[float | None, checked(Millimeters()), IN_MM, _MEASURED] = None
     """The physical width of one tile. Vector files default to 200mm."""
-    dpi: Annotated[float | None, checked(Number(1, 10_000, units=(("dpi", 1), ("ppi", 1))))] = None
+    dpi: Annotated[
+        float | None, checked(Number(1, 10_000, units=(("dpi", 1), ("ppi", 1)))), _PRINTED
+    ] = None
     """Pixels to the inch, written into the file. With `width` the default is 300."""
-    bits: Annotated[int | None, checked(_bits), Accepts("1, 8 or 16")] = None
+    bits: Annotated[
+        int | None,
+        checked(_bits),
+        Accepts("1, 8 or 16"),
+        only_in("a PNG or a TIFF of a tile", "pixels"),
+    ] = None
     """For each channel: 1 (black and white, for screens), 8 or 16."""
-    repeat: Annotated[tuple[int, ...], checked(Counts(Whole(1, 1000), 2, 2))] = (1, 1)
+    repeat: Annotated[tuple[int, ...], checked(Counts(Whole(1, 1000), 2, 2)), _FLAT] = (1, 1)
     """Copies of the tile across and down, as 3x2."""
-    mirror: Switch = False
+    mirror: Annotated[Switch, _FLAT] = False
     """Flip every second copy."""
-    slice: Share = 0.5
+    slice: Annotated[Share, _FLAT, only_in("a volume", "volume")] = 0.5
     """Which layer of a volume is drawn, from 0 to 1."""
-    border: LengthOrZero = 0.0
+    border: Annotated[LengthOrZero, _VECTOR] = 0.0
     """In vector files: an uncut margin, and a line to cut round the whole piece."""
-    piece: Annotated[str, checked(Choice("rectangle", "disc", "hexagon"))] = "rectangle"
+    piece: Annotated[str, checked(Choice("rectangle", "disc", "hexagon")), _PIECE] = "rectangle"
     """In vector files: the outline of that piece. Copies of a `hexagon` join on all six sides,
     if `symmetry` is one of `p3` to `p6m`."""
-    cut: Switch = False
+    cut: Annotated[Switch, _VECTOR] = False
     """Vector files hold lines for a laser to cut the on areas out along, in place of fills. The
     piece then has a border."""
-    kerf: Annotated[float, checked(Millimeters(0, 10)), IN_MM] = 0.0
+    kerf: Annotated[float, checked(Millimeters(0, 10)), IN_MM, _CUT] = 0.0
     """The width that the cut burns away. The lines move half of it into the waste."""
-    bridges: LengthOrZero = 0.0
+    bridges: Annotated[LengthOrZero, _CUT] = 0.0
     """The width of bridges that hold the pieces which would fall out of a cut sheet."""
-    pen: Annotated[str, checked(Choice("none", "hatch", "concentric"))] = "none"
+    pen: Annotated[str, checked(Choice("none", "hatch", "concentric")), _VECTOR] = "none"
     """In vector files: lines for a pen plotter, in place of solid color."""
-    spacing: Annotated[float, checked(Millimeters(0.05)), IN_MM] = 0.8
+    spacing: Annotated[float, checked(Millimeters(0.05)), IN_MM, _PLOT] = 0.8
     """Between those lines."""
-    nib: LengthOrNone = None
+    nib: Annotated[LengthOrNone, _PLOT] = None
     """The width of the pen's line. With one as wide as `spacing`, areas come out solid and true to
     size. That is the default for an engraving; otherwise it is half of `spacing`, up to 0.35mm."""
-    hatch_angle: Angle = 45.0
+    hatch_angle: Annotated[Angle, _PLOT, only_with("pen", "hatch")] = 45.0
     """In degrees. It and the spacing are rounded so that the lines meet across the seams."""
-    faults: Switch = False
+    faults: Annotated[Switch, _VIEW] = False
     """In the shaded view of a solid: mark islands in red, necks in yellow and hollows in blue."""
-    fits: Switch = False
+    fits: Annotated[Switch, _VIEW, only_in("domain = surface", "surface")] = False
     """In the shaded view of a surface: tint the fits that were kept, in green."""
-    lit: Switch = False
+    lit: Annotated[Switch, _VIEW] = False
     """In the shaded view of a solid: light it from within, as a lamp at night."""
-    motion: Annotated[str, checked(Choice("auto", "growth", "loop", "slices", "turn"))] = "auto"
+    motion: Annotated[str, checked(Choice("auto", "growth", "loop", "slices", "turn")), _FILM] = (
+        "auto"
+    )
     """What an animation shows. `auto` is the loop of a pattern that cycles or slides, and
     otherwise its growth. `slices` passes through the layers of a volume. `turn` turns the solid
     once round, as `artkit mesh` always does."""
-    frames: Annotated[int | None, checked(Whole(2, 100_000))] = None
+    frames: Annotated[int | None, checked(Whole(2, 100_000)), _FILM] = None
     """The most frames: by default 60 of growth, or 600 of a loop. Of `slices` it is the exact
     number: by default one for each layer. Of a `turn` or an MP4 it is exact too: by default 6
     seconds of them, or a whole loop."""
-    fps: Annotated[float, checked(Number(0.1, 60, units=(("fps", 1),)))] = 20.0
+    fps: Annotated[float, checked(Number(0.1, 60, units=(("fps", 1),))), _FILM] = 20.0
     """Frames a second."""
 
     def stops(self) -> tuple[str, ...]:

@@ -7,11 +7,11 @@ import numpy as np
 from pydantic import model_validator
 
 from artkit.errors import listed
-from artkit.inputs.images.fitting import fit_image
-from artkit.recipe.schema.maps.image import as_read
-from artkit.recipe.schema.maps.text import font_or_name, lettered, words
-from artkit.recipe.schema.sources import Source, Takes, source_of
-from artkit.recipe.schema.values import (
+from artkit.fields.base import FACINGS, MapKey
+from artkit.fields.image import as_read
+from artkit.fields.text import font_or_name, lettered, words
+from artkit.keys.sources import Source, Takes, source_of
+from artkit.keys.values import (
     ANGLE,
     DEGREES,
     IN_MM,
@@ -26,16 +26,7 @@ from artkit.recipe.schema.values import (
     switch,
 )
 
-FACINGS = {
-    "up": (0, 0, 1),
-    "down": (0, 0, -1),
-    "left": (-1, 0, 0),
-    "right": (1, 0, 0),
-    "front": (0, -1, 0),
-    "back": (0, 1, 0),
-}
 MOST_MARKS, MOST_POINTS, MOST_STAMPS = 10_000, 200_000, 32
-_LOGO_PIXELS = 1200
 _SETS = ("balance", "feature", "stretch")
 _OF_STAMPS = ("facing", "level", "width", "angle", "cells", "margin", "font", "by")
 
@@ -158,12 +149,7 @@ class Mark(Table):
         if self.image is None or self.image.picture is None:
             return self
         by = "stencil" if self.by in (None, "auto") else str(self.by)
-        logo = as_read(self.image, (_LOGO_PIXELS,) * 2, key, by)
-        if (fewer := max(logo.data.shape) / _LOGO_PIXELS) > 1:
-            rows, columns = (max(round(side / fewer), 1) for side in logo.data.shape)
-            gray = fit_image(logo.data, (rows, columns), "stretch")
-            logo = Source(logo.name, "image", gray, remark=logo.remark)
-        return self.model_copy(update={"image": logo})
+        return self.model_copy(update={"image": as_read(self.image, MapKey(key), by)})
 
     def remarks(self) -> Iterator[str]:
         for source in (self.letters, self.image):

@@ -1,46 +1,106 @@
 """Check a table of keys against its model's recipe, and say what is wrong in a line."""
 
 import importlib
+from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
 
 from pydantic import ValidationError
 
-from artkit.errors import ArtkitError
+from artkit.errors import ArtkitError, listed
+from artkit.fields import KINDS, Varying
+from artkit.fields.base import MapKey
+from artkit.keys.sources import Takes
+from artkit.keys.values import Choice, Table, UnknownKey
 from artkit.recipe.schema import DEFAULT_MODEL
-from artkit.recipe.schema.base import FORMAT, Recipe
+from artkit.recipe.schema.base import FORMAT, Provenance, Recipe
 from artkit.recipe.schema.look import Look
-from artkit.recipe.schema.maps import KINDS, Grid, Varying
 from artkit.recipe.schema.solid import Solid
-from artkit.recipe.schema.sources import Takes
-from artkit.recipe.schema.values import Choice, Table, UnknownKey
 
-# A model's keys are in the module of its name here, and its descriptor in `artkit.models`.
+# Each model's recipe on each of its domains, of which the first is its default. Those classes are
+# in the module of the model's name here, and its descriptors in `artkit.models`.
 MODELS = {
-    "young": "YoungRecipe",
-    "gray-scott": "GrayScottRecipe",
-    "multiscale": "MultiscaleRecipe",
-    "shell": "ShellRecipe",
-    "surface": "SurfaceRecipe",
+    "young": {"grid": "YoungRecipe", "surface": "YoungSurfaceRecipe"},
+    "gray-scott": {"grid": "GrayScottRecipe", "surface": "GrayScottSurfaceRecipe"},
+    "multiscale": {"grid": "MultiscaleRecipe"},
+    "shell": {"edge": "ShellRecipe", "sheet": "ShellRecipe"},
+}
+PAIRS = [(model, domain) for model, domains in MODELS.items() for domain in domains]
+MODEL_NAMES = (*MODELS, "surface")
+_LAY_A_TILE = "To lay such a tile on an object, give its name as start.pattern, and set steps=0."
+_WHY_NOT = {
+    (
+        "multiscale",
+        "surface",
+    ): f"its widest scales are summed by FFT, which takes a grid. {_LAY_A_TILE}",
+    (
+        "shell",
+        "surface",
+    ): f"its steps are solved line by line. Use solid.shape=seashell. {_LAY_A_TILE}",
 }
 
 
-def recipe_class(model: Any) -> type[Recipe]:
+@dataclass(frozen=True)
+class LeftBehind:
+    """In place of the value of a key that a change of model or domain has made useless."""
+
+    where: str
+
+
+def pair_of(keys: dict[str, Any]) -> tuple[str, str]:
+    """The model and the domain that some keys ask for."""
     try:
-        name = Choice(*MODELS)(model)
+        key, given = "model", keys.get("domain")
+        model = Choice(*MODEL_NAMES)(keys.get("model") or DEFAULT_MODEL)
+        key, domains = "domain", list(MODELS.get(model, ["surface"]))
+        domain = Choice(*dict.fromkeys(each for _, each in PAIRS))(given) if given else domains[0]
     except ValueError as error:
-        raise ArtkitError(f"model: {error}") from None
-    found: type[Recipe] = getattr(
-        importlib.import_module(f"artkit.recipe.schema.{name.replace('-', '_')}"), MODELS[name]
-    )
+        raise ArtkitError(f"{key}: {error}") from None
+    if domain not in domains:
+        why = _WHY_NOT.get((model, domain), f"it has no {domain}. Use {listed(domains, 'or')}.")
+        raise ArtkitError(f"domain: {domain} does not suit model = {model}, since {why}")
+    return DEFAULT_MODEL if model == "surface" else model, domain
+
+
+def recipe_class(model: str, domain: str) -> type[Recipe]:
+    module = importlib.import_module(f"artkit.recipe.schema.{model.replace('-', '_')}")
+    found: type[Recipe] = getattr(module, MODELS[model][domain])
     return found
+
+
+def takes(pair: tuple[str, str], key: str) -> bool:
+    """Whether a model on a domain accepts a key, which may be one of [solid]."""
+    kind = recipe_class(*pair)
+    return key.partition(".")[0] in kind.key_names() and key not in kind.refuses
+
+
+def home_of(key: str, pair: tuple[str, str], others: Iterable[str] = ()) -> str | None:
+    """The least change to a model and a domain that would make them take a key, as `-s` spells it.
+    Of equals, the one that takes most of the `others`."""
+
+    def changes(home: tuple[str, str]) -> list[str]:
+        is_usual = (
+            home[0] != pair[0] and home[1] == next(iter(MODELS[home[0]])) and pair[1] != "surface"
+        )
+        found = [f'model = "{home[0]}"'] * (home[0] != pair[0])
+        return found + [f'domain = "{home[1]}"'] * (home[1] != pair[1] and not is_usual)
+
+    homes = [each for each in PAIRS if takes(each, key)]
+    homes.sort(key=lambda home: (len(changes(home)), -sum(takes(home, each) for each in others)))
+    return listed(changes(homes[0])) if homes else None
 
 
 @cache
 def keys_that_load() -> tuple[set[str], set[str], set[str]]:
     """The keys, at any depth, whose text names a file; may name one as a map; or names a recipe."""
     files, maps, recipes = set(), set(), set()
-    tables: list[type[Table]] = [*map(recipe_class, MODELS), Look, Solid, *KINDS.values()]
+    tables: list[type[Table]] = [
+        *(recipe_class(*pair) for pair in PAIRS),
+        Look,
+        Solid,
+        *KINDS.values(),
+    ]
     for table in tables:
         for key, field in zip(table.key_names(), table.model_fields.values(), strict=True):
             if Takes.FILE in field.metadata:
@@ -64,23 +124,29 @@ def check_format(data: dict[str, Any]) -> None:
 
 def validate(data: dict[str, Any]) -> Recipe:
     check_format(data)
-    kind = recipe_class(data.get("model", DEFAULT_MODEL))
+    model, domain = pair_of(data)
+    left = {key: item.where for key, item in data.items() if isinstance(item, LeftBehind)}
+    is_alias = Choice(*MODEL_NAMES)(data.get("model") or model) != model
+    data = {key: item for key, item in data.items() if key not in left}
+    data |= {"model": "surface" if is_alias else model, "domain": domain}
     try:
-        recipe = kind.model_validate(data | {"model": kind.model_fields["model"].default})
+        recipe = recipe_class(model, domain).model_validate(data)
     except ValidationError as error:
         raise ArtkitError(_explain(error.errors()[0], data)) from None
-    maps = {key: value.settled(grid_under(recipe, key)) for key, value in recipe.maps().items()}
-    return (recipe.model_copy(update=maps) if maps else recipe).settled()
+    maps = {key: value.settled(map_key(recipe, key)) for key, value in recipe.maps().items()}
+    recipe = (recipe.model_copy(update=maps) if maps else recipe).settled()
+    return recipe.with_provenance(Provenance(left_behind=left)) if left else recipe
 
 
-def grid_under(recipe: Recipe, key: str) -> Grid:
-    """What the map in one of its keys is laid over."""
+def map_key(recipe: Recipe, name: str) -> MapKey:
+    """What a recipe tells the map in one of its keys."""
     inherited = recipe.inherited()
-    return Grid(recipe.size, key, inherited=inherited, nested=partial(_nested, inherited))
+    nested = partial(_nested, inherited)
+    return MapKey(name, recipe.usual(name), recipe.grid, inherited, nested, period=recipe.period)
 
 
 def _nested(inherited: dict[str, Any], keys: dict[str, Any]) -> Recipe:
-    kind = recipe_class(keys.get("model", DEFAULT_MODEL))
+    kind = recipe_class(*pair_of(keys))
     if not kind.on_grid:
         raise ArtkitError("model: a pattern on a surface cannot be a map. Use a tile.")
     taken = {key: item for key, item in kind.inherits(inherited).items() if key in kind.key_names()}
@@ -90,7 +156,7 @@ def _nested(inherited: dict[str, Any], keys: dict[str, Any]) -> Recipe:
 def is_exact(keys: dict[str, Any]) -> bool:
     """Whether these keys, and the patterns inside them, give the same cells on every machine."""
     inner = (v["pattern"] for v in keys.values() if isinstance(v, dict) and "pattern" in v)
-    return recipe_class(keys.get("model", DEFAULT_MODEL)).exact and all(map(is_exact, inner))
+    return recipe_class(*pair_of(keys)).exact and all(map(is_exact, inner))
 
 
 def _explain(problem: Any, data: dict[str, Any]) -> str:
@@ -99,13 +165,15 @@ def _explain(problem: Any, data: dict[str, Any]) -> str:
     message = str(cause)
     if isinstance(cause, UnknownKey):
         homes = {"look": Look.key_names(), "solid": Solid.key_names()} if not path else {}
-        if elsewhere := [f"'{home}.{cause.key}'" for home in homes if cause.key in homes[home]]:
+        elsewhere = [f"'{home}.{cause.key}'" for home in homes if cause.key in homes[home]]
+        if elsewhere:
             message = f"this key is unknown here. Did you mean {' or '.join(elsewhere)}?"
-        elif not path and (model := _model_with(cause.key, data)):
-            message = f'this key belongs to another model. If you mean that, set model = "{model}".'
-        elif path in ([".look"], [".solid"]) and any(
-            cause.key in recipe_class(model).key_names() for model in MODELS
-        ):
+        elif not path and cause.key == "symmetry" and data["domain"] == "surface":
+            message = f"a wallpaper group repeats a flat tile, which no object is. {_LAY_A_TILE}"
+        elif not path and (home := home_of(cause.key, pair_of(data), data)):
+            other = "model" if "model" in home else "domain"
+            message = f"this key belongs to another {other}. If you mean that, set {home}."
+        elif path in ([".look"], [".solid"]) and any(takes(pair, cause.key) for pair in PAIRS):
             message = f"this key belongs to the pattern. Move it above [{path[0][1:]}]."
         path.append(f".{cause.key}")
     elif problem["type"] == "missing":
@@ -113,10 +181,3 @@ def _explain(problem: Any, data: dict[str, Any]) -> str:
     elif cause is None:
         message = "this should be a list of tables, as in [{ ... }, { ... }]."
     return f"{''.join(path)[1:]}: {message}" if path else message
-
-
-def _model_with(key: str, data: dict[str, Any]) -> str | None:
-    """Of the models that have this key, the one that knows most of the others."""
-    known = {model: set(recipe_class(model).key_names()) for model in MODELS}
-    models = [model for model in MODELS if key in known[model]]
-    return max(models, key=lambda model: len(known[model] & data.keys()), default=None)

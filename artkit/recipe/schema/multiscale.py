@@ -1,11 +1,11 @@
 """Multi-scale patterns: the recipe for McCabe's rule."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import model_validator
 
-from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.values import Number, Table, Whole, checked
+from artkit.keys.values import Number, Table, Whole, checked
+from artkit.recipe.schema.steered import SteeredRecipe
 
 Radius = Annotated[float, checked(Number(0, 2000, above=True))]
 Folds = Annotated[int, checked(Whole(1, 24))]
@@ -29,7 +29,9 @@ class Scale(Table):
 _USUAL = ((100, 0.05), (20, 0.04), (10, 0.03), (5, 0.02), (1, 0.01))
 
 
-class MultiscaleRecipe(Recipe):
+class MultiscaleRecipe(SteeredRecipe):
+    maps_on_tile: ClassVar = True
+
     model: str = "multiscale"
     steps: Annotated[int, checked(Whole(0, 1_000_000))] = 200
     """The number of updates. These patterns never settle."""
@@ -48,7 +50,7 @@ class MultiscaleRecipe(Recipe):
             ]
         if isinstance(look := data.get("look", {}), dict):
             data["look"] = {"style": "ramp"} | look
-        return data
+        return super().prepare(data)
 
     def folds(self, scale: Scale) -> int:
         return scale.symmetry or self.symmetry

@@ -4,10 +4,11 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from artkit.fields import AS_PLAIN, Map, Varying
+from artkit.keys.sources import Takes
+from artkit.keys.uses import Only, only_with
+from artkit.keys.values import Accepts, Choice, Number, UnknownKey, Whole, checked, show
 from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.maps import AS_PLAIN, Map, Varying
-from artkit.recipe.schema.sources import Takes
-from artkit.recipe.schema.values import Accepts, Choice, Number, UnknownKey, Whole, checked, show
 
 RATES = ("rho", "rho0", "mu", "nu", "sigma", "kappa")
 DIFFUSIONS = ("da", "dh")
@@ -22,6 +23,8 @@ _DEFAULTS = {
 Amount = Annotated[float | Map, checked(Varying(Number(0, 1e6))), AS_PLAIN]
 Moment = Annotated[float | None, checked(Number(0, 1e12))]
 _EQUATIONS = Choice(*EQUATIONS)
+_EDGE = only_with("domain", "edge")
+_WIDENS = Only("an edge with a first_width", lambda recipe, _: recipe.first_width)
 
 
 def _shares(*names: str) -> Any:
@@ -58,7 +61,7 @@ class ShellRecipe(Recipe):
     """The time step."""
     steps: Annotated[int, checked(Whole(0, 2 * 10**9))] = 10_000
     """How many of them."""
-    skip: Annotated[int, checked(Whole(0, 2 * 10**9))] = 0
+    skip: Annotated[int, checked(Whole(0, 2 * 10**9)), _EDGE] = 0
     """Steps before an edge's first row. The rows share the rest evenly."""
     rho: Amount
     """Source density: how fast the activator feeds itself."""
@@ -76,7 +79,7 @@ class ShellRecipe(Recipe):
     """Diffusion of the activator."""
     dh: Amount
     """Diffusion of the second substance; also spelled `ds`."""
-    eta: Annotated[float, checked(Number(0, 1000))] = 0.1
+    eta: Annotated[float, checked(Number(0, 1000)), only_with("equations", "oliva")] = 0.1
     """For `oliva`: how fast the third substance follows the mean activator. It starts at 0.1."""
     a: Amount
     """The activator at the start. A band makes a step, a linear gradient a ramp, a wave a sine."""
@@ -106,7 +109,7 @@ class ShellRecipe(Recipe):
     """The time at which the second substance does."""
     first_width: Annotated[int | None, checked(Whole(1, 2**16))] = None
     """An edge starts with this many cells, and grows steadily to its full size."""
-    widening: Annotated[str, checked(Choice("end", "random"))] = "end"
+    widening: Annotated[str, checked(Choice("end", "random")), _WIDENS] = "end"
     """Where new cells go. Each is a copy of its neighbor."""
     pigment: Annotated[float | None, checked(Number(0, 1e6))] = None
     """A cell is on where the activator is above this. By default, midway through its range."""
@@ -125,6 +128,9 @@ class ShellRecipe(Recipe):
             if isinstance(data.get(key, {}), dict):
                 data[key] = default | data.get(key, {})
         return {"size": [128, 128], "sparks": 8 * (equations == "oliva")} | data
+
+    def usual(self, key: str) -> float:
+        return float(_DEFAULTS[self.equations][(*PARAMETERS, "a", "h").index(key)])
 
     @model_validator(mode="after")
     def _fits_the_grid(self) -> Self:

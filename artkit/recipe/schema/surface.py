@@ -1,17 +1,15 @@
-"""Patterns on a surface: Young's automaton on any object."""
+"""On a surface: the keys that every model has there."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Self
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.maps import AS_PLAIN
-from artkit.recipe.schema.marks import FACINGS, Mark, as_marks
-from artkit.recipe.schema.solid import OBJECTS, Solid
-from artkit.recipe.schema.sources import Source
-from artkit.recipe.schema.values import (
+from artkit.fields import AS_PLAIN, Map, Varying
+from artkit.fields.base import FACINGS
+from artkit.keys.sources import Source
+from artkit.keys.uses import Only
+from artkit.keys.values import (
     DEGREES,
     Accepts,
     Choice,
@@ -22,47 +20,28 @@ from artkit.recipe.schema.values import (
     Several,
     Switch,
     Table,
-    Whole,
     checked,
 )
+from artkit.recipe.schema.base import Recipe
+from artkit.recipe.schema.marks import Mark, as_marks
+from artkit.recipe.schema.solid import OBJECTS, Solid
+from artkit.recipe.schema.steered import ANGLES, STRETCHES, TONES, SteeredRecipe
 
 _MOST_RATIO = 4
-Axis = Annotated[str, checked(Choice("x", "y", "z"))]
-_End = Annotated[Any, Accepts("what the key that holds it accepts")]
 
 
-class Ramp(Table):
-    """A ramp, for `feature` or `balance`"""
-
-    gradient: Annotated[str, checked(Choice("linear", "wave"))] = "linear"
-    """`linear` runs once from end to end of the object. `wave` goes there and back."""
-    first: _End = Field(alias="from")
-    """The value at the low end: the foot, for `z`."""
-    last: _End = Field(alias="to")
-    """The value at the other end, or in the middle of a wave."""
-    direction: Axis = "z"
-    """The axis along which it changes."""
+def upward(varying: Varying) -> Varying:
+    """On an object, a gradient runs from the foot to the top unless it is told otherwise."""
+    return replace(varying, defaults=varying.defaults | {"gradient": {"direction": "z"}})
 
 
-@dataclass(frozen=True)
-class _OrARamp:
-    check: Callable[[Any], float]
-
-    def __call__(self, value: Any) -> float | Ramp:
-        if not isinstance(value, dict):
-            return self.check(value)
-        ramp = Ramp.model_validate(value)
-        first, last = self.check(ramp.first), self.check(ramp.last)
-        return ramp.model_copy(update={"first": first, "last": last})
-
-    def __str__(self) -> str:
-        return f"{self.check}, or a ramp"
-
-
-def ends(value: float | Ramp) -> tuple[float, float]:
-    """Its least and its greatest."""
-    pair = (value.first, value.last) if isinstance(value, Ramp) else (value, value)
-    return min(pair), max(pair)
+_FEATURES = Varying(Millimeters(0.05), {"image": {"black": 2.5, "white": 5}})
+# Lines that are any thinner would not print.
+_TONES = replace(TONES, defaults={"image": {"black": 0.85, "white": 0.12}})
+_STRETCHED = Only(
+    "stripes with a stretch above 1",
+    lambda recipe, situation: recipe.stretch != 1 or any(mark.stretch for mark in recipe.marks),
+)
 
 
 def _facings(value: Any) -> tuple[str, ...]:
@@ -84,7 +63,11 @@ class Plain(Table):
         tuple[str, ...], checked(_facings), Accepts("one of those words, or a list")
     ] = ()
     """Whatever faces `up`, `down`, `left`, `right`, `front` or `back`; or a list of those."""
-    within: Annotated[float, checked(Number(1, 120, units=DEGREES))] = 35.0
+    within: Annotated[
+        float,
+        checked(Number(1, 120, units=DEGREES)),
+        Only("plain.facing", lambda plain, situation: plain.facing),
+    ] = 35.0
     """How many degrees from such a direction still count as facing it."""
     inside: Switch = False
     """The inside of a vessel, a box or a ring, even with ports and slots in its wall."""
@@ -94,25 +77,34 @@ class Plain(Table):
     """How far from a plain part the relief reaches its full depth. By default one `feature`."""
 
 
-class SurfaceRecipe(Recipe):
-    tables: ClassVar = {"plain.": Plain, "": Ramp}
+class SurfaceRecipe(SteeredRecipe):
+    tables: ClassVar = {"plain.": Plain}
     on_grid: ClassVar = False
+    refuses: ClassVar = (
+        "size",
+        "layers",
+        *(
+            f"solid.{key}"
+            for key in ("feature", "repeat", "wall", "base", "frame", "axle", "thicken")
+        ),
+    )
 
-    model: str = "surface"
-    feature: Annotated[float | Ramp, checked(_OrARamp(Millimeters(0.05))), AS_PLAIN] = 4.0
-    """The width of a stripe or a spot; or a ramp: { from = "2mm", to = "5mm" }."""
-    balance: Annotated[float | Ramp, checked(_OrARamp(Number(0.2, 5))), AS_PLAIN] = 1.0
-    """1 gives a maze, more gives spots, and less gives holes; or a ramp."""
-    stretch: Annotated[float, checked(Number(1, 8))] = 1.0
-    """How strongly stripes follow `flow`. Try 2."""
-    flow: Annotated[str, checked(Choice("around", "along"))] = "around"
+    if TYPE_CHECKING:
+        steps: int
+
+    domain: str = "surface"
+    feature: Annotated[float | Map, checked(upward(_FEATURES)), AS_PLAIN] = 4.0
+    """The width of a stripe or a spot. It may be a ramp, as { from = "2mm", to = "5mm" }."""
+    stretch: Annotated[float | Map, checked(upward(STRETCHES)), AS_PLAIN] = 1.0
+    """How strongly stripes follow `flow` and `angle`. Try 2."""
+    flow: Annotated[str, checked(Choice("around", "along")), _STRETCHED] = "around"
     """Whether they run round `axis`, or along it."""
-    axis: Axis = "z"
+    axis: Annotated[str, checked(Choice("x", "y", "z")), _STRETCHED] = "z"
     """It passes through the middle of the object."""
-    density: Annotated[float, checked(Number(0, 1))] = 0.15
-    """The share of cells that are on at the start."""
-    steps: Annotated[int, checked(Whole(0, 100_000))] = 100
-    """The most updates. It stops sooner if it settles."""
+    angle: Annotated[float | Map, checked(upward(ANGLES)), AS_PLAIN, _STRETCHED] = 0.0
+    """Turns them clockwise from that flow, in degrees. Where a projected map reaches, it gives
+    their direction as it would on a tile."""
+    tone: Annotated[float | Map | None, checked(upward(_TONES)), AS_PLAIN] = None
     plain: Plain = Field(default_factory=Plain)
     """Which parts have no pattern."""
     marks: Annotated[
@@ -129,6 +121,8 @@ class SurfaceRecipe(Recipe):
         if not isinstance(solid, dict):
             return data
         solid, shape = dict(solid), str(solid.get("shape", "")).lower()
+        if shape == "lampshade" and solid.get("profile") == "vase":
+            shape, solid["profile"], solid["pierced"] = "vase", None, None
         if shape in (*OBJECTS, "mesh"):
             del solid["shape"]
             if shape != "mesh" and not isinstance(solid.get("mesh"), Source):
@@ -144,10 +138,18 @@ class SurfaceRecipe(Recipe):
 
     def settled(self) -> Recipe:
         marks = (mark.settled(f"marks[{n}]") for n, mark in enumerate(self.marks, 1))
-        return self.model_copy(update={"marks": tuple(marks)})
+        return super().settled().model_copy(update={"marks": tuple(marks)})
 
-    def map_warnings(self) -> tuple[str, ...]:
-        return tuple(text for mark in self.marks for text in mark.remarks())
+    def warnings(self) -> tuple[str, ...]:
+        return (*super().warnings(), *(text for mark in self.marks for text in mark.remarks()))
+
+    @property
+    def shows_two_colors(self) -> bool:
+        return self.solid.two_color or self.solid.finish == "paint"
+
+    @property
+    def period(self) -> float:
+        return 2 * self.span("feature")[0]
 
     def what_grows(self) -> Recipe:
         kept = ("mesh", "unit", "up", "width", "height", "crease", "objects")
@@ -167,7 +169,7 @@ class SurfaceRecipe(Recipe):
             raise ValueError(
                 "solid.feature: on a surface this is `feature`. Move it above [solid]."
             )
-        least, most = ends(self.feature)
+        least, most = self.span("feature")
         if most > _MOST_RATIO * least:
             raise ValueError(
                 f"feature: its ends may differ {_MOST_RATIO} times at most. Use {most / 4:g}mm to "

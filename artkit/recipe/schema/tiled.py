@@ -3,25 +3,12 @@
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from artkit.recipe.schema.base import Recipe
+from artkit.keys.values import Choice, grid_size
 from artkit.recipe.schema.groups import HEXAGONAL, SYMMETRIES, hexagonal_size
-from artkit.recipe.schema.maps import Map, Varying
-from artkit.recipe.schema.sources import Source
-from artkit.recipe.schema.values import ANGLE, Choice, Number, grid_size, show
-
-_STENCIL = {"black": 1, "white": 0, "fit": "contain"}
-_DARK_IS_ON = Varying(Number(-1e9, 1e9), {"image": _STENCIL, "regions": {"value": 1}})
-ANGLES = Varying(ANGLE, {"image": {"black": 90, "white": 0}}, angles=True)
-STRETCHES = Varying(Number(1, 8), {"image": {"black": 3, "white": 1}})
+from artkit.recipe.schema.steered import SteeredRecipe
 
 
-def stencil(value: Any) -> float | Map:
-    if not isinstance(value, Source | dict | list | tuple):
-        raise ValueError(f"{show(value)} does not fit. Give an image, a .npy file or regions.")
-    return _DARK_IS_ON(value)
-
-
-class TiledRecipe(Recipe):
+class TiledRecipe(SteeredRecipe):
     """Each such model has the key `symmetry`."""
 
     maps_on_tile: ClassVar = True

@@ -2,16 +2,16 @@
 
 import math
 from contextlib import suppress
+from statistics import fmean
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from artkit.recipe.schema.groups import SYMMETRIES, check_grid
-from artkit.recipe.schema.maps import AS_PLAIN, ImageMap, Map, Varying
-from artkit.recipe.schema.sources import Source, Takes, painting, source_of
-from artkit.recipe.schema.tiled import ANGLES, STRETCHES, TiledRecipe, stencil
-from artkit.recipe.schema.values import (
+from artkit.fields import AS_PLAIN, Map, Varying
+from artkit.keys.sources import Source, Takes, painting, source_of
+from artkit.keys.uses import Only, only_with
+from artkit.keys.values import (
     ANGLE,
     Accepts,
     Choice,
@@ -20,6 +20,10 @@ from artkit.recipe.schema.values import (
     Whole,
     checked,
 )
+from artkit.recipe.schema.groups import SYMMETRIES, check_grid
+from artkit.recipe.schema.steered import ANGLES, STRETCHES
+from artkit.recipe.schema.surface import SurfaceRecipe, upward
+from artkit.recipe.schema.tiled import TiledRecipe
 
 MOST_RADIUS = {2: 2000, 3: 150}
 SCALES_AN_OCTAVE, STRETCHES_AN_OCTAVE = 8, 4
@@ -39,10 +43,15 @@ _COMPASS = {
 }
 _WEIGHT = Number(-1000, 1000, four_places=True)
 _SCALES = Varying(Number(0.05, 20), {"image": {"black": 0.6, "white": 1.6}})
-_TONES = Varying(Number(0, 1), {"image": {"black": 0.88, "white": 0.1}})
+_DENSITIES = Varying(Number(0, 1), {"image": {"black": 1, "white": 0}})
+_BALANCES_ON_OBJECTS = Varying(Number(0.2, 5), {"image": {"black": 0.75, "white": 1.5}})
+_RANDOM = Only("a random start; start takes its place", lambda recipe, _: recipe.start is None)
+_ROUND = Only(
+    "a kernel made of radii; kernel takes its place", lambda recipe, _: recipe.kernel is None
+)
 _THRESHOLDS = Varying(Number(-1e9, 1e9, four_places=True), {"text": {"black": -3000, "white": 0}})
 _RADII = Several(Number(0, MOST_RADIUS[2], above=True), 2, 3, alone=True)
-Radii = Annotated[float | tuple[float, ...], checked(_RADII)]
+Radii = Annotated[float | tuple[float, ...], checked(_RADII), _ROUND]
 
 
 def stretch_factors(stretch: float) -> list[tuple[float, float]]:
@@ -91,20 +100,10 @@ def _kernel(value: Any) -> Any:
 class YoungRecipe(TiledRecipe):
     rivals: ClassVar = (("w2", "balance"), ("start", "density"))
     exact: ClassVar = True
+    unset: ClassVar = {"balance": 1.0}
 
-    density: Annotated[
-        float | Map, checked(Varying(Number(0, 1), {"image": {"black": 1, "white": 0}})), AS_PLAIN
-    ] = 0.15
+    density: Annotated[float | Map, checked(_DENSITIES), AS_PLAIN, _RANDOM] = 0.15
     """The share of cells that are on at the start."""
-    start: Annotated[
-        Map | None, checked(stencil), Accepts("a file, or a map"), AS_PLAIN, Takes.FILE
-    ] = None
-    """A start in place of the random one: a `.npy` (not zero is on), an image (dark is on), or
-    regions."""
-    mask: Annotated[
-        Map | None, checked(stencil), Accepts("a file, or a map"), AS_PLAIN, Takes.FILE
-    ] = None
-    """Where cells may be on, given like `start`. Everywhere else they stay off."""
     steps: Annotated[int, checked(Whole(0, 10**15))] = 1000
     """The number of updates. Once the pattern recurs, the rest cost nothing."""
     r1: Radii = 6.0
@@ -126,11 +125,13 @@ class YoungRecipe(TiledRecipe):
     """A cell turns on where its sum is above this, and off where below."""
     ties: Annotated[str, checked(Choice("keep", "off"))] = "keep"
     """What a cell does when its sum equals the threshold."""
-    inner_edge: Annotated[str, checked(Choice("inclusive", "exclusive"))] = "inclusive"
+    inner_edge: Annotated[
+        str, checked(Choice("inclusive", "exclusive")), _ROUND, only_with("profile", "flat")
+    ] = "inclusive"
     """Whether a cell at exactly `r1` is inner, or in the ring."""
-    metric: Annotated[str | float, checked(_metric), Accepts("one of those words, or a number")] = (
-        "euclidean"
-    )
+    metric: Annotated[
+        str | float, checked(_metric), Accepts("one of those words, or a number"), _ROUND
+    ] = "euclidean"
     """`euclidean`, `taxicab`, `supremum`, or Minkowski's p, from 0.1 to 100."""
     angle: Annotated[float | Map, checked(ANGLES), AS_PLAIN] = 0.0
     """Turns the kernel of a tile clockwise, in degrees. A map is read at the sender's position, and
@@ -141,19 +142,17 @@ class YoungRecipe(TiledRecipe):
     scale: Annotated[float | Map, checked(_SCALES), AS_PLAIN] = 1.0
     """Multiplies the radii, and so the size of the features. A map is read at the sender's
     position, and rounded to eight steps for each doubling."""
-    tone: Annotated[float | Map | None, checked(_TONES), AS_PLAIN] = None
-    """The share of on cells that each place should have. Once grown, the lines are thickened or
-    thinned to give it. With a photograph, that makes an engraving."""
     neighborhood: Annotated[str, checked(Choice("full", "half", "quadrant"))] = "full"
     """Which part of the kernel is kept."""
     direction: Annotated[
         float | tuple[float, ...] | None,
         checked(_direction),
         Accepts("a number, a word, or [x, y]"),
+        only_with("neighborhood", "half", "quadrant"),
     ] = None
     """Where a half or a quadrant points: a vector, degrees clockwise from the right, or a word
     such as `up` or `down-left`. By default a half points right, and a quadrant down and right."""
-    profile: Annotated[str, checked(Choice("flat", "gaussian"))] = "flat"
+    profile: Annotated[str, checked(Choice("flat", "gaussian")), _ROUND] = "flat"
     """With `gaussian`, `w1` and `w2` weigh overlapping bells whose sigmas are half the radii."""
     kernel: Annotated[Any, checked(_kernel), Accepts("a file, or rows of numbers"), Takes.FILE] = (
         None
@@ -179,22 +178,10 @@ class YoungRecipe(TiledRecipe):
                     data[other] = np.multiply(_RADII(data[given]), factor).tolist()
         return super().prepare(data)
 
-    def _is_negative(self) -> bool:
-        """Whether the darker parts of a photograph in `tone` come out lighter."""
-        if not isinstance(self.tone, ImageMap) or self.look.style in ("height", "normal"):
-            return False
-        return (self.tone.black > self.tone.white) == self.look.is_light_on_dark()
-
-    def settled(self) -> "YoungRecipe":
-        """A named palette runs whichever way makes a photograph a positive."""
-        look = self.look
-        if look.colors or "invert" in look.model_fields_set or not self._is_negative():
-            return self
-        return self.model_copy(update={"look": look.model_copy(update={"invert": True})})
-
-    def map_warnings(self) -> tuple[str, ...]:
-        negative = "look: these colors make the photograph a negative. Set look.invert=true."
-        return super().map_warnings() + (negative,) * (self._is_negative() and not self.look.invert)
+    @property
+    def period(self) -> float:
+        radii = fmean(np.atleast_1d(self.r1)) + fmean(np.atleast_1d(self.r2))
+        return radii * (1 if isinstance(self.scale, Map) else self.scale)
 
     def as_a_map(self) -> "YoungRecipe":
         """Large spots die at once from the usual start, which is too even. Unless told otherwise,
@@ -273,3 +260,16 @@ class YoungRecipe(TiledRecipe):
             if self.stretch != 1:
                 raise ValueError("stretch: it acts on r1 and r2, not on a kernel. Remove one.")
         return self
+
+
+class YoungSurfaceRecipe(SurfaceRecipe):
+    """Young's automaton on a surface"""
+
+    rivals: ClassVar = (("start", "density"),)
+
+    balance: Annotated[float | Map, checked(upward(_BALANCES_ON_OBJECTS)), AS_PLAIN] = 1.0
+    """1 gives a maze, more gives spots, and less gives holes."""
+    density: Annotated[float | Map, checked(upward(_DENSITIES)), AS_PLAIN, _RANDOM] = 0.15
+    """The share of cells that are on at the start."""
+    steps: Annotated[int, checked(Whole(0, 100_000))] = 100
+    """The most updates. It stops sooner if it settles."""

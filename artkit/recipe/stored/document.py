@@ -6,8 +6,8 @@ from typing import Any
 import tomli_w
 
 from artkit.inputs.images.fitting import fit_image
+from artkit.keys.sources import Source
 from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.sources import Source
 from artkit.recipe.stored.limits import needs_full_size
 from artkit.recipe.stored.packing import pack
 

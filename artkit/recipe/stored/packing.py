@@ -10,8 +10,8 @@ import numpy as np
 
 from artkit.errors import ArtkitError
 from artkit.inputs.arrays import read_npy
+from artkit.keys.sources import KINDS, Source
 from artkit.recipe.schema.solid import UNITS
-from artkit.recipe.schema.sources import KINDS, Source
 from artkit.recipe.stored.limits import Allowance
 
 _ABOUT = {"unit": tuple(UNITS), "up": ("x", "y", "z", "-x", "-y", "-z"), "reduced": ("yes",)}

@@ -6,12 +6,12 @@ from pathlib import PurePath
 import numpy as np
 from manifold3d import Manifold
 
+from artkit.domains.objects import OwnObject
 from artkit.errors import ArtkitError, listed
 from artkit.geometry.mending import mend
 from artkit.geometry.mesh import Mesh, components, joined
 from artkit.geometry.territories import divided
 from artkit.inputs.meshes.layout import Layout
-from artkit.models.objects import OwnObject
 from artkit.recipe.schema.solid import Solid
 from artkit.solid.build import Built
 from artkit.solid.meshing.float32 import uncrossed

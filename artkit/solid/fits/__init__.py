@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from artkit.geometry.scipy_parts import KDTree
 from artkit.solid.fits.gaps import find_gaps
 from artkit.solid.fits.holes import find_holes, with_axes, with_floors
 from artkit.solid.fits.paths import shadows

@@ -4,9 +4,9 @@ them."""
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from artkit.geometry.mesh import dot, unit
-from artkit.geometry.scipy_parts import KDTree
 from artkit.solid.fits.samples import Patch, Samples, principal_axes
 
 # Cosines between two walls' normals.

@@ -6,9 +6,9 @@ A motion that a surface allows is square to all of its normals (Gelfand and Guib
 from collections.abc import Callable, Iterator
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from artkit.geometry.mesh import dot, unit
-from artkit.geometry.scipy_parts import KDTree
 from artkit.solid.fits.holes import ALONG
 from artkit.solid.fits.samples import Samples, principal_axes
 

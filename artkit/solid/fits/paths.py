@@ -1,9 +1,9 @@
 """The space that must stay free round a fit: its walls, carried on past its mouths."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from artkit.geometry.mesh import dot, expand_runs, unit
-from artkit.geometry.scipy_parts import KDTree
 from artkit.machine import threads
 from artkit.solid.fits.holes import ALONG
 from artkit.solid.fits.samples import Patch, Samples

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from artkit.geometry.mesh import Mesh, components
 from artkit.geometry.nearness import Nearness
 from artkit.geometry.sampling import lattice_spots
-from artkit.geometry.scipy_parts import KDTree
 from artkit.machine import together
 
 _FINEST, _MOST = 0.35, 600_000  # Millimeters between samples, unless there would be too many.

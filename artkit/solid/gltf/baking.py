@@ -6,12 +6,12 @@ from pathlib import PurePath
 import numpy as np
 from scipy import ndimage
 
+from artkit.domains.objects import OwnObject
 from artkit.geometry.corners import corner_normals, corner_tangents, stretches, welded
 from artkit.geometry.mesh import Mesh, dot, unit
 from artkit.geometry.stitching import rows_alike
+from artkit.growth import Growth, Progress
 from artkit.machine import in_parallel, threads
-from artkit.models.growth import Growth, Progress
-from artkit.models.objects import OwnObject
 from artkit.picture.palettes import two_tones
 from artkit.recipe.schema.base import Recipe
 from artkit.solid.gltf.document import Material, Objects, Primitive, as_normal_map
@@ -39,7 +39,7 @@ def baked(growth: Growth, recipe: Recipe, progress: Progress) -> Baked:
     assert growth.surface is not None
     own, feature = growth.surface.sites.own, float(np.quantile(growth.surface.features, 0.05))
     progress("Unwrapping", 0, None)
-    triangles, uv = _as_it_came(own)
+    triangles, uv = own.as_it_came()
     mesh, notes = welded(triangles), []
     if uv is not None:
         if flaw := flaw_of(uv, mesh):
@@ -57,7 +57,7 @@ def baked(growth: Growth, recipe: Recipe, progress: Progress) -> Baked:
     )
     check_size(side, side)
 
-    paint = Paint(growth, surface_plan(recipe.solid))
+    paint = Paint(growth, surface_plan(recipe.solid, "paint"))
     warnings = list(paint.warnings)
     if side * feature < _TOO_FEW * usual:
         wanted = 2 ** int(_TOO_FEW * usual / feature).bit_length()
@@ -87,14 +87,6 @@ def _joins(colors: np.ndarray) -> bool:
     """Whether its last row runs on into its first, as round a globe or a tube."""
     first, second, last = colors[[0, min(1, len(colors) - 1), -1]].astype(float)
     return bool(np.abs(first - last).sum() < 2 * np.abs(first - second).sum())
-
-
-def _as_it_came(own: OwnObject) -> tuple[np.ndarray, np.ndarray | None]:
-    """Unmended, but where the solid is."""
-    if own.source is None:
-        return own.mesh.vertices[own.mesh.faces], None
-    rows, uv = np.s_[: own.layout.faces], own.source.texture_coordinates
-    return own.to_here(own.source.data[rows].astype(float)), None if uv is None else uv[rows]
 
 
 def _objects(own: OwnObject, count: int) -> list[tuple[str, slice]]:

@@ -12,6 +12,7 @@ from artkit.machine import in_parallel
 from artkit.picture.palettes import to_linear
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.stored import carriers
+from artkit.version import __version__
 
 _TYPES = {"<u2": 5123, "<u4": 5125, "<f4": 5126}
 _OF_VERTICES, _OF_INDICES = 34962, 34963
@@ -49,8 +50,6 @@ Objects = list[tuple[str, list[Primitive]]]
 
 
 def write_glb(file: IO[bytes], objects: Objects, recipe: Recipe) -> None:
-    from artkit import __version__
-
     # The recipe comes first, so that no name can be taken for it.
     asset = {"extras": {"artkit": carriers.token(recipe, "")}, "version": "2.0"}
     document = _Document({"asset": asset | {"generator": f"artkit {__version__}"}})

@@ -8,7 +8,7 @@ import numpy as np
 
 from artkit.geometry.corners import shared_sides
 from artkit.geometry.mesh import Mesh, components, dot
-from artkit.solid.view.zbuffer import rasterize
+from artkit.geometry.zbuffer import rasterize
 
 _AXES = np.vstack([np.eye(3), -np.eye(3)])
 _LEAST_COSINE = 0.3  # Between a face and its chart's axis.

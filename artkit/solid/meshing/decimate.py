@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from artkit.compute.devices import can_compile
+from artkit.compute.compiler import can_compile
 from artkit.errors import ArtkitError
 from artkit.geometry.mesh import Mesh
 from artkit.solid.meshing.float32 import is_closed

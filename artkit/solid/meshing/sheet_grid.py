@@ -8,8 +8,8 @@ import numpy as np
 
 from artkit.errors import ArtkitError
 from artkit.geometry.mesh import grid_faces
+from artkit.growth import Growth
 from artkit.machine import require_memory
-from artkit.models.growth import Growth
 from artkit.solid.plan import Plan
 
 CUT_MARGIN = 0.02  # An opening's edge keeps this share of a step away from every node.

@@ -9,9 +9,10 @@ import heapq
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 from artkit.geometry.mesh import Mesh, components
-from artkit.geometry.scipy_parts import csr_array, dijkstra
 from artkit.solid.printing.lattice import Lattice
 from artkit.solid.printing.slicing import Runs
 

@@ -11,7 +11,7 @@ from artkit.solid.plan import Plan
 from artkit.solid.printing.struts import struts_note, tie_bodies, tie_islands
 
 if TYPE_CHECKING:
-    from artkit.models.objects import OwnObject
+    from artkit.domains.objects import OwnObject
 
 
 def remedy(draft: Draft, plan: Plan) -> tuple[Mesh, tuple[str, ...]]:

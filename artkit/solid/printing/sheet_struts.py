@@ -9,7 +9,7 @@ import numpy as np
 
 from artkit.geometry.mesh import Mesh, components
 from artkit.geometry.ties import distinct, symmetric_ties
-from artkit.models.growth import Growth
+from artkit.growth import Growth
 from artkit.solid.meshing.clip import clip
 from artkit.solid.meshing.sheet_grid import CUT_MARGIN, SheetGrid
 from artkit.solid.plan import Plan

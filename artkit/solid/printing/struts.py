@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 from manifold3d import CrossSection, Manifold, OpType
+from scipy.spatial import KDTree
 
 from artkit.errors import counted
 from artkit.geometry.booleans import from_manifold, to_manifold
 from artkit.geometry.mesh import Mesh, unit
-from artkit.geometry.scipy_parts import KDTree
 from artkit.geometry.ties import distinct, symmetric_ties
 from artkit.machine import together
 from artkit.solid.plan import Plan

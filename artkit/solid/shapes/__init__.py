@@ -15,17 +15,22 @@ def shape_named(name: str) -> Shape:
     return found
 
 
+def name_of(solid: Solid, axes: int) -> str:
+    """The shape that a pattern with so many axes takes; or on a surface, with none, its finish."""
+    if not axes:
+        return solid.finish or ("inlay" if solid.two_color else "emboss")
+    return solid.shape or ("mesh" if solid.mesh else "cube" if axes == 3 else "relief")
+
+
 def plan_for(solid: Solid, size: tuple[int, ...]) -> Plan:
     """With no `size`, the pattern lies on a surface."""
     if not (axes := len(size)):
         from artkit.solid.skin import surface_plan
 
-        return surface_plan(solid)
+        return surface_plan(solid, name_of(solid, 0))
     if solid.finish:
-        raise ArtkitError(
-            'solid.finish: it is for model = "surface". Remove it, or start from skin.'
-        )
-    name = solid.shape or ("mesh" if solid.mesh else "cube" if axes == 3 else "relief")
+        raise ArtkitError('solid.finish: it is for domain = "surface". Set that, or remove it.')
+    name = name_of(solid, axes)
     if shape_named(name).axes != axes:
         fitting = [other for other in SHAPES if shape_named(other).axes == axes]
         fix = "give size a third number" if axes == 2 else "give size two numbers"

@@ -1,6 +1,6 @@
 """The volume itself, whose opposite faces match."""
 
-from artkit.models.growth import Growth
+from artkit.growth import Growth
 from artkit.solid.draft import Draft
 from artkit.solid.plan import Plan, Shape
 from artkit.solid.shapes.fittings import box_fittings

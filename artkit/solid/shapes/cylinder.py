@@ -1,6 +1,6 @@
 """A column cut from a volume. Its frame is a hoop at each end."""
 
-from artkit.models.growth import Growth
+from artkit.growth import Growth
 from artkit.solid.draft import Draft
 from artkit.solid.plan import Plan, Shape
 from artkit.solid.shapes.fittings import disc, grip, hoop

@@ -7,7 +7,7 @@ import numpy as np
 
 from artkit.geometry.booleans import from_manifold, to_manifold
 from artkit.geometry.mesh import Mesh
-from artkit.models.growth import Growth
+from artkit.growth import Growth
 from artkit.solid.draft import Draft
 from artkit.solid.meshing.sheet_grid import plate
 from artkit.solid.plan import Plan

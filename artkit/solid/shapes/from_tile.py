@@ -3,9 +3,8 @@
 import numpy as np
 from scipy import ndimage
 
-from artkit.geometry.mesh import Mesh, grid_faces, walls
-from artkit.models.fields import eased
-from artkit.models.growth import Growth
+from artkit.geometry.mesh import Mesh, eased, grid_faces, walls
+from artkit.growth import Growth
 from artkit.solid.draft import Draft
 from artkit.solid.meshing.caps import fill
 from artkit.solid.meshing.clip import clip

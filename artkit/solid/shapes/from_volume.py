@@ -9,8 +9,8 @@ from scipy import ndimage
 from artkit.errors import ArtkitError, figure
 from artkit.geometry.booleans import from_manifold, to_manifold
 from artkit.geometry.mesh import Mesh
+from artkit.growth import Growth
 from artkit.machine import require_memory
-from artkit.models.growth import Growth
 from artkit.solid.draft import Draft
 from artkit.solid.meshing.block import open_surface, wall_surface
 from artkit.solid.meshing.caps import cap_box

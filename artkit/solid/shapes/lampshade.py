@@ -1,6 +1,6 @@
 """A tube with the tile cut through it or embossed on it. With a floor it is a vase."""
 
-from artkit.models.growth import Growth
+from artkit.growth import Growth
 from artkit.recipe.schema.solid import PROFILES
 from artkit.solid.draft import Draft
 from artkit.solid.meshing.sheet_grid import revolved

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from artkit.models.growth import Growth
-from artkit.models.objects import own_object
+from artkit.domains.objects import own_object
+from artkit.growth import Growth
 from artkit.solid.draft import Draft
 from artkit.solid.plan import Plan, Shape
 from artkit.solid.shapes.fittings import box_fittings, extent

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from artkit.models.growth import Growth
+from artkit.growth import Growth
 from artkit.solid.draft import Draft
 from artkit.solid.meshing.sheet_grid import revolved
 from artkit.solid.plan import Plan, Shape

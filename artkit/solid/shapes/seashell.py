@@ -14,8 +14,8 @@ from scipy.interpolate import CubicSpline
 
 from artkit.errors import ArtkitError, figure
 from artkit.geometry.mesh import Mesh
+from artkit.growth import Growth
 from artkit.machine import in_parallel
-from artkit.models.growth import Growth
 from artkit.solid.draft import Draft
 from artkit.solid.meshing.block import open_surface
 from artkit.solid.plan import Plan, Shape

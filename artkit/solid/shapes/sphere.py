@@ -2,7 +2,7 @@
 
 from manifold3d import Manifold
 
-from artkit.models.growth import Growth
+from artkit.growth import Growth
 from artkit.solid.draft import Draft
 from artkit.solid.plan import Plan, Shape
 from artkit.solid.shapes.fittings import SEGMENTS, disc, hoop

@@ -11,12 +11,7 @@ _UNUSED = ("repeat", "wall", "base", "frame", "axle", "thicken")
 _DEPTHS = {"emboss": 1.0, "engrave": 1.0, "inlay": 1.2, "pierce": 0.0, "paint": 0.0}
 
 
-def finish_of(keys: Solid) -> str:
-    return keys.finish or ("inlay" if keys.two_color else "emboss")
-
-
-def surface_plan(keys: Solid) -> Plan:
-    finish = finish_of(keys)
+def surface_plan(keys: Solid, finish: str) -> Plan:
     for key in _UNUSED:
         if getattr(keys, key) != Solid.model_fields[key].default:
             raise ArtkitError(f"solid.{key}: it is not for a pattern on a surface. Remove it.")

@@ -7,12 +7,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from artkit.domains.surface.cells import Cells
 from artkit.geometry.marching import march_band
 from artkit.geometry.merging import merged
 from artkit.geometry.mesh import Mesh
 from artkit.geometry.nearness import Nearness
 from artkit.machine import in_parallel, in_pieces
-from artkit.models.surface.cells import Cells
 from artkit.solid.skin.outline import Outline, Reading
 
 # From heights and readings to about the distance inside the solid.

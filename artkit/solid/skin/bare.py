@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from artkit.domains.objects import OwnObject
+from artkit.domains.surface.cells import Cells, Sites, is_foot
+from artkit.domains.surface.points import Points
 from artkit.errors import counted, figure
 from artkit.geometry.mesh import Mesh, unit
 from artkit.geometry.nearness import Nearness
-from artkit.models.objects import OwnObject
-from artkit.models.surface.cells import Cells, Sites, is_foot
-from artkit.models.surface.points import Points
 from artkit.solid.fits import Fits, find_fits
 from artkit.solid.fits.holes import wider_bores
 from artkit.solid.fits.samples import Patch, Samples
@@ -84,7 +84,7 @@ def _about_wider_bores(
 
 def inside_of(sites: Sites) -> np.ndarray:
     """A vessel that lies on its side has its inside too."""
-    from artkit.models.surface.inside import nearly_walled_in, walled_in
+    from artkit.domains.surface.inside import nearly_walled_in, walled_in
 
     own, layer = sites.own, min(2 * sites.pitch, 0.7)
     points = sites.places + 1.5 * layer * sites.normals

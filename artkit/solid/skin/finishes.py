@@ -7,11 +7,11 @@ import numpy as np
 
 from artkit.errors import ArtkitError
 from artkit.geometry.booleans import to_manifold
-from artkit.models.growth import Growth
+from artkit.growth import Growth
 from artkit.solid.draft import Draft
 from artkit.solid.plan import Plan
 from artkit.solid.skin.bare import ground_of
-from artkit.solid.skin.outline import Outline, Reading, pattern_inside, soft_least
+from artkit.solid.skin.outline import Outline, Reading, soft_least
 from artkit.solid.skin.pierce import pierce
 from artkit.solid.skin.relief import emboss, engrave
 from artkit.solid.skin.work import Work
@@ -23,7 +23,7 @@ def flush(work: Work) -> tuple[Outline, np.ndarray]:
     cells, room = work.cells, work.room(0, _LIP)
     free = work.beside_stamps(room)
     work.lettering(room <= 0)
-    return Outline(cells, pattern_inside(cells, work.on, 0), cells.shares, free), room
+    return Outline(cells, work.inside(0), cells.shares, free), room
 
 
 def _inlay(work: Work) -> Draft:
@@ -71,4 +71,6 @@ def work_for(growth: Growth, plan: Plan) -> Work:
             f"solid.depth: it is too deep for features so fine. Use {most:g}mm or less."
         )
     ground = ground_of(growth.surface, plan.depth * (plan.name == "emboss"))
-    return Work(ground, on, plan)
+    # An engraving's lines are too thin to be found again from the cells.
+    lines = np.where(on, 1, -1) * np.abs(growth.field) if growth.is_engraving else None
+    return Work(ground, on, plan, lines)

@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 import shapely
 from manifold3d import Manifold
-from scipy.spatial import Delaunay
+from scipy.spatial import Delaunay, KDTree
 
+from artkit.domains.surface.cells import Cells
+from artkit.domains.surface.marks import Stamp
 from artkit.geometry.booleans import to_manifold
 from artkit.geometry.curves.areas import polygons
 from artkit.geometry.mesh import Mesh, walls
 from artkit.geometry.nearness import Nearness
-from artkit.geometry.scipy_parts import KDTree
-from artkit.models.surface.cells import Cells
-from artkit.models.surface.marks.stamps import Stamp
 
 _AROUND = 12  # Cells that lie under the faces at one vertex of a floor.
 _EASINGS = 24

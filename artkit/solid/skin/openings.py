@@ -1,12 +1,14 @@
 """Turn a pattern into openings that leave a strong shell."""
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.spatial import KDTree
 
+from artkit.domains.surface.cells import Cells
+from artkit.domains.surface.points import Points
 from artkit.geometry.mesh import dot
 from artkit.geometry.sampling import OPPOSED
-from artkit.geometry.scipy_parts import KDTree, connected_components, csr_array, dijkstra
-from artkit.models.surface.cells import Cells
-from artkit.models.surface.points import Points
 
 _LONGEST = 3.2  # In features: about half the length of an opening.
 _BRIDGE = 0.4  # Half a bridge's width.

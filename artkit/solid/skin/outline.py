@@ -1,18 +1,15 @@
 """From on and off cells to smooth values all over the surface: above all, how far a point lies
 inside the pattern's outline."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from math import erf
 
 import numpy as np
 
-from artkit.models.surface.cells import Cells
-from artkit.models.surface.points import Points
+from artkit.domains.surface.cells import Cells
 
 _REACH = 0.8  # Of the blur, in features. Its bell is nearly a Gaussian of a third of that.
 _SIGMA = _REACH / 3
-_OCTAVE = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,16 +28,15 @@ class Reading:
 def pattern_inside(cells: Cells, on: np.ndarray, margin: float) -> np.ndarray:
     """How far each cell lies inside the pattern, which ends `margin` features short of the plain
     parts."""
-    blurred = np.zeros(len(on))
-    for weights, points in _blurs(cells):
-        rows = np.flatnonzero(weights)
-        values = np.column_stack([cells.areas, cells.areas * (2 * on - 1)])
-        sums = points.blend(values, cells.places[rows], cells.normals[rows])[0]
-        blurred[rows] += weights[rows] * sums[:, 1] / sums[:, 0]
+    blurred = cells.blurred(2 * on - 1, _REACH)
     # A blurred straight edge is the error function of the distance.
     steps = np.linspace(-1.4, 1.4, 513)
     across = np.interp(0.94 * blurred, [*map(erf, steps)], steps)
     inside = _SIGMA * cells.features * np.sqrt(2) * across / 0.94
+    return short_of_plain(cells, inside, margin)
+
+
+def short_of_plain(cells: Cells, inside: np.ndarray, margin: float) -> np.ndarray:
     return soft_least(inside, cells.clear - margin * cells.features, 0.3 * cells.features)
 
 
@@ -55,7 +51,7 @@ class Outline:
         self._cells = cells
         room = np.minimum(room - 0.6 * cells.pitch, 2 * cells.features)
         inside = soft_least(inside, np.minimum(room, 1.5 * room), 0.3 * cells.features)
-        slopes = self._slopes(inside)
+        slopes = cells.slopes(inside)
         offsets = inside - np.einsum("ij,ij->i", slopes, cells.places)
         ones, droops = np.ones(len(inside)), np.maximum(-cells.normals[:, 2], 0)
         columns = np.column_stack([ones, offsets, slopes, depths, cells.features, droops])
@@ -63,15 +59,6 @@ class Outline:
         self.at_cells = Reading(
             inside, slopes, depths, cells.features, droops
         )  # Before any smoothing.
-
-    def _slopes(self, values: np.ndarray) -> np.ndarray:
-        cells = self._cells
-        both = np.column_stack([np.ones(len(values)), cells.places]) * cells.areas[:, None]
-        both = np.hstack([both, both * values[:, None]])
-        sums = cells.close_by.blender(both)(cells.places, cells.normals)[0]
-        means = sums / sums[:, :1]
-        variance = cells.close_by.reach**2 / 10  # Of the bell, along each way.
-        return np.asarray((means[:, 5:] - means[:, 4:5] * means[:, 1:4]) / variance)
 
     def at(self, places: np.ndarray, normals: np.ndarray) -> Reading:
         """At points of the surface. Where no cell is near, there is no pattern."""
@@ -82,15 +69,6 @@ class Outline:
         feature = np.maximum(means[:, 6], usual)
         inside = np.where(found, inside, -usual)
         return Reading(inside, means[:, 2:5], means[:, 5], feature, means[:, 7])
-
-
-def _blurs(cells: Cells) -> Iterator[tuple[np.ndarray, Points]]:
-    """Where features vary, each cell mixes the two blurs that are nearest to its own."""
-    least = cells.features.min()
-    steps = np.log(cells.features / least) / np.log(_OCTAVE)
-    for step in range(int(np.ceil(steps.max())) + 1):
-        reach = _REACH * least * _OCTAVE**step
-        yield np.maximum(1 - np.abs(steps - step), 0), Points(cells.places, cells.normals, reach, 2)
 
 
 def soft_least(one: np.ndarray, other: np.ndarray, width: np.ndarray | float) -> np.ndarray:

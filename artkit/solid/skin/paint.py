@@ -2,10 +2,10 @@
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from artkit.geometry.mesh import unit
-from artkit.geometry.scipy_parts import KDTree
-from artkit.models.growth import Growth
+from artkit.growth import Growth
 from artkit.solid.plan import Plan
 from artkit.solid.skin.finishes import flush, work_for
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from manifold3d import Manifold
 
+from artkit.domains.objects import OwnObject
 from artkit.errors import ArtkitError, counted
 from artkit.geometry.booleans import from_manifold, to_manifold
 from artkit.geometry.mesh import Mesh, encloses, joined
-from artkit.models.objects import OwnObject
 from artkit.recipe.schema.solid import fitter_hole
 from artkit.solid.draft import Draft
 from artkit.solid.printing.processes import PROCESSES

@@ -6,18 +6,17 @@ from typing import TypeVar
 
 import numpy as np
 from manifold3d import Manifold
+from scipy.spatial import KDTree
 
+from artkit.domains.surface.cells import is_foot
 from artkit.errors import ArtkitError, figure
 from artkit.geometry.booleans import from_manifold, to_manifold
-from artkit.geometry.mesh import Mesh
-from artkit.geometry.scipy_parts import KDTree
-from artkit.models.fields import eased
-from artkit.models.surface.cells import is_foot
+from artkit.geometry.mesh import Mesh, eased
 from artkit.solid.draft import Draft
 from artkit.solid.printing.processes import PROCESSES
 from artkit.solid.skin import overhangs
 from artkit.solid.skin.bare import room_beside
-from artkit.solid.skin.outline import Outline, Reading, pattern_inside, soft_least
+from artkit.solid.skin.outline import Outline, Reading, soft_least
 from artkit.solid.skin.walls import SHALLOWEST, room_to_engrave
 from artkit.solid.skin.work import Work
 
@@ -119,7 +118,7 @@ def _without_islands(
     overhang, and gives way wherever it would still start in mid-air: `make` is then told a floor,
     and lists the islands above it."""
     cells, needs, depth = work.cells, PROCESSES[work.plan.process], work.plan.depth
-    inside, droop = pattern_inside(cells, work.on, _MARGIN), np.maximum(-cells.normals[:, 2], 0)
+    inside, droop = work.inside(_MARGIN), np.maximum(-cells.normals[:, 2], 0)
     room = work.beside_stamps(room)
     if work.plan.keys.edges == "crisp":  # Its foot lies outside the outline.
         room = room - overhangs.lean(droop * bool(needs.layer)) * depth / 4

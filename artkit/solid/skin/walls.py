@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from artkit.domains.surface.cells import Cells
+from artkit.domains.surface.points import Points
 from artkit.geometry.mesh import dot, unit
 from artkit.geometry.nearness import Nearness
-from artkit.models.surface.cells import Cells
-from artkit.models.surface.points import Points
 from artkit.solid.skin.bare import inside_of
 
 SHALLOWEST = 0.15  # Millimeters. A groove that is shallower would not show.

@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 from manifold3d import Manifold
 
+from artkit.domains.surface.cells import Cells
 from artkit.geometry.booleans import from_manifold
 from artkit.geometry.merging import without_short_edges
 from artkit.geometry.mesh import Mesh, dot
-from artkit.models.surface.cells import Cells
 from artkit.solid.draft import Draft
 from artkit.solid.plan import Plan
 from artkit.solid.printing.processes import PROCESSES
 from artkit.solid.skin.band import Band
 from artkit.solid.skin.bare import Ground, room_beside
-from artkit.solid.skin.outline import Outline
+from artkit.solid.skin.outline import Outline, pattern_inside, short_of_plain
 
 if TYPE_CHECKING:
-    from artkit.models.surface.marks.stamps import Stamp
+    from artkit.domains.surface.marks import Stamp
     from artkit.solid.skin.letters import Letters
 
 _SLACK = 0.01  # Millimeters: the most that tidying may move a surface.
@@ -34,6 +34,7 @@ class Work:
     ground: Ground
     on: np.ndarray
     plan: Plan
+    lines: np.ndarray | None = None
     letters: list["Letters"] = field(default_factory=list)
     warnings: tuple[str, ...] = ()
 
@@ -44,6 +45,13 @@ class Work:
     @cached_property
     def band(self) -> Band:
         return Band(self.cells)
+
+    def inside(self, margin: float) -> np.ndarray:
+        """How far each cell lies inside the pattern, which ends `margin` features short of the
+        plain parts."""
+        if self.lines is None:
+            return pattern_inside(self.cells, self.on, margin)
+        return short_of_plain(self.cells, self.lines, margin)
 
     def room(self, height: float, lip: float = 0) -> np.ndarray:
         """How far from each cell a relief of that `height` may spread, and still leave a `lip`

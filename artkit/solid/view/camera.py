@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from artkit.geometry.mesh import Mesh
-from artkit.solid.view.zbuffer import rasterize
+from artkit.geometry.zbuffer import rasterize
 
 _PIECE = 2**13  # Points.
 

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import ndimage
 
 from artkit.geometry.mesh import Mesh
+from artkit.geometry.zbuffer import rasterize
 from artkit.solid.view.camera import Camera, camera_on, way
-from artkit.solid.view.zbuffer import rasterize
 
 _BACKDROP = np.array([0.25, 0.26, 0.285], np.float32)
 _WARM = np.array([1.0, 0.62, 0.27], np.float32)

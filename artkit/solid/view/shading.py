@@ -65,7 +65,7 @@ def on_faces(built: Built, mesh: Mesh, look: Look) -> np.ndarray:
     # One material, in whichever tone shows form better; cut faces take the other.
     off, on = _tones(look).mean(axis=1) ** 0.5
     cut = mesh.on_box() if built.shape.shows_cuts else np.zeros(len(mesh.faces), bool)
-    return np.asarray(cut ^ (abs(on - 0.6) < abs(off - 0.6)))
+    return np.asarray(cut ^ (abs(on - 0.6) < abs(off - 0.6)) ^ look.invert)
 
 
 def shaded_view(built: Built, look: Look, pixels: int | None = None) -> np.ndarray:

@@ -11,11 +11,11 @@ import numpy as np
 from artkit.compute import runtime
 from artkit.compute.devices import KERNEL_LOCK
 from artkit.compute.runtime import Array, Static, add_lanes, read_lanes, ti, write_lanes
+from artkit.geometry.zbuffer import rasterize
 from artkit.machine import threads
 from artkit.picture.palettes import from_linear
 from artkit.solid.view.lights import TAPS, blurred
 from artkit.solid.view.shading import REACHES, View
-from artkit.solid.view.zbuffer import rasterize
 
 _COARSE = 8  # Samples along a side of a coarse pixel.
 _STEPS = 8192  # Of linear light.

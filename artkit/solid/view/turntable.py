@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from artkit.compute.devices import can_compile
-from artkit.models.growth import Progress
+from artkit.compute.compiler import can_compile
+from artkit.growth import Progress
 from artkit.picture.animation import Animation
 from artkit.picture.raster import Raster, raster_of
 from artkit.solid.build import Built

@@ -33,7 +33,7 @@ const KINDS = {
     const show = (text = "", head) => {
       const options = head.options[key] ?? usual;
       const listed = options.includes(text) ? options : [text, ...options];
-      const optional = text && !["model", "@flow", "solid.mesh", "look.pen"].includes(key) ? [""] : [];
+      const optional = text && !["model", "domain", "@flow", "solid.mesh", "look.pen"].includes(key) ? [""] : [];
       const named = (value) => (label !== key && plainly[value]) || value.replace(/^[0-9a-f]{20}-/, "") || "default";
       field.replaceChildren(...[...listed, ...optional].map((value) => make("option", { value }, named(value))));
       field.value = text;

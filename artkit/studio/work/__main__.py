@@ -9,9 +9,8 @@ import threading
 import traceback
 from pathlib import Path
 
-from artkit.compute import quick_start
 from artkit.errors import ArtkitError
-from artkit.machine import keep_freed_memory
+from artkit.machine import tune_process
 from artkit.studio.messages import Head, packed
 from artkit.studio.work import about, exports, live, pictures, sheets, solids, variations
 from artkit.studio.work.file_store import FileStore
@@ -36,8 +35,7 @@ def main(folder: str, nice: str) -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # Whatever a library prints must not be taken for a message.
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server.
-    keep_freed_memory()
-    quick_start.allow()
+    tune_process()
     if int(nice) and hasattr(os, "nice"):
         os.nice(10)
 

@@ -38,7 +38,7 @@ def describe(worker: Worker, job: Head) -> None:
     look = Look().model_copy(
         update={key: getattr(recipe.look, key) for key in ("palette", "colors", "invert")}
     )
-    if (name := ("map", recipe.model)) not in worker.kept:
+    if (name := ("map", recipe.rule)) not in worker.kept:
         worker.kept[name] = models.grow(load(model.picker.picture))
     worker.send({"is": "map"}, as_png(thumbnail([Overlay(worker.kept[name], look)], 640).image()))
 

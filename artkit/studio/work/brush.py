@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from artkit.errors import ArtkitError
+from artkit.geometry.mesh import eased
+from artkit.keys.values import Choice, Number, Several
 from artkit.models import model_of
-from artkit.models.fields import eased
 from artkit.models.painting import Stroke, grid_for
 from artkit.recipe.loading.load import recipe_of
 from artkit.recipe.loading.overlay import overlay
 from artkit.recipe.loading.reading import Keys
 from artkit.recipe.schema.groups import GROUPS, HEXAGONAL
-from artkit.recipe.schema.values import Choice, Number, Several
 
 _LIGHTEST = 0.25  # Of the radius, under a pen that barely touches.
 

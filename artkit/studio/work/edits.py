@@ -7,14 +7,15 @@ from typing import Any
 from pydantic import ValidationError
 
 from artkit.errors import ArtkitError
+from artkit.fields import Map
+from artkit.keys.values import Number
 from artkit.models import model_of
 from artkit.recipe.loading.load import recipe_of
 from artkit.recipe.loading.overlay import overlay
 from artkit.recipe.loading.reading import Keys
 from artkit.recipe.loading.text import parse_value
 from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.maps import Map
-from artkit.recipe.schema.values import Number
+from artkit.recipe.schema.models import LeftBehind
 from artkit.recipe.stored.document import plain
 from artkit.studio.history import Entry
 from artkit.studio.messages import Head
@@ -39,7 +40,9 @@ class OpenRecipe:
     keys: Keys
 
     def with_keys(self, changes: Keys) -> "OpenRecipe":
-        return replace(self, keys=overlay(self.keys, changes))
+        """The page shows which keys a new domain has, so those left behind need no warning."""
+        keys = overlay(self.keys, changes).items()
+        return replace(self, keys={k: v for k, v in keys if not isinstance(v, LeftBehind)})
 
 
 def edited(entry: Entry, changes: list[Head], store: FileStore) -> OpenRecipe:

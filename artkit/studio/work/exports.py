@@ -6,7 +6,7 @@ from typing import Any
 
 from artkit import words
 from artkit.errors import ArtkitError, shell_words
-from artkit.models.grids import pinned
+from artkit.models.steering import pinned
 from artkit.outputs.formats import SOLIDS
 from artkit.outputs.writing import check_outputs
 from artkit.pattern import Pattern

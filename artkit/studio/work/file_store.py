@@ -9,11 +9,11 @@ from typing import Any
 from artkit.errors import ArtkitError
 from artkit.files import Staging
 from artkit.inputs.meshes import MESH_ENDINGS
+from artkit.keys.sources import Source
 from artkit.recipe.loading.files import Home, source_from
 from artkit.recipe.loading.load import Loader, recipe_of
 from artkit.recipe.loading.presets import find_preset
 from artkit.recipe.loading.reading import Keys
-from artkit.recipe.schema.sources import Source
 from artkit.recipe.stored.limits import Allowance
 from artkit.recipe.stored.packing import pack, unpack
 from artkit.studio.history import Entry

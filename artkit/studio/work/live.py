@@ -68,7 +68,7 @@ def _described(recipe: Recipe, thing: str) -> Head:
         options["solid.shape"] = [n for n in SHAPES if shape_named(n).axes == len(recipe.grid)]
     can_paint = thing == ("print" if recipe.grid else "object")
     return {
-        "model": recipe.model,
+        "model": f"{recipe.rule} {recipe.domain}",
         "grid": recipe.grid,
         "thing": thing,
         "things": things_for(recipe),

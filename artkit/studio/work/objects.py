@@ -8,16 +8,16 @@ import numpy as np
 from artkit.errors import figure
 from artkit.geometry.booleans import from_manifold
 from artkit.geometry.mesh import Mesh
+from artkit.keys.sources import Source
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.solid import UNITS, Solid
-from artkit.recipe.schema.sources import Source
 from artkit.studio.messages import Head
 from artkit.studio.work.meshes import as_bytes, mesh_message, sharp
 from artkit.studio.work.pictures import course, digest
 from artkit.studio.work.worker import Worker
 
 if TYPE_CHECKING:
-    from artkit.models.surface.cells import Cells
+    from artkit.domains.surface.cells import Cells
 
 
 def show(worker: Worker, job: Head, recipe: Recipe) -> None:
@@ -71,7 +71,7 @@ def _patterned(cells: "Cells") -> np.ndarray:
 
 def _bare(keys: Solid) -> tuple[Mesh, dict[str, str]]:
     """Before it is mended; with how long it would be in each unit."""
-    from artkit.models.objects import own_object, scale_of, upright_corners
+    from artkit.domains.objects import own_object, scale_of, upright_corners
 
     if not isinstance(keys.mesh, Source):
         return sharp(own_object(keys).mesh)[0], {}

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from artkit.inputs.meshes import MESH_ENDINGS
+from artkit.keys.sources import Source
 from artkit.recipe.loading.files import Home
 from artkit.recipe.loading.load import resolved
 from artkit.recipe.loading.overlay import overlay
 from artkit.recipe.loading.reading import Keys, read_bytes
 from artkit.recipe.schema.solid import Solid
-from artkit.recipe.schema.sources import Source
 from artkit.recipe.stored import carriers
 from artkit.studio.work.file_store import FileStore, preset_keys
 
@@ -50,7 +50,7 @@ def opened_file(tag: str, use: Any, store: FileStore) -> tuple[str, Keys, bool]:
 
 def _on_an_object(source: Source) -> Keys:
     """At a size that can be printed, with features that suit it."""
-    from artkit.models.objects import scale_of, upright_corners
+    from artkit.domains.objects import scale_of, upright_corners
 
     solid, keys = Solid().model_copy(update={"mesh": source}), dict[str, Any](mesh=source)
     corners, scale = upright_corners(solid), scale_of(solid)

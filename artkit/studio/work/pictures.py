@@ -9,7 +9,7 @@ import numpy as np
 
 from artkit import models, words
 from artkit.errors import ArtkitError
-from artkit.models.growth import Growth
+from artkit.growth import Growth
 from artkit.models.run import Run
 from artkit.outputs.formats import turns
 from artkit.outputs.products import Products

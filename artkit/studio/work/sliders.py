@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from artkit.keys.sources import Source
+from artkit.keys.values import Table
 from artkit.models import model_of
 from artkit.recipe.loading.reading import Keys
 from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.sources import Source
-from artkit.recipe.schema.values import Table
 
 _VALUES = ("black", "white", "from", "to", "on", "off", "value", "background")
 
@@ -22,7 +22,7 @@ def positions(recipe: Recipe) -> dict[str, float]:
         for key in keys
         if not isinstance(getattr(recipe, key), int | float)
     }
-    return {key: round(value, 3) for key, value in found.items() if value is not None}
+    return {key: round(value, 3) for key, value in found.items()}
 
 
 def slid(recipe: Recipe, changes: Keys) -> Keys:

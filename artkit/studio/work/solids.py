@@ -5,7 +5,7 @@ import numpy as np
 from artkit import words
 from artkit.errors import ArtkitError
 from artkit.geometry.mesh import Mesh, joined
-from artkit.models.growth import Growth
+from artkit.growth import Growth
 from artkit.outputs.products import Products
 from artkit.recipe.loading.load import recipe_of
 from artkit.recipe.schema.base import Recipe

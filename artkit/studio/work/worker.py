@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from artkit import models
-from artkit.models.growth import Growth, Progress
+from artkit.growth import Growth, Progress
 from artkit.models.run import Run
 from artkit.recipe.loading.load import load, recipe_of
 from artkit.recipe.schema.base import Recipe
@@ -65,7 +65,7 @@ class Worker:
                 run.advance(None if run.now else 2)  # A slow start is shown at once.
                 if not run.done:
                     watch(run) if watch else self.go_on()
-            self._grown = same, models.with_map_warnings(run.look(), recipe), run
+            self._grown = same, models.with_recipe_warnings(run.look(), recipe), run
         return self._grown[1]
 
     def at_step(self, recipe: Recipe, step: int) -> Growth:

@@ -1,0 +1,1 @@
+"""The surface of an object: a list of cells that lie evenly on it, whatever its triangles."""

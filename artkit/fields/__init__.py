@@ -1,0 +1,109 @@
+"""Fields: values that vary from place to place. The manual calls them maps.
+
+A field gives a value at any positions, and knows nothing of the rule that it steers. Each kind is
+one file, with its keys and its values. A domain supplies the positions as `places`, and `evaluator`
+reads a key's field there, by way of `projections` if a flat one must reach an object.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from pydantic import PlainSerializer
+
+from artkit.fields.array import ArrayMap
+from artkit.fields.base import VALUE_KEYS, Map
+from artkit.fields.flow import Flow
+from artkit.fields.follow import Follow
+from artkit.fields.gradient import Gradient
+from artkit.fields.image import ImageMap
+from artkit.fields.pattern import PatternMap
+from artkit.fields.regions import Regions
+from artkit.fields.text import Text
+from artkit.keys.sources import Source
+from artkit.keys.values import Millimeters, Number, Table, UnknownKey
+
+__all__ = ["AS_PLAIN", "KINDS", "ArrayMap", "ImageMap", "Map", "PatternMap", "Regions", "Text"]
+
+# Each kind of map, under the key that marks a table as one.
+KINDS: dict[str, type[Map]] = {
+    "image": ImageMap,
+    "array": ArrayMap,
+    "gradient": Gradient,
+    "regions": Regions,
+    "pattern": PatternMap,
+    "text": Text,
+    "flow": Flow,
+    "follow": Follow,
+}
+
+
+def kind_of(table: dict[str, Any]) -> str | None:
+    """A table with only two ends is a gradient."""
+    ramp = "gradient" if {"from", "to"} <= table.keys() else None
+    return next((kind for kind in KINDS if kind in table), ramp)
+
+
+@dataclass(frozen=True)
+class Varying:
+    """A number, or a map whose values all lie in the same range. `defaults` has keys for some
+    kinds of map. Some kinds serve only for `angles`."""
+
+    number: Number | Millimeters
+    defaults: dict[str, dict[str, Any]] = field(default_factory=dict)
+    angles: bool = False
+
+    def __call__(self, value: Any) -> float | Map:
+        if isinstance(value, Source):
+            value = {value.kind: value}
+        elif isinstance(value, list | tuple):
+            value = {"regions": value}
+        if not isinstance(value, dict):
+            return self.number(value)
+        if (kind := kind_of(value)) is None:
+            if "shape" in value:
+                return self([value])
+            known = [key for table in KINDS.values() for key in table.key_names()]
+            if strange := [key for key in value if key not in known]:
+                raise UnknownKey(strange[0], known)
+            raise ValueError(f"a map needs one of these keys: {', '.join(KINDS)}.")
+        table = KINDS[kind]
+        if table.only_angles and not self.angles:
+            raise ValueError(f"`{kind}` gives directions, so it belongs in angle. Use another map.")
+        defaults = self.defaults.get(kind, {})
+        if kind == "pattern" and (tones := self.defaults.get("image")):
+            defaults = {"on": tones["black"], "off": tones["white"]}
+        if kind == "text" and (tones := self.defaults.get("image")):
+            defaults = {"black": tones["black"], "white": tones["white"]}
+        value = _with_numbers(value, self.number)
+        found = table.model_validate(table.with_defaults(value, defaults))
+        for each in found.extremes():
+            Number(self.number.low, self.number.high)(each)
+        return found
+
+    def __str__(self) -> str:
+        return f"{self.number}, or a map"
+
+
+def _with_numbers(value: Any, number: Callable[[Any], float]) -> Any:
+    """A map's keys, with each value that has a unit, such as "3mm", as a plain number."""
+    if isinstance(value, list | tuple):
+        return [_with_numbers(each, number) for each in value]
+    if not isinstance(value, dict):
+        return value
+    found = {k: number(v) for k, v in value.items() if k in VALUE_KEYS and isinstance(v, str)}
+    inner = {"regions": _with_numbers(value["regions"], number)} if "regions" in value else {}
+    return value | found | inner
+
+
+def span(value: float | Map, default: float) -> tuple[float, float]:
+    """The least and the greatest value that a key can have, given the one it has without a map."""
+    found = [*value.extremes(), value.beyond(default)] if isinstance(value, Map) else [value]
+    return min(found), max(found)
+
+
+def _plain(value: Any) -> Any:
+    return value.model_dump(exclude_none=True) if isinstance(value, Table) else value
+
+
+AS_PLAIN = PlainSerializer(_plain)

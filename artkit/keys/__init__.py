@@ -1,0 +1,1 @@
+"""What recipes and fields are written in: tables of keys, checked values, and loaded files."""

@@ -1,0 +1,78 @@
+"""The part of a run on a surface that no rule changes: its cells, its fields and its result."""
+
+from typing import Any
+
+import numpy as np
+
+from artkit.compute.devices import cpu_only
+from artkit.domains.surface.cells import find_cells
+from artkit.domains.surface.marks.laying import lay_marks
+from artkit.domains.surface.places import on_object
+from artkit.domains.surface.toning import toned
+from artkit.fields.places import OnObject
+from artkit.growth import Growth
+from artkit.models.run import Run
+from artkit.models.steering import fields_of
+from artkit.recipe.schema.surface import SurfaceRecipe
+
+
+class SurfaceRun(Run):
+    """A rule finds what steers each cell in `marks`, and its own keys in `fields`. It must keep the
+    cells that are `held` on, with 1, or off, with -1."""
+
+    def __init__(self, recipe: SurfaceRecipe, device: str) -> None:
+        self.steps, self._warnings = recipe.steps, cpu_only(device, "Surfaces")
+        cells = find_cells(fields := fields_of(recipe))
+        own, normals = cells.sites.own, cells.normals
+        on = on_object(recipe, own, cells.places, normals, cells.mesh.bounds, cells.pitch)
+        self.fields, ways = (fields := fields.at(on)), on.ways().copy()
+        if (angles := np.radians(fields.values("angle"))[:, None]).any():
+            ways = np.cos(angles) * ways + np.sin(angles) * np.cross(ways, normals)
+        balance = fields.values("balance") if hasattr(recipe, "balance") else np.ones(1)
+        self.marks = marks = lay_marks(recipe, cells, ways, balance, fields.values("stretch"))
+        self.cells, self.held = cells.marked(marks if recipe.marks else None), marks.held
+        if recipe.mask is not None:
+            self.held = np.where(fields.dark("mask") | (marks.held != 0), marks.held, -1)
+        self._tone = None if recipe.tone is None else fields.values("tone")
+        self._seen_from = self._best_side(recipe, on)
+
+    def _best_side(self, recipe: SurfaceRecipe, on: OnObject) -> tuple[float, float] | None:
+        """The azimuth and the elevation from which its first word or picture is best seen."""
+        placed = [n for n in recipe.maps().values() if n.is_projected and n.project != "uv"]
+        if self.marks.stamps:
+            [way], aside = self.marks.stamps[0].chart.on_surface(np.zeros((1, 2)))[1], (9, 20)
+        elif placed:
+            from artkit.fields.projections import facing_of
+
+            first = min(placed, key=lambda each: (each.only_angles, each.tiles))
+            way, aside = facing_of(first, on), (4, 12)
+        else:
+            return None
+        azimuth = np.degrees(np.arctan2(way[0], -way[1])) if abs(way[2]) < 0.9 else 0
+        elevation = np.clip(0.6 * np.degrees(np.arcsin(way[2])) + aside[1], 8, 60)
+        return float(azimuth + aside[0]), float(elevation)
+
+    def result(
+        self, on: np.ndarray, values: np.ndarray | None, facts: dict[str, Any], advice: str
+    ) -> Growth:
+        """From the cells that the rule has turned on. `advice` is given if they are blank."""
+        free, cells = self.held == 0, self.cells
+        blank = advice if on[free].all() or not on[free].any() else ""
+        if not free.any():
+            blank = "" if on.any() else "The pattern is blank: the mask covers none of the object."
+        is_engraving = self._tone is not None and free.any() and not blank
+        if self._tone is not None and is_engraving:
+            values = np.where(free, toned(cells, on, self._tone, free), self.held * cells.pitch)
+            on = values > 0
+        warnings = cells.sites.own.warnings + self._warnings + self.marks.warnings
+        return Growth(
+            on,
+            (False,),
+            values,
+            facts={"device": "cpu", "steps": self.now, "outcome": "limit"} | facts,
+            warnings=warnings + (blank,) * bool(blank),
+            blank=blank,
+            surface=cells,
+            is_engraving=is_engraving,
+            seen_from=self._seen_from,
+        )
