@@ -23,7 +23,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
 
 def dimensions(size: Iterable[float]) -> str:
     """A size as people write it: 512x256."""
-    return "x".join(f"{side:g}" for side in size)
+    return "x".join(f"{side:.10g}" for side in size)
 
 
 def figure(value: float, digits: int = 3) -> str:

@@ -10,10 +10,12 @@ from artkit.errors import ArtkitError
 from artkit.fields import ArrayMap, Map
 from artkit.fields.base import MapKey
 from artkit.fields.places import Flattening, Grid, OnObject, Places, read_array
+from artkit.geometry.mesh import eased
 from artkit.keys.values import Table
 
 _Recipe = TypeVar("_Recipe", bound=Table, covariant=True)
 _MOST_PIXELS = 2048  # Along a side of a sheet that is projected.
+_VIGNETTE = 0.07  # The share of a photograph over which each of its edges fades.
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,7 @@ def _projected(value: Map, guide: Map, on: OnObject, key: MapKey) -> np.ndarray:
     sheet, is_angle = np.broadcast_to(sheet, grid.size[::-1]).astype(float), key.name == "angle"
     tiles = guide.tiles or guide.project == "uv"
     beyond = 0.0 if is_angle else value.beyond(key.default)
+    fade = _VIGNETTE if key.name == "tone" else 1e-9
 
     weights = np.array([weight for _, weight in projection.views], float)
     if is_angle:  # The mean of two directions is no direction of either.
@@ -92,8 +95,8 @@ def _projected(value: Map, guide: Map, on: OnObject, key: MapKey) -> np.ndarray:
         x, y = flat.real / width + 0.5, flat.imag / height + 0.5
         values = read_array(sheet, [x, y], not is_angle, tiles)
         values = _turns(values, flatten, on, projection.girth) if is_angle else values
-        is_on_it = tiles | (np.maximum(np.abs(x - 0.5), np.abs(y - 0.5)) <= 0.5)
-        total += weight * is_on_it * (values - beyond)
+        shares = 1 if tiles else np.prod([eased((0.5 - np.abs(n - 0.5)) / fade) for n in (x, y)], 0)
+        total += weight * shares * (values - beyond)
     return np.asarray(beyond + total / np.maximum(weights.sum(axis=0), 1e-12))
 
 

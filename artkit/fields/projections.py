@@ -11,7 +11,7 @@ from artkit.fields.base import FACINGS, Map, MapKey
 from artkit.fields.places import Flattening, OnObject
 from artkit.geometry.mesh import unit
 
-_FLAT = 0.4  # An object that is lower than this share of its width is seen from above.
+_FLAT = 0.45  # An object that is lower than this share of its width is seen from above.
 _IN_SIGHT = 0.4  # The share of the way round that can be seen from one side.
 _SHOULDER = 0.6  # Where the belly ends, as a share of its radius.
 _MARGIN = 0.94  # The share of its room that a picture takes.
@@ -41,19 +41,16 @@ def projection_of(value: Map, on: OnObject, key: MapKey) -> Projection:
             )
         flatten, side = texture
         return Projection([(flatten, np.ones(len(on.points)))], (side, side), (side, side))
-    if value.project == "box":
-        right, down = _frame(way)
-        ways = [sign * each for each in (way, right, down) for sign in (1, -1)]
-        views = [(_straight(on, n, value.level), (on.normals @ n).clip(0) ** 8) for n in ways]
-        return Projection(views, (max(on.sides),) * 2, (_MARGIN * sorted(on.sides)[1],) * 2)
-    if value.project == "front" or way[2]:
-        flatten, is_seen = _straight(on, way, value.level), on.is_seen_from(way)
-        flat = flatten(on.points)
-        width, height = np.ptp(flat.real), np.ptp(flat.imag)
-        return Projection(
-            [(flatten, is_seen)], (width, height), (_MARGIN * width, _MARGIN * height)
-        )
-    return _wrapped(on, way, value.level, is_picture)
+    if value.project in (None, "wrap") and not way[2]:
+        return _wrapped(on, way, value.level, is_picture)
+    flat = (flatten := _straight(on, way, value.level))(on.points)
+    width, height = np.ptp(flat.real), np.ptp(flat.imag)
+    room = _MARGIN * width, _MARGIN * height
+    if value.project != "box":
+        return Projection([(flatten, on.is_seen_from(way))], (width, height), room)
+    ways = [sign * each for each in (way, *_frame(way)) for sign in (1, -1)]
+    views = [(_straight(on, each, value.level), (on.normals @ each).clip(0) ** 8) for each in ways]
+    return Projection(views, (max(on.sides),) * 2, room)
 
 
 def facing_of(value: Map, on: OnObject) -> np.ndarray:
@@ -96,8 +93,9 @@ def _wrapped(on: OnObject, way: np.ndarray, level: float | None, is_picture: boo
     """Across, it follows a string drawn tight round the object. Downward it is Mercator's
     projection of the profile, so that shapes keep their proportions where the object narrows."""
     heights, radii = _profile(on)
-    if level is None:
-        level = float(np.average(heights, weights=radii ** (6 if is_picture else 0)))
+    if level is None:  # The middle of the belly, or for a pattern that of the whole object.
+        stretches = np.cumsum(is_narrow := radii < _SHOULDER * radii.max() * is_picture)
+        level = float(heights[(stretches == stretches[radii.argmax()]) & ~is_narrow].mean())
     radius = np.interp(level, heights, radii)
     slant = np.hypot(1, np.gradient(radii, heights).clip(-2, 2))
     rates = slant * radius / np.maximum(radii, 0.3 * radius)

@@ -42,14 +42,12 @@ def situation_of(recipe: Recipe, made: Collection[str]) -> Situation:
 
 
 def unused_in(recipe: Recipe, made: Collection[str]) -> tuple[str, ...]:
-    """Warnings. A preset or an output brings keys for all that can be made of it, so of those only
-    the ones that do not suit its own shape are named."""
-    situation, given = situation_of(recipe, made), recipe.provenance.given
+    """Warnings, about the keys that the artist gave. A preset or an output brings keys for all that
+    can be made of it; of an output's, those that do not suit its own shape are named."""
+    situation, provenance = situation_of(recipe, made), recipe.provenance
     unused = unused_keys(recipe.look, situation, "look.")
     unused |= unused_keys(recipe.solid, situation, "solid.")
-    unsuited = (
-        unused_keys(recipe.solid, situation | {".3mf"}, "solid.") if "built" in situation else {}
-    )
-    return unused_warnings(
-        item for item in unused.items() if item[0] in given or item[0] in unsuited
-    )
+    named = set(provenance.given)
+    if provenance.was_stored and "built" in situation:
+        named.update(unused_keys(recipe.solid, situation | {".3mf"}, "solid."))
+    return unused_warnings(item for item in unused.items() if item[0] in named)

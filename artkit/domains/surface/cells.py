@@ -28,10 +28,9 @@ from artkit.geometry.sheets import unproven_faces
 from artkit.machine import free_memory, threads
 from artkit.recipe.schema.surface import Plain, SurfaceRecipe
 
-CELLS_A_FEATURE = 9
 _COARSEST_CELLS = 1.7  # In a mark, as a multiple of the usual.
-_BYTES_A_FEATURE = 450_000  # For each square of the surface that is one feature wide, as a solid.
-_FEWEST_FEATURES = 40  # Such squares.
+_BYTES_A_CELL = 5_550  # Once it is part of a solid.
+_FEWEST_FEATURES = 40  # Squares of the surface that are one feature wide.
 _OCTAVE = 1.5  # Between the widths of two blurs that are mixed.
 _kept: list[Any] = []
 
@@ -204,7 +203,15 @@ def find_cells(fields: Fields[SurfaceRecipe]) -> Cells:
     finest, shape = min([recipe.span("feature")[0], *marked]), recipe.what_grows().solid
     seed = recipe.seed if "feature" in recipe.maps() else None
     # Two files that are alike differ only in their names, which notes tell.
-    keys = recipe.feature, seed, finest, recipe.plain, shape, repr(shape.mesh)
+    keys = (
+        recipe.feature,
+        seed,
+        finest,
+        recipe.cells_a_feature,
+        recipe.plain,
+        shape,
+        repr(shape.mesh),
+    )
     known = _kept[:]
     if not known or known[0] != keys:
         _kept[:] = known = [keys, _cells_of(fields, finest)]
@@ -216,8 +223,9 @@ def _cells_of(fields: Fields[SurfaceRecipe], finest: float) -> Cells:
     recipe = fields.recipe
     own, (least, most) = own_object(recipe.solid), recipe.span("feature")
     in_use = own.in_use
-    _check_feature(finest, most, float(own.mesh.sizes[in_use[own.mesh.face_shells]].sum()), own)
-    pitch, edge = finest / CELLS_A_FEATURE, finest / 3.5
+    area = float(own.mesh.sizes[in_use[own.mesh.face_shells]].sum())
+    _check_feature(finest, most, area, own, _BYTES_A_CELL * recipe.cells_a_feature**2)
+    pitch, edge = finest / recipe.cells_a_feature, finest / 3.5
     curved = rounding(own.mesh, recipe.solid.crease, edge) if recipe.solid.crease else None
     mesh = curved.mesh if curved else own.mesh
     spots, areas = lattice_spots(mesh, pitch)
@@ -244,9 +252,10 @@ def _cells_of(fields: Fields[SurfaceRecipe], finest: float) -> Cells:
     return sites.cells(plain)
 
 
-def _check_feature(least: float, most: float, area: float, own: OwnObject) -> None:
-    """A doubt about the object's unit would explain either error, so it then comes alone."""
-    coarsest, finest = sqrt(area / _FEWEST_FEATURES), sqrt(area * _BYTES_A_FEATURE / free_memory())
+def _check_feature(least: float, most: float, area: float, own: OwnObject, each: int) -> None:
+    """A square of the surface that is one feature wide takes `each` bytes. A doubt about the
+    object's unit would explain either error, so it then comes alone."""
+    coarsest, finest = sqrt(area / _FEWEST_FEATURES), sqrt(area * each / free_memory())
     if least >= finest and most <= coarsest:
         return
     if own.warnings:
@@ -258,7 +267,7 @@ def _check_feature(least: float, most: float, area: float, own: OwnObject) -> No
             f"feature: {most:g} mm is too coarse for a surface of {figure(area)} mm2. Use "
             f"{figure(max(coarsest / 2, 0.05), 2)}mm, or raise solid.width."
         )
-    needed = area / least**2 * _BYTES_A_FEATURE / 1e9
+    needed = area / least**2 * each / 1e9
     raise ArtkitError(
         f"feature: {least:g} mm needs about {needed:,.0f} GB of memory on this object, and "
         f"{free_memory() / 1e9:.1f} GB is free. Use {figure(1.15 * finest, 2)}mm or more, or lower "

@@ -20,7 +20,8 @@ _REACH = 2.15  # Of a link, in steps of the lattice.
 
 @dataclass(frozen=True, eq=False)
 class Nodes:
-    """Points `pitch` apart on a surface, each with the number of its nearest cell in `rows`."""
+    """Points `pitch` apart on a surface, but not on its plain parts. `rows` has the number of each
+    one's nearest cell."""
 
     pitch: float
     places: np.ndarray
@@ -32,10 +33,10 @@ class Nodes:
     def on(cls, cells: Cells, pitch: float) -> "Nodes":
         spots, areas = lattice_spots(cells.mesh, pitch)
         places, normals = spots.places_on(cells.mesh), cells.mesh.normals[spots.faces]
-        own = cells.sites.own
-        kept = np.s_[:] if own.in_use.all() else own.in_use[own.shells_at(places)]
-        places, normals = places[kept], normals[kept]
-        return cls(pitch, places, normals, areas[kept], cells.sites.nearest(places, normals))
+        rows = cells.sites.nearest(places, normals)
+        is_covered = np.linalg.norm(cells.places[rows] - places, axis=1) < 2 * pitch
+        kept = is_covered & ~cells.sites.plain[rows]
+        return cls(pitch, places[kept], normals[kept], areas[kept], rows[kept])
 
     def diffusions(
         self, ways: np.ndarray, *rates: tuple[np.ndarray, np.ndarray]

@@ -7,6 +7,7 @@ from artkit.domains.surface.cells import Cells
 from artkit.geometry.mesh import dot
 
 _WAVES, _CALM, _AROUND = 1.3, 0.45, 2.6  # The reaches of blurs, in features.
+_DETAIL = 3.5
 
 
 def toned(cells: Cells, on: np.ndarray, tone: np.ndarray, free: np.ndarray) -> np.ndarray:
@@ -23,6 +24,8 @@ def toned(cells: Cells, on: np.ndarray, tone: np.ndarray, free: np.ndarray) -> n
     phases = np.interp(phases, np.quantile(phases[free], shares), shares)
     tone = cells.blurred(np.broadcast_to(tone, on.shape), _CALM)
     # Forks and ends hold more ink than lines do, so each place makes up for its own error.
-    most = 0.5 * np.minimum(tone, 1 - tone)
-    change = cells.blurred((tone - (phases < tone)) * free, _AROUND).clip(-most, most)
-    return np.asarray((tone + change - phases + 0.1 * (tone - 0.5)) * cells.features)
+    most, around = 0.5 * np.minimum(tone, 1 - tone), cells.blurred(tone, _AROUND)
+    change = (around - cells.blurred(phases < tone, _AROUND)).clip(-most, most)
+    # An object has few lines, so a detail such as an eye must show even where it falls between two.
+    tone = tone + change + _DETAIL * (tone - around) + 0.1 * (tone - 0.5)
+    return np.asarray((tone - phases).clip(-0.6, 0.6) * cells.features)

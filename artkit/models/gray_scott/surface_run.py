@@ -8,7 +8,6 @@ from scipy.spatial import KDTree
 from artkit.compute.compiler import can_compile
 from artkit.compute.devices import KERNEL_LOCK
 from artkit.domains.randomness import uniform
-from artkit.domains.surface.cells import CELLS_A_FEATURE
 from artkit.domains.surface.diffusion import Nodes
 from artkit.domains.surface.points import Points
 from artkit.growth import Growth
@@ -31,7 +30,9 @@ class GrayScottSurfaceRun(SurfaceRun):
     def __init__(self, recipe: GrayScottSurfaceRecipe, device: str) -> None:
         super().__init__(recipe, device)
         cells, marks = self.cells, self.marks
-        self._nodes = nodes = Nodes.on(cells, cells.pitch * CELLS_A_FEATURE / _NODES_A_FEATURE)
+        self._nodes = nodes = Nodes.on(
+            cells, cells.pitch * recipe.cells_a_feature / _NODES_A_FEATURE
+        )
         self._tile_cell = marks.features[nodes.rows] / TILE_CELLS_A_FEATURE
         spread, longer = setup.DIFFUSION * self._tile_cell**2, (marks.stretch[nodes.rows] + 1) / 2
         rates = (spread, spread), (spread / 2 * longer, spread / 2)
@@ -94,8 +95,8 @@ class GrayScottSurfaceRun(SurfaceRun):
         self.now += steps
 
     def look(self) -> Growth:
-        b = self._state[0, :, 1]
-        values = self._at_cells(self._nodes.areas, b) - setup.edge_level(b)
+        b = self._at_cells(self._nodes.areas, self._state[0, :, 1])
+        values = b - setup.edge_level(b[self._nodes.rows])
         values = np.where(self.held == 0, values, self.held * np.abs(values).clip(1e-3))
         on = values > 0
         return self.result(on, values, {}, advice(self.fields, bool(on[self.held == 0].any())))

@@ -19,7 +19,7 @@ from artkit.recipe.schema.multiscale import MultiscaleRecipe, Scale
 
 # Cells worked on at once: enough to be worth a thread, and few enough to stay in the cache.
 _LEAST, _MOST = 2**14, 2**18 + 2**16
-_PULL = 0.15  # The share of the way toward its tone that a cell is moved in each step.
+_PULL = 0.08  # The share of the way toward its tone that a cell is moved in each step.
 _GAP = 16  # After each line, so that reading across lines spreads over the cache's sets.
 
 

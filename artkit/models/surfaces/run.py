@@ -33,7 +33,7 @@ class SurfaceRun(Run):
         self.cells, self.held = cells.marked(marks if recipe.marks else None), marks.held
         if recipe.mask is not None:
             self.held = np.where(fields.dark("mask") | (marks.held != 0), marks.held, -1)
-        self._tone = None if recipe.tone is None else fields.values("tone")
+        self.tone = None if recipe.tone is None else fields.values("tone")
         self._seen_from = self._best_side(recipe, on)
 
     def _best_side(self, recipe: SurfaceRecipe, on: OnObject) -> tuple[float, float] | None:
@@ -60,9 +60,9 @@ class SurfaceRun(Run):
         blank = advice if on[free].all() or not on[free].any() else ""
         if not free.any():
             blank = "" if on.any() else "The pattern is blank: the mask covers none of the object."
-        is_engraving = self._tone is not None and free.any() and not blank
-        if self._tone is not None and is_engraving:
-            values = np.where(free, toned(cells, on, self._tone, free), self.held * cells.pitch)
+        is_engraving = self.tone is not None and free.any() and not blank
+        if self.tone is not None and is_engraving:
+            values = np.where(free, toned(cells, on, self.tone, free), self.held * cells.pitch)
             on = values > 0
         warnings = cells.sites.own.warnings + self._warnings + self.marks.warnings
         return Growth(

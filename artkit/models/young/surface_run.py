@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from artkit.domains.randomness import random_cells
-from artkit.domains.surface.cells import CELLS_A_FEATURE
 from artkit.domains.surface.points import Points
 from artkit.growth import Growth
 from artkit.models.surfaces.run import SurfaceRun
@@ -69,8 +68,10 @@ class YoungSurfaceRun(SurfaceRun):
         reach = ellipses(np.array(recipe.span("stretch")[1])).max() * unmarked.max() * 1.001
         order = Points(cells.places, cells.normals, reach, 2).order
         # Larger features start as sparsely for their size, or they would die out at once.
-        refined = min(CELLS_A_FEATURE * cells.pitch / recipe.span("feature")[0] + 1e-9, 1)
+        refined = min(recipe.cells_a_feature * cells.pitch / recipe.span("feature")[0] + 1e-9, 1)
         sparser = np.minimum(unmarked.min() * refined / cells.features, 1) ** 2
         density = self.fields.values("density") * sparser
+        if self.tone is not None:  # Lines then tend to fall on a picture's dark details.
+            density = np.minimum(density * self.tone / (self.tone.mean() + 1e-9), 0.95)
         on[order] = random_cells(recipe.seed, order.shape, density[order])
         return on

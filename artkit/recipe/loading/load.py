@@ -3,7 +3,6 @@
 After `Loader.keys`, nothing holds a folder or the name of a file to open.
 """
 
-import os
 from collections.abc import Mapping
 from functools import reduce
 from pathlib import Path
@@ -19,7 +18,7 @@ from artkit.recipe.loading.reading import (
     Keys,
     Origin,
     is_numbers,
-    is_written_by_hand,
+    kind_of_origin,
     read,
     read_file,
 )
@@ -38,13 +37,13 @@ def load(recipe: Origin, /, **overrides: Any) -> Recipe:
     home = Home(Path())
     own, changes = read(recipe, home), read(overrides, home)
     loaded = recipe_of(resolved(overlay(own, changes)))
-    given, left = _table_keys(changes), loaded.provenance.left_behind
-    if isinstance(recipe, Recipe):
-        given, left = given | recipe.provenance.given, recipe.provenance.left_behind | left
-    elif isinstance(recipe, Mapping) or is_written_by_hand(os.fspath(recipe)):
-        # A recipe has its colors whatever is made of it.
+    known = recipe.provenance if isinstance(recipe, Recipe) else Provenance()
+    kind = kind_of_origin(recipe)
+    given = known.given | _table_keys(changes)
+    if kind == "keys":  # A recipe has its colors whatever is made of it.
         given |= _table_keys(own) - {"look.palette", "look.colors", "look.invert"}
-    return loaded.with_provenance(Provenance(given, left))
+    left = known.left_behind | loaded.provenance.left_behind
+    return loaded.with_provenance(Provenance(given, left, known.was_stored or kind == "output"))
 
 
 def _table_keys(keys: Keys) -> frozenset[str]:

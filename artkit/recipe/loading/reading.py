@@ -48,9 +48,13 @@ def read(origin: Origin, home: Home) -> Keys:
     return read_file(_find(os.fspath(origin)), home)
 
 
-def is_written_by_hand(name: str) -> bool:
-    """Whether a name means a recipe's own file, and not a preset or an output."""
-    return not find_preset(name) and _find(name).suffix.lower() in ("", ".toml", ".txt")
+def kind_of_origin(origin: Origin) -> str:
+    """`keys` that the artist wrote; a `recipe` or a preset; or an `output`."""
+    if isinstance(origin, Mapping):
+        return "keys"
+    if isinstance(origin, Recipe) or find_preset(name := os.fspath(origin)):
+        return "recipe"
+    return "keys" if _find(name).suffix.lower() in ("", ".toml", ".txt") else "output"
 
 
 def read_file(path: Path, home: Home) -> Keys:

@@ -25,11 +25,13 @@ class Provenance:
     """How a recipe came by its keys. Recipes that differ only in this are equal.
 
     `given` are the keys that the artist wrote, and that did not come with a preset or an output.
+    A recipe that `was_stored` came out of an output.
     `left_behind` has the keys that a change of model or domain removed, each with where it counts.
     """
 
     given: frozenset[str] = field(default=frozenset(), compare=False)
     left_behind: dict[str, str] = field(default_factory=dict, compare=False)
+    was_stored: bool = field(default=False, compare=False)
 
 
 class Recipe(Table):

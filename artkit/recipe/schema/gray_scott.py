@@ -69,7 +69,7 @@ class GrayScottSurfaceRecipe(SurfaceRecipe):
     """As on a grid. `feature` sets the size, whatever the rates are."""
     kill: Annotated[float | Map, checked(upward(_KILLS)), AS_PLAIN] = 0.062
     """As on a grid."""
-    steps: Annotated[int, checked(Whole(0, 10**6))] = 6000
+    steps: Annotated[int, checked(Whole(0, 10**6))] = 5000
     """The number of updates."""
     density: Annotated[float | Map, checked(upward(_DENSITIES)), AS_PLAIN, _RANDOM] = 0.15
     """About the share of the surface that the random seeds cover."""

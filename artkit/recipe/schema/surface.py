@@ -37,7 +37,7 @@ def upward(varying: Varying) -> Varying:
 
 _FEATURES = Varying(Millimeters(0.05), {"image": {"black": 2.5, "white": 5}})
 # Lines that are any thinner would not print.
-_TONES = replace(TONES, defaults={"image": {"black": 0.85, "white": 0.12}})
+_TONES = replace(TONES, defaults={"image": {"black": 0.85, "white": 0.18}})
 _STRETCHED = Only(
     "stripes with a stretch above 1",
     lambda recipe, situation: recipe.stretch != 1 or any(mark.stretch for mark in recipe.marks),
@@ -146,6 +146,11 @@ class SurfaceRecipe(SteeredRecipe):
     @property
     def shows_two_colors(self) -> bool:
         return self.solid.two_color or self.solid.finish == "paint"
+
+    @property
+    def cells_a_feature(self) -> int:
+        """An engraving needs many fine lines, and its outlines lie between the cells."""
+        return 9 if self.tone is None else 6
 
     @property
     def period(self) -> float:
