@@ -71,7 +71,7 @@ def of_the_solid(of: Products, side: int, multiple: int = 1) -> Animation:
 
     look = of.recipe.look
     side = look.pixels or side
-    view = View(lightened(of.solid(), side), look, side + -side % multiple)
+    view = View(lightened(of.solid(), side), look, side + -side % multiple, turns=True)
     of.facts |= {"frames": look.frames or _usual_count(look), "pixels": [view.side] * 2}
     return Turntable(view, of.facts["frames"], of.progress)
 

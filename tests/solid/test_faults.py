@@ -175,7 +175,7 @@ def test_a_ceiling_too_long_to_bridge(gap, warned):
 
 
 def test_every_ray_through_a_shell_is_as_long_as_it_is_thick():
-    found = wall_thicknesses(as_mesh(ball(10) - ball(9.3)), 1, 0.8)
+    found = wall_thicknesses(as_mesh(ball(10) - ball(9.3)))
     assert found == pytest.approx(0.7, abs=0.01)
 
 

@@ -9,7 +9,7 @@ from artkit.solid.build import Built
 from artkit.solid.files.objects import items_of
 from artkit.solid.files.plain import painted
 from artkit.solid.gltf.document import Material, Objects, Primitive
-from artkit.solid.view.shading import CREASE, on_faces
+from artkit.solid.view.shading import on_faces, shading_normals
 
 
 def objects_of(built: Built, recipe: Recipe) -> Objects:
@@ -25,8 +25,8 @@ def objects_of(built: Built, recipe: Recipe) -> Objects:
         return [("surface", [Primitive(white, mesh.faces, points, normals, colors)])]
 
     def primitives(mesh: Mesh, part: int) -> list[Primitive]:
-        apart = mesh.creased(CREASE)[0]
-        rows = np.column_stack([apart.vertices[:, :3], apart.vertex_normals()])
+        apart, normals = shading_normals(built, mesh)
+        rows = np.column_stack([apart.vertices[:, :3], normals])
         if len(built.parts) > 1:
             is_on = np.full(len(mesh.faces), part == (recipe.solid.phase == "off"))
         elif built.paint is None:

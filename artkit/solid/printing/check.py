@@ -92,7 +92,7 @@ def check(
     given = given or Given()
     needs, size, _ = PROCESSES[process], size_of(mesh), mesh.sizes
     with ThreadPoolExecutor(min(threads(), 3)) as pool:
-        rays = pool.submit(wall_thicknesses, mesh, _THIN_ALLOWED, needs.wall)
+        rays = pool.submit(wall_thicknesses, mesh)
         _ = mesh.twins  # Found once, before two threads ask for them.
         narrows = pool.submit(_narrows, mesh, needs)
         islands = find_islands(mesh, needs.layer) if needs.layer else np.empty((0, 3))

@@ -28,4 +28,5 @@ SHAPE = Shape(
     depth=1.2,
     pierced=lambda keys: keys.pierced,
     takes=("base",),
+    seen_from=(-84, 24),  # The middle of the tile.
 )

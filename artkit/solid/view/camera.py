@@ -28,8 +28,9 @@ class Camera:
         return _times(points, self.axes.astype(points.dtype), self.origin.astype(points.dtype))
 
     def unproject(self, seen: np.ndarray) -> np.ndarray:
-        back = np.linalg.inv(self.axes).astype(np.float32)
-        return _times(seen - self.origin.astype(np.float32), back, np.zeros(3, np.float32))
+        """From columns, rows and depths to x, y and z, both indexed [axis, sample]."""
+        back = np.linalg.inv(self.axes).T.astype(np.float32)
+        return np.asarray(np.einsum("ij,jk->ik", back, seen - self.origin.astype("f4")[:, None]))
 
     def floor_depth(self, columns: np.ndarray, rows: np.ndarray) -> np.ndarray:
         back = np.linalg.inv(self.axes)[:, 2]

@@ -1,14 +1,14 @@
 """A shaded view of a solid, drawn without a display or a GPU.
 
-The solid is drawn larger and then reduced, to smooth its edges. Hollows darken by how far their
-surroundings rise in front of them.
+Each pixel has four samples, and only one that lies on an edge shades them all. Hollows darken by
+how far their surroundings rise in front of them. Vectors are indexed [axis, sample].
 """
 
 import numpy as np
 from PIL import Image
 
 from artkit.geometry.mesh import Mesh, joined
-from artkit.machine import in_parallel
+from artkit.machine import in_pieces
 from artkit.picture.palettes import from_linear, to_linear, two_tones
 from artkit.recipe.schema.look import Look
 from artkit.solid.build import Built
@@ -17,45 +17,65 @@ from artkit.solid.view.faults import mark_faults
 from artkit.solid.view.lights import Daylight, Lamplight, blurred
 
 MOST_PIXELS = 4096
-CREASE = 38  # Degrees. An edge that bends by more stays sharp.
-_KEPT = np.array([0.03, 0.5, 0.12], np.float32)  # In linear light.
-REACHES = np.array([200, 70, 25])  # So many times a hollow's width make the picture's.
-_STRIP = 2**16  # Pixels that are shaded at once.
+_CREASE = 38  # Degrees. An edge that bends by more stays sharp.
+_KEPT = np.array([[0.03], [0.5], [0.12]], np.float32)  # In linear light.
+_REACHES = np.array([200, 70, 25])  # So many times a hollow's width make the picture's.
+_PIECE = 2**14  # Samples that are shaded at once.
+_CONTRAST = 16  # Of 255, between two pixels on an edge.
+_STEPS = 8192  # Of linear light.
+_SRGB, _LINEAR = from_linear(np.linspace(0, 1, _STEPS + 1)), to_linear(np.arange(256)).astype("f4")
 
 
 class View:
-    """What stays the same from whichever side a solid is seen."""
+    """What stays the same from whichever side a solid is seen. Paint is dear to read, so for
+    one that `turns` it is read once, at the vertices."""
 
-    def __init__(self, built: Built, look: Look, pixels: int | None = None) -> None:
+    def __init__(
+        self, built: Built, look: Look, pixels: int | None = None, turns: bool = False
+    ) -> None:
         self.built = built = built.on_the_floor()
         self.look, self.side = look, min(pixels or look.pixels or 1000, MOST_PIXELS)
         self.fine = 2 if self.side <= 1600 else 1
         self.mesh = mesh = joined(built.parts) if len(built.parts) > 1 else built.parts[0]
-        self._shadowing = Mesh(mesh.vertices[:, :3].astype(np.float32), mesh.faces)
+        self.mesh_to_draw = Mesh(mesh.vertices[:, :3].astype(np.float32), mesh.faces)
         size = np.ptp(mesh.bounds, axis=0)
         self._lying = bool(size[2] < 0.2 * size[:2].max())
         seen_from: tuple[float, float] = (18, 52) if self._lying else built.shape.seen_from
         self.azimuth, self._elevation = seen_from
-        self.apart = mesh.creased(CREASE)[0] if built.closed else mesh
-        self.normals = self.apart.vertex_normals().astype(np.float32)
-        if built.closed and built.shape.shows_cuts:  # A cut is flat, however gently it is met.
-            cut = mesh.on_box() & (mesh.sizes > 1e-9)
-            self.normals[self.apart.faces[cut]] = mesh.normals[cut, None]
+        apart, normals = shading_normals(built, mesh)
+        self.points, self.corners = (
+            apart.vertices[:, :3].astype(np.float32),
+            apart.faces.T.astype(np.intp, order="C"),
+        )
+        self.normals = np.ascontiguousarray(normals.T, np.float32)
         self.tones = _tones(look).astype(np.float32)
         self.shares = on_faces(built, mesh, look)
         self.paint = built.paint if built.shape.shows_paint and len(built.parts) == 1 else None
+        self.vertex_paint = self.paint(self.points).astype("f4") if self.paint and turns else None
 
     def camera(self, azimuth: float, framed: np.ndarray) -> Camera:
         toward, fill = way(azimuth, self._elevation), 0.7 if self.look.lit else 0.84
         return camera_on(framed, toward, self.fine * self.side, fill)
 
-    def daylight(self, camera: Camera, azimuth: float, framed: np.ndarray) -> Daylight:
-        return Daylight(self._shadowing, self.built.closed, camera, azimuth, self._lying, framed)
+    def light(self, camera: Camera, azimuth: float, framed: np.ndarray) -> Daylight | Lamplight:
+        if self.look.lit:
+            return Lamplight(self.mesh, camera)
+        return Daylight(self.mesh_to_draw, self.built.closed, camera, azimuth, self._lying, framed)
 
 
 def _tones(look: Look) -> np.ndarray:
     """In linear light, and never quite black or white."""
     return np.asarray(0.04 + 0.86 * to_linear(two_tones(look)[:, :3]))
+
+
+def shading_normals(built: Built, mesh: Mesh) -> tuple[Mesh, np.ndarray]:
+    """A mesh cut apart along its sharp edges, and the normal of each vertex of that."""
+    apart = mesh.creased(_CREASE)[0] if built.closed else mesh
+    normals = apart.vertex_normals()
+    if built.closed and built.shape.shows_cuts:  # A cut is flat, however gently it is met.
+        cut = mesh.on_box() & (mesh.sizes > 1e-9)
+        normals[apart.faces[cut]] = mesh.normals[cut, None]
+    return apart, normals
 
 
 def on_faces(built: Built, mesh: Mesh, look: Look) -> np.ndarray:
@@ -76,89 +96,105 @@ def shaded_view(built: Built, look: Look, pixels: int | None = None) -> np.ndarr
 
 def shaded(view: View, azimuth: float, framed: np.ndarray) -> np.ndarray:
     """From one side, so that the `framed` points fill the picture."""
-    built, look, side, fine, mesh = view.built, view.look, view.side, view.fine, view.mesh
-    camera = view.camera(azimuth, framed)
-    faces, depth = camera.draw(mesh, built.closed)
-    light = Lamplight(mesh, camera) if look.lit else view.daylight(camera, azimuth, framed)
-    surface = _Surface(view, camera)
+    side, fine = view.side, view.fine
+    frame = _Frame(view, azimuth, framed)
+    picture, firsts = frame.floor.copy(), frame.faces[::fine, ::fine]
+    pixels = picture.reshape(-1, 3)
 
-    # Where no face shows, the floor does.
-    steps = np.arange(0, fine * side, fine, dtype=np.float32)
-    floor = camera.floor_depth(steps, steps[:, None])
-    picture = light.on_floor(
-        camera.unproject(np.dstack(np.broadcast_arrays(steps, steps[:, None], floor)))
-    )
-    seen = np.where(faces[::fine, ::fine] < 0, floor, depth[::fine, ::fine])
-    around = {reach: _around(seen, reach / fine) for reach in camera.side / REACHES}
-    rows = max(1, _STRIP // (side * fine**2))
+    def shade(rows: np.ndarray, down: int = 0, across: int = 0) -> np.ndarray:
+        y, x = np.divmod(rows, side)
+        return frame.light_at(rows, fine * x + across, fine * y + down)
 
-    def shade(top: int) -> None:
-        strip = np.s_[fine * top : fine * (top + rows)]
-        y, x = np.nonzero(faces[strip] >= 0)
-        if not len(x):
-            return
-        here, depths, pixel = faces[strip][y, x], depth[strip][y, x], y // fine * side + x // fine
-        place = np.column_stack([x, y + fine * top, depths]).astype(np.float32)
-        points, normals = camera.unproject(place), surface.normals(here, place)
-        frontal, hidden = (normals @ camera.toward).clip(0), np.zeros(len(x), np.float32)
-        for reach, mean in around.items():
-            rise = (depths - mean[top:].ravel().take(pixel)) * frontal / np.float32(2 * reach)
-            hidden += np.tanh(rise.clip(0))
-        colors = light.on_solid(
-            points, normals, surface.colors(here, points, pixel), np.exp(-0.55 * hidden)
-        )
-        out = picture[top : top + rows].reshape(-1, 3)
-        out *= 1 - np.bincount(pixel, minlength=len(out))[:, None] / np.float32(fine**2)
-        for channel in range(3):
-            out[:, channel] += np.bincount(pixel, colors[:, channel], len(out)) / fine**2
+    def shade_once(piece: slice) -> None:
+        pixels[covered[piece]] = _as_bytes(shade(covered[piece])).T
 
-    in_parallel(shade, range(0, side, rows))
-    if look.faults:
-        faults = built.report.faults.items()
-        spots = {
-            kind: camera.project(np.reshape(places, (-1, 3))) / fine for kind, places in faults
+    def shade_finely(piece: slice) -> None:
+        rows = edges[piece]
+        total = np.zeros((3, len(rows)), np.float32)
+        for down, across in np.ndindex(fine, fine):
+            light = _LINEAR.take(frame.floor.reshape(-1, 3)[rows].T)
+            is_hit = frame.faces[fine * (rows // side) + down, fine * (rows % side) + across] >= 0
+            light[:, is_hit] = shade(rows[is_hit], down, across)
+            total += light
+        pixels[rows] = _as_bytes(total / fine**2).T
+
+    covered = np.flatnonzero(firsts >= 0).astype(np.int32)
+    in_pieces(shade_once, len(covered), _PIECE)
+    edges = np.flatnonzero(_edges(picture) & (fine > 1)).astype(np.int32)
+    in_pieces(shade_finely, len(edges), _PIECE)
+    if not view.look.faults:
+        return picture
+    faults, light = view.built.report.faults.items(), _LINEAR.take(picture)
+    spots = {kind: frame.camera.project(np.reshape(at, (-1, 3))) / fine for kind, at in faults}
+    mark_faults(light, frame.depth[::fine, ::fine].clip(max=1e9) / fine, spots)
+    return _as_bytes(light)
+
+
+def _as_bytes(light: np.ndarray) -> np.ndarray:
+    return np.asarray(_SRGB.take((light * _STEPS + 0.5).astype(np.intp), mode="clip"))
+
+
+def _edges(picture: np.ndarray) -> np.ndarray:
+    """Marks the pixels that differ much from the next one to the right or below."""
+    values, found = picture >> 1, np.zeros(picture.shape, bool)
+    for own, other in ((np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:])):
+        found[own] |= np.abs((values[own] - values[other]).view(np.int8)) > _CONTRAST // 2
+    return np.asarray(found[..., 0] | found[..., 1] | found[..., 2])
+
+
+def _enlarged(values: np.ndarray, side: int, times: int) -> np.ndarray:
+    box = (0, 0, side / times, side / times)
+    return np.asarray(Image.fromarray(values).resize((side,) * 2, Image.Resampling.BILINEAR, box))
+
+
+class _Frame:
+    """What one camera sees: the nearest `faces` and their `depth` at each sample, and the `floor`
+    behind them at each pixel. The floor and the hollows change gently, so they are found coarsely.
+    """
+
+    def __init__(self, view: View, azimuth: float, framed: np.ndarray) -> None:
+        self._view, side, fine = view, view.side, view.fine
+        self.camera = camera = view.camera(azimuth, framed)
+        self.faces, self.depth = camera.draw(view.mesh_to_draw, view.built.closed)
+        self._light = view.light(camera, azimuth, framed)
+        self._x, self._y, _ = np.ascontiguousarray(camera.project(view.points).T)
+        times = 1 if view.look.lit else max(side // 256, 1)
+        steps = np.minimum((np.arange(0, side, times) + times // 2) * fine, camera.side - 1)
+        y, x = np.meshgrid(*[steps.astype(np.float32)] * 2, indexing="ij")
+        floor = camera.floor_depth(x, y)
+        points = camera.unproject(np.array([x, y, floor]).reshape(3, -1)).reshape(3, *x.shape)
+        self.floor = _enlarged(_as_bytes(self._light.on_floor(points)), side, times)
+        seen = np.minimum(self.depth[np.ix_(steps, steps)], floor)
+        self._around = {
+            reach: _enlarged(blurred(seen, reach / fine / times), side, times)
+            for reach in (camera.side / _REACHES).tolist() * (not view.look.lit)
         }
-        mark_faults(picture, seen / fine, spots)
-    return np.concatenate(in_parallel(from_linear, np.array_split(picture, max(1, side // 64))))
 
+    def light_at(self, pixels: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """The red, green and blue of samples that lie on the solid, in those pixels."""
+        view, camera, at = self._view, self.camera, y * self.camera.side + x
+        faces, depths = self.faces.take(at).astype(np.intp), self.depth.take(at)
+        seen = np.array([x, y, depths], np.float32)
+        corners = view.corners.take(faces, axis=1)
+        u, v = self._x.take(corners) - seen[0], self._y.take(corners) - seen[1]
+        areas = np.array([u[k - 2] * v[k - 1] - u[k - 1] * v[k - 2] for k in range(3)])
+        weights = np.abs(areas) + np.float32(1e-9)
+        normals = (view.normals.take(corners, axis=1) * weights).sum(axis=1)
+        normals /= np.sqrt((normals * normals).sum(axis=0)) + np.float32(1e-20)
+        points, shares = camera.unproject(seen), view.shares.take(faces)
+        if not view.built.closed:  # Its back has the other color.
+            shares = areas.sum(axis=0) > 0
+            normals = np.where(shares, -normals, normals)
+        elif view.vertex_paint is not None:
+            shares = (view.vertex_paint.take(corners) * weights).sum(axis=0) / weights.sum(axis=0)
+        elif view.paint:
+            shares = view.paint(points.T).astype(np.float32)
+        off, on = view.tones[..., None]
+        colors = off + (on - off) * shares
+        if view.look.fits and view.built.kept:
+            colors += (_KEPT - colors) * view.built.kept(points.T).astype(np.float32)
 
-def _around(depth: np.ndarray, reach: float) -> np.ndarray:
-    """The mean depth round each pixel. A wide mean is taken at a smaller size."""
-    fewer = max(1, int(reach / 2.5))
-    small = blurred(np.asarray(Image.fromarray(depth).reduce(fewer)), reach / fewer)
-    box = (0, 0, len(depth) / fewer, len(depth) / fewer)
-    return np.asarray(Image.fromarray(small).resize(depth.shape, Image.Resampling.BILINEAR, box))
-
-
-class _Surface:
-    """The normal and the color at points on faces."""
-
-    def __init__(self, view: View, camera: Camera) -> None:
-        self._paint, self._backs = view.paint, view.mesh.areas @ camera.toward < 0
-        self._kept = view.built.kept if view.look.fits else None
-        self._faces, self._normals = view.apart.faces, view.normals
-        seen = camera.project(view.apart.vertices)
-        self._x, self._y, _ = np.ascontiguousarray(seen.T, np.float32)
-        self._off, self._on = view.tones
-        self._shares = view.shares if view.built.closed else self._backs
-
-    def normals(self, faces: np.ndarray, place: np.ndarray) -> np.ndarray:
-        corners = self._faces.take(faces, axis=0).T
-        x, y = self._x.take(corners) - place[:, 0], self._y.take(corners) - place[:, 1]
-        normals = np.zeros((len(faces), 3), np.float32)
-        for k in range(3):
-            weight = np.abs(x[k - 2] * y[k - 1] - x[k - 1] * y[k - 2]) + np.float32(1e-9)
-            normals += weight[:, None] * self._normals.take(corners[k], axis=0)
-        lengths = np.sqrt(np.einsum("ij,ij->i", normals, normals)) + np.float32(1e-20)
-        return np.asarray(normals / np.where(self._backs[faces], -lengths, lengths)[:, None])
-
-    def colors(self, faces: np.ndarray, points: np.ndarray, pixel: np.ndarray) -> np.ndarray:
-        """Paint is dear, so it is read once for each `pixel` of the finished picture."""
-        shares = self._shares[faces]
-        if self._paint is not None:
-            _, first, which = np.unique(pixel, return_index=True, return_inverse=True)
-            shares = self._paint(points[first]).astype(np.float32)[which]
-        colors = self._off + (self._on - self._off) * shares[:, None]
-        if self._kept is not None:
-            colors += (_KEPT - colors) * self._kept(points).astype(np.float32)[:, None]
-        return np.asarray(colors)
+        frontal, hidden = np.maximum(camera.toward @ normals, 0), np.zeros(len(x), np.float32)
+        for reach, mean in self._around.items():
+            hidden += np.tanh(np.maximum(seen[2] - mean.take(pixels), 0) * frontal / (2 * reach))
+        return self._light.on_solid(points, normals, colors, np.exp(-0.55 * hidden))

@@ -7,6 +7,7 @@ import numpy as np
 
 from artkit.compute.compiler import can_compile
 from artkit.growth import Progress
+from artkit.machine import in_parallel, threads
 from artkit.picture.animation import Animation
 from artkit.picture.raster import Raster, raster_of
 from artkit.solid.build import Built
@@ -14,6 +15,7 @@ from artkit.solid.meshing.decimate import decimate
 from artkit.solid.view.shading import View, shaded
 
 _LEVELS, _SPOKES = 48, 48
+_MOST_ABREAST = 4  # Frames that are drawn at once.
 _FEW_FACES = 190_000
 
 
@@ -41,23 +43,19 @@ class Turntable(Animation):
         )
         levels = np.rint((points[:, 2] - low[2]) / max(high[2] - low[2], 1e-9) * _LEVELS)
         np.maximum.at(self._radii, levels.astype(int), np.abs(points @ (1, 1j, 0) - self._axis))
-        look, self._shade = view.look, lambda azimuth, swept: shaded(view, azimuth, swept)
-        if can_compile() and view.fine == 2 and not (look.lit or look.faults or look.fits):
-            from artkit.solid.view.shading_kernel import Shader
-
-            self._shade = Shader(view)
 
     def _frame(self, number: int) -> Raster:
         azimuth = self._view.azimuth - 360 * number / self.count
         spokes = np.exp(1j * np.radians(azimuth + 360 * np.arange(_SPOKES) / _SPOKES))
         rims = (self._axis + spokes[:, None] * self._radii).ravel()
         swept = np.column_stack([rims.real, rims.imag, np.tile(self._heights, _SPOKES)])
-        return raster_of(self._shade(azimuth, swept))
+        return raster_of(shaded(self._view, azimuth, swept))
 
     def rasters(self, bits: int | None = None) -> Iterator[Raster]:
-        for number in range(self.count):
-            self._progress("Drawing frames", number, self.count)
-            yield self._frame(number)
+        abreast = min(threads(), _MOST_ABREAST)
+        for first in range(0, self.count, abreast):
+            self._progress("Drawing frames", first, self.count)
+            yield from in_parallel(self._frame, range(self.count)[first : first + abreast])
 
     def still(self) -> Raster:
         return self._frame(0)
