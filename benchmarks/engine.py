@@ -12,7 +12,7 @@ from unittest.mock import patch
 import numpy as np
 
 import artkit
-from artkit.fields import Grid, sample
+from artkit.models.steering import fields_of
 from benchmarks import baseline
 from benchmarks.timing import in_turns, row, say, table, timed
 
@@ -58,7 +58,7 @@ def compare(name, keys):
     tried = min(30, steps)
     expected = artkit.grow(artkit.load(recipe, steps=tried), "cpu").cells
     parts = baseline.kernel_parts(start.ndim, recipe.r1, recipe.r2, recipe.neighborhood == "half")
-    w2 = recipe.w2 if isinstance(recipe.w2, float) else sample(recipe.w2, Grid(recipe.size, "w2"))
+    w2 = recipe.w2 if isinstance(recipe.w2, float) else fields_of(recipe).values("w2")
     sums = baseline.fft_sums(start.shape, *parts, w2)
     (ours, _), (theirs, (cells, made)) = in_turns(
         lambda: artkit.grow(recipe, "cpu"), lambda: baseline.loop(start, sums, tried), rounds=5

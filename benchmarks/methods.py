@@ -33,7 +33,7 @@ def growing(keys):
 
 def sweeping():
     """As one of a sweep's workers does it, at x = 24."""
-    grow, keys = models.series("young"), {"density": 1 / (1 + exp(12 - 24 / 5))}
+    grow, keys = models.series("young", "grid"), {"density": 1 / (1 + exp(12 - 24 / 5))}
     with patch.dict(os.environ, ARTKIT_THREADS="1"):
         return [grow(artkit.load("census", r1=a, r2=b, **keys)).cells for a, b in PAIRS[::4]]
 

@@ -1,9 +1,18 @@
-"""A small recipe of each model, for the tests that run over all of them."""
+"""A small recipe of each model on each of its domains, for the tests that run over all of them."""
 
+_OBJECT = {"domain": "surface", "feature": 3, "solid": {"width": 16}}
 SMALL = {
-    "young": {"size": [40, 30], "r1": 3, "steps": 200},
-    "gray-scott": {"model": "gray-scott", "size": [43, 37], "steps": 300},
-    "multiscale": {"model": "multiscale", "size": 48, "scales": [[6], [2]], "steps": 12},
-    "shell": {"model": "shell", "size": 24, "steps": 900, "after": {"steps": 50}},
-    "surface": {"model": "surface", "feature": 4, "steps": 12, "solid": {"width": 16}},
+    ("young", "grid"): {"size": [40, 30], "r1": 3, "steps": 200},
+    ("young", "surface"): _OBJECT | {"steps": 12},
+    ("gray-scott", "grid"): {"model": "gray-scott", "size": [43, 37], "steps": 300},
+    ("gray-scott", "surface"): _OBJECT | {"model": "gray-scott", "steps": 300},
+    ("multiscale", "grid"): {"model": "multiscale", "size": 48, "scales": [[6], [2]], "steps": 12},
+    ("shell", "edge"): {"model": "shell", "size": 24, "steps": 900, "after": {"steps": 50}},
+    ("shell", "sheet"): {
+        "model": "shell",
+        "domain": "sheet",
+        "size": 16,
+        "steps": 900,
+        "pigment": 1,
+    },
 }

@@ -1,4 +1,8 @@
-"""The artist's own mesh as a solid: upright, in millimeters, and mended."""
+"""Load the object that a pattern covers or fills: the artist's mesh file, or a built-in form.
+
+It comes back as a closed solid, mended, upright and in millimeters, and remembers how its file was
+placed and divided into parts, so that outputs can keep both.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -33,10 +37,12 @@ _TURNS = {
 
 @dataclass(frozen=True, eq=False)
 class OwnObject:
-    """`solid` has the corner of its bounding box at the origin. Where the object is to keep its
-    coordinates, `corner` says where that was. `unit` is the one that it was read in, if that is in
-    doubt. `chosen` marks the parts that get a pattern, and `to_here` takes the file's points to the
-    solid's; a built-in object counts as a file of its usual size.
+    """An object in working coordinates: millimeters, with z up and its box's corner at the origin.
+
+    `to_here` takes a point of its file to those; a built-in object counts as a file of its usual
+    size. `corner` is where that corner lay in the file, if outputs are to go back there. `unit` is
+    the one that it was read in, if that was only a guess. `chosen` marks the parts of the file that
+    get a pattern, and `notes` say how it was mended. A shell is one connected surface of its mesh.
     """
 
     solid: Manifold

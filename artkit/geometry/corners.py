@@ -2,22 +2,13 @@
 
 import numpy as np
 
-from artkit.geometry.mesh import Mesh, components, dot, next_corners, unit
+from artkit.geometry.mesh import Mesh, dot, unit
 from artkit.geometry.stitching import rows_alike
 
 
 def welded(triangles: np.ndarray) -> Mesh:
     numbers, firsts = rows_alike(triangles.reshape(-1, 3))
     return Mesh(triangles.reshape(-1, 3)[firsts].astype(float), numbers.reshape(-1, 3))
-
-
-def shared_sides(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
-    """Pairs of `edges` that run against each other."""
-    tails, heads = mesh.edges()
-    order = mesh.edges_by_ends()[0]
-    one, other = order[:-1], order[1:]
-    paired = (tails[one] == heads[other]) & (heads[one] == tails[other])
-    return one[paired], other[paired]
 
 
 def _summed(groups: np.ndarray, mesh: Mesh, vectors: np.ndarray) -> np.ndarray:
@@ -31,17 +22,11 @@ def _summed(groups: np.ndarray, mesh: Mesh, vectors: np.ndarray) -> np.ndarray:
 def corner_normals(mesh: Mesh, crease: float) -> np.ndarray:
     """Edges that bend by over `crease` degrees stay sharp. Large faces count for more, so that a
     flat side stays flat beside a rounded edge."""
-    (one, other), normals = shared_sides(mesh), mesh.normals
-    is_smooth = dot(normals[one // 3], normals[other // 3]) >= np.cos(np.radians(crease)) - 1e-9
-    one, other = one[is_smooth], other[is_smooth]
-    fans = components(mesh.faces.size, np.append(one, other), next_corners(np.append(other, one)))
+    fans = mesh.creased(crease)[0].faces.ravel()
     sums = _summed(fans, mesh, np.repeat(mesh.areas, 3, axis=0))
-    return _or_else(sums, np.array([0, 0, 1.0]))
-
-
-def _or_else(vectors: np.ndarray, other: np.ndarray) -> np.ndarray:
-    lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
-    return np.asarray(np.where(lengths > 1e-15, vectors / np.maximum(lengths, 1e-15), other))
+    return np.where(
+        np.linalg.norm(sums, axis=1, keepdims=True) > 1e-15, unit(sums * 1e9), (0, 0, 1)
+    )
 
 
 def stretches(mesh: Mesh, uv: np.ndarray) -> np.ndarray:
@@ -54,10 +39,12 @@ def stretches(mesh: Mesh, uv: np.ndarray) -> np.ndarray:
     return np.asarray(np.einsum("ijn,njk->nik", inverse, corners[:, 1:] - corners[:, :1]))
 
 
-def corner_tangents(mesh: Mesh, normals: np.ndarray, uv: np.ndarray) -> np.ndarray:
+def corner_tangents(
+    mesh: Mesh, normals: np.ndarray, uv: np.ndarray, steps: np.ndarray
+) -> np.ndarray:
     """As glTF has them, and much as Mikkelsen's are (2008): the way that u grows, and a sign that
-    makes the normal's cross product with it point up the texture."""
-    along, down = stretches(mesh, uv).transpose(1, 0, 2)
+    makes the normal's cross product with it point up the texture. `steps` are the `stretches`."""
+    along, down = steps.transpose(1, 0, 2)
     signs = np.repeat(np.where(dot(np.cross(mesh.normals, along), down) > 0, -1.0, 1.0), 3)
     groups = rows_alike(np.column_stack([mesh.faces.ravel(), normals, uv.reshape(-1, 2), signs]))[0]
     along = np.repeat(along, 3, axis=0)

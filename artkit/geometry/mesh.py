@@ -137,10 +137,12 @@ class Mesh:
 
     @cached_property
     def twins(self) -> np.ndarray:
-        """For each of a closed mesh's `edges`, the one that runs back along it."""
-        one, other = self.edges_by_ends()[0].astype(np.int32).reshape(-1, 2).T
-        across = np.empty(self.faces.size, np.int32)
-        across[one], across[other] = other, one
+        """For each of the `edges`, the one that runs back along it; or on a border, itself."""
+        order, tails = self.edges_by_ends()[0].astype(np.int32), self.faces.ravel()
+        ends = tails.take(order), tails.take(next_corners(order))
+        paired = np.flatnonzero((ends[0][:-1] == ends[1][1:]) & (ends[1][:-1] == ends[0][1:]))
+        across = np.arange(self.faces.size, dtype=np.int32)
+        across[order[paired]], across[order[paired + 1]] = order[paired + 1], order[paired]
         return across
 
     def shell_boxes(self) -> tuple[np.ndarray, np.ndarray]:
@@ -172,11 +174,12 @@ class Mesh:
         return np.asarray(sums / np.maximum(np.linalg.norm(sums, axis=1), 1e-300)[:, None])
 
     def creased(self, crease: float) -> tuple["Mesh", np.ndarray]:
-        """A closed mesh cut apart along the edges that bend by over `crease` degrees, so that its
+        """The mesh cut apart along the edges that bend by over `crease` degrees, so that its
         vertex normals keep them sharp; and the vertex that each new one came from."""
         normals, corners, twins = self.normals.astype(np.float32), self.faces.ravel(), self.twins
         across = normals.take(twins // 3, axis=0).reshape(-1, 3, 3)
         own = np.flatnonzero(np.einsum("ik,ijk->ij", normals, across) >= np.cos(np.radians(crease)))
+        own = own[twins[own] != own]
         # An edge's twin ends at the corner where the edge begins.
         fans = components(len(corners), own, next_corners(twins[own]))
         origins = np.empty(fans.max() + 1, int)

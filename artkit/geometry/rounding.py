@@ -41,7 +41,7 @@ class Rounding:
 
 def rounding(mesh: Mesh, crease: float, edge: float) -> Rounding | None:
     """Edges that bend by over `crease` degrees stay sharp. None if no facet would show."""
-    if np.median(mesh.sizes) < (edge / 3) ** 2 or _is_plainly_smooth(mesh, crease):
+    if np.median(mesh.sizes) < (edge / 3) ** 2:
         return None
     # Large faces count for more in these, so a flat side stays flat beside a rounded edge.
     apart = mesh.creased(crease)[0]
@@ -62,17 +62,3 @@ def rounding(mesh: Mesh, crease: float, edge: float) -> Rounding | None:
     fine = from_manifold(to_manifold(mesh).refine_to_length(edge))
     spots = spots_of(mesh, Nearness.of(mesh).closest(fine.vertices)[1], fine.vertices)
     return Rounding(fine, spots.mixed(normals), moves(spots))
-
-
-def _is_plainly_smooth(mesh: Mesh, crease: float) -> bool:
-    """A quick sign that `rounding` would find too few facets. No edge can be sharp at a vertex
-    whose normal is within half the crease of each face's, and elsewhere every facet counts."""
-    corners = mesh.faces.T.astype(np.intp, order="C")
-    places, ways = (n.T.take(corners, axis=1) for n in (mesh.vertices, mesh.vertex_normals()))
-    rises = np.einsum("kjn,kjn->jn", places - places.mean(axis=1, keepdims=True), ways)
-    cosines = np.einsum("kn,kjn->jn", np.ascontiguousarray(mesh.normals.T), ways)
-    is_rough = np.zeros(len(mesh.vertices), bool)
-    is_rough[corners[cosines < np.cos(np.radians(crease / 2)) + 1e-4]] = True
-    might_show = np.linalg.norm(np.einsum("jn,kjn->kn", rises, ways), axis=0) / 6 > 0.999 * _UNSEEN
-    might_show |= is_rough.take(corners).any(axis=0)
-    return bool(mesh.sizes[might_show].sum() < 0.999 * _FEW * mesh.sizes.sum())

@@ -13,7 +13,8 @@ _OFF_LATTICE = np.array([0.4142136, 0.5773503])  # So that no line runs along an
 
 @dataclass(frozen=True, eq=False)
 class Spots:
-    """Places on a mesh: a face each, and the `weights` of its corners."""
+    """Points on a mesh in barycentric form, so that they follow it when its vertices move: the
+    number of each one's face, and the `weights` of that face's three corners."""
 
     faces: np.ndarray
     weights: np.ndarray

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from artkit import models
+from artkit.fields import ImageMap
 from artkit.growth import Growth, Progress, silent
 from artkit.picture.raster import Raster, draw, raster_of
 from artkit.picture.scene import Canvas, Overlay, Scene, canvas_for
@@ -155,6 +156,13 @@ class Products:
         self.facts["solid"] = built.report
         self.note()
         self.warn(*built.report.warnings)
+        if keys.shape == "lampshade" and any(
+            isinstance(each, ImageMap) for each in self.recipe.maps().values()
+        ):
+            self.note(
+                "The picture is stretched over the whole wall. To lay it on the belly, at its own "
+                "size and shape, set domain=surface and solid.shape=vase."
+            )
         if self.recipe.layers:
             self.warn("Layers are for pictures; the solid leaves them out.")
         return built

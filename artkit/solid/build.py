@@ -1,4 +1,8 @@
-"""The whole way from a pattern to a finished solid."""
+"""Build a printable solid from a pattern.
+
+The recipe's shape makes a draft. Loose bodies and islands are then dealt with, the mesh is
+decimated and snapped to 32-bit floats, and the print check reports on it.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -27,9 +31,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Built:
-    """Verified parts in millimeters. They stand on z = 0, unless they keep the coordinates of the
-    artist's `own` object, from which they have been moved by `shift`. `kept` tells a preview which
-    points lie on a fit, and the `fits` are in the coordinates of that object."""
+    """A finished solid: one mesh for each color, in millimeters, and the print check's `report`.
+
+    It stands on z = 0, unless it keeps the coordinates of the artist's `own` object. `shift` is how
+    far it has been moved from that object's working coordinates, in which its `fits` are given. For
+    previews, `paint` gives the share of the on color at any points, and `kept` whether they lie on
+    a fit. It is `closed` unless it is an open surface.
+    """
 
     parts: tuple[Mesh, ...]
     shape: Shape

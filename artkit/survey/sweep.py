@@ -4,7 +4,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -52,6 +52,8 @@ def sweep(
     began, loader = time.perf_counter(), Loader()
     data, values = loader.keys(name, changes), _Values(space, loader)
     total, recipes = _survey(data, space, values)
+    for text in _unused(data, values, space):
+        warn(text)
     request = Request(name, changes, space, recipes, values.digests())
     with open_store(path) as store:
         if (stored := store.request()) is None:
@@ -78,6 +80,14 @@ def sweep(
         return Swept(
             total, total - before, failed, _first_error(store, failed), time.perf_counter() - began
         )
+
+
+def _unused(data: dict[str, Any], values: "_Values", space: Space) -> tuple[str, ...]:
+    """Rows keep no warnings, so those about the keys of the last point are given at the start."""
+    with suppress(ArtkitError):
+        last = {axis.key: axis.values[-1] for axis in space.axes}
+        return point_recipe(data, values.keys_of(last)).warnings()
+    return ()
 
 
 def _first_error(store: Store, failed: int) -> str | None:

@@ -84,6 +84,19 @@ def test_a_forked_child_does_not_hang(process):
     assert process("-W", "ignore", "-c", script).out == "0\n"
 
 
+@pytest.mark.parametrize("first", ["", f"artkit.grow({SMALL})"], ids=["before us", "after us"])
+def test_a_programs_own_taichi_fields_survive(first, process):
+    script = (
+        f"import artkit, os\n{first}\n"
+        "import taichi as ti; ti.init(ti.cpu); mine = ti.field(ti.i32, 4); mine[2] = 7\n"
+        f"os.environ['ARTKIT_THREADS'] = '1'; artkit.grow({SMALL}).save('cells.npy', 'a.stl')\n"
+        "print(mine[2])"
+    )
+    pytest.importorskip("taichi")
+    assert process("-c", script).out.splitlines()[-1] == "7"
+    assert np.array_equal(np.load("cells.npy"), artkit.grow(SMALL).cells)
+
+
 def test_threads_take_turns():
     recipes = [SMALL | {"w2": w2} for w2 in (-0.2, -0.2113, -0.25)] * 3
     with ThreadPoolExecutor(3) as pool:

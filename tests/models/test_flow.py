@@ -146,10 +146,10 @@ def test_stripes_follow_a_flow(flow, angles):
     "flow", [{"flow": "waves"}, {"flow": "noise"}, {"flow": "rays", "seamless": True}]
 )
 def test_flows_that_tile(flow):
-    from artkit.models.young.maps import Maps
+    from artkit.models.steering import fields_of
 
     angles = np.broadcast_to(
-        Maps(artkit.load({"size": [300, 200], "angle": flow})).values("angle"), (200, 300)
+        fields_of(artkit.load({"size": [300, 200], "angle": flow})).values("angle"), (200, 300)
     )
     assert np.ptp(angles) > 60
     for lines in (angles, angles.T):

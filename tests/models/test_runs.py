@@ -9,14 +9,13 @@ import pytest
 import artkit
 from artkit import models
 from artkit.compute.devices import KERNEL_LOCK
-from artkit.recipe.schema.models import MODELS
+from artkit.recipe.schema.models import PAIRS
 from tests.samples import SMALL
 
-RECIPES = {name: SMALL[name] for name in MODELS} | {
+RECIPES = {" ".join(pair): SMALL[pair] for pair in PAIRS} | {
     "sliding": {"size": [24, 20], "r1": 2, "w2": -0.3, "neighborhood": "half", "steps": 10**9},
     "unfinished": {"size": 64, "r1": 3, "neighborhood": "half", "steps": 21},
     "volume": {"size": [12, 13, 14], "r1": 2, "r2": 3, "density": 0.5, "steps": 9},
-    "sheet": {"model": "shell", "domain": "sheet", "size": 16, "steps": 900, "pigment": 1},
     "nothing": {"size": 8, "steps": 0},
 }
 
@@ -35,7 +34,7 @@ def test_a_watched_run_ends_like_any_other(name):
     assert run.now == recipe.steps or whole.facts["outcome"] == "equilibrium"
 
 
-@pytest.mark.parametrize("name", sorted(RECIPES.keys() - {"shell", "nothing"}))
+@pytest.mark.parametrize("name", sorted(RECIPES.keys() - {"shell edge", "nothing"}))
 def test_a_look_shows_the_step_that_was_reached(name):
     run = models.start(artkit.load(RECIPES[name]), "cpu")
     for step in (0, 1, 2, 5):
@@ -71,7 +70,7 @@ def test_a_small_pattern_does_not_wait_for_an_endless_one():
     thread = threading.Thread(target=grow_until_stopped, daemon=True)
     thread.start()
     begun.wait()
-    assert artkit.grow(RECIPES["young"]).report.outcome == "equilibrium"
+    assert artkit.grow(RECIPES["young grid"]).report.outcome == "equilibrium"
     assert thread.is_alive()
     stop.set()
     thread.join()
@@ -92,7 +91,7 @@ def test_an_array_from_an_earlier_start_frees_no_other(vulkan):
 
 
 def test_runs_on_two_devices_take_turns(vulkan):
-    recipe = artkit.load(RECIPES["young"])
+    recipe = artkit.load(RECIPES["young grid"])
     runs = [models.start(recipe, device) for device in (vulkan, "cpu")]
     for step in (2, 3):
         assert np.array_equal(*(run.reach(step).cells for run in runs))

@@ -32,8 +32,8 @@ def stripe_width(on, cells, where):
 @pytest.mark.parametrize("stretch", [1, 2])
 def test_a_step_is_the_rule_by_brute_force(compiled, stretch, monkeypatch):
     if not compiled:
-        for module in ("points", "rings"):
-            monkeypatch.setattr(f"artkit.domains.surface.{module}.can_compile", lambda: False)
+        for module in ("domains.surface.points", "models.young.rings"):
+            monkeypatch.setattr(f"artkit.{module}.can_compile", lambda: False)
     ball = trimesh.creation.uv_sphere(8, (60, 60))
     keys = {"feature": 4, "balance": 1.1, "density": 0.4, "stretch": stretch}
     (before, cells), after = grown(ball, steps=1, **keys), grown(ball, steps=2, **keys)[0]

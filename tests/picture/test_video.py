@@ -143,14 +143,14 @@ def test_a_solid_turns_once_round(cli):
         MAZE | {"size": 30, "solid": {"shape": "relief"}},
     ],
 )
-def test_the_kernel_shades_a_turn_as_numpy_does(keys, monkeypatch):
+def test_shading_only_the_edges_finely_looks_like_shading_all(keys, monkeypatch):
     look = {"pixels": 400, "frames": 2, "motion": "turn", "colors": ["ivory", "teal"]}
     pattern = artkit.grow(keys | {"look": look})
     pattern.save("a-##.png")
-    monkeypatch.setattr(turntable, "can_compile", lambda: False)
+    monkeypatch.setattr("artkit.solid.view.shading._CONTRAST", -9)
     pattern.save("b-##.png")
     errors = np.abs(pixels("a-02.png", "RGB") - 1.0 * pixels("b-02.png", "RGB"))
-    assert (errors.mean() < 2.5, np.quantile(errors, 0.99) < 25) == (True, True)
+    assert (0 < errors.mean() < 1, np.quantile(errors, 0.99) < 10) == (True, True)
 
 
 @pytest.mark.parametrize(

@@ -22,12 +22,14 @@ from PIL import Image
 import artkit
 from artkit.fields import KINDS, Varying
 from artkit.keys.sources import Takes
-from artkit.recipe.schema.models import MODELS, recipe_class
+from artkit.recipe.schema.models import PAIRS, recipe_class
 from artkit.recipe.schema.solid import Solid
 from artkit.recipe.stored import limits
 from artkit.recipe.stored.document import to_toml
 
 DATA = Path(__file__).parent.parent / "data/format-1"
+
+CLASSES = list({recipe_class(*pair): pair for pair in PAIRS}.values())  # One pair for each.
 
 
 def png_with(keys, files=b""):
@@ -42,6 +44,10 @@ def png_with(keys, files=b""):
     return "passed.png"
 
 
+def keys_for(pair):
+    return {"model": pair[0], "domain": pair[1]}
+
+
 def marked(table, mark):
     fields = zip(table.key_names(), table.model_fields.values(), strict=True)
     return [key for key, field in fields if any(mark(each) for each in field.metadata)]
@@ -51,9 +57,9 @@ def is_map(each):
     return isinstance(getattr(each, "func", None), Varying) or each is Takes.FILE
 
 
-def ways_to_name_a_file(model, depth=2):
+def ways_to_name_a_file(pair, depth=2):
     """Every table of keys that names something to load, found from the schema."""
-    recipe = recipe_class(model)
+    recipe = recipe_class(*pair)
     for key in marked(recipe, is_map):
         yield {key: "secret.png"}
         for kind, table in KINDS.items():
@@ -67,14 +73,14 @@ def ways_to_name_a_file(model, depth=2):
             holders.append((marked(recipe, is_map)[:1], lambda inner, k=kind: {k: inner}))
     for key, hold in holders if depth else ():
         inners = ["secret.toml", {"recipe": "secret.toml"}, {"recipe": "leopard"}]
-        for other in MODELS:
-            inners += [{"model": other} | way for way in ways_to_name_a_file(other, depth - 1)]
+        for other in CLASSES:
+            inners += [keys_for(other) | way for way in ways_to_name_a_file(other, depth - 1)]
         for name in [key] if isinstance(key, str) else key:
             yield from ({name: [hold(each)] if name == "layers" else hold(each)} for each in inners)
 
 
-@pytest.mark.parametrize("model", MODELS)
-def test_a_stored_recipe_opens_nothing(model, monkeypatch):
+@pytest.mark.parametrize("pair", CLASSES, ids=" ".join)
+def test_a_stored_recipe_opens_nothing(pair, monkeypatch):
     Image.new("L", (4, 4)).save("secret.png")
     trimesh.creation.box().export("secret.stl")
     Path("secret.toml").write_text("TOP SECRET")
@@ -83,7 +89,7 @@ def test_a_stored_recipe_opens_nothing(model, monkeypatch):
     def watched(call):
         return lambda path, *a, **k: touched.append(str(path)) or call(path, *a, **k)
 
-    ways = [tomli_w.dumps({"model": model} | way) for way in ways_to_name_a_file(model)]
+    ways = [tomli_w.dumps(keys_for(pair) | way) for way in ways_to_name_a_file(pair)]
     for module, name in ((os, "stat"), (os, "lstat"), (io, "open"), (builtins, "open")):
         monkeypatch.setattr(module, name, watched(getattr(module, name)))
     for keys in ways:
@@ -206,14 +212,14 @@ def any_value(random, keys, depth=0):
     return items if kind == 3 else {str(random.choice(keys)): item for item in items}
 
 
-@pytest.mark.parametrize("model", MODELS)
-def test_any_keys_give_a_recipe_or_our_error(model, cli):
+@pytest.mark.parametrize("pair", CLASSES, ids=" ".join)
+def test_any_keys_give_a_recipe_or_our_error(pair, cli):
     random, loaded = np.random.default_rng(1), 0
     keys = sorted({each["key"].rpartition(".")[2] for each in cli("keys", "--json").json})
     keys += ["recipe", "files", *KINDS, *KINDS]
     for _ in range(1500):
-        key = str(random.choice(recipe_class(model).key_names()))
-        text = tomli_w.dumps({"model": model, key: any_value(random, keys)})
+        key = str(random.choice(recipe_class(*pair).key_names()))
+        text = tomli_w.dumps(keys_for(pair) | {key: any_value(random, keys)})
         with suppress(artkit.ArtkitError):
             loaded += bool(to_toml(artkit.load(png_with(text))).keys)
     assert loaded > 50

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 import trimesh
 
-from artkit.geometry import rounding
 from artkit.geometry.merging import merged
 from artkit.geometry.mesh import Mesh, joined
 from artkit.geometry.nearness import Nearness, crossing_pairs
@@ -111,17 +110,6 @@ def test_a_sound_ball_is_proven_but_flat_sides_are_left_to_the_search():
     cube = trimesh.creation.box((9, 9, 9)).subdivide_to_size(0.7)
     cube.apply_transform(trimesh.transformations.euler_matrix(1, 2, 3))
     assert len(unproven_faces(Mesh(np.array(cube.vertices), cube.faces))) == len(cube.faces)
-
-
-def test_the_quick_look_at_facets_never_changes_what_is_rounded(monkeypatch):
-    ball, can = trimesh.creation.icosphere(3), trimesh.creation.cylinder(1, 1, 48).subdivide()
-    sizes = np.geomspace(1, 12, 24)
-    meshes = [Mesh(n.vertices * size, np.array(n.faces)) for n in (ball, can) for size in sizes]
-    quick = np.array([rounding._is_plainly_smooth(mesh, 30) for mesh in meshes])
-    monkeypatch.setattr(rounding, "_is_plainly_smooth", lambda *_: False)
-    left = [rounding.rounding(mesh, 30, np.sqrt(np.median(mesh.sizes))) is None for mesh in meshes]
-    assert 0 < quick.sum() < len(sizes)
-    assert not (quick & ~np.array(left)).any()
 
 
 @pytest.mark.parametrize("kind", ["f4", "f8", "i8"])

@@ -48,7 +48,8 @@ def _texture(own: OwnObject, points: np.ndarray) -> tuple[Flattening, float] | N
     mesh = Mesh(triangles.reshape(-1, 3), np.arange(3 * len(triangles)).reshape(-1, 3))
     faces, steps = Nearness(mesh).closest(points)[1], stretches(mesh, uv)
     areas = np.linalg.norm(np.cross(steps[:, 0], steps[:, 1]), axis=1)[faces]
-    if not (side := float(np.sqrt(np.median(areas)))):
+    if not areas.any():
         return None
+    side = float(np.sqrt(np.median(areas[areas > 0])))
     rates, firsts = (np.linalg.pinv(steps) @ (1, 1j))[faces], (uv[faces, 0] - 0.5) @ (1, 1j)
     return lambda at: side * (firsts + dot(at - triangles[faces, 0], rates)), side

@@ -1,4 +1,5 @@
-"""Fair a rough line: make its bend change as gently as it can, while it stays near its points.
+"""Smooth the staircase along the edge of a tile's cells into a fair curve: one whose curvature
+changes as gently as it can, while it stays near the points that were traced.
 
 This is a smoothing spline with a penalty on the third derivative (Whittaker, 1923), whose stiffness
 is lowered wherever the line would stray too far.

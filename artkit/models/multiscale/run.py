@@ -57,6 +57,10 @@ class MultiscaleRun(Run):
     def look(self) -> Growth:
         self._mix_hues()
         self._watched, grid = True, self._pigment.grid.copy()
+        if (tone := self._pigment.tone) is not None:
+            # It has no lines to thicken. Each cell is on if it is among the highest, by its tone.
+            shares = np.linspace(0, 1, 257)
+            grid = (np.interp(grid, np.quantile(grid, shares), shares) + tone - 1).astype("f4")
         if (outside := self._pigment.outside) is not None:
             grid[outside] = -1
         wins = np.bincount(self._pigment.winner.ravel(), minlength=len(self._hues)) / grid.size

@@ -64,10 +64,10 @@ def baked(growth: Growth, recipe: Recipe, progress: Progress) -> Baked:
         fix = f"Set look.pixels={wanted}" if wanted <= MOST_SIDE else "Raise feature"
         warnings.append(f"A texture of {side} pixels is too coarse for these features. {fix}.")
     normals = corner_normals(mesh, recipe.solid.crease)
-    tangents = corner_tangents(mesh, normals, uv)
+    tangents = corner_tangents(mesh, normals, uv, steps)
     frames = np.hstack([normals, tangents]).reshape(-1, 3, 7)
     leaves = (uv.min(axis=(0, 1)) < -0.5 / side) | (uv.max(axis=(0, 1)) > 1 + 0.5 / side)
-    colors, bumps = _textures(mesh, uv, leaves, frames, side, paint, recipe, progress)
+    colors, bumps = _textures(mesh, uv, steps / side, leaves, frames, side, paint, recipe, progress)
     repeats = bool(leaves[0]) or _joins(colors.swapaxes(0, 1)), bool(leaves[1]) or _joins(colors)
     material = Material("pattern", colors, bumps, None, repeats, True)
 
@@ -102,12 +102,13 @@ def _objects(own: OwnObject, count: int) -> list[tuple[str, slice]]:
 
 
 def _textures(
-    mesh: Mesh, uv: np.ndarray, leaves: np.ndarray, frames: np.ndarray, side: int, paint: Paint,
-    recipe: Recipe, progress: Progress,
+    mesh: Mesh, uv: np.ndarray, steps: np.ndarray, leaves: np.ndarray, frames: np.ndarray,
+    side: int, paint: Paint, recipe: Recipe, progress: Progress,
 ) -> tuple[np.ndarray, np.ndarray]:  # fmt: skip
-    """Its colors and its normals. `leaves` says whether u and v run out of the texture, and so
-    round it. `frames` has the normal and the tangent of each corner."""
-    faces, steps = texels(uv, side), stretches(mesh, uv) / side
+    """Its colors and its normals. `steps` are each face's millimeters to a texel. `leaves` says
+    whether u and v run out of the texture, and so round it. `frames` has the normal and the tangent
+    of each corner."""
+    faces = texels(uv, side)
     # A face that covers no texel's center may be all of its chart.
     middles = uv.mean(axis=1) * side
     x, y = np.floor(middles).astype(int).T % side

@@ -6,7 +6,6 @@ runs on past each chart's edge, so neither a seam nor a chart's stretch shows.
 
 import numpy as np
 
-from artkit.geometry.corners import shared_sides
 from artkit.geometry.mesh import Mesh, components, dot
 from artkit.geometry.zbuffer import rasterize
 
@@ -56,7 +55,8 @@ def flaw_of(uv: np.ndarray, mesh: Mesh) -> str:
 
 def unwrapped(mesh: Mesh, side: int) -> np.ndarray:
     """The (u, v) of each face's corners, for a texture of that many pixels a side."""
-    one, other = (each // 3 for each in shared_sides(mesh))
+    sides = np.flatnonzero(mesh.twins > np.arange(mesh.faces.size))
+    one, other = sides // 3, mesh.twins[sides] // 3
     axes = _axes_of(mesh, one, other)
     # The two other axes, in the order that keeps a face from being mirrored, with v down.
     views = np.roll(np.abs(_AXES), 1, axis=1) - 1j * np.roll(_AXES, 2, axis=1)

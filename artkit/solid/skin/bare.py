@@ -20,8 +20,12 @@ _RAYS = 48  # All round, of which a point casts half.
 
 @dataclass(frozen=True, eq=False)
 class Ground:
-    """The `cells` that a finish works on. Their object is not rounded off at its `fits`. `others`
-    marks the cells of the objects that were not chosen, and of each object's own foot."""
+    """The surface as a finish finds it, once all that must stay bare is known.
+
+    Its `cells` have every plain part taken out, and its `fits` are the holes, threads and gaps that
+    must keep their shape. `others` marks the cells that not even a word may cover: those of objects
+    that were not chosen, and of each object's own foot.
+    """
 
     cells: Cells
     others: np.ndarray

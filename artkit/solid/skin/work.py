@@ -29,7 +29,11 @@ _FAINT = 0.04
 
 @dataclass(eq=False)
 class Work:
-    """`letters` are those that the finish has made so far, and `warnings` are about them."""
+    """One job of finishing a surface: what emboss, engrave, pierce and inlay all need and share.
+
+    `on` marks the cells that are raised, sunk or cut. For an engraving, `lines` has each cell's
+    distance inside a line. `letters` and `warnings` gather the words that the finish has made.
+    """
 
     ground: Ground
     on: np.ndarray

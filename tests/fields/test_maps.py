@@ -6,12 +6,12 @@ from PIL import Image
 from scipy import ndimage
 
 import artkit
-from artkit.fields import Grid, sample
+from artkit.models.steering import fields_of
 
 
 def laid(value, size=(200, 100)):
     recipe = artkit.load({"threshold": value, "size": size})
-    return np.broadcast_to(sample(recipe.threshold, Grid(recipe.size, "threshold")), recipe.shape)
+    return np.broadcast_to(fields_of(recipe).values("threshold"), recipe.shape)
 
 
 @pytest.mark.parametrize("size", [(300, 300), (601, 601)])
@@ -73,9 +73,29 @@ def test_a_density_map():
     assert (cells[:, 50:150].mean(), cells[:, :50].mean()) == pytest.approx((0.9, 0.15), abs=0.015)
 
 
-def test_an_array_of_the_wrong_shape():
-    with pytest.raises(artkit.ArtkitError, match=r"w2.*3x2.*size is 2x3"):
-        artkit.grow({"w2": np.zeros((2, 3)), "size": [2, 3]})
+def test_an_array_of_another_size_is_resampled():
+    ramp = np.add.outer(np.arange(10) * 100 + 50, np.arange(20) * 10 + 5)
+    expected = np.add.outer(np.arange(100) * 10 + 5, np.arange(200) + 0.5)
+    assert laid(ramp)[5:-5, 5:-5] == pytest.approx(expected[5:-5, 5:-5])
+    assert laid(expected, (20, 10)) == pytest.approx(ramp)
+    corners = artkit.grow({"start": np.eye(2), "size": 8, "steps": 0}).cells
+    assert np.array_equal(corners, np.kron(np.eye(2), np.ones((4, 4))))
+    angles = fields_of(artkit.load({"angle": np.array([[5, 175]]), "size": 8})).values("angle")
+    assert np.unique(angles).tolist() == [5, 175]
+
+
+def test_outside_a_shells_regions_is_the_keys_own_default():
+    keys = {"model": "shell", "size": 48, "steps": 3000}
+    banded = artkit.grow(keys | {"mu": [{"shape": "band", "width": 0.2, "value": 0.01}]})
+    assert np.array_equal(banded.cells, artkit.grow(keys).cells)
+
+
+def test_from_and_to_stand_for_black_and_white():
+    recipe = artkit.load({"balance": {"image": "sample-cat.png", "from": 0.7, "to": 1.3}})
+    assert (recipe.balance.black, recipe.balance.white) == (0.7, 1.3)
+
+
+def test_an_array_with_nan_is_refused():
     with pytest.raises(artkit.ArtkitError, match="NaN"):
         artkit.load({"w2": np.full((2, 3), np.nan)})
 
@@ -83,7 +103,7 @@ def test_an_array_of_the_wrong_shape():
 @pytest.mark.parametrize(("preset", "key"), [("portrait", "threshold"), ("cat", "balance")])
 def test_a_portrait_reads_at_a_distance(preset, key):
     recipe = artkit.load(preset, size=700)
-    tones = sample(getattr(recipe, key), Grid(recipe.size, key))
+    tones = fields_of(recipe).values(key)
     far = [ndimage.gaussian_filter(a, 8).ravel() for a in (tones, 1.0 - artkit.grow(recipe).cells)]
     assert np.corrcoef(*far)[0, 1] > 0.85
 
