@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export DENO_NO_UPDATE_CHECK := 1
 
-.PHONY: demo studio test quick lint bench gallery figures install-check wheel-check
+.PHONY: demo studio test full quick lint bench gallery figures install-check wheel-check
 
 demo: .venv/has-core
 	mkdir -p demo
@@ -13,9 +13,15 @@ demo: .venv/has-core
 studio: .venv/has-core
 	$(BIN)/artkit studio
 
-# The workers fill the cores already, and OpenBLAS's idle threads would only spin.
+# The workers fill the cores already, and idle threads would only spin.
 test: .venv/has-test
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
+	ARTKIT_THREADS=1 OPENBLAS_NUM_THREADS=1 \
+		$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
+
+# Every preset and every command of the manual, at the size that it says.
+full: .venv/has-test
+	FULL_SIZE=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal \
+		tests/test_presets.py tests/test_docs.py tests/studio/test_brushes.py tests/studio/test_tasks.py
 
 # What takes the least time for what it covers: recipes, pictures, Young's rule and the contracts.
 QUICK := test_contracts.py test_pattern.py analysis recipe showcase cli/test_commands.py \
@@ -56,6 +62,9 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-.venv/has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+$(BIN)/uv: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv
+
+.venv/has-%: pyproject.toml | $(BIN)/uv
+	UV_SYSTEM_CERTS=1 $(BIN)/uv pip install --quiet --python .venv --editable '.[$*]'
 	touch $@ .venv/has-core

@@ -10,6 +10,7 @@ import pytest
 
 from artkit.compute.compiler import can_compile
 from artkit.machine import tune_process
+from tests.sizes import _smaller_files, small_presets, tiny_recipes  # noqa: F401
 
 os.environ["TI_SKIP_VERSION_CHECK"] = "ON"
 # As the command line does, which makes the tests quicker.
@@ -122,7 +123,8 @@ def firefox(program, _playwright):
 @pytest.fixture(scope="session")
 def browser(program, _playwright):
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-    return _playwright.chromium.launch(executable_path=program("chromium"), args=quiet)
+    path = shutil.which("chromium-headless-shell") or program("chromium")  # The first is quicker.
+    return _playwright.chromium.launch(executable_path=path, args=quiet)
 
 
 @pytest.fixture

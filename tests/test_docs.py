@@ -12,6 +12,7 @@ from PIL import Image, ImageDraw
 import artkit
 from artkit.cli import app
 from artkit.recipe.loading.presets import presets
+from tests.sizes import FULL
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -19,7 +20,7 @@ COMMANDS = {each.callback.__name__: each.callback.__doc__ for each in app.regist
 
 
 @pytest.fixture(autouse=True)
-def _an_artists_files(_in_an_empty_folder, monkeypatch):
+def _an_artists_files(_in_an_empty_folder, tiny_recipes, monkeypatch):
     Image.radial_gradient("L").resize((300, 200)).save("photo.jpg")
     logo = Image.new("L", (200, 200), 255)
     ImageDraw.Draw(logo).ellipse((20, 20, 180, 180), 0)
@@ -28,8 +29,9 @@ def _an_artists_files(_in_an_empty_folder, monkeypatch):
     trimesh.creation.capsule(20, 25).export("model.stl")
     # The studio would wait for Ctrl-C. Its own tests run it.
     monkeypatch.setattr("artkit.studio.server.serve", lambda *arguments: None)
-    monkeypatch.setattr("artkit.picture.video.SIDE", 96)
-    monkeypatch.setattr("artkit.picture.video.SECONDS", 0.5)
+    if not FULL:
+        monkeypatch.setattr("artkit.picture.video.SIDE", 96)
+        monkeypatch.setattr("artkit.picture.video.SECONDS", 0.5)
     Path("recipes").mkdir()
     Path("recipes/mine.toml").write_text("size = 64")
     monkeypatch.setattr("artkit.showcase.diagnosis._TRIALS", {"small": {"size": 40, "steps": 3}})

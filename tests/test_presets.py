@@ -11,12 +11,13 @@ import pytest
 
 import artkit
 from artkit.recipe.loading.presets import presets
+from tests.sizes import is_on_an_object, one_of_each, preset_keys
 
 DATA = Path(__file__).parent / "data"
 PINS = json.loads((DATA / "cells.json").read_text())
-KEYS = {name: tomllib.loads(path.read_text("utf-8")) for name, path in presets().items()}
-YOUNG = [name for name, keys in KEYS.items() if "model" not in keys]
-SURFACES = {name for name, keys in KEYS.items() if keys.get("model") == "surface"}
+KEYS = {name: preset_keys(name) for name in presets()}
+SURFACES = {name for name, keys in KEYS.items() if is_on_an_object(keys)}
+YOUNG = [name for name, keys in KEYS.items() if "model" not in keys and name not in SURFACES]
 # These are to be looked at and not printed, as their descriptions say.
 PRINTED = [
     name
@@ -38,15 +39,19 @@ def test_the_cells_of_each_young_preset_are_pinned(name):
 
 
 @pytest.mark.parametrize("name", sorted(KEYS.keys() - YOUNG - SURFACES))
-def test_the_other_presets_grow_something(name):
-    quick = {"size": 128, "steps": 20} if KEYS[name]["model"] == "multiscale" else {}
-    pattern = artkit.grow(artkit.load(name, **quick))
+def test_the_other_presets_grow_something(name, small_presets):
+    pattern = artkit.grow(name)
     assert pattern.report.warnings == []
     assert 0.03 < pattern.cells.mean() < 0.9
 
 
-@pytest.mark.parametrize("name", PRINTED)
-def test_each_preset_for_printing_is_one_body_and_passes_its_check(name):
+def way_of_building(keys):
+    solid = keys.get("solid", {})
+    return keys.get("domain"), solid.get("finish") or solid.get("shape"), is_on_an_object(keys)
+
+
+@pytest.mark.parametrize("name", one_of_each(PRINTED, way_of_building))
+def test_each_preset_for_printing_is_one_body_and_passes_its_check(name, small_presets):
     report = artkit.grow(name).save("solid.3mf" if name in SURFACES else "solid.stl")
     assert report.solid.bodies == 1
     if "needs supports" in KEYS[name]["description"]:

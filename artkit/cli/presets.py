@@ -26,7 +26,8 @@ def presets(name: Name = None, as_json: o.Json = False) -> None:
     if name is None:
         entries = [_entry(each) for each in shipped.presets()]
         rows = (
-            f"{e['name']:<20}{e['model']:<12}{dimensions(e['size']):<13}{e['description']}"
+            f"{e['name']:<20}{e['model']:<12}{dimensions(e['size']) or e['domain']:<13}"
+            f"{e['description']}"
             for e in entries
         )
         tell(as_json, entries, rows)
@@ -39,10 +40,11 @@ def presets(name: Name = None, as_json: o.Json = False) -> None:
 
 def _entry(name: str) -> dict[str, Any]:
     keys = tomllib.loads(shipped.presets()[name].read_text("utf-8"))
-    size = keys.get("size", [])  # A surface has none.
+    size, model = keys.get("size", []), keys.get("model", DEFAULT_MODEL)  # An object has no size.
     return {
         "name": name,
-        "model": keys.get("model", DEFAULT_MODEL),
+        "model": model,
+        "domain": keys.get("domain", {"surface": "surface", "shell": "edge"}.get(model, "grid")),
         "size": [size, size] if isinstance(size, int) else size,
         "description": keys["description"],
     }

@@ -118,7 +118,8 @@ class Map(Table):
     """The side that its middle lies on: `front`, `back`, `left`, `right`, `up` or `down`; or so
     many degrees from the front toward the right."""
     level: Annotated[_Placing, checked(Millimeters(0))] = None
-    """The height of its middle above the foot. A wrapped picture lies on the belly by default."""
+    """The height of its middle above the foot; or, seen from above, its distance from the front.
+    A wrapped picture lies on the belly by default."""
     size: Annotated[_Placing, checked(Millimeters(0.5))] = None
     """The width of the picture, or of one copy of a pattern. By default it suits the object."""
 

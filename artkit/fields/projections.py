@@ -41,15 +41,23 @@ def projection_of(value: Map, on: OnObject, key: MapKey) -> Projection:
             )
         flatten, side = texture
         return Projection([(flatten, np.ones(len(on.points)))], (side, side), (side, side))
+    middle, upward = on.bounds.mean(axis=0), 1 if way[2] else 2
+    if value.level is not None:
+        if value.level > on.sides[upward]:
+            raise ArtkitError(
+                f"{key.name}.level: {value.level:g} mm is past the end of the object. Use at most "
+                f"{int(on.sides[upward])}mm."
+            )
+        middle[upward] = on.bounds[0, upward] + value.level
     if value.project in (None, "wrap") and not way[2]:
         return _wrapped(on, way, value.level, is_picture)
-    flat = (flatten := _straight(on, way, value.level))(on.points)
+    flat = (flatten := _straight(way, middle))(on.points)
     width, height = np.ptp(flat.real), np.ptp(flat.imag)
     room = _MARGIN * width, _MARGIN * height
     if value.project != "box":
         return Projection([(flatten, on.is_seen_from(way))], (width, height), room)
     ways = [sign * each for each in (way, *_frame(way)) for sign in (1, -1)]
-    views = [(_straight(on, each, value.level), (on.normals @ each).clip(0) ** 8) for each in ways]
+    views = [(_straight(each, middle), (on.normals @ each).clip(0) ** 8) for each in ways]
     return Projection(views, (max(on.sides),) * 2, room)
 
 
@@ -83,9 +91,8 @@ def _frame(way: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return right, np.cross(right, way)
 
 
-def _straight(on: OnObject, way: np.ndarray, level: float | None) -> Flattening:
-    (right, down), middle = _frame(way), on.bounds.mean(axis=0)
-    middle[2] = middle[2] if level is None else level
+def _straight(way: np.ndarray, middle: np.ndarray) -> Flattening:
+    right, down = _frame(way)
     return lambda points: (points - middle) @ right + 1j * ((points - middle) @ down)
 
 

@@ -64,7 +64,9 @@ def test_inspect_says_the_fate_and_draws(cli):
 
 def test_presets(cli):
     listed = cli("presets", "--json").json
-    assert all(entry.keys() == {"name", "model", "size", "description"} for entry in listed)
+    assert all(
+        entry.keys() == {"name", "model", "domain", "size", "description"} for entry in listed
+    )
     Path("mine.toml").write_text(cli("presets", "Leopard").out)
     assert artkit.load("mine.toml") == artkit.load("leopard")
     assert "Did you mean 'zebra'" in cli("presets", "zebar", code=2).err

@@ -83,6 +83,15 @@ def test_a_flat_object_takes_a_picture_from_above_and_a_cup_only_outside():
     assert marked(cup, "disc.png", project="front")[0][:, 1].max() < 0
 
 
+def test_a_level_slides_a_picture_up_a_plaque_and_stays_on_the_object():
+    plaque = trimesh.creation.box((40, 40, 4))
+    assert marked(plaque, "disc.png", size=10, level=28)[0][:, 1].mean() == pytest.approx(
+        8, abs=0.3
+    )
+    with pytest.raises(artkit.ArtkitError, match=r"start.level: 80 mm is past .* at most 40mm"):
+        marked(plaque, "disc.png", level=80)
+
+
 def test_texture_coordinates_are_followed_or_missed():
     with pytest.raises(artkit.ArtkitError, match=r"start.project: .* no texture coordinates"):
         marked(TUBE, "disc.png", project="uv")

@@ -105,7 +105,8 @@ def test_a_sound_mesh_keeps_its_very_vertices():
     )
 
 
-def test_wide_cracks_and_a_shell_through_itself_are_rebuilt():
+def test_wide_cracks_and_a_shell_through_itself_are_rebuilt(monkeypatch):
+    monkeypatch.setattr("artkit.geometry.mending._REBUILT_AREA", 12_000)
     assert mend(jittered(ball(fineness=2), 0.05), "").solid.volume() == pytest.approx(
         volume(ball(fineness=2)), rel=0.02
     )

@@ -288,7 +288,7 @@ def test_patterns_are_stored_and_nest_to_a_limit(monkeypatch):
         Path(name).unlink()
     changed = artkit.grow(artkit.load("nested.png", balance={"pattern": {"steps": 3}}))
     assert not np.array_equal(changed.cells, pattern.cells)
-    monkeypatch.setattr("artkit.models.grids._kept", [])
+    monkeypatch.setattr("artkit.models.steering._kept", [])
     monkeypatch.setattr(
         "artkit.models.multiscale.run.MultiscaleRun", None
     )  # As on a machine that differs.

@@ -40,6 +40,7 @@ def png_with(keys, files=b""):
 
     text = chunk(b"iTXt", b"artkit-recipe\0\0\0\0\0" + keys.encode())
     content = b"\x89PNG\r\n\x1a\n" + text + (files and chunk(b"arTk", files)) + chunk(b"IEND", b"")
+    Path("passed.png").unlink(missing_ok=True)  # To overwrite it would wait for the disk.
     Path("passed.png").write_bytes(content)
     return "passed.png"
 

@@ -121,6 +121,9 @@ def test_a_new_model_or_domain_leaves_keys_behind_and_keeps_the_object(cli):
         recipe = artkit.load(origin, model="gray-scott")
         assert (recipe.domain, recipe.solid.mesh, recipe.warnings()) == ("surface", "egg", ())
     assert artkit.load("skin").model == "surface"
+    switched = artkit.load("portrait-pot", model="gray-scott")
+    assert (switched.steps, "steps" in switched.warnings()[0]) == (5000, True)
+    assert artkit.load({"steps": 7}, model="gray-scott").steps == 7
     assert artkit.load("lantern", domain="grid").solid.finish is None
     assert artkit.load(artkit.load({}), model="shell").warnings() == ()
     assert artkit.load("rosettes", domain="surface").layers == ()

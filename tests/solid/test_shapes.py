@@ -50,6 +50,7 @@ def test_random_solids_are_sound(seed, program):
     extras |= {"base": 2} if shape in VOLUME_SHAPES else {"height": 50}
     keys |= {key: value for key, value in extras.items() if random.random() < 0.3}
     keys |= {"mesh": own_mesh()} if shape == "mesh" else {}
+    keys |= {"faces": 60_000} if shape == "seashell" else {}
     other = "solid" + [".3mf", ".obj", ".ply"][seed % 3]
     report = solid(cells, "solid.stl", other, **keys)
     for path in ("solid.stl", other):

@@ -11,6 +11,7 @@ from artkit.models.painting import layers_of
 from artkit.recipe.loading.load import Loader, recipe_of
 from artkit.recipe.loading.presets import presets
 from artkit.studio.work.brush import painted
+from tests.sizes import one_of_each
 from tests.test_presets import KEYS, YOUNG
 
 FLAT = [name for name in YOUNG if np.size(KEYS[name].get("size", 1)) < 3]
@@ -24,7 +25,12 @@ def changes(cells, where, step):
     return (cells != np.roll(cells, step, (0, 1)))[where].mean()
 
 
-@pytest.mark.parametrize("name", FLAT)
+def what_a_brush_meets(keys):
+    found = {"kernel", "neighborhood", "threshold", "mask", "tone", "symmetry", "profile"} & {*keys}
+    return sorted(found), any(isinstance(keys.get(key), dict) for key in ("angle", "scale"))
+
+
+@pytest.mark.parametrize("name", one_of_each(FLAT, what_a_brush_meets))
 def test_each_brush_is_local_and_does_what_it_says(name):
     keys = Loader().keys(presets()[name])
     given = recipe_of(keys)  # Every one gets a tile that is quick, with room for the stroke.

@@ -16,6 +16,7 @@ from playwright.sync_api import expect
 import artkit
 from artkit.picture.palettes import two_tones
 from artkit.recipe.loading.presets import find_picture
+from tests.sizes import only_in_full
 from tests.solid.helpers import sound
 from tests.studio.driver import Studio
 
@@ -125,7 +126,14 @@ FLAT = [fabric, name_in_stripes, coaster, portrait]
 
 
 @pytest.mark.parametrize(
-    ("kind", "tasks"), [("browser", FLAT), ("browser", [lampshade, figure]), ("firefox", FLAT)]
+    ("kind", "tasks"),
+    [
+        ("browser", FLAT[1:]),
+        ("browser", [lampshade, figure]),
+        ("firefox", FLAT[:1]),
+        pytest.param("browser", FLAT[:1], marks=only_in_full),
+        pytest.param("firefox", FLAT[1:], marks=only_in_full),
+    ],
 )
 def test_tasks(kind, tasks, serve, cli, request):
     studio = Studio(request.getfixturevalue(kind), serve())

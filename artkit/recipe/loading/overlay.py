@@ -81,12 +81,19 @@ def _switched(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     )
     given = data | {f"solid.{k}": v for k, v in solid.items()} if isinstance(solid, dict) else data
     usual |= {f"solid.{key}": item for key, item in usual["solid"].items()}
-    for key, item in given.copy().items():
-        if takes(before, key) and not takes(after, key):
-            table, _, name = key.rpartition(".")
-            data = merge(data, {table: {name: None}} if table else {key: None})
-            if key not in changes and _listed(item) not in ([], _listed(usual.get(key))):
-                data[key] = LeftBehind(home_of(key, after) or "")
+    homes = {
+        key: home_of(key, after, given) or ""
+        for key in given
+        if takes(before, key) and not takes(after, key)
+    }
+    # One model's steps are no measure of another's. Keys that suit both models are all kept.
+    if "steps" in given and before[0] != after[0] and (homes or before[1] == "surface"):
+        homes["steps"] = f'model = "{before[0]}"'
+    for key, home in homes.items():
+        table, _, name = key.rpartition(".")
+        data = merge(data, {table: {name: None}} if table else {key: None})
+        if key not in changes and _listed(given[key]) not in ([], _listed(usual.get(key))):
+            data[key] = LeftBehind(home)
     return data
 
 

@@ -69,7 +69,7 @@ class Recipe(Table):
         Accepts("up to 65,536 a side, as 512, 640x480 or 64x64x64"),
     ] = (512, 512)
     """Cells along x, y, and z for a volume. One number makes a square, or is the longer side if
-    the recipe uses an image. A `.npy` start brings its own size."""
+    the recipe uses an image or an array. A `.npy` start brings its own size."""
     seed: Annotated[int, checked(Whole(0, 2**63 - 1))] = 0
     """Picks the random start."""
     look: Look = Field(default_factory=Look)

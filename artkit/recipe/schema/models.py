@@ -166,11 +166,13 @@ def _explain(problem: Any, data: dict[str, Any]) -> str:
     if isinstance(cause, UnknownKey):
         homes = {"look": Look.key_names(), "solid": Solid.key_names()} if not path else {}
         elsewhere = [f"'{home}.{cause.key}'" for home in homes if cause.key in homes[home]]
+        home = None if path else home_of(cause.key, pair_of(data), data)
         if elsewhere:
             message = f"this key is unknown here. Did you mean {' or '.join(elsewhere)}?"
+            message += f" By itself it is for {home}." if home else ""
         elif not path and cause.key == "symmetry" and data["domain"] == "surface":
             message = f"a wallpaper group repeats a flat tile, which no object is. {_LAY_A_TILE}"
-        elif not path and (home := home_of(cause.key, pair_of(data), data)):
+        elif home:
             other = "model" if "model" in home else "domain"
             message = f"this key belongs to another {other}. If you mean that, set {home}."
         elif path in ([".look"], [".solid"]) and any(takes(pair, cause.key) for pair in PAIRS):

@@ -1,0 +1,94 @@
+"""`make test` shrinks the presets and the manual's commands. `make full` takes them as they are."""
+
+import os
+import re
+import tomllib
+
+import numpy as np
+import pytest
+import tomli_w
+
+from artkit.recipe.loading.presets import presets
+from artkit.recipe.schema.models import validate
+
+FULL = bool(os.environ.get("FULL_SIZE"))
+only_in_full = pytest.mark.skipif(not FULL, reason="`make full` runs it")
+
+
+def preset_keys(name):
+    return tomllib.loads(presets()[name].read_text("utf-8"))
+
+
+def one_of_each(names, kind):
+    """The first preset of each kind, which is a function of its keys. In full, all of them."""
+    return (
+        names if FULL else [*{str(kind(preset_keys(name))): name for name in names[::-1]}.values()]
+    )
+
+
+def is_on_an_object(keys):
+    return keys.get("model") == "surface" or keys.get("domain") in ("surface", "interior")
+
+
+def _times(length, factor):
+    """A length in millimetres, or a map of them."""
+    if isinstance(length, dict):
+        return {key: _times(value, factor) for key, value in length.items()}
+    number = re.fullmatch(r"([\d.]+)mm", str(length))
+    return f"{float(number[1]) * factor:g}mm" if number else length
+
+
+def smaller(keys):
+    """A preset's keys, with fewer cells or faces, but still fit to print."""
+    keys, solid = dict(keys), dict(keys.get("solid", {}))
+    if is_on_an_object(keys):
+        keys["feature"] = _times(keys["feature"], 4 if keys["feature"] == "1mm" else 1.8)
+    elif solid.get("shape") == "seashell":
+        solid["faces"] = 100_000
+    elif keys.get("model") == "multiscale":
+        keys |= {"size": 128, "steps": 20}
+    elif solid.get("shape") == "lampshade" or (keys.get("model") and "solid" not in keys):
+        keys["size"] = (np.array(keys["size"]) // 2).tolist()
+    return keys | ({"solid": solid} if solid else {})
+
+
+def tiny(keys):
+    """Any keys, with hardly more cells and steps than it takes to get through a command."""
+    keys, solid = dict(keys), dict(keys.get("solid", {}))
+    size = np.array(keys.get("size", 0))
+    if is_on_an_object(keys):
+        keys["feature"] = "7mm"
+    elif size.dtype.kind == "i" and size.size < 3 and size.max() > 256:
+        keys["size"] = (size * 192 // size.max() // 2 * 2).tolist()
+    elif size.dtype.kind == "i" and size.size == 3 and size.max() > 72:
+        keys["size"] = (size // 2).tolist()
+    if solid.get("shape") == "seashell":
+        keys["solid"] = solid | {"faces": 30_000}
+    if (
+        keys.get("model") in ("gray-scott", "shell")
+        and "skip" not in keys
+        and keys.get("steps", 5000) > 1500
+    ):
+        keys["steps"] = 1500
+    return keys
+
+
+@pytest.fixture(scope="session")
+def _smaller_files(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("presets")
+    files = {name: folder / f"{name}.toml" for name in presets()}
+    for name, file in files.items():
+        file.write_text(tomli_w.dumps(smaller(preset_keys(name))), "utf-8")
+    return files
+
+
+@pytest.fixture
+def small_presets(_smaller_files, monkeypatch):
+    if not FULL:
+        monkeypatch.setattr("artkit.recipe.loading.presets._listed", lambda: _smaller_files)
+
+
+@pytest.fixture
+def tiny_recipes(monkeypatch):
+    if not FULL:
+        monkeypatch.setattr("artkit.recipe.loading.load.validate", lambda k: validate(tiny(k)))
