@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 if TYPE_CHECKING:
+    from artkit.domains.interior.form import Interior
     from artkit.domains.surface.cells import Cells
     from artkit.geometry.curves import Curves
 
@@ -65,6 +66,7 @@ class Growth:
     blank: str = ""  # If all cells are alike: the warning that says why.
     slid: "tuple[Growth, tuple[int, ...]] | None" = None  # It is that one, moved by so many cells.
     surface: "Cells | None" = None  # Where the cells lie, if they are a list and not a grid.
+    interior: "Interior | None" = None  # The same, inside a form.
     to_draw: Callable[[], Drawn] | None = (
         None  # If the model knows more of its edge than its cells.
     )
@@ -72,6 +74,10 @@ class Growth:
     is_passing: bool = False  # It shows for a moment only, so its `values` give its edge.
     seen_from: tuple[float, float] | None = None  # The azimuth and elevation that show it best.
     unpainted: "Growth | None" = None  # Its measures hold for this one, so that a stroke is local.
+
+    @property
+    def domain(self) -> str:
+        return "interior" if self.interior else "surface" if self.surface else "grid"
 
     @cached_property
     def drawn(self) -> Drawn:

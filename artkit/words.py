@@ -109,7 +109,7 @@ def solid_words(solid: "SolidReport") -> list[str]:
             f"overhangs, and {solid.bed_contact_mm2:,.0f} mm2 touches the bed. "
             f"{counted(solid.islands or 0, 'island')}, {counted(solid.necks or 0, 'weak neck')}.",
         ]
-    return [*lines, *_growth_words(solid), *_fit_words(solid), *solid.notes]
+    return [*lines, *_growth_words(solid), *_fit_words(solid), *_saving_words(solid), *solid.notes]
 
 
 def _size(sides: list[float]) -> str:
@@ -128,6 +128,19 @@ def _growth_words(solid: "SolidReport") -> list[str]:
         line + f" So did {n - 1} more like it." * (n > 1) for line, n in Counter(grown).items()
     ]
     return lines[:4] + [f"{counted(len(lines) - 4, 'other object')} grew too."] * (len(lines) > 4)
+
+
+def _saving_words(solid: "SolidReport") -> list[str]:
+    if solid.saved_share is None:
+        return []
+    lines = [f"It takes {solid.saved_share:.0%} less material than the solid form."]
+    if holes := solid.drains:
+        places = ["({:.0f}, {:.0f}, {:.0f})".format(*each["at"]) for each in holes[:4]]
+        lines.append(
+            f"Drilled {counted(len(holes), 'drain')}, {holes[0]['width_mm']:g} mm wide, at x, y, z = "
+            f"{listed(places + ['more'] * (len(holes) > 4))}."
+        )
+    return lines
 
 
 def _fit_words(solid: "SolidReport") -> list[str]:

@@ -21,9 +21,8 @@ from artkit.keys.sources import Source
 from artkit.recipe.schema.solid import UNITS, Solid
 
 _PLAUSIBLE = (10, 1000)  # Millimeters along the longest side.
-_FURTHEST = (
-    4000  # Millimeters from the origin. Past that, 32-bit floats are too coarse for a pattern.
-)
+_FURTHEST = 4000  # Millimeters from the origin, past which 32-bit floats are too coarse.
+_USUAL_RING, _BAND = 17.3, 4.0  # Its inner diameter, and how thick it is.
 # The turn, in degrees about x, y and z, that brings each axis to the top.
 _TURNS = {
     "z": (0, 0, 0),
@@ -52,6 +51,7 @@ class OwnObject:
     unit: str = ""
     chosen: np.ndarray = field(default_factory=lambda: np.ones(0, bool))
     to_here: Callable[[np.ndarray], np.ndarray] = np.asarray
+    bore: float = 0.0  # The inner diameter of a ring.
 
     @cached_property
     def mesh(self) -> Mesh:
@@ -68,6 +68,11 @@ class OwnObject:
     @property
     def bodies(self) -> int:
         return int(np.count_nonzero(self.mesh.shell_volumes > 0))
+
+    def on_bore(self, points: np.ndarray) -> np.ndarray:
+        """Marks the points of its surface that touch the finger."""
+        across = 2 * np.linalg.norm(points[:, :2] - self.mesh.bounds[:, :2].mean(axis=0), axis=1)
+        return np.asarray(across < 1.001 * self.bore)
 
     def as_it_came(self) -> tuple[np.ndarray, np.ndarray | None]:
         """Its triangles, unmended but where the solid is; and their texture coordinates, if any."""
@@ -182,8 +187,16 @@ def _mended(source: Source, name: str) -> Mended:
 
 
 def _built_in(name: str, keys: Solid) -> OwnObject:
-    from artkit.geometry.turned import turned
+    from artkit.geometry.turned import ring, turned
 
+    if name == "ring":
+        bore = keys.inner_diameter or _USUAL_RING
+        if (width := keys.width or bore + 2 * _BAND) < bore + 1:
+            raise ArtkitError(
+                f"solid.width: a ring must be wider than its inner diameter, {bore:g} mm. Raise it, "
+                "or set solid.inner_diameter alone."
+            )
+        return OwnObject(ring(bore, width, keys.height or width - bore), bore=bore)
     solid = turned(name)
     low, high = np.reshape(solid.bounding_box(), (2, 3))
     upward = keys.height and keys.height / (high - low)[2]

@@ -91,7 +91,7 @@ class MapKey:
         return f"{self.inherited.get('seed', 0) if own is None else own} {self.name}"
 
 
-_ON_OBJECTS = only_in("an object, with domain = surface", "surface")
+_ON_OBJECTS = only_in("domain = surface or interior", "surface", "interior")
 _PLACED = Only(
     "a picture that is projected, but not by uv",
     lambda table, situation: table.is_projected and table.project != "uv",

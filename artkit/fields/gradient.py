@@ -22,15 +22,19 @@ _RADIAL = only_with("gradient", "radial")
 _SEAMS = Only(
     "a wave, or a linear or radial gradient on a grid",
     lambda table, situation: (
-        table.gradient == "wave" or ("surface" not in situation and table.gradient != "noise")
+        table.gradient == "wave"
+        or (not situation & {"surface", "interior"} and table.gradient != "noise")
     ),
 )
 
 
 class Gradient(Map):
-    gradient: Annotated[str, checked(Choice("linear", "radial", "wave", "noise"))] = "linear"
+    gradient: Annotated[str, checked(Choice("linear", "radial", "wave", "noise", "depth"))] = (
+        "linear"
+    )
     """`linear` and `wave` go from `from` to `to` and back, so they tile; `radial` goes outward; and
-    `noise`, which tiles too, wanders between them. On an object, `linear` runs once."""
+    `noise`, which tiles too, wanders between them. On an object, `linear` runs once. In an
+    interior, `depth` runs from the skin to the deepest place."""
     first: Value = Field(alias="from")
     """The value at the tile's edge, the object's foot, or the center of a radial gradient."""
     last: Value = Field(alias="to")
@@ -76,6 +80,8 @@ def _zigzag(turns: np.ndarray) -> np.ndarray:
 
 def _progress(gradient: Gradient, places: Places) -> np.ndarray:
     """0 at `from`, 1 at `to`."""
+    if gradient.gradient == "depth":
+        return _zigzag(places.depths * gradient.repeats)
     if gradient.gradient == "radial":
         distance = places.distance_from(gradient.center, gradient.seamless) / gradient.radius
         return _zigzag(np.minimum(distance, 1) * gradient.repeats)

@@ -23,7 +23,7 @@ SMOOTH = 0.2  # The roughness of an outline with soft pixels.
 _ON_OBJECTS = 1200  # Pixels along the longer side, to which a picture for an object is reduced.
 _ON_GRIDS = Only(
     "a grid; an object shows the whole picture",
-    lambda table, situation: "surface" not in situation or table.fit == "contain",
+    lambda table, situation: not situation & {"surface", "interior"} or table.fit == "contain",
 )
 Fit = Annotated[str, checked(Choice("cover", "contain", "stretch")), _ON_GRIDS]
 

@@ -1,7 +1,7 @@
 """The positions at which a field is read: the cells of a grid, or any points on an object."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, reduce
 
 import numpy as np
@@ -16,6 +16,7 @@ class Places:
     the box, in arrays that broadcast together. If it `wraps`, its opposite sides are joined."""
 
     wraps: bool
+    depths: np.ndarray = np.zeros(1)  # Under a form's skin, from 0 to 1 at its deepest.
 
     @property
     def axes(self) -> list[np.ndarray]:
@@ -93,6 +94,7 @@ class OnObject(Places):
     ways: Callable[[], np.ndarray]
     is_seen_from: Callable[[np.ndarray], np.ndarray]
     texture: Callable[[], tuple[Flattening, float] | None]
+    depths: np.ndarray = field(default_factory=lambda: np.zeros(1))
     wraps = False
 
     @cached_property

@@ -75,3 +75,17 @@ def turned(name: str) -> Manifold:
     outline = (_OUTLINES[name]() & shapely.box(0, 0, 999, 999)).simplify(0.002)
     ring = shapely.get_coordinates(shapely.geometry.polygon.orient(outline).exterior)[:-1]
     return Manifold.revolve(CrossSection([np.round(ring, 9)]), _SEGMENTS)
+
+
+def ring(bore: float, width: float, height: float) -> Manifold:
+    """With the corner of its box at the origin. Its section is an ellipse, cut flat by the bore,
+    through which a rod of that diameter just passes."""
+    inner, turn = bore / 2 / np.cos(np.pi / _SEGMENTS), 2 * np.pi * np.arange(160) / 160
+    half = (width / 2 - inner) / 1.7
+    outline = np.column_stack(
+        [width / 2 + half * (np.cos(turn) - 1), height / 2 * (np.sin(turn) + 1)]
+    )
+    section = CrossSection([np.round(outline, 9)]) ^ CrossSection.square(
+        (width, 2 * height)
+    ).translate((inner, -1e-3))
+    return Manifold.revolve(section, _SEGMENTS).translate((width / 2, width / 2, 0))

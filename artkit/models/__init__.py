@@ -12,7 +12,7 @@ from artkit.growth import Film, Growth, Progress, silent
 from artkit.models.registry import model_named, model_of, start
 from artkit.models.steering import recipe_warnings
 from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.models import PAIRS
+from artkit.recipe.schema.models import ON_OBJECTS, PAIRS
 
 
 def grow(recipe: Recipe, device: str = "auto", progress: Progress = silent) -> Growth:
@@ -52,7 +52,7 @@ def shown_as(recipe: Recipe) -> tuple[str, ...]:
 
 def headings() -> list[str]:
     """Those of all the models, in their order."""
-    found = (model_named(*pair) for pair in sorted(PAIRS, key=lambda pair: pair[1] == "surface"))
+    found = (model_named(*pair) for pair in sorted(PAIRS, key=lambda pair: pair[1] in ON_OBJECTS))
     return list(dict.fromkeys(each for model in found for each in model.headings or [model.title]))
 
 

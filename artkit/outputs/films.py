@@ -1,10 +1,15 @@
-"""What a film shows: a tile that grows, loops or is sliced; or a solid that turns."""
+"""What a film shows: a tile that grows, loops or is sliced; or a solid that turns or grows."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from math import ceil, hypot
+
+import numpy as np
 
 from artkit import models
 from artkit.errors import ArtkitError
-from artkit.growth import Film
+from artkit.growth import Film, Growth
 from artkit.models.between import blended
 from artkit.outputs.products import Products
 from artkit.picture import video
@@ -71,12 +76,43 @@ def of_the_solid(of: Products, side: int, multiple: int = 1) -> Animation:
 
     look = of.recipe.look
     side = look.pixels or side
+    if look.motion == "growth":
+        return _of_the_growing_solid(of, side + -side % multiple, multiple > 1)
     view = View(lightened(of.solid(), side), look, side + -side % multiple, turns=True)
     of.facts |= {"frames": look.frames or _usual_count(look), "pixels": [view.side] * 2}
     return Turntable(view, of.facts["frames"], of.progress)
 
 
+def _of_the_growing_solid(of: Products, side: int, is_video: bool) -> Animation:
+    from artkit.solid.placing import Placing
+    from artkit.solid.sculpture import sculpture_plan
+    from artkit.solid.sculpture.material import Block
+    from artkit.solid.view.growing import Growing
+    from artkit.solid.view.shading import View
+
+    recipe, interior, built = of.recipe, of.growth.interior, of.solid()
+    assert interior is not None
+    middle = float(interior.form.own.mesh.bounds[:, 0].mean())
+    place = Placing(built.on_the_floor().shift, middle if recipe.solid.mirror else None)
+    view, count = View(built, recipe.look, side), recipe.look.frames or _usual_count(recipe.look)
+    of.facts |= {"frames": count, "pixels": [view.side] * 2}
+    block, stages = Block(interior, sculpture_plan(recipe.solid)), partial(_stages, of)
+    count = video.moving_frames(count) if is_video else count
+    return Growing(view, block, stages, place.mesh, count, of.progress)
+
+
+def _stages(of: Products, count: int) -> Iterator[Growth]:
+    """Closer together at first, when most happens. Those between two steps are blends."""
+    run = models.start(of.recipe, of.growth.facts["device"])
+    before = after = run.look()
+    for step in run.steps * np.linspace(0.2, 1, count) ** 2:
+        if run.now < step:
+            before, after = run.reach(ceil(step) - 1), run.reach(ceil(step))
+        values = after.field + (before.field - after.field) * np.float32(ceil(step) - step)
+        yield replace(after, cells=values > 0, values=values)
+
+
 def video_of_the_solid(of: Products) -> tuple[Animation, int]:
     animation = of_the_solid(of, video.SIDE, 2)
     of.warn(*video.doubts(animation.size, False))
-    return animation, 0
+    return animation, of.facts["frames"] - animation.count

@@ -31,10 +31,16 @@ def situation_of(recipe: Recipe, made: Collection[str]) -> Situation:
     if "built" in words:
         from artkit.solid.shapes import name_of
 
-        words.add(shape := name_of(keys := recipe.solid, len(recipe.grid)))
+        words.add(shape := name_of(keys := recipe.solid, len(recipe.grid), recipe.domain))
         if shape == "mesh" or not recipe.grid:
             words.add("own mesh" if isinstance(keys.mesh, Source) else "built-in")
-        if shape in _WITH_DEPTH or (shape == "lampshade" and not keys.pierced):
+        if keys.mesh == "ring":
+            words.add("ring")
+        if (
+            shape in _WITH_DEPTH
+            or (shape == "sculpture" and getattr(recipe, "marks", ()))
+            or (shape == "lampshade" and not keys.pierced)
+        ):
             words.add("with depth")
         if shape in ("relief", "screen") and recipe.look.piece == "hexagon" and not keys.piece:
             words.add("hexagonal plate")

@@ -34,18 +34,22 @@ def check_format(recipe: Recipe, ending: str, view: bool | None, name: str) -> N
     content, takes = content_of(recipe, ending, view), FORMATS[ending].takes
     if not recipe.grid and content not in OF_SOLIDS:
         raise ArtkitError(
-            f"{name}: a pattern on a surface has no flat picture or grid of cells. Use `artkit "
+            f"{name}: a pattern on or in an object has no flat picture or grid of cells. Use `artkit "
             "mesh`, which also writes its shaded view as .png."
         )
-    if content.startswith("turning") and recipe.look.motion not in ("auto", "turn"):
+    motions = ("auto", "turn", *["growth"] * (recipe.domain == "interior"))
+    if content.startswith("turning") and recipe.look.motion not in motions:
         other = ", or use `artkit render`" * bool(recipe.grid)
-        raise ArtkitError(f"look.motion: a solid can only turn. Set look.motion=turn{other}.")
+        raise ArtkitError(
+            f"look.motion: this solid can only {' or show its '.join(motions[1:])}. Set "
+            f"look.motion=turn{other}."
+        )
     if ending == ".mp4":
         video.encoder()
     if content in OF_SOLIDS:
         from artkit.solid.shapes import plan_for
 
-        plan_for(recipe.solid, recipe.grid)
+        plan_for(recipe.solid, recipe.grid, recipe.domain)
     elif content == "pixels":
         canvas_for(recipe.look, recipe.size)
     elif content == "film":

@@ -17,12 +17,13 @@ from artkit.keys.sources import Takes
 from artkit.keys.uses import Only
 from artkit.keys.values import IN_MM, Accepts, Choice, Table
 from artkit.recipe.schema.base import Recipe
+from artkit.recipe.schema.interior import InteriorRecipe
 from artkit.recipe.schema.layers import Layer
 from artkit.recipe.schema.look import Look
 from artkit.recipe.schema.models import MODEL_NAMES, PAIRS, recipe_class
+from artkit.recipe.schema.objects import ObjectRecipe
 from artkit.recipe.schema.solid import Solid
 from artkit.recipe.schema.steered import SteeredRecipe
-from artkit.recipe.schema.surface import SurfaceRecipe
 
 
 def _sections() -> Iterator[tuple[str, type[Table], str]]:
@@ -40,9 +41,11 @@ def _sections() -> Iterator[tuple[str, type[Table], str]]:
     yield from titled(SteeredRecipe)
     for kind in dict.fromkeys(recipe_class(*pair) for pair in PAIRS):
         yield from titled(kind) if kind.on_grid else ()
-    yield from titled(SurfaceRecipe)
-    yield from ((str(table.__doc__), table, key) for key, table in SurfaceRecipe.tables.items())
-    yield from ((str(kind.__doc__), kind, "") for kind in SurfaceRecipe.__subclasses__())
+    yield from titled(ObjectRecipe)
+    yield from ((str(table.__doc__), table, key) for key, table in ObjectRecipe.tables.items())
+    yield from titled(InteriorRecipe)
+    for kind in (recipe_class(*pair) for pair in PAIRS):
+        yield from () if kind.on_grid else [(str(kind.__doc__), kind, "")]
     yield from (("Pictures", Look, "look."), ("Solids", Solid, "solid."), ("Each layer", Layer, ""))
     for table in KINDS.values():
         yield from titled(table)

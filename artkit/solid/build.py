@@ -19,6 +19,7 @@ from artkit.solid.draft import Draft
 from artkit.solid.keeping import compared, exact_faces
 from artkit.solid.meshing.decimate import decimate
 from artkit.solid.meshing.float32 import snapped, uncrossed
+from artkit.solid.placing import Placing
 from artkit.solid.plan import Plan, Shape
 from artkit.solid.printing.check import Given, SolidReport, check, size_of
 from artkit.solid.printing.remedies import remedy
@@ -49,6 +50,11 @@ class Built:
     shift: np.ndarray = field(default_factory=lambda: np.zeros(3))
     fits: "Fits | None" = None
 
+    @property
+    def bounds(self) -> np.ndarray:
+        corners = np.vstack([part.bounds for part in self.parts])
+        return np.array([corners.min(axis=0), corners.max(axis=0)])
+
     def on_the_floor(self) -> "Built":
         """Near the origin and standing on z = 0, to be looked at."""
         way = -np.append(self.shift[:2], min(part.bounds[0, 2] for part in self.parts))
@@ -62,20 +68,20 @@ class Built:
             self,
             parts=tuple(part.moved(shift=way) for part in self.parts),
             report=replace(self.report, faults=faults),
-            paint=_moved(self.paint, way),
-            kept=_moved(self.kept, way),
+            paint=Placing(way).reading(self.paint),
+            kept=Placing(way).reading(self.kept),
             shift=self.shift + way,
         )
 
 
-def _moved(
-    reading: Callable[[np.ndarray], np.ndarray] | None, shift: np.ndarray
-) -> Callable[[np.ndarray], np.ndarray] | None:
-    return reading and (lambda points: reading(points - shift))
+def _middle(draft: Draft, parts: list[Mesh]) -> float:
+    """Along x: of the artist's object, or else of the solid."""
+    ends = np.array([each.bounds[:, 0] for each in ([draft.own.mesh] if draft.own else parts)])
+    return float(ends.min() + ends.max()) / 2
 
 
 def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
-    plan = plan_for(solid, () if growth.surface else growth.cells.shape[::-1])
+    plan = plan_for(solid, growth.cells.shape[::-1], growth.domain)
     if growth.seen_from:
         plan = replace(plan, shape=replace(plan.shape, seen_from=growth.seen_from))
     full, empty = bool(growth.cells.all()), not growth.cells.any()
@@ -100,12 +106,17 @@ def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
         parts, done, doubts = _decimated(parts, draft, plan)
         notes, draft = notes + done, replace(draft, warnings=draft.warnings + doubts)
 
+    if solid.mirror and draft.own and len(draft.own.layout.parts) > 1:
+        notes += ("A mirror image is one object, without the file's names, parts and plates.",)
+
     progress("Checking", 0, None)
     shift = np.array([0, 0, -min(part.bounds[0, 2] for part in parts)])
     if draft.own and draft.own.corner is not None:
         shift = draft.own.corner + shift * bool(solid.base)
-    finished = uncrossed if growth.surface else partial(snapped, closed=closed)
-    parts = [finished(part.moved(shift=shift)) for part in parts]
+    finished = partial(snapped, closed=closed) if growth.domain == "grid" else uncrossed
+    place = Placing(shift, _middle(draft, parts) if solid.mirror else None)
+    plain = parts[0] if len(parts) == 1 or outer is None else outer
+    parts = [finished(place.mesh(part)) for part in parts]
     faces = sum(len(part.faces) for part in parts)
     if not closed:
         return Built(
@@ -114,23 +125,23 @@ def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
             False,
             SolidReport("surface", size_of(parts[0]), faces, notes=notes, warnings=draft.warnings),
         )
-    whole = outer.moved(shift=shift) if len(parts) > 1 and outer is not None else parts[0]
-    kept = _moved(draft.fits.covers, shift) if draft.fits else None
+    whole = place.mesh(outer) if len(parts) > 1 and outer is not None else parts[0]
+    kept = place.reading(draft.fits.covers) if draft.fits else None
     given = Given(draft.own.bodies, kept, bool(growth.surface)) if draft.own else None
     report = check(whole, plan.name, plan.process, faces, notes, given)
     report = replace(report, warnings=plan.doubts + draft.warnings + report.warnings)
-    if growth.surface:
-        report = compared(report, whole, draft, plan, shift)
+    if growth.domain != "grid":
+        report = compared(report, plain, draft, plan, place)
     return Built(
         tuple(parts),
         plan.shape,
         True,
         report,
-        _moved(paint, shift),
+        place.reading(paint),
         kept,
-        draft.own,
+        None if solid.mirror else draft.own,
         shift,
-        draft.fits,
+        None if solid.mirror else draft.fits,
     )
 
 

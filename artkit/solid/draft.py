@@ -1,8 +1,8 @@
 """A solid as its shape makes it, before remedies, decimation and checks."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from manifold3d import Manifold
@@ -22,7 +22,8 @@ class Draft:
     `outer` is the shape with no pattern cut from it: what two parts make together, and what
     struts stay within. `paint` tells a preview how much of the on color points take, 0 to 1.
     `images` gives every place where a pair of points recurs, by the pattern's symmetry. `own` is
-    the object that it was made from, and `fits` are those of that object which it keeps.
+    the object that it was made from, and `fits` are those of that object which it keeps. Each of its
+    `drains` has the place that it is `at`, and its width.
     """
 
     parts: tuple[Mesh, ...]
@@ -33,6 +34,7 @@ class Draft:
     own: "OwnObject | None" = None
     fits: "Fits | None" = None
     warnings: tuple[str, ...] = ()
+    drains: list[dict[str, Any]] = field(default_factory=list)
 
     def with_fitting(self, fitting: Manifold) -> "Draft":
         """With a base, a frame or the like, in the first color."""

@@ -8,6 +8,7 @@ import numpy as np
 from artkit.geometry.mesh import Mesh
 from artkit.geometry.nearness import Nearness
 from artkit.solid.draft import Draft
+from artkit.solid.placing import Placing
 from artkit.solid.plan import Plan
 from artkit.solid.printing.check import SolidReport, size_of
 
@@ -26,23 +27,30 @@ def exact_faces(mesh: Mesh, draft: Draft, plan: Plan) -> np.ndarray | None:
 
 
 def compared(
-    report: SolidReport, made: Mesh, draft: Draft, plan: Plan, shift: np.ndarray
+    report: SolidReport, made: Mesh, draft: Draft, plan: Plan, place: Placing
 ) -> SolidReport:
-    """With the plain object's sizes and fits. `made` lies `shift` away from it."""
+    """With the plain object's sizes and fits. `made` is in its working coordinates."""
     own, fits = draft.own, draft.fits
     assert own is not None
+    if plan.name == "sculpture":
+        drains = [
+            each | {"at": place.points(each["at"]).round(2).tolist()} for each in draft.drains
+        ]
+        report = replace(
+            report, saved_share=round(1 - made.volume / own.mesh.volume, 4), drains=drains
+        )
     if own.source is None:
         return report
     listed = [
         {
             "kind": patch.kind,
-            "at": (fits.samples.places[patch.rows].mean(axis=0) + shift).round(2).tolist(),
+            "at": place.points(fits.samples.places[patch.rows].mean(axis=0)).round(2).tolist(),
             "width_mm": round(patch.width, 2),
         }
         for patch in (fits.listed[:_MOST_FITS] if fits else ())
         if fits
     ]
-    homes, warnings = own.bodies_of(made.moved(shift=-shift)), report.warnings
+    homes, warnings = own.bodies_of(made), report.warnings
     if (report.bodies or 0) < own.bodies and plan.name == "emboss" and not plan.keys.drop:
         warnings = (
             f"{own.bodies} bodies came in, and the relief has welded them into {report.bodies}. "

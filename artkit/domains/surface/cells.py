@@ -26,7 +26,7 @@ from artkit.geometry.rounding import Rounding, rounding
 from artkit.geometry.sampling import OPPOSED, Spots, lattice_spots
 from artkit.geometry.sheets import unproven_faces
 from artkit.machine import free_memory, threads
-from artkit.recipe.schema.surface import Plain, SurfaceRecipe
+from artkit.recipe.schema.objects import ObjectRecipe, Plain
 
 _COARSEST_CELLS = 1.7  # In a mark, as a multiple of the usual.
 _BYTES_A_CELL = 5_550  # Once it is part of a solid.
@@ -195,7 +195,7 @@ class Sites:
         )
 
 
-def find_cells(fields: Fields[SurfaceRecipe]) -> Cells:
+def find_cells(fields: Fields[ObjectRecipe]) -> Cells:
     """The last object's are kept, since the next pattern is most often on the same one."""
     recipe = fields.recipe
     # The cells stay where they are, and so does the pattern elsewhere, unless a mark is too fine.
@@ -219,7 +219,7 @@ def find_cells(fields: Fields[SurfaceRecipe]) -> Cells:
     return cells
 
 
-def _cells_of(fields: Fields[SurfaceRecipe], finest: float) -> Cells:
+def _cells_of(fields: Fields[ObjectRecipe], finest: float) -> Cells:
     recipe = fields.recipe
     own, (least, most) = own_object(recipe.solid), recipe.span("feature")
     in_use = own.in_use
@@ -243,6 +243,7 @@ def _cells_of(fields: Fields[SurfaceRecipe], finest: float) -> Cells:
 
     plain = _plain(recipe.plain, own.solid, places, normals, features, pitch)
     plain |= mesh.shell_volumes[mesh.face_shells[spots.faces]] < 0  # No one sees into a cavity.
+    plain |= own.on_bore(places)
     fade = recipe.plain.fade or sqrt(least * most)
     reach = max(fade, most, 3 * edge) + 3 * pitch
     sites = Sites(

@@ -9,11 +9,11 @@ from artkit.fields.places import Flattening, OnObject
 from artkit.geometry.corners import stretches
 from artkit.geometry.mesh import Mesh, dot
 from artkit.geometry.nearness import Nearness
-from artkit.recipe.schema.surface import SurfaceRecipe
+from artkit.recipe.schema.objects import ObjectRecipe
 
 
 def on_object(
-    recipe: SurfaceRecipe, own: OwnObject, points: np.ndarray, normals: np.ndarray,
+    recipe: ObjectRecipe, own: OwnObject, points: np.ndarray, normals: np.ndarray,
     bounds: np.ndarray, pitch: float,
 ) -> OnObject:  # fmt: skip
     def is_seen_from(way: np.ndarray) -> np.ndarray:
@@ -24,11 +24,11 @@ def on_object(
 
     ways = cache(lambda: _flow(recipe, points - bounds.mean(axis=0), normals))
     return OnObject(
-        points, normals, bounds, pitch, ways, is_seen_from, lambda: _texture(own, points)
+        points, normals, bounds, pitch, ways, is_seen_from, lambda: texture_of(own, points)
     )
 
 
-def _flow(recipe: SurfaceRecipe, offsets: np.ndarray, normals: np.ndarray) -> np.ndarray:
+def _flow(recipe: ObjectRecipe, offsets: np.ndarray, normals: np.ndarray) -> np.ndarray:
     """The way that stripes run, at these offsets from the middle. Where the surface is square to
     the axis, they circle it, or radiate from it."""
     axis = np.eye(3)["xyz".index(recipe.axis)]
@@ -40,7 +40,7 @@ def _flow(recipe: SurfaceRecipe, offsets: np.ndarray, normals: np.ndarray) -> np
     return np.asarray(ways / (np.linalg.norm(ways, axis=1, keepdims=True) + 1e-12))
 
 
-def _texture(own: OwnObject, points: np.ndarray) -> tuple[Flattening, float] | None:
+def texture_of(own: OwnObject, points: np.ndarray) -> tuple[Flattening, float] | None:
     """Each point goes by the nearest triangle of the file as it came."""
     triangles, uv = own.as_it_came()
     if uv is None:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from artkit.fields import Text
+from artkit.models.interiors import flow_ideas, inside_a_form
 from artkit.models.model import (
     FLOW,
     FLOWS,
@@ -114,4 +115,9 @@ _ON_A_SURFACE = on_a_surface(
     ideas=_living_rates,
     picker=_ON_A_GRID.picker,
 )
-MODELS = {"grid": _ON_A_GRID, "surface": _ON_A_SURFACE}
+_INSIDE_A_FORM = inside_a_form(
+    "artkit.models.gray_scott.interior_run:GrayScottInteriorRun",
+    _RATES,
+    ideas=lambda recipe, dice: flow_ideas(dice),
+)
+MODELS = {"grid": _ON_A_GRID, "surface": _ON_A_SURFACE, "interior": _INSIDE_A_FORM}

@@ -15,6 +15,8 @@ from artkit.recipe.schema.gray_scott import GrayScottRecipe
 DIFFUSION = 0.3  # Of the first substance, as a multiple of the Laplacian.
 _STABLE = 1.61  # The most that diffusion may change a cell by, over its difference from the rest.
 _LEAST_SEED, _SOME_SEEDS = 30, 1500  # Cells.
+TILE_CELLS_A_FEATURE = 8  # A tile's wavelength is 16 cells, wherever its pattern is dense.
+KILL_A_BALANCE = 0.007  # A mark's balance moves it between holes and spots, as it does Young's.
 SEED_RADII = (3.5, 9.0)
 EXCITABLE = 0.018  # Under this feed, there are only waves.
 FIRST, PAINTED = 2, 3  # Streams of noise.
@@ -73,7 +75,7 @@ def _angles(fields: Fields[GrayScottRecipe]) -> np.ndarray:
     """They turn with a group's copies."""
     recipe = fields.recipe
     angles = fields.values("angle")
-    if recipe.symmetry == "p1" or len(recipe.size) == 3:
+    if recipe.symmetry == "p1":
         return angles
     turns = np.rint(angles * TURNS / 360).astype(int) % (TURNS // 2)
     return fold_angles(turns, TURNS // 2, recipe) * 360 / TURNS

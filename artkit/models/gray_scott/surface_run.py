@@ -17,9 +17,7 @@ from artkit.models.gray_scott.living import advice
 from artkit.models.surfaces.run import SurfaceRun
 from artkit.recipe.schema.gray_scott import GrayScottSurfaceRecipe
 
-TILE_CELLS_A_FEATURE = 8  # A tile's wavelength is 16 cells, wherever its pattern is dense.
 _NODES_A_FEATURE = 5
-_KILL_A_BALANCE = 0.007  # A mark's balance moves it between holes and spots, as it does Young's.
 _STABLE = 1.1  # The most that a node's links may weigh together, in one part of a step.
 _WORK = 2**22  # Updates of a node in one advance.
 
@@ -33,7 +31,7 @@ class GrayScottSurfaceRun(SurfaceRun):
         self._nodes = nodes = Nodes.on(
             cells, cells.pitch * recipe.cells_a_feature / _NODES_A_FEATURE
         )
-        self._tile_cell = marks.features[nodes.rows] / TILE_CELLS_A_FEATURE
+        self._tile_cell = marks.features[nodes.rows] / setup.TILE_CELLS_A_FEATURE
         spread, longer = setup.DIFFUSION * self._tile_cell**2, (marks.stretch[nodes.rows] + 1) / 2
         rates = (spread, spread), (spread / 2 * longer, spread / 2)
         flows = nodes.diffusions(marks.ways[nodes.rows], *rates)
@@ -41,7 +39,7 @@ class GrayScottSurfaceRun(SurfaceRun):
         self._flows = [(each / self._parts).astype(np.float32) for each in flows]
         self._free = self.held[nodes.rows] == 0
         feed, kill = self._at_nodes("feed"), self._at_nodes("kill")
-        kill = kill + _KILL_A_BALANCE * (marks.balance[nodes.rows] - 1)
+        kill = kill + setup.KILL_A_BALANCE * (marks.balance[nodes.rows] - 1)
         decay = np.where(self._free, (feed + kill) / self._parts, 1e15)
         losses = (each.sum(axis=1) for each in self._flows)
         self._rates = np.column_stack([feed / self._parts, decay, *losses]).astype(np.float32)

@@ -10,17 +10,17 @@ from artkit.domains.surface.marks.strokes import face_groups
 from artkit.errors import ArtkitError
 from artkit.models.model import Keys
 from artkit.models.steering import fields_of
+from artkit.recipe.schema.objects import ObjectRecipe
 from artkit.recipe.schema.solid import Solid
-from artkit.recipe.schema.surface import SurfaceRecipe
 
 _JUMP = 2.5  # In radii. A stroke that moves further has left one part of the object for another.
 
 
-def _marks(recipe: SurfaceRecipe) -> list[Keys]:
+def _marks(recipe: ObjectRecipe) -> list[Keys]:
     return [mark.model_dump(exclude_none=True, warnings=False) for mark in recipe.marks]
 
 
-def _sets(recipe: SurfaceRecipe, brush: str) -> Keys:
+def _sets(recipe: ObjectRecipe, brush: str) -> Keys:
     least, most = recipe.span("feature")
     settings: dict[str, Keys] = {
         "spots": {"balance": 1.45, "stretch": 1},
@@ -33,7 +33,7 @@ def _sets(recipe: SurfaceRecipe, brush: str) -> Keys:
     return settings.get(brush, {"plain": True})
 
 
-def painted(recipe: SurfaceRecipe, stroke: dict[str, Any]) -> Keys:
+def painted(recipe: ObjectRecipe, stroke: dict[str, Any]) -> Keys:
     """`fill` covers a face `with` another brush, and `word` places the last word or logo, as
     wide as two brushes."""
     own, marks, brush = find_cells(fields_of(recipe)).sites.own, _marks(recipe), stroke["tool"]
@@ -76,14 +76,14 @@ def _bend(own: OwnObject, place: np.ndarray, feature: float) -> float:
     return 30
 
 
-def lettered(recipe: SurfaceRecipe, words: str) -> Keys:
+def lettered(recipe: ObjectRecipe, words: str) -> Keys:
     marks = _marks(recipe)
     last = max((n for n, mark in enumerate(marks) if "text" in mark), default=len(marks))
     marks[last : last + 1] = [(marks[last : last + 1] or [{}])[0] | {"text": words}] * bool(words)
     return {"marks": marks}
 
 
-def following(recipe: SurfaceRecipe, key: str, value: Any) -> Keys:
+def following(recipe: ObjectRecipe, key: str, value: Any) -> Keys:
     """A turn keeps the object's size, and a new size takes the marks along."""
     changes: Keys = {}
     if key in ("solid.width", "solid.unit", "solid.up"):

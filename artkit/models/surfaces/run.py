@@ -6,21 +6,21 @@ import numpy as np
 
 from artkit.compute.devices import cpu_only
 from artkit.domains.surface.cells import find_cells
-from artkit.domains.surface.marks.laying import lay_marks
+from artkit.domains.surface.marks.laying import lay_marks, seen_from, side_of
 from artkit.domains.surface.places import on_object
 from artkit.domains.surface.toning import toned
 from artkit.fields.places import OnObject
 from artkit.growth import Growth
 from artkit.models.run import Run
 from artkit.models.steering import fields_of
-from artkit.recipe.schema.surface import SurfaceRecipe
+from artkit.recipe.schema.objects import ObjectRecipe
 
 
 class SurfaceRun(Run):
     """A rule finds what steers each cell in `marks`, and its own keys in `fields`. It must keep the
     cells that are `held` on, with 1, or off, with -1."""
 
-    def __init__(self, recipe: SurfaceRecipe, device: str) -> None:
+    def __init__(self, recipe: ObjectRecipe, device: str) -> None:
         self.steps, self._warnings = recipe.steps, cpu_only(device, "Surfaces")
         cells = find_cells(fields := fields_of(recipe))
         own, normals = cells.sites.own, cells.normals
@@ -36,21 +36,15 @@ class SurfaceRun(Run):
         self.tone = None if recipe.tone is None else fields.values("tone")
         self._seen_from = self._best_side(recipe, on)
 
-    def _best_side(self, recipe: SurfaceRecipe, on: OnObject) -> tuple[float, float] | None:
+    def _best_side(self, recipe: ObjectRecipe, on: OnObject) -> tuple[float, float] | None:
         """The azimuth and the elevation from which its first word or picture is best seen."""
         placed = [n for n in recipe.maps().values() if n.is_projected and n.project != "uv"]
-        if self.marks.stamps:
-            [way], aside = self.marks.stamps[0].chart.on_surface(np.zeros((1, 2)))[1], (9, 20)
-        elif placed:
-            from artkit.fields.projections import facing_of
+        if self.marks.stamps or not placed:
+            return side_of(self.marks)
+        from artkit.fields.projections import facing_of
 
-            first = min(placed, key=lambda each: (each.only_angles, each.tiles))
-            way, aside = facing_of(first, on), (4, 12)
-        else:
-            return None
-        azimuth = np.degrees(np.arctan2(way[0], -way[1])) if abs(way[2]) < 0.9 else 0
-        elevation = np.clip(0.6 * np.degrees(np.arcsin(way[2])) + aside[1], 8, 60)
-        return float(azimuth + aside[0]), float(elevation)
+        first = min(placed, key=lambda each: (each.only_angles, each.tiles))
+        return seen_from(facing_of(first, on), (4, 12))
 
     def result(
         self, on: np.ndarray, values: np.ndarray | None, facts: dict[str, Any], advice: str

@@ -6,6 +6,7 @@ import numpy as np
 
 from artkit import models
 from artkit.fields import Map, Text
+from artkit.models.interiors import flow_ideas, inside_a_form
 from artkit.models.model import (
     FLOW,
     FLOWS,
@@ -180,4 +181,9 @@ _ON_A_SURFACE = on_a_surface(
     ideas=lambda recipe, dice: shared_ideas(dice),
     picker=replace(PICKER, pick=_pick_on_a_surface, place=_place_on_a_surface),
 )
-MODELS = {"grid": _ON_A_GRID, "surface": _ON_A_SURFACE}
+_INSIDE_A_FORM = inside_a_form(
+    "artkit.models.young.interior_run:YoungInteriorRun",
+    (replace(BALANCE, label="Foam to struts"),),
+    ideas=lambda recipe, dice: [{"balance": dice.about(1.1, 1.25)}, *flow_ideas(dice)],
+)
+MODELS = {"grid": _ON_A_GRID, "surface": _ON_A_SURFACE, "interior": _INSIDE_A_FORM}

@@ -10,6 +10,7 @@ from artkit.keys.spelling import word_spelling
 from artkit.recipe.loading.files import Named
 from artkit.recipe.schema.models import (
     MODEL_NAMES,
+    ON_OBJECTS,
     LeftBehind,
     home_of,
     pair_of,
@@ -42,7 +43,10 @@ def overlay(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
         if solid.get("finish") and before.get("finish") == "inlay":
             changes["solid"] = solid = {"two_color": None} | solid
         if isinstance(solid.get("mesh"), Source | Named) and isinstance(before.get("mesh"), str):
-            changes["solid"] = {"height": None} | solid  # It was that of a built-in object.
+            changes["solid"] = {
+                "height": None,
+                "inner_diameter": None,
+            } | solid  # It was that of a built-in object.
     if isinstance(mark := changes.get("marks"), dict):
         changes["marks"] = _with_last_changed(data.get("marks"), mark)
     for key in [each for each in changes if re.fullmatch(r"marks\[\d{1,6}\]", each)]:
@@ -71,7 +75,7 @@ def _switched(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     except ArtkitError:  # The change may be the one that mends it.
         return merge(data, asked)
     model = word_spelling(str(asked.get("model", before[0])), MODEL_NAMES)
-    stays = model != "surface" and (before[1] == "surface" or model == before[0])
+    stays = model != "surface" and (before[1] in ON_OBJECTS or model == before[0])
     data = merge(data, {"model": before[0], "domain": before[1] if stays else None} | asked)
     if (after := pair_of(data)) == before:
         return data
@@ -87,7 +91,7 @@ def _switched(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
         if takes(before, key) and not takes(after, key)
     }
     # One model's steps are no measure of another's. Keys that suit both models are all kept.
-    if "steps" in given and before[0] != after[0] and (homes or before[1] == "surface"):
+    if "steps" in given and before[0] != after[0] and (homes or before[1] in ON_OBJECTS):
         homes["steps"] = f'model = "{before[0]}"'
     for key, home in homes.items():
         table, _, name = key.rpartition(".")

@@ -42,7 +42,7 @@ class Recipe(Table):
     # Its own tables of keys, each under what comes before those keys. A table's docstring is
     # its heading in the manual.
     tables: ClassVar[dict[str, type[Table]]] = {}
-    # Whether it grows on a grid, or on the surface of an object.
+    # Whether it grows on a grid, or on or in an object.
     on_grid: ClassVar[bool] = True
     # Keys of every recipe, or of its [solid], that its domain refuses.
     refuses: ClassVar[tuple[str, ...]] = ("solid.finish",)
@@ -59,8 +59,11 @@ class Recipe(Table):
     """The version of the recipe format."""
     model: str = DEFAULT_MODEL
     """Which rule grows it. Each has keys of its own. `surface` stands for `young` on a surface."""
-    domain: Annotated[str, Accepts("`grid`, `surface`; for a shell, `edge`, `sheet`")] = "grid"
-    """Where it grows: on a `grid` of cells that wraps, or on the `surface` of `solid.mesh`."""
+    domain: Annotated[
+        str, Accepts("`grid`, `surface`, `interior`; for a shell, `edge`, `sheet`")
+    ] = "grid"
+    """Where it grows: on a `grid` of cells that wraps, on the `surface` of `solid.mesh`, or in
+    its `interior`."""
     description: Annotated[str, checked(text), Accepts("text")] = ""
     """A line about the pattern."""
     size: Annotated[

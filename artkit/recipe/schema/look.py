@@ -157,8 +157,12 @@ class Look(Table):
     """In degrees. It and the spacing are rounded so that the lines meet across the seams."""
     faults: Annotated[Switch, _VIEW] = False
     """In the shaded view of a solid: mark islands in red, necks in yellow and hollows in blue."""
-    fits: Annotated[Switch, _VIEW, only_in("domain = surface", "surface")] = False
-    """In the shaded view of a surface: tint the fits that were kept, in green."""
+    fits: Annotated[
+        Switch, _VIEW, only_in("domain = surface or interior", "surface", "interior")
+    ] = False
+    """In the shaded view of an object: tint the fits that were kept, in green."""
+    section: Annotated[str, checked(Choice("none", "half", "quarter")), _VIEW] = "none"
+    """In the shaded view of a solid: cut that much of it away, and show the cut in a second color."""
     lit: Annotated[Switch, _VIEW] = False
     """In the shaded view of a solid: light it from within, as a lamp at night."""
     motion: Annotated[str, checked(Choice("auto", "growth", "loop", "slices", "turn")), _FILM] = (
@@ -166,7 +170,7 @@ class Look(Table):
     )
     """What an animation shows. `auto` is the loop of a pattern that cycles or slides, and
     otherwise its growth. `slices` passes through the layers of a volume. `turn` turns the solid
-    once round, as `artkit mesh` always does."""
+    once round, as `artkit mesh` does, unless an interior is to show its `growth`."""
     frames: Annotated[int | None, checked(Whole(2, 100_000)), _FILM] = None
     """The most frames: by default 60 of growth, or 600 of a loop. Of `slices` it is the exact
     number: by default one for each layer. Of a `turn` or an MP4 it is exact too: by default 6

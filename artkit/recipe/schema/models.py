@@ -21,15 +21,30 @@ from artkit.recipe.schema.solid import Solid
 # Each model's recipe on each of its domains, of which the first is its default. Those classes are
 # in the module of the model's name here, and its descriptors in `artkit.models`.
 MODELS = {
-    "young": {"grid": "YoungRecipe", "surface": "YoungSurfaceRecipe"},
-    "gray-scott": {"grid": "GrayScottRecipe", "surface": "GrayScottSurfaceRecipe"},
+    "young": {
+        "grid": "YoungRecipe",
+        "surface": "YoungSurfaceRecipe",
+        "interior": "YoungInteriorRecipe",
+    },
+    "gray-scott": {
+        "grid": "GrayScottRecipe",
+        "surface": "GrayScottSurfaceRecipe",
+        "interior": "GrayScottInteriorRecipe",
+    },
     "multiscale": {"grid": "MultiscaleRecipe"},
     "shell": {"edge": "ShellRecipe", "sheet": "ShellRecipe"},
 }
 PAIRS = [(model, domain) for model, domains in MODELS.items() for domain in domains]
+ON_OBJECTS = ("surface", "interior")
 MODEL_NAMES = (*MODELS, "surface")
 _LAY_A_TILE = "To lay such a tile on an object, give its name as start.pattern, and set steps=0."
 _WHY_NOT = {
+    (
+        "multiscale",
+        "interior",
+    ): "its widest scales are summed by FFT, which takes a whole grid. For "
+    "several sizes in a form, give young a feature that varies by depth.",
+    ("shell", "interior"): "its pigment lies on a shell's outside. Use solid.shape=seashell.",
     (
         "multiscale",
         "surface",
@@ -81,7 +96,9 @@ def home_of(key: str, pair: tuple[str, str], others: Iterable[str] = ()) -> str 
 
     def changes(home: tuple[str, str]) -> list[str]:
         is_usual = (
-            home[0] != pair[0] and home[1] == next(iter(MODELS[home[0]])) and pair[1] != "surface"
+            home[0] != pair[0]
+            and home[1] == next(iter(MODELS[home[0]]))
+            and pair[1] not in ON_OBJECTS
         )
         found = [f'model = "{home[0]}"'] * (home[0] != pair[0])
         return found + [f'domain = "{home[1]}"'] * (home[1] != pair[1] and not is_usual)
@@ -133,6 +150,11 @@ def validate(data: dict[str, Any]) -> Recipe:
         recipe = recipe_class(model, domain).model_validate(data)
     except ValidationError as error:
         raise ArtkitError(_explain(error.errors()[0], data)) from None
+    for key, value in recipe.maps().items():
+        if getattr(value, "gradient", None) == "depth" and domain != "interior":
+            raise ArtkitError(
+                f"{key}.gradient: only a form has depth. Set domain=interior, or use radial."
+            )
     maps = {key: value.settled(map_key(recipe, key)) for key, value in recipe.maps().items()}
     recipe = (recipe.model_copy(update=maps) if maps else recipe).settled()
     return recipe.with_provenance(Provenance(left_behind=left)) if left else recipe
@@ -148,7 +170,7 @@ def map_key(recipe: Recipe, name: str) -> MapKey:
 def _nested(inherited: dict[str, Any], keys: dict[str, Any]) -> Recipe:
     kind = recipe_class(*pair_of(keys))
     if not kind.on_grid:
-        raise ArtkitError("model: a pattern on a surface cannot be a map. Use a tile.")
+        raise ArtkitError("model: a pattern on an object cannot be a map. Use a tile.")
     taken = {key: item for key, item in kind.inherits(inherited).items() if key in kind.key_names()}
     return validate(taken | keys)
 
@@ -170,7 +192,7 @@ def _explain(problem: Any, data: dict[str, Any]) -> str:
         if elsewhere:
             message = f"this key is unknown here. Did you mean {' or '.join(elsewhere)}?"
             message += f" By itself it is for {home}." if home else ""
-        elif not path and cause.key == "symmetry" and data["domain"] == "surface":
+        elif not path and cause.key == "symmetry" and data["domain"] in ON_OBJECTS:
             message = f"a wallpaper group repeats a flat tile, which no object is. {_LAY_A_TILE}"
         elif home:
             other = "model" if "model" in home else "domain"

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import model_validator
 
 from artkit.keys.sources import Source, Takes, source_of
-from artkit.keys.uses import only_in
+from artkit.keys.uses import Only, only_in
 from artkit.keys.values import (
     IN_MM,
     Accepts,
@@ -36,7 +36,7 @@ SHAPES = (
     "seashell",
 )
 # The built-in objects of `artkit.geometry.turned`, which stand in for a mesh of one's own.
-OBJECTS = ("sphere", "egg", "bowl", "bangle", "urn", "pebble", "pot", "vase")
+OBJECTS = ("sphere", "egg", "bowl", "bangle", "urn", "pebble", "pot", "vase", "ring")
 FINISHES = ("emboss", "engrave", "pierce", "inlay", "paint")
 UNITS = {"um": 0.001, "mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "ft": 304.8}
 PROFILES = {
@@ -55,6 +55,8 @@ _SOLID = only_in("a solid, as from `artkit mesh`", "built")
 _SIZED = only_in("a solid, as from `artkit mesh`", "built", "material")
 _GRID = only_in("a solid from a tile or a volume", *SHAPES)
 _SURFACE = only_in("domain = surface", "surface")
+_INSIDE = only_in("domain = interior", "interior")
+_UNPAINTED = Only("a solid that is not a painted GLB", lambda _, at: "painted model" not in at)
 _OWN = only_in("a solid.mesh of your own", "own mesh")
 _SHADE = only_in("a lampshade", "lampshade")
 _TALL = only_in(
@@ -118,10 +120,10 @@ class Solid(Table):
         checked(_mesh),
         Accepts("a file, or a name"),
         Takes.FILE,
-        only_in("a surface, or the shape mesh", "surface", "mesh"),
+        only_in("a surface, an interior, or the shape mesh", "surface", "interior", "mesh"),
     ] = None
-    """Your own STL, 3MF, OBJ, PLY, GLB, STEP, FBX, DAE or OFF, for a surface to cover or a volume
-    to fill. Or a built-in `sphere`, `egg`, `bowl`, `bangle`, `urn`, `vase`, `pot` or `pebble`."""
+    """Your own STL, 3MF, OBJ, PLY, GLB, STEP, FBX, DAE or OFF, for a pattern to cover or to
+    fill. Or a built-in `sphere`, `egg`, `bowl`, `bangle`, `ring`, `urn`, `vase`, `pot` or `pebble`."""
     objects: Annotated[
         tuple[str, ...], checked(_names), Accepts("a list of names or numbers"), _OWN, _SURFACE
     ] = ()
@@ -155,6 +157,29 @@ class Solid(Table):
     height: Annotated[LengthOrNone, _TALL] = None
     """Of a cylinder, lampshade, roller or built-in object; or the second side of a relief or a
     screen."""
+    inner_diameter: Annotated[LengthOrNone, only_in("solid.mesh = ring", "ring")] = None
+    """Of the built-in `ring`, 17.3mm by default. It stays exact and smooth, and without a `width`
+    the band keeps its thickness."""
+    skin: Annotated[str, checked(Choice("open", "net", "closed")), _INSIDE] = "open"
+    """Of a form with a pattern inside: the pattern's own rounded ends, a net that rests on them,
+    or a whole wall."""
+    skin_thickness: Annotated[LengthOrNone, _INSIDE] = None
+    """Of a net or a closed skin, and the least of a plain part. By default half a `feature`, or two
+    thirds for a net."""
+    layer: Annotated[LengthOrNone, _INSIDE] = None
+    """How deep under the skin the pattern goes. By default all the way."""
+    core: Annotated[
+        str,
+        checked(Choice("solid", "hollow")),
+        _INSIDE,
+        Only("a solid.layer", lambda solid, _: solid.layer),
+    ] = "solid"
+    """What lies under that layer."""
+    drain: Annotated[OptionalPart, _INSIDE] = None
+    """The width of the holes that let resin or powder out; 0 for none. By default 3.5mm for resin,
+    4.5mm for powder, and none for filament."""
+    mirror: Annotated[Switch, _SOLID, _UNPAINTED] = False
+    """Make its mirror image, left for right: the other one of a pair."""
     repeat: Annotated[tuple[int, ...], checked(Counts(Whole(1, 100), 1, 3)), _GRID] = (1,)
     """Copies of the pattern along each axis, as 2x2x1, or round a lampshade or roller. One number
     stands for every axis."""
@@ -197,7 +222,7 @@ class Solid(Table):
     relief."""
     depth: Annotated[LengthOrNone, _RAISED] = None
     """How far the relief stands out, or an engraving or an inlay goes in. On a surface the default
-    is 1mm, or 1.2mm for an inlay."""
+    is 1mm, or 1.2mm for an inlay. Words on an interior's skin are 0.6mm deep."""
     piece: Annotated[
         str | None,
         checked(Choice("rectangle", "hexagon")),
@@ -229,7 +254,10 @@ class Solid(Table):
     them. Pierced shapes have them by default."""
     fill: Annotated[Switch, _SOLID] = False
     """Fill sealed cavities."""
-    thicken: Annotated[LengthOrZero, _GRID] = 0.0
+    thicken: Annotated[
+        LengthOrZero,
+        only_in("a solid from a tile or a volume, or an interior", *SHAPES, "sculpture"),
+    ] = 0.0
     """Grow the pattern outward by this much on every side."""
     two_color: Annotated[Switch, _SOLID] = False
     """Make both phases, as two parts of a 3MF that fit together."""
@@ -239,7 +267,8 @@ class Solid(Table):
     """Whose way of keeping parts together a 3MF follows. With a slicer's own project for a mesh,
     the default is that slicer."""
     process: Annotated[str | None, checked(Choice("filament", "resin", "powder")), _SOLID] = None
-    """What the print check assumes: by default filament, and resin for a seashell."""
+    """What the print check assumes: by default filament, but resin for a seashell and powder for
+    an interior."""
     faces: Annotated[int, checked(Whole(100, 200_000_000)), _SOLID] = 1_000_000
     """A mesh with more triangles is decimated to this many."""
 

@@ -12,6 +12,14 @@ _DARK_IS_ON = Varying(Number(-1e9, 1e9), {"image": _STENCIL, "regions": {"value"
 TONES = Varying(Number(0, 1), {"image": {"black": 0.88, "white": 0.1}})
 ANGLES = Varying(ANGLE, {"image": {"black": 90, "white": 0}}, angles=True)
 STRETCHES = Varying(Number(1, 8), {"image": {"black": 3, "white": 1}})
+STRETCHES_IN_SPACE = Varying(Number(0.125, 8), STRETCHES.defaults)
+
+
+def check_stretch(least: float, axes: int) -> None:
+    if least < 1 and axes == 2:
+        raise ValueError(
+            f"stretch: {least:g} is out of range on a tile. Use 1 to 8, and turn stripes with angle."
+        )
 
 
 def _stencil(value: Any) -> float | Map:

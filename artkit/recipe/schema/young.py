@@ -21,8 +21,9 @@ from artkit.keys.values import (
     checked,
 )
 from artkit.recipe.schema.groups import SYMMETRIES, check_grid
-from artkit.recipe.schema.steered import ANGLES, STRETCHES
-from artkit.recipe.schema.surface import SurfaceRecipe, upward
+from artkit.recipe.schema.interior import InteriorRecipe
+from artkit.recipe.schema.objects import ObjectRecipe, upward
+from artkit.recipe.schema.steered import ANGLES, STRETCHES_IN_SPACE, check_stretch
 from artkit.recipe.schema.tiled import TiledRecipe
 
 MOST_RADIUS = {2: 2000, 3: 150}
@@ -134,11 +135,11 @@ class YoungRecipe(TiledRecipe):
     ] = "euclidean"
     """`euclidean`, `taxicab`, `supremum`, or Minkowski's p, from 0.1 to 100."""
     angle: Annotated[float | Map, checked(ANGLES), AS_PLAIN] = 0.0
-    """Turns the kernel of a tile clockwise, in degrees. A map is read at the sender's position, and
-    rounded to multiples of 7.5."""
-    stretch: Annotated[float | Map, checked(STRETCHES), AS_PLAIN] = 1.0
-    """How strongly stripes run along `angle`; along x in a volume. Try 2. A map is read at the
-    sender's position, and rounded to four steps for each doubling."""
+    """Turns the kernel clockwise, in degrees; in a volume, about z. A map is read at the sender's
+    position, and rounded to multiples of 7.5."""
+    stretch: Annotated[float | Map, checked(STRETCHES_IN_SPACE), AS_PLAIN] = 1.0
+    """How strongly stripes run along `angle`. Try 2. In a volume, less than 1 gives sheets across
+    it. A map is read at the sender's position, and rounded to four steps for each doubling."""
     scale: Annotated[float | Map, checked(_SCALES), AS_PLAIN] = 1.0
     """Multiplies the radii, and so the size of the features. A map is read at the sender's
     position, and rounded to eight steps for each doubling."""
@@ -242,8 +243,7 @@ class YoungRecipe(TiledRecipe):
                 f"kernel: its square cells cannot keep {self.symmetry}, which turns by thirds. "
                 "Remove it, or choose a square group such as p4m."
             )
-        if (isinstance(self.angle, Map) or self.angle % 360) and axes == 3:
-            raise ValueError("angle: only the kernel of a 2D tile can be turned. Remove it.")
+        check_stretch(self.span("stretch")[0], axes)
         if isinstance(self.direction, tuple) and any(self.direction[axes:]):
             raise ValueError("direction: a tile has no z. Give [x, y].")
         if self.kernel is not None:
@@ -262,7 +262,7 @@ class YoungRecipe(TiledRecipe):
         return self
 
 
-class YoungSurfaceRecipe(SurfaceRecipe):
+class YoungSurfaceRecipe(ObjectRecipe):
     """Young's automaton on a surface"""
 
     rivals: ClassVar = (("start", "density"),)
@@ -273,3 +273,16 @@ class YoungSurfaceRecipe(SurfaceRecipe):
     """The share of cells that are on at the start."""
     steps: Annotated[int, checked(Whole(0, 100_000))] = 100
     """The most updates. It stops sooner if it settles."""
+
+
+class YoungInteriorRecipe(InteriorRecipe):
+    """Young's automaton inside a form"""
+
+    rivals: ClassVar = (("start", "density"),)
+
+    balance: Annotated[float | Map, checked(upward(_BALANCES_ON_OBJECTS)), AS_PLAIN] = 1.0
+    """1 gives a maze of sheets. More gives struts, from about 1.3, and less gives a foam."""
+    density: Annotated[float | Map, checked(upward(_DENSITIES)), AS_PLAIN, _RANDOM] = 0.5
+    """The share of cells that are on at the start."""
+    steps: Annotated[int, checked(Whole(0, 10_000))] = 60
+    """The number of updates. More make it more orderly."""

@@ -33,7 +33,8 @@ class SolidReport:
     """The figures of a solid. Shares are of its surface. An open surface has only the first.
 
     `faults` has the places of its `islands`, `necks` and `hollows`, the worst of each first. The
-    last four are about an object of the artist's own.
+    next four are about an object of the artist's own. A sculpture has `saved_share` less material
+    than its form, and may have `drains`.
     """
 
     shape: str
@@ -59,6 +60,8 @@ class SolidReport:
     objects: list[dict[str, Any]] = field(default_factory=list)
     fits: list[dict[str, Any]] = field(default_factory=list)
     kept_share: float | None = None
+    saved_share: float | None = None
+    drains: list[dict[str, Any]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

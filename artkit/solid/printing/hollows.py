@@ -5,15 +5,24 @@ from math import ceil, prod
 import numpy as np
 
 from artkit.geometry.mesh import Mesh, components, encloses
+from artkit.geometry.slicing import Runs
 from artkit.solid.printing.lattice import Lattice
-from artkit.solid.printing.slicing import Runs
 
 _MOST_VOXELS = 100_000_000
 
 
 def find_hollows(mesh: Mesh, lattice: Lattice, drain: float) -> np.ndarray:
-    """A point in each, the roomiest first: where a ball `drain` wide can roll about, by its own
-    width or so, but cannot get out. Sealed cavities are not among them."""
+    """A point in each of the `trapped_rooms`, but for those in sealed cavities."""
+    rooms = trapped_rooms(mesh, lattice, drain)
+    places = [own[np.abs(own - own.mean(axis=0)).sum(axis=1).argmin()] for own, _ in rooms]
+    sealed = np.flatnonzero(mesh.shell_volumes < 0) if rooms else ()
+    cavities = [mesh.select(mesh.face_shells == n) for n in sealed]
+    return np.reshape([at for at in places if not any(encloses(n, at) for n in cavities)], (-1, 3))
+
+
+def trapped_rooms(mesh: Mesh, lattice: Lattice, drain: float) -> list[tuple[np.ndarray, float]]:
+    """Where a ball `drain` wide can roll about, by its own width or so, but cannot get out. For
+    each, the roomiest first: points where its middle can be, and the volume of all such places."""
     size = np.ptp(mesh.bounds, axis=0)
     while prod(size / lattice.pitch + 4) > _MOST_VOXELS:
         lattice = lattice.halved()
@@ -35,18 +44,9 @@ def find_hollows(mesh: Mesh, lattice: Lattice, drain: float) -> np.ndarray:
     sizes = np.bincount(rooms, runs.ends - runs.starts) * pitch**3
     order = np.argsort(-sizes, kind="stable")
     order = order[(sizes[order] >= np.pi / 6 * drain**3) & (order != rooms[0])]
-    if not order.size:
-        return np.empty((0, 3))
     middles = ((runs.starts + runs.ends) // 2).astype(int)
     spots = np.column_stack(np.unravel_index(middles, shape)[::-1]) - margin + 0.5
-    cavities = [mesh.select(mesh.face_shells == n) for n in np.flatnonzero(mesh.shell_volumes < 0)]
-    places = []
-    for room in order:
-        own = spots[rooms == room]
-        place = mesh.bounds[0] + pitch * own[np.abs(own - own.mean(axis=0)).sum(axis=1).argmin()]
-        if not any(encloses(cavity, place) for cavity in cavities):
-            places.append(place)
-    return np.reshape(places, (-1, 3))
+    return [(mesh.bounds[0] + pitch * spots[rooms == room], float(sizes[room])) for room in order]
 
 
 def _thickened(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from artkit.geometry.mesh import Mesh, components
-from artkit.solid.printing.slicing import Slices, slice_mesh
+from artkit.geometry.slicing import Slices, slice_mesh
 
 _PITCH = 1.0  # Millimeters between the lines that prove most pieces held.
 _CLOSER_LOOKS = (3, 48)  # Lines through each piece that is still in doubt.

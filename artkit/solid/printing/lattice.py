@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from artkit.geometry.mesh import Mesh
-from artkit.solid.printing.slicing import Runs, slice_mesh
+from artkit.geometry.slicing import Runs, slice_mesh
 
 _MOST_LINES = 800  # Along a side.
 

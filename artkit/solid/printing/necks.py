@@ -13,8 +13,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from artkit.geometry.mesh import Mesh, components
+from artkit.geometry.slicing import Runs
 from artkit.solid.printing.lattice import Lattice
-from artkit.solid.printing.slicing import Runs
 
 _WEIGHT = 1.2e-5  # Newtons to a cubic millimeter of plastic.
 _STRESS = 5.0  # Megapascals: about a tenth of what breaks it, to allow for handling.

@@ -19,7 +19,7 @@ def remedy(draft: Draft, plan: Plan) -> tuple[Mesh, tuple[str, ...]]:
     notes: tuple[str, ...] = ()
     if keys.fill and (cavities := mesh.shell_volumes < 0).any():
         before = mesh.volume
-        mesh = _without(mesh, cavities)
+        mesh = without_shells(mesh, cavities)
         what = counted(int(cavities.sum()), "sealed cavity", "sealed cavities")
         notes += (f"Filled {what}, adding {figure((mesh.volume - before) / 1000)} cm3.",)
     if keys.drop:
@@ -73,7 +73,7 @@ def _drop(mesh: Mesh, candidates: np.ndarray) -> tuple[Mesh, tuple[str, ...]]:
     dropped[mesh.shell_volumes.argmax()] = False
     if not dropped.any():
         return mesh, ()
-    kept = _without(mesh, dropped)
+    kept = without_shells(mesh, dropped)
     count = int((mesh.shell_volumes > 0).sum() - (kept.shell_volumes > 0).sum())
     what = counted(count, "loose body", "loose bodies")
     share = 1 - kept.volume / mesh.volume
@@ -81,7 +81,7 @@ def _drop(mesh: Mesh, candidates: np.ndarray) -> tuple[Mesh, tuple[str, ...]]:
     return kept, (f"Dropped {what}, {part} of the volume.",)
 
 
-def _without(mesh: Mesh, shells: np.ndarray) -> Mesh:
+def without_shells(mesh: Mesh, shells: np.ndarray) -> Mesh:
     """Remove shells, and with each the ones directly inside it: a dropped body's cavities, or
     the bodies that rattled in a filled cavity."""
     volumes, face_shells = mesh.shell_volumes, mesh.face_shells

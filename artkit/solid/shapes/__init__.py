@@ -15,22 +15,28 @@ def shape_named(name: str) -> Shape:
     return found
 
 
-def name_of(solid: Solid, axes: int) -> str:
-    """The shape that a pattern with so many axes takes; or on a surface, with none, its finish."""
-    if not axes:
+def name_of(solid: Solid, axes: int, domain: str) -> str:
+    """The shape that a pattern with so many axes takes; or on a surface, its finish."""
+    if domain == "interior":
+        return "sculpture"
+    if domain == "surface":
         return solid.finish or ("inlay" if solid.two_color else "emboss")
     return solid.shape or ("mesh" if solid.mesh else "cube" if axes == 3 else "relief")
 
 
-def plan_for(solid: Solid, size: tuple[int, ...]) -> Plan:
-    """With no `size`, the pattern lies on a surface."""
-    if not (axes := len(size)):
+def plan_for(solid: Solid, size: tuple[int, ...], domain: str = "grid") -> Plan:
+    """`size` is that of a grid."""
+    name = name_of(solid, axes := len(size), domain)
+    if domain == "interior":
+        from artkit.solid.sculpture import sculpture_plan
+
+        return sculpture_plan(solid)
+    if domain == "surface":
         from artkit.solid.skin import surface_plan
 
-        return surface_plan(solid, name_of(solid, 0))
+        return surface_plan(solid, name)
     if solid.finish:
         raise ArtkitError('solid.finish: it is for domain = "surface". Set that, or remove it.')
-    name = name_of(solid, axes)
     if shape_named(name).axes != axes:
         fitting = [other for other in SHAPES if shape_named(other).axes == axes]
         fix = "give size a third number" if axes == 2 else "give size two numbers"

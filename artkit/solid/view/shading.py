@@ -4,6 +4,9 @@ Each pixel has four samples, and only one that lies on an edge shades them all. 
 how far their surroundings rise in front of them. Vectors are indexed [axis, sample].
 """
 
+from copy import copy
+from dataclasses import replace
+
 import numpy as np
 from PIL import Image
 
@@ -15,6 +18,7 @@ from artkit.solid.build import Built
 from artkit.solid.view.camera import Camera, camera_on, way
 from artkit.solid.view.faults import mark_faults
 from artkit.solid.view.lights import Daylight, Lamplight, blurred
+from artkit.solid.view.section import cut_open
 
 MOST_PIXELS = 4096
 _CREASE = 38  # Degrees. An edge that bends by more stays sharp.
@@ -33,23 +37,35 @@ class View:
     def __init__(
         self, built: Built, look: Look, pixels: int | None = None, turns: bool = False
     ) -> None:
-        self.built = built = built.on_the_floor()
-        self.look, self.side = look, min(pixels or look.pixels or 1000, MOST_PIXELS)
-        self.fine = 2 if self.side <= 1600 else 1
-        self.mesh = mesh = joined(built.parts) if len(built.parts) > 1 else built.parts[0]
-        self.mesh_to_draw = Mesh(mesh.vertices[:, :3].astype(np.float32), mesh.faces)
-        size = np.ptp(mesh.bounds, axis=0)
+        size = np.ptp(built.bounds, axis=0)
         self._lying = bool(size[2] < 0.2 * size[:2].max())
         seen_from: tuple[float, float] = (18, 52) if self._lying else built.shape.seen_from
         self.azimuth, self._elevation = seen_from
-        apart, normals = shading_normals(built, mesh)
+        self.look, self.side = look, min(pixels or look.pixels or 1000, MOST_PIXELS)
+        self.fine = 2 if self.side <= 1600 else 1
+        self._whole = built.on_the_floor()
+        self._show(self._whole, turns)
+
+    def of(self, mesh: Mesh) -> "View":
+        """The same view of another mesh, which lies where the solid does once it is on the floor."""
+        view = copy(self)
+        view._show(replace(self._whole, parts=(mesh,)), False)
+        return view
+
+    def _show(self, whole: Built, turns: bool) -> None:
+        look = self.look
+        built, cut = cut_open(whole, look.section, self.azimuth, self._whole.bounds)
+        self.built = built
+        self.mesh = mesh = joined(built.parts) if len(built.parts) > 1 else built.parts[0]
+        self.mesh_to_draw = Mesh(mesh.vertices[:, :3].astype(np.float32), mesh.faces)
+        apart, normals = shading_normals(built, mesh, cut)
         self.points, self.corners = (
             apart.vertices[:, :3].astype(np.float32),
             apart.faces.T.astype(np.intp, order="C"),
         )
         self.normals = np.ascontiguousarray(normals.T, np.float32)
         self.tones = _tones(look).astype(np.float32)
-        self.shares = on_faces(built, mesh, look)
+        self.shares = on_faces(built, mesh, look, cut)
         self.paint = built.paint if built.shape.shows_paint and len(built.parts) == 1 else None
         self.vertex_paint = self.paint(self.points).astype("f4") if self.paint and turns else None
 
@@ -68,24 +84,31 @@ def _tones(look: Look) -> np.ndarray:
     return np.asarray(0.04 + 0.86 * to_linear(two_tones(look)[:, :3]))
 
 
-def shading_normals(built: Built, mesh: Mesh) -> tuple[Mesh, np.ndarray]:
+def shading_normals(
+    built: Built, mesh: Mesh, cut: np.ndarray | None = None
+) -> tuple[Mesh, np.ndarray]:
     """A mesh cut apart along its sharp edges, and the normal of each vertex of that."""
     apart = mesh.creased(_CREASE)[0] if built.closed else mesh
     normals = apart.vertex_normals()
-    if built.closed and built.shape.shows_cuts:  # A cut is flat, however gently it is met.
-        cut = mesh.on_box() & (mesh.sizes > 1e-9)
+    if built.closed and (cut := _cut_faces(built, mesh, cut)).any():
+        cut = cut & (mesh.sizes > 1e-9)  # A cut is flat, however gently it is met.
         normals[apart.faces[cut]] = mesh.normals[cut, None]
     return apart, normals
 
 
-def on_faces(built: Built, mesh: Mesh, look: Look) -> np.ndarray:
+def _cut_faces(built: Built, mesh: Mesh, section: np.ndarray | None) -> np.ndarray:
+    """Those in a `section`, and those in the sides of a block."""
+    cut = mesh.on_box() if built.shape.shows_cuts else np.zeros(len(mesh.faces), bool)
+    return cut if section is None else cut | section
+
+
+def on_faces(built: Built, mesh: Mesh, look: Look, cut: np.ndarray | None = None) -> np.ndarray:
     """The faces of a closed solid that take the on color."""
     if len(built.parts) > 1:
         return np.arange(len(mesh.faces)) < len(built.parts[0].faces)
     # One material, in whichever tone shows form better; cut faces take the other.
     off, on = _tones(look).mean(axis=1) ** 0.5
-    cut = mesh.on_box() if built.shape.shows_cuts else np.zeros(len(mesh.faces), bool)
-    return np.asarray(cut ^ (abs(on - 0.6) < abs(off - 0.6)) ^ look.invert)
+    return np.asarray(_cut_faces(built, mesh, cut) ^ (abs(on - 0.6) < abs(off - 0.6)) ^ look.invert)
 
 
 def shaded_view(built: Built, look: Look, pixels: int | None = None) -> np.ndarray:

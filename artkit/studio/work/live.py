@@ -53,7 +53,7 @@ def show(worker: Worker, job: Head) -> None:
     worker.send(head | _described(recipe, thing) | {"values": _values(worker, recipe, done)})
     if thing == "print" and view.get("painting") and (painted := getattr(recipe, "painted", None)):
         worker.send({"is": "painting"}, as_png(_tinted(amounts(painted))))
-    if not recipe.grid and thing == "object":
+    if recipe.domain == "surface" and thing == "object":
         objects.show(worker, job, recipe)
     elif recipe.grid and thing != "object":
         pictures.show(worker, job, recipe, began, thing == "print")

@@ -22,9 +22,9 @@ _ROUGH_FEATURE = 3.5  # Cells.
 
 def show(worker: Worker, job: Head) -> None:
     recipe, view, progress = recipe_of(worker.current(job).keys), job["view"], worker.progress(job)
-    if view.get("step") is not None and not recipe.grid:
+    if view.get("step") is not None and recipe.domain == "surface":
         return  # Its color is on the screen already.
-    plan = plan_for(recipe.solid, recipe.grid)
+    plan = plan_for(recipe.solid, recipe.grid, recipe.domain)
     progress("Growing", 0, None)
     growth = worker.grown(recipe)
     head = {"is": "mesh", "id": job["id"], "from": plan.shape.seen_from}
@@ -33,7 +33,7 @@ def show(worker: Worker, job: Head) -> None:
     if view.get("step") is not None:
         earlier = worker.at_step(recipe, int(view["step"]))
         return _send(worker, head | {"finished": True}, _rough(recipe, earlier), None)
-    if recipe.grid and worker.kept.get("solid", [None])[0] != (growth, recipe.solid):
+    if not growth.surface and worker.kept.get("solid", [None])[0] != (growth, recipe.solid):
         _send(worker, head, _rough(recipe, growth), None)
     products = Products(recipe, growth, progress, worker.kept)
     built = products.solid().on_the_floor()
@@ -63,6 +63,10 @@ def show(worker: Worker, job: Head) -> None:
 
 def _rough(recipe: Recipe, growth: Growth) -> Mesh | None:
     """From fewer cells, with no remedy and no check."""
+    if growth.interior:
+        from artkit.solid.sculpture import rough
+
+        return rough(growth, plan_for(recipe.solid, (), recipe.domain))
     fewer = (growth.cells.size / _ROUGH_CELLS) ** (1 / growth.cells.ndim)
     stride = max(1, min(int(np.ceil(fewer)), int(growth.feature / _ROUGH_FEATURE)))
     few = Growth(

@@ -10,14 +10,12 @@ from artkit.domains.surface.marks.strokes import Touch, Touches
 from artkit.errors import figure, listed
 from artkit.geometry.mesh import dot, unit
 from artkit.recipe.schema.marks import Mark
-from artkit.recipe.schema.surface import SurfaceRecipe
+from artkit.recipe.schema.objects import ObjectRecipe
 
 _MOST_NAMED = 5
 
 
-def lay_marks(
-    recipe: SurfaceRecipe, cells: Cells, flow: np.ndarray, *steering: np.ndarray
-) -> Marks:
+def lay_marks(recipe: ObjectRecipe, cells: Cells, flow: np.ndarray, *steering: np.ndarray) -> Marks:
     """`flow` has the way of the stripes at each cell, and `steering` its balance and stretch."""
     count = len(cells.places)
     balance, stretch = (np.broadcast_to(each, count) for each in steering)
@@ -97,7 +95,7 @@ def _stamp(marks: Marks, mark: Mark, number: int, cells: Cells) -> bool:
     return True
 
 
-def _about_missed(numbers: list[int], recipe: SurfaceRecipe, cells: Cells) -> str:
+def _about_missed(numbers: list[int], recipe: ObjectRecipe, cells: Cells) -> str:
     names = [f"marks[{n}]" for n in numbers[:_MOST_NAMED]]
     names += [f"{len(numbers) - _MOST_NAMED:,} more"] * (len(numbers) > _MOST_NAMED)
     first = recipe.marks[numbers[0] - 1]
@@ -107,3 +105,17 @@ def _about_missed(numbers: list[int], recipe: SurfaceRecipe, cells: Cells) -> st
     corners = np.sort(cells.sites.own.to_file(cells.sites.own.mesh.bounds), axis=0)
     low, high = (", ".join(f"{n + 0:.4g}" for n in corner.round(6)) for corner in corners)
     return f"{said} Put points on its surface, which in its own file spans [{low}] to [{high}]."
+
+
+def side_of(marks: Marks) -> tuple[float, float] | None:
+    """The azimuth and the elevation from which the first word or logo is best seen."""
+    if not marks.stamps:
+        return None
+    return seen_from(marks.stamps[0].chart.on_surface(np.zeros((1, 2)))[1][0], (9, 20))
+
+
+def seen_from(way: np.ndarray, aside: tuple[float, float]) -> tuple[float, float]:
+    """The same for anything that faces one `way`, from so many degrees `aside` of it."""
+    azimuth = np.degrees(np.arctan2(way[0], -way[1])) if abs(way[2]) < 0.9 else 0
+    elevation = np.clip(0.6 * np.degrees(np.arcsin(way[2])) + aside[1], 8, 60)
+    return float(azimuth + aside[0]), float(elevation)

@@ -98,13 +98,14 @@ class Slices:
         return *self.runs(passed, heights), rows
 
 
-def slice_mesh(mesh: Mesh, height: float) -> Slices:
-    """Layers are `height` thick, or some times that where a huge object would have too many."""
+def slice_mesh(mesh: Mesh, height: float, exact: bool = False) -> Slices:
+    """Layers are `height` thick. Unless that is to be `exact`, they are some times that where a huge
+    object would have too many."""
     corner, size = mesh.bounds[0], np.ptp(mesh.bounds, axis=0)
     x, y, z = np.ascontiguousarray((mesh.vertices[:, :3] - corner).T)
     corners = mesh.faces.T.astype(np.intp, order="C")
     climb = np.abs((levels := z.take(corners))[:2] - levels[2]).sum() * 0.75
-    height *= int(max(size[2] / _MOST_LAYERS, climb / _MOST_POINTS) / height) + 1
+    height *= 1 if exact else int(max(size[2] / _MOST_LAYERS, climb / _MOST_POINTS) / height) + 1
     below = np.ceil(z / height - 0.5).astype(np.int32)  # How many cuts lie under each vertex.
 
     # A face has one point for each cut through it, on whichever of its sides climbs there.

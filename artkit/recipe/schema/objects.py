@@ -1,4 +1,4 @@
-"""On a surface: the keys that every model has there."""
+"""On an object, or in it: the keys that every model has there."""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
@@ -38,8 +38,8 @@ def upward(varying: Varying) -> Varying:
 _FEATURES = Varying(Millimeters(0.05), {"image": {"black": 2.5, "white": 5}})
 # Lines that are any thinner would not print.
 _TONES = replace(TONES, defaults={"image": {"black": 0.85, "white": 0.18}})
-_STRETCHED = Only(
-    "stripes with a stretch above 1",
+STRETCHED = Only(
+    "a stretch other than 1",
     lambda recipe, situation: recipe.stretch != 1 or any(mark.stretch for mark in recipe.marks),
 )
 
@@ -51,7 +51,7 @@ def _facings(value: Any) -> tuple[str, ...]:
 
 
 class Plain(Table):
-    """Where a surface stays plain"""
+    """Where an object stays plain"""
 
     foot: Switch = True
     """What stands on the bed."""
@@ -77,7 +77,7 @@ class Plain(Table):
     """How far from a plain part the relief reaches its full depth. By default one `feature`."""
 
 
-class SurfaceRecipe(SteeredRecipe):
+class ObjectRecipe(SteeredRecipe):
     tables: ClassVar = {"plain.": Plain}
     on_grid: ClassVar = False
     refuses: ClassVar = (
@@ -97,11 +97,11 @@ class SurfaceRecipe(SteeredRecipe):
     """The width of a stripe or a spot. It may be a ramp, as { from = "2mm", to = "5mm" }."""
     stretch: Annotated[float | Map, checked(upward(STRETCHES)), AS_PLAIN] = 1.0
     """How strongly stripes follow `flow` and `angle`. Try 2."""
-    flow: Annotated[str, checked(Choice("around", "along")), _STRETCHED] = "around"
+    flow: Annotated[str, checked(Choice("around", "along")), STRETCHED] = "around"
     """Whether they run round `axis`, or along it."""
-    axis: Annotated[str, checked(Choice("x", "y", "z")), _STRETCHED] = "z"
+    axis: Annotated[str, checked(Choice("x", "y", "z")), STRETCHED] = "z"
     """It passes through the middle of the object."""
-    angle: Annotated[float | Map, checked(upward(ANGLES)), AS_PLAIN, _STRETCHED] = 0.0
+    angle: Annotated[float | Map, checked(upward(ANGLES)), AS_PLAIN, STRETCHED] = 0.0
     """Turns them clockwise from that flow, in degrees. Where a projected map reaches, it gives
     their direction as it would on a tile."""
     tone: Annotated[float | Map | None, checked(upward(_TONES)), AS_PLAIN] = None
@@ -141,7 +141,10 @@ class SurfaceRecipe(SteeredRecipe):
         return super().settled().model_copy(update={"marks": tuple(marks)})
 
     def warnings(self) -> tuple[str, ...]:
-        return (*super().warnings(), *(text for mark in self.marks for text in mark.remarks()))
+        found = [text for mark in self.marks for text in mark.remarks()]
+        if self.solid.mirror and any(mark.text for mark in self.marks):
+            found.append("solid.mirror: its words will read backward. Remove them from this one.")
+        return (*super().warnings(), *found)
 
     @property
     def shows_two_colors(self) -> bool:
@@ -157,7 +160,7 @@ class SurfaceRecipe(SteeredRecipe):
         return 2 * self.span("feature")[0]
 
     def what_grows(self) -> Recipe:
-        kept = ("mesh", "unit", "up", "width", "height", "crease", "objects")
+        kept = ("mesh", "unit", "up", "width", "height", "inner_diameter", "crease", "objects")
         solid = Solid().model_copy(update={key: getattr(self.solid, key) for key in kept})
         return super().what_grows().model_copy(update={"solid": solid})
 
@@ -165,14 +168,14 @@ class SurfaceRecipe(SteeredRecipe):
     def _makes_sense(self) -> Self:
         if self.size != Recipe.model_fields["size"].default:
             raise ValueError(
-                "size: a surface has no grid. Set solid.width for the object, and feature for the "
+                "size: on an object, artkit chooses the cells. Set solid.width for the object, and feature for the "
                 "pattern."
             )
         if self.layers:
             raise ValueError("layers: they are for tiles. Remove them.")
         if self.solid.feature:
             raise ValueError(
-                "solid.feature: on a surface this is `feature`. Move it above [solid]."
+                "solid.feature: on an object this is `feature`. Move it above [solid]."
             )
         least, most = self.span("feature")
         if most > _MOST_RATIO * least:

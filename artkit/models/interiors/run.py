@@ -1,0 +1,136 @@
+"""The part of a run inside a form that no rule changes: its cells, its fields and its result."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from artkit.compute.compiler import can_compile
+from artkit.compute.devices import chosen_gpu
+from artkit.domains.interior.flow import PAIRS, flow_ways
+from artkit.domains.interior.form import Interior, form_of
+from artkit.domains.surface.cells import Cells, find_cells
+from artkit.domains.surface.marks.laying import lay_marks, side_of
+from artkit.domains.surface.places import on_object
+from artkit.fields import Map
+from artkit.fields.evaluator import Fields
+from artkit.geometry.mesh import dot, eased
+from artkit.geometry.strips import LANES
+from artkit.growth import Growth
+from artkit.models.run import Run
+from artkit.models.steering import fields_of
+from artkit.recipe.schema.interior import InteriorRecipe
+
+_WORTH_A_GPU = 2**23  # Cells.
+
+
+class InteriorRun(Run):
+    """A rule finds what steers the cells in `features`, `balance`, `stretch` and `ways`, each with a
+    value for every cell or one for all, and reads its own keys with `values`. It grows on the cells
+    that are `free`."""
+
+    now = 0
+
+    def __init__(self, recipe: InteriorRecipe, device: str) -> None:
+        self.steps, self._recipe, self.form = recipe.steps, recipe, form_of(recipe)
+        self.strips, solid = (strips := self.form.strips), recipe.solid
+        largest = 4 * len(PAIRS) * strips.inside.size
+        gpu, self._warnings = chosen_gpu(
+            device,
+            strips.inside.size > _WORTH_A_GPU,
+            lambda each: max(largest, strips.table.nbytes) > each.buffer_bytes,
+        )
+        self.device, self.has_kernels = gpu.backend if gpu else "cpu", bool(gpu) or can_compile()
+
+        self.features = self.values("feature").clip(*recipe.span("feature"))
+        self.balance = self.values("balance") if hasattr(recipe, "balance") else np.ones(1, "f4")
+        self.stretch, self.ways = self.values("stretch"), np.zeros((1, 3), np.float32)
+        if (self.stretch != 1).any():
+            self.ways = flow_ways(self.form, recipe.flow, recipe.axis, self.values("angle"))
+        self._skin_features = self.features
+        if getattr(recipe.feature, "gradient", None) == "depth":
+            self._skin_features = np.full(1, recipe.feature.first, np.float32)
+        if recipe.marks:
+            self._follow_marks()
+
+        self._allowed = np.ones(1, bool) if recipe.mask is None else self.fields.dark("mask")
+        is_free = self._allowed
+        if solid.layer:
+            is_free = is_free & (self.form.depths < solid.layer + strips.pitch)
+        self.free = strips.laid(is_free)
+
+    @cached_property
+    def fields(self) -> Fields[InteriorRecipe]:
+        return fields_of(self._recipe).at(self.form.places)
+
+    def values(self, key: str) -> np.ndarray:
+        value = getattr(self._recipe, key)
+        return np.array(self.fields.values(key) if isinstance(value, Map) else [value], np.float32)
+
+    def in_strips(self, values: np.ndarray, dtype: type) -> np.ndarray:
+        """From [part, cell] to [strip, part, lane]. If all cells are alike, one strip does."""
+        if values.shape[1] == 1:
+            return np.repeat(values.astype(dtype)[None], LANES, axis=2)
+        return np.stack([self.strips.laid(each.astype(dtype)) for each in values], axis=1)
+
+    @cached_property
+    def _skin(self) -> tuple[Cells, list[np.ndarray]]:
+        """The cells of the surface, and their balance, feature and stretch before any mark."""
+        recipe = self._recipe.what_grows()
+        assert isinstance(recipe, InteriorRecipe)
+        cells = find_cells(fields := fields_of(recipe))
+        own = cells.sites.own
+        on = on_object(recipe, own, cells.places, cells.normals, own.mesh.bounds, cells.pitch)
+        balance = fields.at(on).values("balance") if hasattr(recipe, "balance") else np.ones(1)
+        stretch = fields.at(on).values("stretch")
+        marks = lay_marks(recipe, cells, on.ways().copy(), balance, stretch)
+        return cells.marked(marks if recipe.marks else None), [balance, cells.features, stretch]
+
+    def _follow_marks(self) -> None:
+        """A stroke changes the cells beneath it as it does the skin, and fades two features down."""
+        (cells, usual), points = self._skin, self.form.places.points
+        marks = cells.marks
+        assert marks is not None
+        self._warnings += marks.warnings
+        marked = marks.balance, marks.features, marks.stretch
+        ratios = [new / old for new, old in zip(marked, usual, strict=True)]
+        if all(np.allclose(each, 1) for each in ratios):
+            return
+        reach = 3 * self._recipe.features[1]
+        away, near = KDTree(cells.places).query(points, distance_upper_bound=reach)
+        near = near.clip(max=len(cells.places) - 1)
+        shares = eased(3 - away / cells.features[near])
+        balance, feature, stretch = (1 + shares * (each[near] - 1) for each in ratios)
+        self.balance, self.stretch = self.balance * balance, self.stretch * stretch
+        self.features = (self.features * feature).clip(*self._recipe.features)
+        self._skin_features = self._skin_features * feature
+        follows = (shares * (ratios[2][near] != 1) > 0.5) & (dot(marks.ways, marks.ways)[near] > 0)
+        self.ways = np.where(follows[:, None], marks.ways[near], self.ways)
+
+    def result(self, values: np.ndarray, advice: str) -> Growth:
+        """From values in strips, positive where the rule has turned a cell on. `advice` is given
+        if they are blank."""
+        is_free, values = self.free[self.strips.inside], values[self.strips.inside]
+        if not is_free.all():
+            values = np.where(is_free, values, -np.abs(values).mean(dtype=np.float32))
+        on = values > 0
+        blank = advice if on[is_free].all() or not on.any() else ""
+        blank = (
+            blank if is_free.any() else "The pattern is blank: the mask covers none of the form."
+        )
+        marks = self._skin[0].marks if self._recipe.marks else None
+        return Growth(
+            on,
+            (False,),
+            values,
+            facts={"device": self.device, "steps": self.now, "outcome": "limit"},
+            warnings=self.form.own.warnings + self._warnings + (blank,) * bool(blank),
+            blank=blank,
+            interior=self._interior,
+            seen_from=side_of(marks) if marks else None,
+        )
+
+    @cached_property
+    def _interior(self) -> Interior:
+        sizes = self.features, self._skin_features
+        return Interior(self.form, *sizes, self._allowed, lambda: self._skin[0])

@@ -1,0 +1,88 @@
+"""Solids from a pattern that grew inside a form.
+
+The pattern becomes a field of `material`, whose loose pieces get `ties`. Whatever is not material
+is marched, and cut out of the form. So nothing reaches outside it, and what is kept is exact.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from manifold3d import Manifold
+
+from artkit.errors import ArtkitError, counted
+from artkit.geometry.booleans import to_manifold
+from artkit.geometry.merging import without_short_edges
+from artkit.geometry.mesh import Mesh
+from artkit.growth import Growth
+from artkit.recipe.schema.solid import Solid
+from artkit.solid.draft import Draft
+from artkit.solid.plan import Plan, Shape, make_plan
+from artkit.solid.printing.remedies import without_shells
+from artkit.solid.sculpture.drains import drained
+from artkit.solid.sculpture.material import Block
+from artkit.solid.sculpture.ties import tied
+from artkit.solid.skin.letters import Letters
+
+_UNUSED = ("repeat", "wall", "base", "frame", "axle", "finish", "two_color")
+
+
+def sculpture_plan(keys: Solid) -> Plan:
+    for key in _UNUSED:
+        if getattr(keys, key) != Solid.model_fields[key].default:
+            raise ArtkitError(f"solid.{key}: it is not for a pattern inside a form. Remove it.")
+    if keys.phase in ("wall", "surface"):
+        raise ArtkitError("solid.phase: inside a form it is `on` or `off`. Choose one.")
+    shape = Shape(0, _build, 0, depth=0.6, process="powder", flat_sides=False, shows_paint=False)
+    return make_plan(keys, "sculpture", shape, ())
+
+
+def _build(growth: Growth, plan: Plan) -> Draft:
+    assert growth.interior is not None
+    block = Block(growth.interior, plan)
+    material, ties = tied(block, block.material(growth))
+    own, ground = block.own, block.ground
+    solid = own.solid - to_manifold(block.voids(material)) - _lettering(block, plan.depth)
+    mesh, drains, notes = drained(solid, block, plan)
+    mesh = without_short_edges(mesh, block.pitch / 150)
+
+    volumes, kept = mesh.shell_volumes, own.largest_of_each(mesh)
+    lost = volumes[(volumes > 0) & ~kept].sum() / volumes[volumes > 0].sum()
+    notes += (f"Joined its pieces with {counted(ties, 'tie')}.",) * bool(ties)
+    if (thin := block.thin_share) > 0.01:
+        notes += (f"{thin:.0%} of the form is too thin to hold the pattern, and stays whole.",)
+    warnings = ground.warnings + (
+        f"{lost:.0%} of the pattern could not be tied to the rest, and is left out. Lower balance, "
+        "or set solid.skin=net.",
+    ) * bool(lost > 0.02)
+    return Draft(
+        (_without_crumbs(mesh, kept),),
+        notes=own.notes + ground.notes + notes,
+        own=own,
+        fits=ground.fits,
+        warnings=warnings,
+        drains=drains,
+    )
+
+
+def _without_crumbs(mesh: Mesh, bodies: np.ndarray) -> Mesh:
+
+    crumbs = (mesh.shell_volumes >= 0) & ~bodies
+    return without_shells(mesh, crumbs) if crumbs.any() else mesh
+
+
+def _lettering(block: Block, depth: float) -> Manifold:
+    """Words are sunk into their plaques; or with `cells = "off"`, the ground round them is."""
+    cells, cut = block.ground.cells, Manifold()
+    for stamp in cells.marks.stamps if cells.marks else ():
+        if stamp.is_plain:
+            around = stamp.shape.buffer(0.5 * float(np.median(cells.features[stamp.rows])))
+            stamp = replace(stamp, shape=around - stamp.shape, is_plain=False)
+        cut += Letters.of(stamp, cells, block.ground.others)[0].prism(-depth, block.pitch, False)
+    return cut
+
+
+def rough(growth: Growth, plan: Plan) -> Mesh:
+    """Quickly, for a look: with no ties or drains, and nothing exact."""
+    assert growth.interior is not None
+    block = Block(growth.interior, plan)
+    return block.surface(block.material(growth))
