@@ -137,8 +137,8 @@ def _saving_words(solid: "SolidReport") -> list[str]:
     if holes := solid.drains:
         places = ["({:.0f}, {:.0f}, {:.0f})".format(*each["at"]) for each in holes[:4]]
         lines.append(
-            f"Drilled {counted(len(holes), 'drain')}, {holes[0]['width_mm']:g} mm wide, at x, y, z = "
-            f"{listed(places + ['more'] * (len(holes) > 4))}."
+            f"Drilled {counted(len(holes), 'drain')}, {holes[0]['width_mm']:g} mm wide, at "
+            f"x, y, z = {listed(places + ['more'] * (len(holes) > 4))}."
         )
     return lines
 

@@ -21,6 +21,7 @@ IN_THE_MANUAL = (
     "commands",
     "studio",
     "surfaces",
+    "interiors",
     "gray_scott",
     "films",
     "sweeps",

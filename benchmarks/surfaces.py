@@ -58,6 +58,7 @@ def main():
         for finish in ("emboss", "engrave", "pierce", "inlay"):
             keys = ("-s", f"solid.mesh={mesh}", "-s", f"solid.finish={finish}")
             commands[f"`{finish}`"] = ("skin", *keys, "-o", out if finish == "inlay" else stl)
+        commands["`emboss`, by Gray-Scott"] = (*commands["`emboss`"], "-s", "model=gray-scott")
         works = [partial(python, "-m", "artkit", "mesh", *words) for words in commands.values()]
         table("Finish", "s")
         for name, (seconds, _) in zip(commands, in_turns(*works, rounds=5), strict=True):

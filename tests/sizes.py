@@ -41,6 +41,8 @@ def _times(length, factor):
 def smaller(keys):
     """A preset's keys, with fewer cells or faces, but still fit to print."""
     keys, solid = dict(keys), dict(keys.get("solid", {}))
+    if keys.get("domain") == "interior" and solid["mesh"] == "ring":
+        return keys
     if is_on_an_object(keys):
         keys["feature"] = _times(keys["feature"], 4 if keys["feature"] == "1mm" else 1.8)
     elif solid.get("shape") == "seashell":
@@ -57,7 +59,9 @@ def tiny(keys):
     keys, solid = dict(keys), dict(keys.get("solid", {}))
     size = np.array(keys.get("size", 0))
     if is_on_an_object(keys):
-        keys["feature"] = "7mm"
+        keys["feature"] = (
+            "7mm" if keys.get("domain") != "interior" else _times(keys.get("feature", "4mm"), 1.5)
+        )
     elif size.dtype.kind == "i" and size.size < 3 and size.max() > 256:
         keys["size"] = (size * 192 // size.max() // 2 * 2).tolist()
     elif size.dtype.kind == "i" and size.size == 3 and size.max() > 72:

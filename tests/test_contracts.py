@@ -116,7 +116,7 @@ def test_a_model_gets_every_output_that_it_can_have(pair):
             pattern.save(f"a{ending}")
             assert ending in (".stl", ".npy") or artkit.load(f"a{ending}") == pattern.recipe
         else:
-            with pytest.raises(artkit.ArtkitError, match="on a surface has no flat picture"):
+            with pytest.raises(artkit.ArtkitError, match="in an object has no flat picture"):
                 pattern.save(f"a{ending}")
 
 

@@ -17,6 +17,7 @@ DATA = Path(__file__).parent / "data"
 PINS = json.loads((DATA / "cells.json").read_text())
 KEYS = {name: preset_keys(name) for name in presets()}
 SURFACES = {name for name, keys in KEYS.items() if is_on_an_object(keys)}
+INTERIORS = [name for name, keys in KEYS.items() if keys.get("domain") == "interior"]
 YOUNG = [name for name, keys in KEYS.items() if "model" not in keys and name not in SURFACES]
 # These are to be looked at and not printed, as their descriptions say.
 PRINTED = [
@@ -31,7 +32,7 @@ def digest(cells):
     return hashlib.sha256(str(cells.shape).encode() + np.packbits(cells).tobytes()).hexdigest()[:20]
 
 
-@pytest.mark.parametrize("name", YOUNG)
+@pytest.mark.parametrize("name", YOUNG + [name for name in INTERIORS if "model" not in KEYS[name]])
 def test_the_cells_of_each_young_preset_are_pinned(name):
     pattern = artkit.grow(name)
     assert pattern.report.warnings == []

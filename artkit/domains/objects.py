@@ -193,8 +193,8 @@ def _built_in(name: str, keys: Solid) -> OwnObject:
         bore = keys.inner_diameter or _USUAL_RING
         if (width := keys.width or bore + 2 * _BAND) < bore + 1:
             raise ArtkitError(
-                f"solid.width: a ring must be wider than its inner diameter, {bore:g} mm. Raise it, "
-                "or set solid.inner_diameter alone."
+                f"solid.width: a ring must be wider than its inner diameter, {bore:g} mm. Raise "
+                "it, or set solid.inner_diameter alone."
             )
         return OwnObject(ring(bore, width, keys.height or width - bore), bore=bore)
     solid = turned(name)

@@ -99,8 +99,8 @@ class Slices:
 
 
 def slice_mesh(mesh: Mesh, height: float, exact: bool = False) -> Slices:
-    """Layers are `height` thick. Unless that is to be `exact`, they are some times that where a huge
-    object would have too many."""
+    """Layers are `height` thick. Unless that is to be `exact`, they are some times that where a
+    huge object would have too many."""
     corner, size = mesh.bounds[0], np.ptp(mesh.bounds, axis=0)
     x, y, z = np.ascontiguousarray((mesh.vertices[:, :3] - corner).T)
     corners = mesh.faces.T.astype(np.intp, order="C")

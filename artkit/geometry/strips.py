@@ -13,8 +13,8 @@ from scipy.ndimage import maximum_filter1d
 from artkit.geometry.mesh import Mesh, components, expand_runs
 from artkit.geometry.slicing import slice_mesh
 
-LANES = 16
-SPARE = 2  # Empty rows at each end of an array, so that no step along x leaves it.
+LANES = 32
+SPARE = 1  # An empty row at each end of an array, so that no step along x leaves it.
 
 
 class Strips:
@@ -67,8 +67,10 @@ class Strips:
 
     def points(self, which: np.ndarray) -> np.ndarray:
         """The centers of some marked voxels."""
-        places = np.column_stack(np.unravel_index(self.numbers(which), self.shape)[::-1])
-        return np.asarray(self.origin + self.pitch * places)
+        firsts = np.column_stack(np.unravel_index(self.homes * np.int64(LANES), self.shape)[::-1])
+        points = np.repeat(self.origin + self.pitch * firsts, which.sum(axis=1), axis=0)
+        points[:, 0] += self.pitch * (np.flatnonzero(which) % LANES)
+        return points
 
     def find(self, points: np.ndarray) -> np.ndarray:
         """The voxel at each point, as a place in a flat array of values."""

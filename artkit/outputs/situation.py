@@ -38,7 +38,7 @@ def situation_of(recipe: Recipe, made: Collection[str]) -> Situation:
             words.add("ring")
         if (
             shape in _WITH_DEPTH
-            or (shape == "sculpture" and getattr(recipe, "marks", ()))
+            or (shape == "sculpture" and getattr(recipe, "marks", False))
             or (shape == "lampshade" and not keys.pierced)
         ):
             words.add("with depth")

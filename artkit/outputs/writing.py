@@ -34,8 +34,8 @@ def check_format(recipe: Recipe, ending: str, view: bool | None, name: str) -> N
     content, takes = content_of(recipe, ending, view), FORMATS[ending].takes
     if not recipe.grid and content not in OF_SOLIDS:
         raise ArtkitError(
-            f"{name}: a pattern on or in an object has no flat picture or grid of cells. Use `artkit "
-            "mesh`, which also writes its shaded view as .png."
+            f"{name}: a pattern on or in an object has no flat picture or grid of cells. Use "
+            "`artkit mesh`, which also writes its shaded view as .png."
         )
     motions = ("auto", "turn", *["growth"] * (recipe.domain == "interior"))
     if content.startswith("turning") and recipe.look.motion not in motions:

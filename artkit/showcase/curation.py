@@ -4,9 +4,9 @@ from typing import Any
 
 OPENING, PAPERS = "A dozen to begin with", "Figures from the papers"
 FIRST_DOZEN = (
-    *("whirlpool", "lantern", "living-coral"),
-    *("name-pot", "engraving", "coral-ball"),
-    *("zellige", "lampshade", "rosettes"),
+    *("gills", "whirlpool", "lantern"),
+    *("living-coral", "reef-head", "engraving"),
+    *("zellige", "name-pot", "rosettes"),
     *("scallops-solid", "diatom", "pufferfish-urn"),
 )
 FROM_THE_PAPERS = (

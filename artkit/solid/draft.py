@@ -22,8 +22,8 @@ class Draft:
     `outer` is the shape with no pattern cut from it: what two parts make together, and what
     struts stay within. `paint` tells a preview how much of the on color points take, 0 to 1.
     `images` gives every place where a pair of points recurs, by the pattern's symmetry. `own` is
-    the object that it was made from, and `fits` are those of that object which it keeps. Each of its
-    `drains` has the place that it is `at`, and its width.
+    the object that it was made from, and `fits` are those of that object which it keeps. Each of
+    its `drains` has the place that it is `at`, and its width.
     """
 
     parts: tuple[Mesh, ...]

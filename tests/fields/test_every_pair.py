@@ -44,7 +44,8 @@ def steered_keys(pair):
         is_stencil = each is Takes.FILE and key in ("start", "mask")
         return is_stencil or isinstance(getattr(each, "func", None), Varying)
 
-    fields = recipe_class(*pair).model_fields.items()
+    kind = recipe_class(*pair)
+    fields = [(key, field) for key, field in kind.model_fields.items() if key not in kind.refuses]
     return [key for key, field in fields if any(takes_a_map(key, n) for n in field.metadata)]
 
 
@@ -87,6 +88,7 @@ def test_each_rule_grows_on_each_domain_or_says_why_not():
             reasons[model, domain] = str(no.value)
     assert set(SMALL) == set(PAIRS)
     assert "FFT" in reasons["multiscale", "surface"]
+    assert "FFT" in reasons["multiscale", "interior"]
     assert "solid.shape=seashell" in reasons["shell", "surface"]
     assert "Use edge or sheet" in reasons["shell", "grid"]
 
@@ -107,11 +109,17 @@ def test_a_mask_confines_and_a_tone_sets_the_share(pair):
     inside = artkit.grow(keys | {"start": half, "steps": 0}).cells
     masked = artkit.grow(keys | {"mask": half}).cells
     assert masked[~inside].mean() < 0.02 < 0.2 < masked[inside].mean()
+    if pair[1] == "interior":
+        with pytest.raises(artkit.ArtkitError, match=r"^tone: .* Give the picture to balance"):
+            artkit.load(keys | {"tone": 0.3})
+        return
     light, dark = (artkit.grow(keys | {"tone": tone}).cells.mean() for tone in (0.3, 0.7))
     assert (light, dark) == pytest.approx((0.3, 0.7), abs=0.05)
 
 
-@pytest.mark.parametrize("pair", [pair for pair in PAIRS if "angle" in steered_keys(pair)], ids=str)
+@pytest.mark.parametrize(
+    "pair", [pair for pair in PAIRS if {"angle", "tone"} <= {*steered_keys(pair)}], ids=str
+)
 def test_a_flow_follows_the_tone_once_it_is_set_as_advised(pair):
     keys = base(pair, "angle") | {"angle": {"follow": "tone"}}
     with pytest.raises(artkit.ArtkitError, match="Set tone"):

@@ -1,5 +1,7 @@
 """The direction of a flow at each cell inside a form, and the derivatives that follow it."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from artkit.domains.interior.form import Form
@@ -11,6 +13,8 @@ PAIRS = (
     (1, 0, 0), (0, 1, 0), (0, 0, 1),
     (1, 1, 0), (1, -1, 0), (1, 0, 1), (1, 0, -1), (0, 1, 1), (0, 1, -1),
 )  # fmt: skip
+EVEN = (1 / 3,) * 3 + (1 / 6,) * 6  # Their weights in the Laplacian whose error is alike all ways.
+WEIGHT = 96  # What stands for 1, in a weight that is kept as a byte.
 _TWIST = -40  # Degrees from `around`.
 
 
@@ -38,23 +42,19 @@ def flow_ways(form: Form, flow: str, axis_name: str, angles: np.ndarray) -> np.n
 def pair_weights(everyway: np.ndarray, along: np.ndarray, ways: np.ndarray) -> np.ndarray:
     """The weight of each of the `PAIRS`, indexed [pair, cell], in a sum of second differences.
     That sum is the Laplacian times `everyway`, plus the second derivative in the direction of
-    `ways` times `along`. The Laplacian is the one whose error is alike in all directions."""
+    `ways` times `along`."""
     weights = []
-    for pair in PAIRS:
+    for pair, even in zip(PAIRS, EVEN, strict=True):
         one, *other = (step * ways[:, axis] for axis, step in enumerate(pair) if step)
-        weights.append(
-            everyway / 6 + along * one * other[0] / 2 if other else everyway / 3 + along * one * one
-        )
+        weights.append(even * everyway + along * one * (other[0] / 2 if other else one))
     return np.array(weights, np.float32)
 
 
-def second_differences(strips: Strips, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Their weighted sum, as the kernels make it. `weights` are indexed [strip, pair, lane]."""
-    total = np.zeros_like(values)
-    for number, pair in enumerate(PAIRS):
+def second_differences(strips: Strips, values: np.ndarray) -> Iterator[np.ndarray]:
+    """Across each of the `PAIRS` in turn."""
+    for pair in PAIRS:
         ahead = behind = values
-        for axis in np.flatnonzero(pair):
+        for axis in np.flatnonzero(pair).tolist():
             ahead = strips.shifted(ahead, axis, pair[axis])
             behind = strips.shifted(behind, axis, -pair[axis])
-        total += weights[:, number] * (ahead + behind - 2 * values)
-    return total
+        yield ahead + behind - 2 * values

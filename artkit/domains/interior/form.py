@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -51,7 +51,7 @@ class Form:
             points, normals, self.own.mesh.bounds, self.strips.pitch,
             lambda: unit(np.cross((0, 0, 1), normals)),
             lambda way: np.ones(len(points), bool),
-            lambda: texture_of(self.own, points),
+            partial(texture_of, self.own, points),
             (self.depths - self.depths.min()) / max(np.ptp(self.depths), 1e-9),
         )  # fmt: skip
 
@@ -94,8 +94,9 @@ def _form(keys: Solid, name: str, finest: float, coarsest: float) -> Form:
         raise ArtkitError(
             f"solid.unit: {own.warnings[0]}"
             if own.warnings
-            else f"feature: {finest:g} mm is too coarse for a form about {figure(2 * deepest, 2)} mm "
-            f"thick. Use {figure(0.55 * deepest, 2)}mm, or raise solid.width, or set domain=surface."
+            else f"feature: {finest:g} mm is too coarse for a form about "
+            f"{figure(2 * deepest, 2)} mm thick. Use {figure(0.55 * deepest, 2)}mm, or raise "
+            "solid.width, or set domain=surface."
         )
     return Form(own, strips)
 

@@ -1,11 +1,12 @@
 """Gray-Scott inside a form. Nothing flows through the wall, so sheets meet it squarely."""
 
+from functools import reduce
 from math import ceil
 
 import numpy as np
 
 from artkit.compute.vectors import aligned
-from artkit.domains.interior.flow import pair_weights, second_differences
+from artkit.domains.interior.flow import EVEN, WEIGHT, second_differences
 from artkit.domains.randomness import uniform
 from artkit.growth import Growth
 from artkit.models.gray_scott import setup
@@ -15,38 +16,32 @@ from artkit.models.interiors.run import InteriorRun
 from artkit.recipe.schema.gray_scott import GrayScottInteriorRecipe
 
 _STABLE = 0.28  # The fastest diffusion that one part of a step can take, in cells.
+_SQUARELY = 0.5
 _WORK = 2**26  # Updates of a cell in one advance.
 
 
 class GrayScottInteriorRun(InteriorRun):
-    """`state` holds both substances twice over. `rates` has the feed, the decay and the first one's
-    diffusion; and `walls` what each would lose through the wall, and whether a cell is free."""
+    """`state` holds both substances, twice over. `rates` has the feed, the decay and how fast each
+    substance spreads. `walls` has what each would lose through the wall, and the cells that are
+    free."""
 
     def __init__(self, recipe: GrayScottInteriorRecipe, device: str) -> None:
         super().__init__(recipe, device)
         strips, stretch = self.strips, self.stretch
         tile_cell = self.features / (strips.pitch * setup.TILE_CELLS_A_FEATURE)
         spread = setup.DIFFUSION * tile_cell**2
-        # The second substance spreads half as fast as the first, and more along its struts or sheets.
+        # The second substance spreads half as fast as the first, and more along what it forms.
         across, along = (np.maximum(1 / stretch, 1) + 1) / 2, (np.maximum(stretch, 1) + 1) / 2
-        self.parts = ceil(
-            float((spread * np.maximum(np.maximum(across, along) / 2, 1)).max()) / _STABLE
-        )
-        spread, one = spread / self.parts, np.ones(1)
+        fastest = spread * np.maximum((1 + _SQUARELY) * np.maximum(across, along) / 2, 1)
+        self.parts = ceil(2 * float(fastest.max()) / _STABLE) / 2  # Updates in a step.
+        spread, most = spread / self.parts, 1.25 * np.maximum(across, along)
         feed = self.values("feed")
         kill = self.values("kill") + setup.KILL_A_BALANCE * (self.balance - 1)
-        rates = np.broadcast_arrays(feed / self.parts, (feed + kill) / self.parts, spread)
-        self.rates = self.in_strips(np.array(rates), np.float32)
-        self.weights = [
-            self.in_strips(pair_weights(*each), np.float32)
-            for each in (
-                (one, 0 * one, np.zeros((1, 3))),
-                (spread / 2 * across, spread / 2 * (along - across), self.ways),
-            )
-        ]
+        rates = feed / self.parts, (feed + kill) / self.parts, spread, spread / 2 * most / WEIGHT
+        self.rates = self.in_strips(np.array(np.broadcast_arrays(*rates)), np.float32)
+        self.weights = self.weights_of(across / most, along / most, _SQUARELY)
         free = self.free.astype(np.float32)
-        walls = [second_differences(strips, free, each) for each in self.weights]
-        self.walls = np.stack([*walls, free], axis=1)
+        self.walls = np.stack([*self._bends(free, free), free], axis=1)
         self.state = aligned((2, 2, *free.shape), np.float32)
         seeds = strips.laid(self._seeds(recipe, tile_cell)) & self.free
         self.state[0, 0] = free - seeds / 2
@@ -69,23 +64,32 @@ class GrayScottInteriorRun(InteriorRun):
         )
 
     def advance(self, most: int | None = None) -> None:
-        work = _WORK // (self.free.size * self.parts) + 1
+        work = int(_WORK / self.free.size / self.parts) + 1
         steps = min(self.steps - self.now, most or self.steps, work)
+        updates = int((self.now + steps) * self.parts) - int(self.now * self.parts)
         if self.has_kernels:
             from artkit.models.gray_scott.interior_kernel import advance
 
-            advance(self, steps * self.parts)
-        for _ in range(0 if self.has_kernels else steps * self.parts):
+            advance(self, updates)
+        for _ in range(0 if self.has_kernels else updates):
             self._update_in_numpy()
         self.now += steps
 
+    def _bends(self, a: np.ndarray, b: np.ndarray) -> list[np.ndarray]:
+        """The weighted sums of the two substances' second differences."""
+        pairs = (a, EVEN), (b, self.weights.transpose(1, 0, 2))
+        return [
+            reduce(np.add, map(np.multiply, second_differences(self.strips, values), weights))
+            for values, weights in pairs
+        ]
+
     def _update_in_numpy(self) -> None:
-        (a, b), (feed, decay, spread) = self.state[0], self.rates.transpose(1, 0, 2)
+        (a, b), (feed, decay, *spreads) = self.state[0], self.rates.transpose(1, 0, 2)
         into_a, into_b = (
-            second_differences(self.strips, each, self.weights[n]) - self.walls[:, n] * each
-            for n, each in enumerate((a, b))
+            spreads[n] * (bend - self.walls[:, n] * self.state[0, n])
+            for n, bend in enumerate(self._bends(a, b))
         )
-        new_a, new_b = updated_node(a, b, spread * into_a, into_b, feed, decay, 1 / self.parts)
+        new_a, new_b = updated_node(a, b, into_a, into_b, feed, decay, 1 / self.parts)
         a[:], b[:] = new_a.clip(0, self.free), np.minimum(new_b, self.free) * (new_b > TRACE)
 
     def look(self) -> Growth:

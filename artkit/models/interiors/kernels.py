@@ -18,11 +18,13 @@ from artkit.geometry.strips import LANES
 
 
 class Device:
-    """`lanes` is the length of a vector there, and `short` the type of a 16-bit number."""
+    """`lanes` is the length of a vector there, and `short` and `byte` are the types of 16-bit and
+    8-bit numbers."""
 
     def __init__(self, name: str) -> None:
         self.is_cpu = name == "cpu"
-        self.lanes, self.short = (LANES, ti.i16) if self.is_cpu else (1, ti.i32)
+        self.lanes = LANES if self.is_cpu else 1
+        self.short, self.byte = (ti.i16, ti.i8) if self.is_cpu else (ti.i32, ti.i32)
         self.changed: list[tuple[np.ndarray, Any]] = []
 
     def put(self, array: np.ndarray, changes: bool = False) -> Any:
@@ -47,18 +49,14 @@ def on_device(name: str) -> Iterator[Device]:
 
 
 @ti.func
-def second_differences(
-    values: Static, weights: Static, table: Static, first: int, own: int, home: int,
-    row: int, plane: int, lanes: Static, kind: Static, wide: Static,
+def pair_sum(
+    values: Static, table: Static, first: int, home: int, row: int, plane: int, number: Static,
+    lanes: Static, kind: Static,
 ):  # fmt: skip
-    """As in `flow.py`, for the lanes of the strip at `home` that begin at `first`. Their weights
-    begin at `own`. Both arrays hold numbers of one `kind`, and the sum is of the kind `wide`."""
-    middle = 2 * ti.cast(read_lanes(values, table[home] * LANES + first, lanes, kind), wide)
-    total = ti.Vector.zero(wide, lanes)
-    for number in ti.static(range(len(PAIRS))):
-        step, pair = PAIRS[number][1] * row + PAIRS[number][2] * plane, 0 - middle
-        for sign in ti.static((1, -1)):
-            at = table[home + sign * step] * LANES + first + sign * PAIRS[number][0]
-            pair += ti.cast(read_lanes(values, at, lanes, kind), wide)
-        total += ti.cast(read_lanes(weights, own + number * LANES, lanes, kind), wide) * pair
-    return total
+    """Of two opposite neighbors, those of `PAIRS[number]`, for the lanes of the strip at `home`
+    that begin at `first`."""
+    step, aside = PAIRS[number][1] * row + PAIRS[number][2] * plane, PAIRS[number][0]
+    ahead, behind = table[home + step] * LANES + aside, table[home - step] * LANES - aside
+    return read_lanes(values, ahead + first, lanes, kind) + read_lanes(
+        values, behind + first, lanes, kind
+    )

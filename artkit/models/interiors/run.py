@@ -1,33 +1,37 @@
 """The part of a run inside a form that no rule changes: its cells, its fields and its result."""
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache, cached_property, partial
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from artkit.compute.compiler import can_compile
 from artkit.compute.devices import chosen_gpu
-from artkit.domains.interior.flow import PAIRS, flow_ways
+from artkit.domains.interior.flow import PAIRS, WEIGHT, flow_ways, pair_weights
 from artkit.domains.interior.form import Interior, form_of
+from artkit.domains.surface.best_side import best_side
 from artkit.domains.surface.cells import Cells, find_cells
-from artkit.domains.surface.marks.laying import lay_marks, side_of
+from artkit.domains.surface.marks.laying import lay_marks
 from artkit.domains.surface.places import on_object
 from artkit.fields import Map
 from artkit.fields.evaluator import Fields
+from artkit.fields.gradient import Gradient
 from artkit.geometry.mesh import dot, eased
 from artkit.geometry.strips import LANES
 from artkit.growth import Growth
 from artkit.models.run import Run
 from artkit.models.steering import fields_of
+from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.interior import InteriorRecipe
 
 _WORTH_A_GPU = 2**23  # Cells.
 
 
 class InteriorRun(Run):
-    """A rule finds what steers the cells in `features`, `balance`, `stretch` and `ways`, each with a
-    value for every cell or one for all, and reads its own keys with `values`. It grows on the cells
-    that are `free`."""
+    """A rule finds what steers the cells in `features`, `balance`, `stretch` and `ways`. Each has a
+    value for every cell, or one for all. It reads its own keys with `values`, and grows on the
+    cells that are `free`."""
 
     now = 0
 
@@ -48,8 +52,9 @@ class InteriorRun(Run):
         if (self.stretch != 1).any():
             self.ways = flow_ways(self.form, recipe.flow, recipe.axis, self.values("angle"))
         self._skin_features = self.features
-        if getattr(recipe.feature, "gradient", None) == "depth":
+        if isinstance(recipe.feature, Gradient) and recipe.feature.gradient == "depth":
             self._skin_features = np.full(1, recipe.feature.first, np.float32)
+        self._skin = cache(partial(_skin_of, recipe.what_grows()))
         if recipe.marks:
             self._follow_marks()
 
@@ -67,28 +72,25 @@ class InteriorRun(Run):
         value = getattr(self._recipe, key)
         return np.array(self.fields.values(key) if isinstance(value, Map) else [value], np.float32)
 
+    def weights_of(self, across: np.ndarray, along: np.ndarray, squarely: float) -> np.ndarray:
+        """Bytes, in strips, for second differences that weigh so much `across` the flow and `along`
+        it. Near the wall the way out weighs more, by the share `squarely`, which keeps sheets from
+        lying flat against it."""
+        out, near = self.form.outward, eased(1.5 - self.form.depths / self.features)
+        more = squarely * near * (across + (along - across) * dot(out, self.ways) ** 2)
+        weights = pair_weights(0 * across, more, out)
+        weights += pair_weights(across, along - across, self.ways)
+        return self.in_strips(np.rint(WEIGHT * weights), np.int8)
+
     def in_strips(self, values: np.ndarray, dtype: type) -> np.ndarray:
         """From [part, cell] to [strip, part, lane]. If all cells are alike, one strip does."""
         if values.shape[1] == 1:
             return np.repeat(values.astype(dtype)[None], LANES, axis=2)
         return np.stack([self.strips.laid(each.astype(dtype)) for each in values], axis=1)
 
-    @cached_property
-    def _skin(self) -> tuple[Cells, list[np.ndarray]]:
-        """The cells of the surface, and their balance, feature and stretch before any mark."""
-        recipe = self._recipe.what_grows()
-        assert isinstance(recipe, InteriorRecipe)
-        cells = find_cells(fields := fields_of(recipe))
-        own = cells.sites.own
-        on = on_object(recipe, own, cells.places, cells.normals, own.mesh.bounds, cells.pitch)
-        balance = fields.at(on).values("balance") if hasattr(recipe, "balance") else np.ones(1)
-        stretch = fields.at(on).values("stretch")
-        marks = lay_marks(recipe, cells, on.ways().copy(), balance, stretch)
-        return cells.marked(marks if recipe.marks else None), [balance, cells.features, stretch]
-
     def _follow_marks(self) -> None:
-        """A stroke changes the cells beneath it as it does the skin, and fades two features down."""
-        (cells, usual), points = self._skin, self.form.places.points
+        """A stroke changes the cells beneath it as it does the skin, and fades further down."""
+        (cells, usual), points = self._skin(), self.form.places.points
         marks = cells.marks
         assert marks is not None
         self._warnings += marks.warnings
@@ -118,7 +120,7 @@ class InteriorRun(Run):
         blank = (
             blank if is_free.any() else "The pattern is blank: the mask covers none of the form."
         )
-        marks = self._skin[0].marks if self._recipe.marks else None
+        marks = self._skin()[0].marks if self._recipe.marks else None
         return Growth(
             on,
             (False,),
@@ -126,11 +128,28 @@ class InteriorRun(Run):
             facts={"device": self.device, "steps": self.now, "outcome": "limit"},
             warnings=self.form.own.warnings + self._warnings + (blank,) * bool(blank),
             blank=blank,
-            interior=self._interior,
-            seen_from=side_of(marks) if marks else None,
+            interior=Interior(
+                self.form,
+                self.features,
+                self._skin_features,
+                self._allowed,
+                partial(_cells_of, self._skin),
+            ),
+            seen_from=best_side(self._recipe, marks, lambda: self.form.places),
         )
 
-    @cached_property
-    def _interior(self) -> Interior:
-        sizes = self.features, self._skin_features
-        return Interior(self.form, *sizes, self._allowed, lambda: self._skin[0])
+
+def _skin_of(recipe: Recipe) -> tuple[Cells, list[np.ndarray]]:
+    """The cells of the surface, and their balance, feature and stretch before any mark."""
+    assert isinstance(recipe, InteriorRecipe)
+    cells = find_cells(fields := fields_of(recipe))
+    own = cells.sites.own
+    on = on_object(recipe, own, cells.places, cells.normals, own.mesh.bounds, cells.pitch)
+    balance = fields.at(on).values("balance") if hasattr(recipe, "balance") else np.ones(1)
+    stretch = fields.at(on).values("stretch")
+    marks = lay_marks(recipe, cells, on.ways().copy(), balance, stretch)
+    return cells.marked(marks if recipe.marks else None), [balance, cells.features, stretch]
+
+
+def _cells_of(skin: Callable[[], tuple[Cells, list[np.ndarray]]]) -> Cells:
+    return skin()[0]

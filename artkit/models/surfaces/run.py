@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from artkit.compute.devices import cpu_only
+from artkit.domains.surface.best_side import best_side
 from artkit.domains.surface.cells import find_cells
-from artkit.domains.surface.marks.laying import lay_marks, seen_from, side_of
+from artkit.domains.surface.marks.laying import lay_marks
 from artkit.domains.surface.places import on_object
 from artkit.domains.surface.toning import toned
-from artkit.fields.places import OnObject
 from artkit.growth import Growth
 from artkit.models.run import Run
 from artkit.models.steering import fields_of
@@ -34,17 +34,7 @@ class SurfaceRun(Run):
         if recipe.mask is not None:
             self.held = np.where(fields.dark("mask") | (marks.held != 0), marks.held, -1)
         self.tone = None if recipe.tone is None else fields.values("tone")
-        self._seen_from = self._best_side(recipe, on)
-
-    def _best_side(self, recipe: ObjectRecipe, on: OnObject) -> tuple[float, float] | None:
-        """The azimuth and the elevation from which its first word or picture is best seen."""
-        placed = [n for n in recipe.maps().values() if n.is_projected and n.project != "uv"]
-        if self.marks.stamps or not placed:
-            return side_of(self.marks)
-        from artkit.fields.projections import facing_of
-
-        first = min(placed, key=lambda each: (each.only_angles, each.tiles))
-        return seen_from(facing_of(first, on), (4, 12))
+        self._seen_from = best_side(recipe, marks, lambda: on)
 
     def result(
         self, on: np.ndarray, values: np.ndarray | None, facts: dict[str, Any], advice: str

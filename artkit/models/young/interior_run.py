@@ -3,7 +3,8 @@
 The kernel is a Mexican hat, minus the Laplacian of a Gaussian: it excites near and inhibits further
 off. So a step blurs the cells, and takes second differences of that. Cells outside the form are 0.
 Where the size varies, each cell mixes the two blurs nearest to its own; a flow weighs the
-differences. A cell's state is its sum, cut off at `ONE` either way, which puts an edge between cells.
+differences. A cell's state is its sum, cut off at `ONE` either way, so an edge can lie between two
+cells.
 """
 
 from dataclasses import dataclass
@@ -12,26 +13,34 @@ from math import ceil, e, log2, pi
 import numpy as np
 
 from artkit.compute.vectors import aligned
-from artkit.domains.interior.flow import pair_weights, second_differences
+from artkit.domains.interior.flow import WEIGHT, second_differences
 from artkit.domains.randomness import random_cells
-from artkit.geometry.mesh import dot, eased
 from artkit.geometry.strips import Strips
 from artkit.growth import Growth
 from artkit.models.interiors.run import InteriorRun
-from artkit.models.young.interior_numbers import ONE, SHARE_BITS, SUM_BITS, TAP_BITS, WEIGHT_BITS
+from artkit.models.young.interior_numbers import (
+    GAIN_BITS,
+    ONE,
+    ROUNDING,
+    SHARE_BITS,
+    SUM_BITS,
+    TAP_BITS,
+    WEIGHT_BITS,
+)
 from artkit.recipe.schema.young import YoungInteriorRecipe
 
 _GAIN = 2.0  # By which a step multiplies a faint wave of the pattern's own size.
 _SIGMA = 2**0.5 / pi  # In features.
 _REACH = 3.2  # In sigmas.
-_SQUARELY = 0.3  # At the wall, waves that would lie along it grow so much more slowly.
+_SQUARELY = -0.3
+_USUAL = 0.875  # The mean state, for a bias. States count from it, so that the wall is neutral.
 _WORK = 2**26  # Updates of a cell in one advance.
 
 
 @dataclass(frozen=True, eq=False)
 class Blur:
-    """A Gaussian's `taps`, from half the middle one outward. `rows` lists the strips that its passes
-    along x, y and z must make. Each cell takes its share of the result, if there are `shares`."""
+    """A Gaussian's `taps`, from half the middle one outward. `rows` lists the strips that its
+    passes along x, y and z must make. If there are `shares`, each cell takes that of the result."""
 
     taps: np.ndarray
     rows: list[np.ndarray]
@@ -42,7 +51,7 @@ def _blur(strips: Strips, sigma: float, wanted: np.ndarray, shares: np.ndarray |
     taps = np.exp(-0.5 * (np.arange(int(_REACH * sigma) + 1) / sigma) ** 2)
     taps[0] /= 2
     taps = np.rint(np.round(taps / taps.sum() * 2 ** (TAP_BITS - 1), 6)).astype(np.int16)
-    needed, reach = [wanted.any(axis=1)], range(1 - len(taps), len(taps))
+    needed, reach = [np.asarray(wanted.any(axis=1))], range(1 - len(taps), len(taps))
     for axis in (2, 1):
         needed.insert(0, np.any([strips.shifted(needed[0], axis, by) for by in reach], axis=0))
     needed[0] &= strips.homes > 0
@@ -55,20 +64,16 @@ class YoungInteriorRun(InteriorRun):
         super().__init__(recipe, device)
         strips, sizes = self.strips, self.features / np.float32(self.strips.pitch)
         self.blurs = self._blurs(sizes)
-        gain = _GAIN * e * (sizes / pi) ** 2 * 2**WEIGHT_BITS
         across, along = np.minimum(self.stretch, 1), np.minimum(1 / self.stretch, 1)
-        weights = pair_weights(-gain * across, gain * (across - along), self.ways)
-        out, near = self.form.outward, eased(1.5 - self.form.depths / self.features)
-        normal = across + (along - across) * dot(out, self.ways) ** 2
-        squarely = gain * normal * _SQUARELY * near
-        weights = weights + pair_weights(np.zeros(1, np.float32), squarely, out)
-        self.weights = self.in_strips(np.rint(weights), np.int16)
-        bias = -np.log2(self.balance.astype(float))
-        self.bias = self.in_strips(np.rint(ONE * bias.clip(-2, 2))[None], np.int16)
+        self.weights = self.weights_of(across, along, _SQUARELY)
+        gain = -_GAIN * e * (sizes / pi) ** 2 * 2 ** (WEIGHT_BITS + GAIN_BITS) / WEIGHT
+        bias = -ONE * np.log2(self.balance.astype(float))
+        steering = np.broadcast_arrays(gain, bias, _USUAL * bias)
+        self.steering = self.in_strips(np.rint(steering), np.int16)
         # `limits` keeps the cells that are not free at 0.
         self.state, self.sums, self.limits, *self.blurred = aligned((6, *self.free.shape), np.int16)
         self.limits[self.free] = ONE
-        on = random_cells(recipe.seed, (np.count_nonzero(strips.inside),), self.values("density"))
+        on = random_cells(recipe.seed, self.form.depths.shape, self.values("density"))
         if recipe.start is not None:
             on = np.broadcast_to(self.fields.dark("start"), on.shape)
         self.state[...] = strips.laid(on * np.int16(2) - np.int16(1)) * self.limits
@@ -113,10 +118,14 @@ class YoungInteriorRun(InteriorRun):
                     pair = strips.shifted(old, axis, by) + strips.shifted(old, axis, -by)
                     values += pair * tap >> TAP_BITS
             mixed += values if blur.shares is None else values * blur.shares >> SHARE_BITS
-        sums = (second_differences(strips, mixed, self.weights) >> WEIGHT_BITS) + self.bias[:, 0]
-        usual = (self.bias - (self.bias >> 3))[:, 0].clip(-self.limits, self.limits)
-        self.state[...] = sums.clip(-self.limits, self.limits) - usual
-        self.sums[...] = (sums >> SUM_BITS).clip(-(2**15), 2**15 - 1)
+        bends = enumerate(second_differences(strips, mixed))
+        total = sum(bend * self.weights[:, n] >> WEIGHT_BITS for n, bend in bends)
+        gain, bias, usual = self.steering.transpose(1, 0, 2)
+        sums = ((total + ROUNDING) * gain >> GAIN_BITS) + bias
+        self.state[...] = sums.clip(-self.limits, self.limits) - usual.clip(
+            -self.limits, self.limits
+        )
+        self.sums[...] = (sums >> SUM_BITS).clip(1 - 2**15, 2**15 - 1)
 
     def look(self) -> Growth:
         fix = "all on. Raise" if self.balance.mean() < 1 else "all off. Lower"

@@ -30,7 +30,7 @@ class InteriorRecipe(ObjectRecipe):
     flow: Annotated[str, checked(Choice("around", "along", "outward", "twist")), STRETCHED] = (
         "around"
     )
-    """Round `axis`; along it; from the middle of the form to its skin; or winding, as a rope does."""
+    """Round `axis`; along it; from the middle of the form to its skin; or winding, like a rope."""
     axis: Annotated[str, checked(Choice("x", "y", "z")), STRETCHED, _ABOUT_AN_AXIS] = "z"
     """It passes through the middle of the form."""
     angle: Annotated[float | Map, checked(upward(ANGLES)), AS_PLAIN, STRETCHED] = 0.0

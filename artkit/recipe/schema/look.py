@@ -162,7 +162,7 @@ class Look(Table):
     ] = False
     """In the shaded view of an object: tint the fits that were kept, in green."""
     section: Annotated[str, checked(Choice("none", "half", "quarter")), _VIEW] = "none"
-    """In the shaded view of a solid: cut that much of it away, and show the cut in a second color."""
+    """In the shaded view of a solid: cut that much of it away, with the cut in a second color."""
     lit: Annotated[Switch, _VIEW] = False
     """In the shaded view of a solid: light it from within, as a lamp at night."""
     motion: Annotated[str, checked(Choice("auto", "growth", "loop", "slices", "turn")), _FILM] = (

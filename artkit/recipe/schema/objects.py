@@ -168,8 +168,8 @@ class ObjectRecipe(SteeredRecipe):
     def _makes_sense(self) -> Self:
         if self.size != Recipe.model_fields["size"].default:
             raise ValueError(
-                "size: on an object, artkit chooses the cells. Set solid.width for the object, and feature for the "
-                "pattern."
+                "size: on an object, artkit chooses the cells. Set solid.width for the object, "
+                "and feature for the pattern."
             )
         if self.layers:
             raise ValueError("layers: they are for tiles. Remove them.")

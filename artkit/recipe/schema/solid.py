@@ -123,7 +123,8 @@ class Solid(Table):
         only_in("a surface, an interior, or the shape mesh", "surface", "interior", "mesh"),
     ] = None
     """Your own STL, 3MF, OBJ, PLY, GLB, STEP, FBX, DAE or OFF, for a pattern to cover or to
-    fill. Or a built-in `sphere`, `egg`, `bowl`, `bangle`, `ring`, `urn`, `vase`, `pot` or `pebble`."""
+    fill. Or a built-in `sphere`, `egg`, `bowl`, `bangle`, `ring`, `urn`, `vase`, `pot` or
+    `pebble`."""
     objects: Annotated[
         tuple[str, ...], checked(_names), Accepts("a list of names or numbers"), _OWN, _SURFACE
     ] = ()

@@ -18,7 +18,7 @@ STRETCHES_IN_SPACE = Varying(Number(0.125, 8), STRETCHES.defaults)
 def check_stretch(least: float, axes: int) -> None:
     if least < 1 and axes == 2:
         raise ValueError(
-            f"stretch: {least:g} is out of range on a tile. Use 1 to 8, and turn stripes with angle."
+            f"stretch: {least:g} is out of range on a tile. Use 1 to 8, and turn it with angle."
         )
 
 

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from artkit.errors import counted, figure
 from artkit.geometry.booleans import from_manifold
-from artkit.geometry.mesh import Mesh, encloses, unit
+from artkit.geometry.mesh import Mesh, unit
 from artkit.solid.plan import Plan
 from artkit.solid.printing.hollows import trapped_rooms
 from artkit.solid.printing.lattice import lattice_of
@@ -33,22 +33,28 @@ def drained(
     sealed = [
         mesh.select(mesh.face_shells == n) for n in cavities[-mesh.shell_volumes[cavities] > pocket]
     ]
-    rooms, passages, reached = list[tuple[np.ndarray, float]](), list[Hole](), np.empty((0, 3))
+    for each in sealed:
+        holes += _holes(
+            block, each.vertices + width / 3 * each.vertex_normals(), -each.volume, width, holes
+        )
+    # Rooms that lie behind narrow gaps are opened too, out of sight where that can be done.
+    rooms, passages = list[tuple[np.ndarray, float]](), list[Hole]()
     if needs.drain and width > needs.drain:
         rooms = trapped_rooms(mesh, lattice_of(mesh, needs.wall / 2), needs.drain)
+    deep = [out + (block.skin + width) * unit(inner - out) for inner, out in holes]
+    reached = np.reshape(deep, (-1, 3))
     for spots, volume in rooms:
-        around = [each for each in sealed if encloses(each, spots[0])]
-        sealed = [each for each in sealed if each not in around]
-        if not around and (passage := _passage(block, spots, reached, width)):
-            passages.append(passage)
-        elif new := _holes(block, spots, max([volume, *(-n.volume for n in around)]), width, holes):
+        if passage := _passage(block, spots, reached, width):
+            ends = zip(deep, holes, strict=False)
+            passages += [
+                passage,
+                *((at, inner) for at, (inner, _) in ends if (at == passage[1]).all()),
+            ]
+        elif new := _holes(block, spots, volume, width, holes):
             holes += new
         else:
             continue
         reached = np.vstack([reached, spots])
-    for each in sealed:
-        spots = each.vertices + width / 3 * each.vertex_normals()
-        holes += _holes(block, spots, -each.volume, width, holes)
     if holes:
         drills = [_drill(*each, width) for each in holes + passages]
         mesh = from_manifold(solid - Manifold.batch_boolean(drills, OpType.Add))
@@ -77,7 +83,7 @@ def _cavities(mesh: Mesh, block: Block) -> np.ndarray:
 def _holes(
     block: Block, spots: np.ndarray, volume: float, width: float, others: list[Hole]
 ) -> list[Hole]:
-    """From some `spots` in a hollow to the nearest skin: low, short, and downward if they can be."""
+    """From some `spots` in a hollow to the nearest skin: low, short and downward, if possible."""
     lowest = np.argsort(spots[:, 2])
     spots = spots[np.append(lowest[:200], lowest[:: len(spots) // _TRIED + 1])]
     lengths, _, outs = block.own.near.nearly_closest(spots)
@@ -110,7 +116,8 @@ def _passage(block: Block, spots: np.ndarray, drained: np.ndarray, width: float)
         return None
     lengths, nearest = KDTree(drained).query(spots)
     ends = spots[lengths.argmin()], drained[nearest[lengths.argmin()]]
-    return ends if lengths.min() < 5 * width and is_deep(np.linspace(*ends, 24)).all() else None
+    is_short = lengths.min() < 5 * width or block.keys.skin == "closed"
+    return ends if is_short and is_deep(np.linspace(*ends, 24)).all() else None
 
 
 def _drill(inner: np.ndarray, out: np.ndarray, width: float) -> Manifold:

@@ -55,8 +55,8 @@ class Block:
         for key in ("skin_thickness", "layer"):
             if (getattr(self.keys, key) or np.inf) < self.wall:
                 raise ArtkitError(
-                    f"solid.{key}: it is thinner than {plan.process} can print. Use {self.wall:g}mm "
-                    "or more."
+                    f"solid.{key}: it is thinner than {plan.process} can print. Use "
+                    f"{self.wall:g}mm or more."
                 )
         usual = finest * (_RIB if self.keys.skin == "net" else 0.5)
         self.skin = self.keys.skin_thickness or max(usual, 1.25 * self.wall)

@@ -14,8 +14,8 @@ from artkit.solid.view.camera import way
 def cut_open(
     built: Built, section: str, azimuth: float, bounds: np.ndarray
 ) -> tuple[Built, np.ndarray | None]:
-    """Without the half or the quarter of its `bounds` that is nearest to the camera; and which of the faces of its
-    parts, joined, lie in the cut."""
+    """Without the half or the quarter of its `bounds` that is nearest to the camera; and which of
+    the faces of its parts, joined, lie in the cut."""
     if section == "none" or not built.closed:
         return built, None
     toward = way(azimuth, 0)[:2]

@@ -47,7 +47,7 @@ class View:
         self._show(self._whole, turns)
 
     def of(self, mesh: Mesh) -> "View":
-        """The same view of another mesh, which lies where the solid does once it is on the floor."""
+        """The same view of another mesh, which lies where the solid does when on the floor."""
         view = copy(self)
         view._show(replace(self._whole, parts=(mesh,)), False)
         return view
@@ -90,9 +90,9 @@ def shading_normals(
     """A mesh cut apart along its sharp edges, and the normal of each vertex of that."""
     apart = mesh.creased(_CREASE)[0] if built.closed else mesh
     normals = apart.vertex_normals()
-    if built.closed and (cut := _cut_faces(built, mesh, cut)).any():
-        cut = cut & (mesh.sizes > 1e-9)  # A cut is flat, however gently it is met.
-        normals[apart.faces[cut]] = mesh.normals[cut, None]
+    if built.closed and (flat := _cut_faces(built, mesh, cut)).any():
+        flat = flat & (mesh.sizes > 1e-9)  # A cut is flat, however gently it is met.
+        normals[apart.faces[flat]] = mesh.normals[flat, None]
     return apart, normals
 
 

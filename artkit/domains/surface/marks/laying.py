@@ -105,17 +105,3 @@ def _about_missed(numbers: list[int], recipe: ObjectRecipe, cells: Cells) -> str
     corners = np.sort(cells.sites.own.to_file(cells.sites.own.mesh.bounds), axis=0)
     low, high = (", ".join(f"{n + 0:.4g}" for n in corner.round(6)) for corner in corners)
     return f"{said} Put points on its surface, which in its own file spans [{low}] to [{high}]."
-
-
-def side_of(marks: Marks) -> tuple[float, float] | None:
-    """The azimuth and the elevation from which the first word or logo is best seen."""
-    if not marks.stamps:
-        return None
-    return seen_from(marks.stamps[0].chart.on_surface(np.zeros((1, 2)))[1][0], (9, 20))
-
-
-def seen_from(way: np.ndarray, aside: tuple[float, float]) -> tuple[float, float]:
-    """The same for anything that faces one `way`, from so many degrees `aside` of it."""
-    azimuth = np.degrees(np.arctan2(way[0], -way[1])) if abs(way[2]) < 0.9 else 0
-    elevation = np.clip(0.6 * np.degrees(np.arcsin(way[2])) + aside[1], 8, 60)
-    return float(azimuth + aside[0]), float(elevation)
