@@ -1,11 +1,11 @@
 """Interiors
 
-Young's 30 steps, beside a float32 loop of the same rule on the form's box: SciPy's FFT on two workers
-for each blur, and NumPy for the differences. Each has the best of three, in turns. Set-up finds
-the cells and what steers them, and is in neither time. The second row's loop leaves out the wall's
-pull on the direction, so that one FFT and its inverse make a step.
+Young's 30 steps, beside a float32 loop of the same rule on the form's box: SciPy's FFT on two
+workers for each blur, and NumPy for the differences. Each has the best of three, in turns. Set-up
+finds the cells and what steers them, and is in neither time. The second row's loop leaves out the
+wall's pull on the direction, so that one FFT and its inverse make a step.
 
-Then whole commands, the best of two. The rabbit is a generated one, 80 mm long, with features of 4 mm.
+Then whole commands, the best of two. The rabbit is generated, 80 mm long, with 4 mm features.
 """
 
 import tempfile

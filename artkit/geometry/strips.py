@@ -5,13 +5,14 @@ row for each strip, in the order z, y, x, so that a step along x is a step in me
 an entry for each strip of the box finds the others. Row 0 stands for every strip that is missing.
 """
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from artkit.geometry.mesh import Mesh, components, expand_runs
 from artkit.geometry.slicing import slice_mesh
+from artkit.machine import in_pieces
 
 LANES = 32
 SPARE = 1  # An empty row at each end of an array, so that no step along x leaves it.
@@ -88,10 +89,10 @@ class Strips:
     def blurred(self, values: np.ndarray, passes: int) -> np.ndarray:
         """By a bell whose variance, in voxels, is half the number of `passes`."""
         values = values.astype(np.float32)
-        for axis in (0, 1, 2) * passes:
-            values = (
-                self.shifted(values, axis, 1) + self.shifted(values, axis, -1)
-            ) / 4 + values / 2
+        for axis in (0, 1, 2):
+            for way in (1, -1) * passes:
+                values += self.shifted(values, axis, way)
+        values *= np.float32(64.0**-passes)
         return values
 
     def smoothed(self, values: np.ndarray, passes: int, elsewhere: float) -> np.ndarray:
@@ -106,32 +107,36 @@ class Strips:
     def distances(self, marked: np.ndarray, most: int) -> np.ndarray:
         """From each voxel to the nearest that is marked, in voxels, up to `most`. It is Saito and
         Toriwaki's transform, by ways that stay among the stored voxels."""
-        along = self._along_rows
+        along = np.arange(marked.size, dtype=np.int32)
+        if not marked[0, 0]:  # Rows lie end to end, and only marked margins keep them apart.
+            along = along + np.repeat(np.cumsum(np.diff(self.homes, prepend=0) != 1) * most, LANES)
         before = np.maximum.accumulate(np.where(marked.ravel(), along, -most))
         after = np.minimum.accumulate(np.where(marked.ravel(), along, along[-1] + most)[::-1])
         squares = np.minimum(np.minimum(along - before, after[::-1] - along), most) ** 2
-        squares = squares.astype(np.int32).reshape(marked.shape)
+        squares = squares.astype(np.int16 if most < 128 else np.int32).reshape(marked.shape)
         for step in self.steps[1:]:
-            old, rows = squares.copy(), np.arange(len(squares))
-            for by in range(1, most):
-                if by % 4 == 1 and not len(rows := rows[squares[rows].max(axis=1) > by**2]):
-                    break
-                homes = self.homes[rows]
-                near = (old[self.table.take(homes + n * step, mode="clip")] for n in (by, -by))
-                squares[rows] = np.minimum(squares[rows], np.minimum(*near) + by**2)
+            lowered = partial(self._lowered, squares, step, most)
+            squares = np.concatenate(in_pieces(lowered, len(squares), 4096))
         return np.sqrt(squares, dtype=np.float32)
 
-    @property
-    def _along_rows(self) -> np.ndarray:
-        """Each voxel's x, with so wide a gap between two rows of the box that none seem near."""
-        homes = np.maximum.accumulate(self.homes).astype(np.int64)
-        starts = (homes + homes // self.steps[1] * self.steps[1]) * LANES
-        return np.asarray(starts[:, None] + np.arange(LANES)).ravel()
+    def _lowered(self, squares: np.ndarray, step: int, most: int, rows: slice) -> np.ndarray:
+        """For some rows: the least squared distance by way of any voxel in line with each."""
+        found, homes = squares[rows].copy(), self.homes[rows]
+        for first in range(1, most, 6):
+            if not len(far := np.flatnonzero(found.max(axis=1) > first**2)):
+                break
+            least, at = found[far], homes[far]
+            for by in range(first, min(first + 6, most)):
+                near = (self.table.take(at + n * step, mode="clip") for n in (by, -by))
+                nearer = np.minimum(*(squares.take(each, axis=0) for each in near))
+                np.minimum(least, nearer + by**2, out=least)
+            found[far] = least
+        return found
 
     @cached_property
     def depths(self) -> np.ndarray:
         """How far each voxel lies under the mesh's surface, to within half a voxel."""
-        away = self.distances(~self.inside, min(self.shape))
+        away = self.distances(~self.inside, min(self.shape) // 2)
         return np.asarray((away - np.float32(0.5)) * np.float32(self.pitch))
 
     def pieces(self, marked: np.ndarray) -> np.ndarray:

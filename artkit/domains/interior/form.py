@@ -41,7 +41,7 @@ class Form:
         strips = self.strips
         slopes = strips.slopes(strips.blurred(strips.depths / np.float32(-strips.pitch), 5))
         ways = np.column_stack([each[strips.inside] for each in slopes])
-        return np.asarray(ways / np.sqrt((ways * ways).sum(axis=1, keepdims=True)).clip(0.3))
+        return np.asarray(ways / np.sqrt(sum(n * n for n in ways.T)).clip(0.3)[:, None])
 
     @cached_property
     def places(self) -> OnObject:

@@ -20,6 +20,7 @@ from artkit.fields.gradient import Gradient
 from artkit.geometry.mesh import dot, eased
 from artkit.geometry.strips import LANES
 from artkit.growth import Growth
+from artkit.machine import in_pieces
 from artkit.models.run import Run
 from artkit.models.steering import fields_of
 from artkit.recipe.schema.base import Recipe
@@ -76,11 +77,21 @@ class InteriorRun(Run):
         """Bytes, in strips, for second differences that weigh so much `across` the flow and `along`
         it. Near the wall the way out weighs more, by the share `squarely`, which keeps sheets from
         lying flat against it."""
-        out, near = self.form.outward, eased(1.5 - self.form.depths / self.features)
-        more = squarely * near * (across + (along - across) * dot(out, self.ways) ** 2)
-        weights = pair_weights(0 * across, more, out)
-        weights += pair_weights(across, along - across, self.ways)
-        return self.in_strips(np.rint(WEIGHT * weights), np.int8)
+        inside = self.strips.inside
+        firsts = np.append(0, np.cumsum(inside.sum(axis=1)))
+        every = self.form.outward, self.form.depths, self.features, self.ways, across, along
+
+        def of_some(rows: slice) -> np.ndarray:
+            cells = slice(*firsts[[rows.start, min(rows.stop, len(inside))]])
+            out, depths, sizes, ways, across, along = (n[cells] if len(n) > 1 else n for n in every)
+            more = across + (along - across) * dot(out, ways) ** 2
+            weights = pair_weights(0 * across, squarely * eased(1.5 - depths / sizes) * more, out)
+            weights += pair_weights(across, along - across, ways)
+            found = np.zeros((len(inside[rows]), len(PAIRS), LANES), np.int8)
+            found.transpose(0, 2, 1)[inside[rows]] = np.rint(WEIGHT * weights).astype(np.int8).T
+            return found
+
+        return np.concatenate(in_pieces(of_some, len(inside), 1024))
 
     def in_strips(self, values: np.ndarray, dtype: type) -> np.ndarray:
         """From [part, cell] to [strip, part, lane]. If all cells are alike, one strip does."""
