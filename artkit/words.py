@@ -135,7 +135,7 @@ def _saving_words(solid: "SolidReport") -> list[str]:
         return []
     lines = [f"It takes {solid.saved_share:.0%} less material than the solid form."]
     if holes := solid.drains:
-        places = ["({:.0f}, {:.0f}, {:.0f})".format(*each["at"]) for each in holes[:4]]
+        places = ["({:z.0f}, {:z.0f}, {:z.0f})".format(*each["at"]) for each in holes[:4]]
         lines.append(
             f"Drilled {counted(len(holes), 'drain')}, {holes[0]['width_mm']:g} mm wide, at "
             f"x, y, z = {listed(places + ['more'] * (len(holes) > 4))}."

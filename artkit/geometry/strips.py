@@ -92,7 +92,7 @@ class Strips:
         for axis in (0, 1, 2):
             for way in (1, -1) * passes:
                 values += self.shifted(values, axis, way)
-        values *= np.float32(64.0**-passes)
+            values *= np.float32(4.0**-passes)
         return values
 
     def smoothed(self, values: np.ndarray, passes: int, elsewhere: float) -> np.ndarray:

@@ -127,7 +127,8 @@ def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
         )
     whole = place.mesh(outer) if len(parts) > 1 and outer is not None else parts[0]
     kept = place.reading(draft.fits.covers) if draft.fits else None
-    given = Given(draft.own.bodies, kept, bool(growth.surface)) if draft.own else None
+    drains = "Raise solid.drain" if growth.interior else ""
+    given = Given(draft.own.bodies, kept, bool(growth.surface), drains) if draft.own else None
     report = check(whole, plan.name, plan.process, faces, notes, given)
     report = replace(report, warnings=plan.doubts + draft.warnings + report.warnings)
     if growth.domain != "grid":

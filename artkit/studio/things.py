@@ -111,6 +111,8 @@ THINGS = {
             Control("solid.shape", "Shape"),
             Control("solid.mesh", "Object", options=OBJECTS),
             Control("solid.finish", "Finish"),
+            Control("solid.skin", "Skin"),
+            Control("solid.inner_diameter", "Inner diameter"),
             Control("solid.width", "Width"),
             Control("solid.height", "Height"),
             Control("solid.profile", "Profile", options=tuple(PROFILES)),
@@ -154,5 +156,6 @@ def thing_of(recipe: Recipe, wanted: Any) -> str:
 def idle_settings(recipe: Recipe) -> list[str]:
     """The settings of an object that do nothing for its shape, as the schema has them."""
     idle = idle_keys(recipe.solid, situation_of(recipe, ["solid"]))
-    on_a_surface = ["solid.shape", "solid.phase", "look.motion"] * (not recipe.grid)
+    on_a_surface = ["solid.shape", "solid.phase"] * (not recipe.grid)
+    on_a_surface += ["look.motion"] * (recipe.domain == "surface")
     return [f"solid.{name}" for name, _ in idle] + on_a_surface

@@ -160,10 +160,12 @@ def test_refusals_name_a_feature_that_works(monkeypatch):
         return str(refusal.value).partition("Use ")[2].partition("mm")[0] + "mm"
 
     assert run_of(width=8, feature=advised(width=8, feature=6)).finish().cells.any()
+    with pytest.raises(artkit.ArtkitError, match=r"too coarse .* thick. Raise solid.width, or"):
+        run_of(width=2.5)
     monkeypatch.setattr("artkit.domains.interior.form.free_memory", lambda: 2**27)
     with monkeypatch.context() as patch:
         patch.delattr("artkit.domains.interior.form.Strips")  # Nothing is allocated.
-        enough = advised(width=900, feature=0.05)
+        enough = advised(width=900, feature=1.2)
     assert run_of(width=900, feature=enough, steps=0).finish().cells.any()
     with pytest.raises(artkit.ArtkitError, match=r"feature.gradient: only a form has depth"):
         artkit.load("skin", feature=BY_DEPTH)

@@ -22,11 +22,13 @@ LOOKS = {
     "outline_color": "red", "edges": "crisp", "pixels": 50, "width": 40, "dpi": 100, "bits": 16,
     "repeat": 2, "slice": 0.1, "border": 3, "piece": "disc", "cut": True, "kerf": 0.5, "nib": 0.2,
     "pen": "hatch", "spacing": 2, "hatch_angle": 10, "lit": True, "frames": 4, "fps": 5,
+    "section": "half",
 }  # fmt: skip
 SOLIDS = {
     "fitter": "8mm", "profile": "cone", "pierced": False, "form": "snail", "axle": 5, "height": 17,
     "thickness": 1.5, "depth": 0.5, "smoothing": 1, "smoother": "laplacian", "edges": "crisp",
-    "frame": 1.2, "thicken": 0.4, "repeat": 2, "up": "x", "width": 34,
+    "frame": 1.2, "thicken": 0.4, "repeat": 2, "up": "x", "width": 34, "skin": "closed",
+    "layer": 4, "mirror": True, "inner_diameter": 9,
 }  # fmt: skip
 
 
@@ -80,7 +82,8 @@ def test_each_key_of_the_look(keys, file, view):
         (TILE, {"shape": shape})
         for shape in ("relief", "screen", "lampshade", "roller", "seashell")
     ]
-    + [(SURFACE, {"finish": finish, "width": 16}) for finish in ("emboss", "pierce", "paint")],
+    + [(SURFACE, {"finish": finish, "width": 16}) for finish in ("emboss", "pierce", "paint")]
+    + [(SMALL["young", "interior"], {"width": 18})],
     ids=str,
 )
 def test_each_key_of_the_solid(keys, solid):

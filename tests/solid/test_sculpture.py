@@ -83,6 +83,48 @@ def test_ears_a_handle_a_hole_and_a_plain_part_stay_exact():
     assert report.solid.saved_share > 0.15
 
 
+def test_a_blade_between_two_layers_of_voxels_stays_and_a_leg_is_well_rooted():
+    blade = Manifold.cube((10, 0.3, 14)).translate((7, 11.85, 20))
+    form = (
+        BALL
+        + blade
+        + Manifold.cylinder(20, 3.5, quality=32).rotate((0, 90, 0)).translate((18, 12, 12))
+    )
+    made = sculpted(form, feature=3)[1]
+    assert (blade - BALL - made).volume() < 0.01
+    sections = [made.rotate((0, -90, 0)).slice(x).area() for x in np.arange(20, 37, 0.5)]
+    assert min(sections) > 0.7 * np.pi * 3.5**2
+
+
+def test_a_blocks_corners_are_not_left_as_thorns():
+    block = Manifold.cube((26, 24, 22))
+    made = sculpted(block, plain={"foot": False})[1]
+    corners = block - Manifold.sphere(np.linalg.norm((13, 12, 11)) - 0.25, 256).translate(
+        (13, 12, 11)
+    )
+    assert (made ^ corners).volume() < 0.5 * corners.volume()
+
+
+@pytest.mark.parametrize(
+    ("solid", "warning"),
+    [
+        ({"skin": "closed", "drain": 1}, "solid.drain: powder needs a hole 3.5"),
+        ({"skin": "closed", "drain": 0}, "Raise solid.drain"),
+        ({"layer": 30}, "so it has no core"),
+        ({"skin": "closed", "skin_thickness": 11}, "Hardly any pattern"),
+        ({"skin": "net", "skin_thickness": 0.9}, "the net is 1.5 mm thick"),
+    ],
+)
+def test_a_key_that_cannot_do_its_job_says_so(solid, warning):
+    assert warning in " ".join(sculpted(BALL.scale((0.7,) * 3), feature=3, solid=solid)[0].warnings)
+
+
+def test_a_preset_leaves_your_model_its_size_and_a_ring_its_band():
+    trimesh.creation.box((30, 20, 10)).export("mine.stl")
+    assert artkit.load("gills", solid={"mesh": "mine.stl"}).solid.width is None
+    assert artkit.load("rope", solid={"inner_diameter": "7cm"}).solid.width == 102
+
+
 def test_each_body_stays_one_and_sheets_are_tied():
     form = BALL + BALL.scale((0.8,) * 3).translate((25, 0, 0))
     report, made = sculpted(
@@ -105,6 +147,14 @@ def test_a_closed_skin_is_whole_but_for_its_drains_which_lie_low():
     assert holes[0]["at"][2] < 3
     assert max(hole["at"][2] for hole in holes) < 8
     assert (report.solid.cavities, report.warnings) == (0, [])
+
+
+def test_a_cavity_that_came_with_the_form_drains_too_unless_it_is_for_filament():
+    form = BALL.scale((1.3,) * 3) - Manifold.sphere(5, 32).translate((15.6,) * 3)
+    for process, cavities in (("resin", 0), ("filament", 1)):
+        report = sculpted(form, balance=1.3, solid={"process": process})[0].solid
+        assert (report.bodies, report.cavities, bool(report.drains)) == (1, cavities, not cavities)
+        assert report.saved_share > 0.3
 
 
 @pytest.mark.parametrize("keys", [{"drain": 0}, {"process": "filament"}])

@@ -270,6 +270,11 @@ def test_files_models_and_solids(serve, visit_studio):
     studio.fill("Unit of the file", "m")
     assert 30 <= float(page.text_content("#badge").split()[0]) < 33
 
+    studio.preset("coral-ring")
+    studio.fill("Inner diameter", "15mm")
+    expect(page.locator("#badge")).to_contain_text("22.9")
+    assert studio.settle() == cells_of("coral-ring", solid={"inner_diameter": 15})
+
     studio.preset("knot")
     page.get_by_label("Printed in").select_option("filament")
     expect(page.locator("#findings")).to_contain_text("needs supports")

@@ -75,7 +75,9 @@ class Interior:
 def form_of(recipe: InteriorRecipe) -> Form:
     keys = recipe.what_grows().solid
     keys = keys.model_copy(update={"layer": None})
-    return _form(keys, repr(keys.mesh), *recipe.features)
+    form = _form(keys, repr(keys.mesh), *recipe.features)
+    _check_room(form, recipe.features[0], recipe.least_feature)
+    return form
 
 
 @lru_cache(maxsize=1)
@@ -84,21 +86,23 @@ def _form(keys: Solid, name: str, finest: float, coarsest: float) -> Form:
     own, pitch = own_object(keys), finest / CELLS_A_FEATURE
     margin = int(_REACH * coarsest / pitch + 1e-6) + 1
     _check_size(own, finest, margin)
-    strips = Strips(own.mesh, pitch, margin)
-    # A cube of cells round any one shows that there is room, without measuring every depth.
-    roomy = strips.inside
-    for axis in (0, 1, 2) * int(ROOM * CELLS_A_FEATURE + 1):
-        roomy = roomy & strips.shifted(roomy, axis, 1) & strips.shifted(roomy, axis, -1)
-    if not roomy.any() and (deepest := float(strips.depths.max())) < ROOM * finest + pitch / 2:
-        deepest = max(deepest, own.mesh.volume / own.mesh.sizes.sum())
-        raise ArtkitError(
-            f"solid.unit: {own.warnings[0]}"
-            if own.warnings
-            else f"feature: {finest:g} mm is too coarse for a form about "
-            f"{figure(2 * deepest, 2)} mm thick. Use {figure(0.55 * deepest, 2)}mm, or raise "
-            "solid.width, or set domain=surface."
-        )
-    return Form(own, strips)
+    return Form(own, Strips(own.mesh, pitch, margin))
+
+
+def _check_room(form: Form, finest: float, least: float) -> None:
+    """It advises no feature under the `least` that would print."""
+    own, strips = form.own, form.strips
+    if (deepest := float(strips.depths.max())) >= ROOM * finest + strips.pitch / 2:
+        return
+    if own.warnings:
+        raise ArtkitError(f"solid.unit: {own.warnings[0]}")
+    deepest = max(deepest, own.mesh.volume / own.mesh.sizes.sum())
+    finer = max(0.55 * deepest, least)
+    use = f"Use {figure(finer, 2)}mm, or raise" if finer < 0.85 * deepest else "Raise"
+    raise ArtkitError(
+        f"feature: {finest:g} mm is too coarse for a form about {figure(2 * deepest, 2)} mm thick. "
+        f"{use} solid.width, or set domain=surface."
+    )
 
 
 def _check_size(own: OwnObject, finest: float, margin: int) -> None:

@@ -48,6 +48,9 @@ class InteriorRun(Run):
         self.device, self.has_kernels = gpu.backend if gpu else "cpu", bool(gpu) or can_compile()
 
         self.features = self.values("feature").clip(*recipe.span("feature"))
+        if not isinstance(recipe.feature, float | Gradient):  # A pattern cannot jump in size.
+            self.features = strips.smoothed(self.features, 20, 0)[strips.inside]
+            self.features = self.features.clip(*recipe.span("feature"))
         self.balance = self.values("balance") if hasattr(recipe, "balance") else np.ones(1, "f4")
         self.stretch, self.ways = self.values("stretch"), np.zeros((1, 3), np.float32)
         if (self.stretch != 1).any():

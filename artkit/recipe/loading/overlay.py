@@ -1,12 +1,14 @@
 """Lay changes over a recipe's keys, the way that an artist means them."""
 
 import re
+from contextlib import suppress
 from typing import Any
 
 from artkit.errors import ArtkitError
 from artkit.fields import KINDS, kind_of
 from artkit.keys.sources import Source
 from artkit.keys.spelling import word_spelling
+from artkit.keys.values import Millimeters
 from artkit.recipe.loading.files import Named
 from artkit.recipe.schema.models import (
     MODEL_NAMES,
@@ -47,6 +49,8 @@ def overlay(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
                 "height": None,
                 "inner_diameter": None,
             } | solid  # It was that of a built-in object.
+        if pair_of(data)[1] == "interior":
+            changes["solid"] = _with_its_own_width(changes["solid"], before)
     if isinstance(mark := changes.get("marks"), dict):
         changes["marks"] = _with_last_changed(data.get("marks"), mark)
     for key in [each for each in changes if re.fullmatch(r"marks\[\d{1,6}\]", each)]:
@@ -64,6 +68,18 @@ def overlay(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     if size is None and isinstance(start, Source | Named) and start.kind == "array":
         data.pop("size", None)
     return merge(data, changes)
+
+
+def _with_its_own_width(solid: dict[str, Any], before: dict[str, Any]) -> dict[str, Any]:
+    """A file in place of a built-in form keeps its size, and a ring of another size its band."""
+    if isinstance(solid.get("mesh"), Source | Named) and isinstance(before.get("mesh"), str):
+        return {"width": None} | solid
+    with suppress(KeyError, ValueError):  # A length that does not fit will be refused by name.
+        width, old, new = map(
+            Millimeters(), (before["width"], before["inner_diameter"], solid["inner_diameter"])
+        )
+        return {"width": round(width - old + new, 6)} | solid
+    return solid
 
 
 def _switched(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Inside a form: the keys that every model has there."""
 
+from math import inf
 from typing import Annotated, ClassVar, Self
 
 from pydantic import model_validator
@@ -9,8 +10,10 @@ from artkit.keys.uses import Only
 from artkit.keys.values import Choice, checked
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.objects import STRETCHED, ObjectRecipe, upward
+from artkit.recipe.schema.processes import PROCESSES
 from artkit.recipe.schema.steered import ANGLES, STRETCHES_IN_SPACE
 
+USUAL_PROCESS = "powder"
 _ABOUT_AN_AXIS = Only(
     "a flow that is not outward", lambda recipe, _: recipe.flow != "outward" or recipe.angle != 0
 )
@@ -48,6 +51,12 @@ class InteriorRecipe(ObjectRecipe):
         sizes = [*self.span("feature"), *(mark.feature for mark in self.marks if mark.feature)]
         return min(sizes), max(sizes)
 
+    @property
+    def least_feature(self) -> float:
+        """That would print. A strut's waist is thinner than the rest of it."""
+        wall = PROCESSES[self.solid.process or USUAL_PROCESS].wall
+        return round(1.5 * wall - 2 * self.solid.thicken, 6)
+
     def what_grows(self) -> Recipe:
         plain, solid = super().what_grows(), self.solid
         own = {"crease": 0.0, "objects": (), "layer": solid.layer}
@@ -60,6 +69,17 @@ class InteriorRecipe(ObjectRecipe):
                 "tone: it thins lines to nothing, which inside a form would not print. Give the "
                 "picture to balance."
             )
+        process = self.solid.process or USUAL_PROCESS
+        if (finest := self.features[0]) < self.least_feature:
+            raise ValueError(
+                f"feature: {finest:g} mm would grow struts too thin for {process}. Use "
+                f"{self.least_feature:g}mm or more."
+            )
+        for key in ("skin_thickness", "layer"):
+            if (getattr(self.solid, key) or inf) < (wall := PROCESSES[process].wall):
+                raise ValueError(
+                    f"solid.{key}: it is too thin for {process}. Use {wall:g}mm or more."
+                )
         if (ratio := self.features[1] / self.features[0]) > 4:
             raise ValueError(f"marks: their features differ {ratio:.2g} times. Use 4 at most.")
         return self

@@ -12,11 +12,11 @@ from artkit.errors import counted, figure
 from artkit.geometry.mesh import Mesh
 from artkit.geometry.nearness import Nearness
 from artkit.machine import threads
+from artkit.recipe.schema.processes import FLAT_CEILING, MOST_SPAN, PROCESSES, Process
 from artkit.solid.printing.hollows import find_hollows
 from artkit.solid.printing.islands import find_islands
 from artkit.solid.printing.lattice import lattice_of
 from artkit.solid.printing.necks import Neck, find_necks
-from artkit.solid.printing.processes import FLAT_CEILING, MOST_SPAN, PROCESSES, Process
 from artkit.solid.printing.walls import wall_thicknesses
 
 _THIN_ALLOWED = 0.01  # Of the surface.
@@ -67,11 +67,13 @@ class SolidReport:
 @dataclass(frozen=True)
 class Given:
     """What the artist brought, which no advice may spoil: so many `bodies`, perhaps with fits.
-    `kept` is 1 at a point of one. A pattern `on_surface` has no say in how thick the bodies are."""
+    `kept` is 1 at a point of one. A pattern `on_surface` has no say in how thick the bodies are.
+    `drains` is the advice for trapped resin or powder, if the shape can drill holes."""
 
     bodies: int = 1
     kept: Callable[[np.ndarray], np.ndarray] | None = None
     on_surface: bool = False
+    drains: str = ""
 
     @property
     def supports(self) -> str:
@@ -121,7 +123,7 @@ def check(
         what = counted(cavities, "sealed cavity", "sealed cavities")
         warnings.append(
             f"{what} would trap {process}, which needs a way out {needs.drain:g} mm wide. "
-            "Set solid.fill=true."
+            f"{given.drains or 'Set solid.fill=true'}."
         )
     if thin > _THIN_ALLOWED:
         fix = f"Scaled to {passing:g} mm wide it would pass"
@@ -227,7 +229,7 @@ def _fault_warnings(
             f"{figure(worst.needs, 2)}. {fix}, or try another seed."
         )
     if len(hollows):
-        fix = "Add one in your modeler" if given.kept else "Raise solid.width"
+        fix = given.drains or ("Add one in your modeler" if given.kept else "Raise solid.width")
         warnings.append(
             f"{counted(len(hollows), 'hollow')} would not drain, {_where(hollows)}: {process} "
             f"needs a way out {PROCESSES[process].drain:g} mm wide. {fix}, or try another seed."

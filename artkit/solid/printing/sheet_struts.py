@@ -10,10 +10,10 @@ import numpy as np
 from artkit.geometry.mesh import Mesh, components
 from artkit.geometry.ties import distinct, symmetric_ties
 from artkit.growth import Growth
+from artkit.recipe.schema.processes import FLAT_CEILING, MOST_SPAN, PROCESSES
 from artkit.solid.meshing.clip import clip
 from artkit.solid.meshing.sheet_grid import CUT_MARGIN, SheetGrid
 from artkit.solid.plan import Plan
-from artkit.solid.printing.processes import FLAT_CEILING, MOST_SPAN, PROCESSES
 from artkit.solid.printing.struts import ROUNDS, footings, struts_note
 
 _FILLET = 2.2  # In thicknesses of a strut.

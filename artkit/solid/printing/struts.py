@@ -12,9 +12,9 @@ from artkit.geometry.booleans import from_manifold, to_manifold
 from artkit.geometry.mesh import Mesh, unit
 from artkit.geometry.ties import distinct, symmetric_ties
 from artkit.machine import together
+from artkit.recipe.schema.processes import PROCESSES
 from artkit.solid.plan import Plan
 from artkit.solid.printing.islands import find_islands
-from artkit.solid.printing.processes import PROCESSES
 
 Images = Callable[[np.ndarray], np.ndarray]
 

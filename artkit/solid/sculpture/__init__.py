@@ -4,6 +4,7 @@ The pattern becomes a field of `material`, whose loose pieces get `ties`. Whatev
 is marched, and cut out of the form. So nothing reaches outside it, and what is kept is exact.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -14,12 +15,14 @@ from artkit.geometry.booleans import to_manifold
 from artkit.geometry.merging import without_short_edges
 from artkit.geometry.mesh import Mesh
 from artkit.growth import Growth
+from artkit.recipe.schema.interior import USUAL_PROCESS
+from artkit.recipe.schema.processes import PROCESSES
 from artkit.recipe.schema.solid import Solid
 from artkit.solid.draft import Draft
 from artkit.solid.plan import Plan, Shape, make_plan
 from artkit.solid.printing.remedies import without_shells
 from artkit.solid.sculpture.drains import drained
-from artkit.solid.sculpture.material import Block
+from artkit.solid.sculpture.material import FEWEST_CELLS, Block
 from artkit.solid.sculpture.ties import tied
 from artkit.solid.skin.letters import Letters
 
@@ -32,7 +35,9 @@ def sculpture_plan(keys: Solid) -> Plan:
             raise ArtkitError(f"solid.{key}: it is not for a pattern inside a form. Remove it.")
     if keys.phase in ("wall", "surface"):
         raise ArtkitError("solid.phase: inside a form it is `on` or `off`. Choose one.")
-    shape = Shape(0, _build, 0, depth=0.6, process="powder", flat_sides=False, shows_paint=False)
+    shape = Shape(
+        0, _build, 0, depth=0.6, process=USUAL_PROCESS, flat_sides=False, shows_paint=False
+    )
     return make_plan(keys, "sculpture", shape, ())
 
 
@@ -50,10 +55,7 @@ def _build(growth: Growth, plan: Plan) -> Draft:
     notes += (f"Joined its pieces with {counted(ties, 'tie')}.",) * bool(ties)
     if (thin := block.thin_share) > 0.01:
         notes += (f"{thin:.0%} of the form is too thin to hold the pattern, and stays whole.",)
-    warnings = ground.warnings + (
-        f"{lost:.0%} of the pattern could not be tied to the rest, and is left out. Lower balance, "
-        "or set solid.skin=net.",
-    ) * bool(lost > 0.02)
+    warnings = ground.warnings + tuple(_doubts(block, plan, lost, mesh.volume / own.mesh.volume))
     return Draft(
         (_without_crumbs(mesh, kept),),
         notes=own.notes + ground.notes + notes,
@@ -62,6 +64,24 @@ def _build(growth: Growth, plan: Plan) -> Draft:
         warnings=warnings,
         drains=drains,
     )
+
+
+def _doubts(block: Block, plan: Plan, lost: float, share: float) -> Iterator[str]:
+    """`lost` is the share of the pattern that was loose, and `share` what is left of the form."""
+    keys, deepest, least = plan.keys, float(block.depths.max()), PROCESSES[plan.process].drain
+    if lost > 0.02:
+        yield (
+            f"{lost:.0%} of the pattern could not be tied to the rest, and is left out. Lower "
+            "balance, or set solid.skin=net."
+        )
+    if keys.layer and keys.layer > deepest:
+        yield f"solid.layer: the form is only {deepest:.1f} mm deep, so it has no core. Use less."
+    if share > 0.98:
+        yield "Hardly any pattern is left. Use a finer feature, or less skin and plain parts."
+    if keys.drain and keys.drain < least:
+        yield f"solid.drain: {plan.process} needs a hole {least:g} mm wide. Raise it, or remove it."
+    if keys.skin == "net" and block.skin < (thinnest := FEWEST_CELLS * block.pitch) - 1e-6:
+        yield f"solid.skin_thickness: the net is {thinnest:g} mm thick. For less, lower feature."
 
 
 def _without_crumbs(mesh: Mesh, bodies: np.ndarray) -> Mesh:

@@ -8,17 +8,17 @@ from scipy.spatial import KDTree
 from artkit.errors import counted, figure
 from artkit.geometry.booleans import from_manifold
 from artkit.geometry.mesh import Mesh, unit
+from artkit.recipe.schema.processes import PROCESSES
 from artkit.solid.plan import Plan
 from artkit.solid.printing.hollows import trapped_rooms
 from artkit.solid.printing.lattice import lattice_of
-from artkit.solid.printing.processes import PROCESSES
 from artkit.solid.printing.remedies import without_shells
 from artkit.solid.sculpture.material import Block
 
 _WIDER = 1.0  # Millimeters, by which a hole is wider than the least that would do.
 _POCKET = 4.0  # In cubic features. Anything smaller is filled.
-_VENTED = 2000  # Cubic millimeters. Anything larger gets a second hole, to let air in.
-_MOST_HOLES, _TRIED = 4, 4000  # For each hollow.
+_MORE_HOLES = (2000, 20_000, 50_000)  # Cubic millimeters, past which a hollow may have another.
+_TRIED = 4000  # Places for a hole.
 Hole = tuple[np.ndarray, np.ndarray]  # Its inner end, and where it comes out.
 
 
@@ -29,7 +29,7 @@ def drained(
     needs, mesh = PROCESSES[plan.process], from_manifold(solid)
     width = (needs.drain and needs.drain + _WIDER) if plan.keys.drain is None else plan.keys.drain
     pocket, holes = _POCKET * float(np.median(block.features)) ** 3, list[Hole]()
-    cavities = _cavities(mesh, block) if width else np.empty(0, int)
+    cavities = np.flatnonzero(mesh.shell_volumes < 0) if width else np.empty(0, int)
     sealed = [
         mesh.select(mesh.face_shells == n) for n in cavities[-mesh.shell_volumes[cavities] > pocket]
     ]
@@ -61,7 +61,7 @@ def drained(
     notes = (f"Linked its hollows with {counted(len(passages), 'passage')}.",) * bool(passages)
 
     # Without holes, a large cavity is the artist's to drain. Filament needs none drained.
-    left = _cavities(mesh, block)
+    left = _cavities(mesh, block, bool(width))
     left = left if width else left[-mesh.shell_volumes[left] <= pocket]
     if len(left):
         added = figure(-mesh.shell_volumes[left].sum() / 1000, 2)
@@ -71,10 +71,10 @@ def drained(
     return mesh, [{"at": out, "width_mm": width} for _, out in holes], notes
 
 
-def _cavities(mesh: Mesh, block: Block) -> np.ndarray:
-    """The shells of those that the pattern made, and that the form did not come with."""
+def _cavities(mesh: Mesh, block: Block, with_own: bool) -> np.ndarray:
+    """Their shells, with or without those that the form came with."""
     found, own = np.flatnonzero(mesh.shell_volumes < 0), block.own
-    if not len(found) or (own.mesh.shell_volumes > 0).all():
+    if with_own or not len(found) or (own.mesh.shell_volumes > 0).all():
         return found
     points = mesh.vertices[np.unique(mesh.shells, return_index=True)[1][found]]
     return found[own.near.closest(points)[0] > 1e-3]
@@ -86,7 +86,7 @@ def _holes(
     """From some `spots` in a hollow to the nearest skin: low, short and downward, if possible."""
     lowest = np.argsort(spots[:, 2])
     spots = spots[np.append(lowest[:200], lowest[:: len(spots) // _TRIED + 1])]
-    lengths, _, outs = block.own.near.nearly_closest(spots)
+    lengths, _, outs = block.outside.nearly_closest(spots)
     costs = spots[:, 2] + lengths + width * unit(outs - spots)[:, 2]
     if len(block.barred):
         costs[KDTree(block.barred).query(outs)[0] < width / 2 + block.skin + block.wall] = np.inf
@@ -95,7 +95,7 @@ def _holes(
     costs[lengths > block.skin + (block.keys.layer or 0) + 3 * np.cbrt(volume)] = np.inf
     sides, found = np.ptp(spots, axis=0), list[Hole]()
     enough = costs.min() + 0.15 * sides[2]
-    while len(found) < (_MOST_HOLES if volume > _VENTED else 1):
+    while len(found) < 1 + np.searchsorted(_MORE_HOLES, volume):
         if costs[best := costs.argmin()] == np.inf or (len(found) > 1 and costs[best] > enough):
             break
         found.append((spots[best], outs[best]))

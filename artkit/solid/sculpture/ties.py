@@ -53,7 +53,7 @@ def _candidates(
     ways, fits, depths = points[other] - points[one], np.ones(len(one), bool), np.zeros(len(one))
     for along in (0.2, 0.35, 0.5, 0.65, 0.8):
         at = block.strips.find(points[one] + along * ways)
-        fits &= block.is_open.take(at) & (block.room.take(at) > 0.5 * block.wall)
+        fits &= block.room.take(at) > 0.5 * block.wall
         depths += block.depths.take(at) / 5
     costs = (np.sqrt(dot(ways, ways)) + (_HIDDEN * sizes[one] - depths).clip(0)) / sizes[one]
     return one[fits], other[fits], costs[fits]

@@ -9,9 +9,9 @@ from artkit.domains.objects import OwnObject
 from artkit.errors import ArtkitError, counted
 from artkit.geometry.booleans import from_manifold, to_manifold
 from artkit.geometry.mesh import Mesh, encloses, joined
+from artkit.recipe.schema.processes import PROCESSES
 from artkit.recipe.schema.solid import fitter_hole
 from artkit.solid.draft import Draft
-from artkit.solid.printing.processes import PROCESSES
 from artkit.solid.skin.openings import bridged
 from artkit.solid.skin.outline import Outline, Reading, pattern_inside, soft_least
 from artkit.solid.skin.walls import SHALLOWEST

@@ -12,8 +12,8 @@ from artkit.domains.surface.cells import is_foot
 from artkit.errors import ArtkitError, figure
 from artkit.geometry.booleans import from_manifold, to_manifold
 from artkit.geometry.mesh import Mesh, eased
+from artkit.recipe.schema.processes import PROCESSES
 from artkit.solid.draft import Draft
-from artkit.solid.printing.processes import PROCESSES
 from artkit.solid.skin import overhangs
 from artkit.solid.skin.bare import room_beside
 from artkit.solid.skin.outline import Outline, Reading, soft_least

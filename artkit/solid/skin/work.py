@@ -11,9 +11,9 @@ from artkit.domains.surface.cells import Cells
 from artkit.geometry.booleans import from_manifold
 from artkit.geometry.merging import without_short_edges
 from artkit.geometry.mesh import Mesh, dot
+from artkit.recipe.schema.processes import PROCESSES
 from artkit.solid.draft import Draft
 from artkit.solid.plan import Plan
-from artkit.solid.printing.processes import PROCESSES
 from artkit.solid.skin.band import Band
 from artkit.solid.skin.bare import Ground, room_beside
 from artkit.solid.skin.outline import Outline, pattern_inside, short_of_plain

@@ -195,7 +195,7 @@ link.on("checked", (head) => {
   const looksOtherwise = head.opened || painted || `${tones}` !== `${head.tones}`;
   tones = head.tones;
   if (head.opened) shown = fits = base = link.view.mesh = undefined;
-  if (head.grid.length) base = link.view.object = undefined;
+  if (!head.on_surface) base = link.view.object = undefined;
   if (!head.is_painted || !link.view.painting) painted = null;
   if (looksOtherwise) draw(); // Without a graphics card, a frame would slow the pattern's growth.
 });

@@ -70,6 +70,7 @@ def _described(recipe: Recipe, thing: str) -> Head:
     return {
         "model": f"{recipe.rule} {recipe.domain}",
         "grid": recipe.grid,
+        "on_surface": recipe.domain == "surface",
         "thing": thing,
         "things": things_for(recipe),
         "idle": idle_settings(recipe),
