@@ -18,13 +18,14 @@ test: .venv/has-test
 	ARTKIT_THREADS=1 OPENBLAS_NUM_THREADS=1 \
 		$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
-# Every preset and every command of the manual, at the size that it says.
+# Every preset and every command of the manual at the size that it says, and every seed.
 full: .venv/has-test
 	FULL_SIZE=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal \
-		tests/test_presets.py tests/test_docs.py tests/studio/test_brushes.py tests/studio/test_tasks.py
+		$$(grep -rl tests.sizes tests --include 'test_*.py')
 
 # What takes the least time for what it covers: recipes, pictures, Young's rule and the contracts.
-QUICK := test_contracts.py test_pattern.py analysis recipe showcase cli/test_commands.py \
+QUICK := test_contracts.py test_pattern.py analysis domains showcase recipe/test_loading.py \
+	recipe/test_text.py fields/test_maps.py cli/test_commands.py \
 	inputs/test_images.py inputs/test_mesh_formats.py models/test_runs.py models/test_young.py \
 	models/test_multiscale.py picture/test_raster.py picture/test_vector.py solid/test_check.py
 quick: .venv/has-test

@@ -1,4 +1,4 @@
-"""`make test` shrinks the presets and the manual's commands. `make full` takes them as they are."""
+"""How much the slow tests take on: a sample in `make test`, and everything in `make full`."""
 
 import os
 import re
@@ -13,6 +13,10 @@ from artkit.recipe.schema.models import validate
 
 FULL = bool(os.environ.get("FULL_SIZE"))
 only_in_full = pytest.mark.skipif(not FULL, reason="`make full` runs it")
+
+
+def seeds(few, many):
+    return range(many if FULL else few)
 
 
 def preset_keys(name):
@@ -47,6 +51,8 @@ def smaller(keys):
         keys["feature"] = _times(keys["feature"], 4 if keys["feature"] == "1mm" else 1.8)
     elif solid.get("shape") == "seashell":
         solid["faces"] = 100_000
+    elif keys.get("model") == "gray-scott" and np.size(keys["size"]) == 3:
+        keys["size"] = [40] * 3
     elif keys.get("model") == "multiscale":
         keys |= {"size": 128, "steps": 20}
     elif solid.get("shape") == "lampshade" or (keys.get("model") and "solid" not in keys):
@@ -59,8 +65,12 @@ def tiny(keys):
     keys, solid = dict(keys), dict(keys.get("solid", {}))
     size = np.array(keys.get("size", 0))
     if is_on_an_object(keys):
-        keys["feature"] = (
-            "7mm" if keys.get("domain") != "interior" else _times(keys.get("feature", "4mm"), 1.5)
+        is_sized = {"fitter", "inner_diameter"} & solid.keys()
+        keys["solid"] = solid if is_sized else solid | {"width": 30}
+        keys["solid"].pop("height", None)
+        keys["feature"] = keys["feature"] if "inner_diameter" in solid else 7 if is_sized else 3.5
+        keys["steps"] = min(
+            keys.get("steps", 10**4), 600 if keys.get("model") == "gray-scott" else 16
         )
     elif size.dtype.kind == "i" and size.size < 3 and size.max() > 256:
         keys["size"] = (size * 192 // size.max() // 2 * 2).tolist()
@@ -68,6 +78,8 @@ def tiny(keys):
         keys["size"] = (size // 2).tolist()
     if solid.get("shape") == "seashell":
         keys["solid"] = solid | {"faces": 30_000}
+    elif solid.get("shape") == "lampshade":
+        keys["solid"] = solid | {"width": 70, "height": 40}
     if (
         keys.get("model") in ("gray-scott", "shell")
         and "skip" not in keys

@@ -32,6 +32,9 @@ def _an_artists_files(_in_an_empty_folder, tiny_recipes, monkeypatch):
     if not FULL:
         monkeypatch.setattr("artkit.picture.video.SIDE", 96)
         monkeypatch.setattr("artkit.picture.video.SECONDS", 0.5)
+        monkeypatch.setattr("artkit.solid.view.shading.SIDE", 96)
+        monkeypatch.setattr("artkit.solid.view.lights._SHADOW_SIDE", 100)
+        monkeypatch.setattr("artkit.solid.printing.lattice._MOST_LINES", 40)
     Path("recipes").mkdir()
     Path("recipes/mine.toml").write_text("size = 64")
     monkeypatch.setattr("artkit.showcase.diagnosis._TRIALS", {"small": {"size": 40, "steps": 3}})

@@ -11,13 +11,14 @@ import pytest
 
 import artkit
 from artkit.recipe.loading.presets import presets
-from tests.sizes import is_on_an_object, one_of_each, preset_keys
+from tests.sizes import FULL, is_on_an_object, one_of_each, preset_keys
 
 DATA = Path(__file__).parent / "data"
 PINS = json.loads((DATA / "cells.json").read_text())
 KEYS = {name: preset_keys(name) for name in presets()}
 SURFACES = {name for name, keys in KEYS.items() if is_on_an_object(keys)}
 INTERIORS = [name for name, keys in KEYS.items() if keys.get("domain") == "interior"]
+PINNED_INSIDE = [n for n in INTERIORS if "model" not in KEYS[n]] if FULL else ["rope", "bone"]
 YOUNG = [name for name, keys in KEYS.items() if "model" not in keys and name not in SURFACES]
 # These are to be looked at and not printed, as their descriptions say.
 PRINTED = [
@@ -32,7 +33,7 @@ def digest(cells):
     return hashlib.sha256(str(cells.shape).encode() + np.packbits(cells).tobytes()).hexdigest()[:20]
 
 
-@pytest.mark.parametrize("name", YOUNG + [name for name in INTERIORS if "model" not in KEYS[name]])
+@pytest.mark.parametrize("name", YOUNG + PINNED_INSIDE)
 def test_the_cells_of_each_young_preset_are_pinned(name):
     pattern = artkit.grow(name)
     assert pattern.report.warnings == []
@@ -48,7 +49,9 @@ def test_the_other_presets_grow_something(name, small_presets):
 
 def way_of_building(keys):
     solid = keys.get("solid", {})
-    return keys.get("domain"), solid.get("finish") or solid.get("shape"), is_on_an_object(keys)
+    if keys.get("domain") == "interior":
+        return "sculpture"
+    return solid.get("finish", "emboss") if is_on_an_object(keys) else solid.get("shape")
 
 
 @pytest.mark.parametrize("name", one_of_each(PRINTED, way_of_building))

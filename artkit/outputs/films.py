@@ -86,7 +86,7 @@ def of_the_solid(of: Products, side: int, multiple: int = 1) -> Animation:
 def _of_the_growing_solid(of: Products, side: int, is_video: bool) -> Animation:
     from artkit.solid.placing import Placing
     from artkit.solid.sculpture import sculpture_plan
-    from artkit.solid.sculpture.material import Block
+    from artkit.solid.sculpture.block import Block
     from artkit.solid.view.growing import Growing
     from artkit.solid.view.shading import View
 

@@ -198,7 +198,7 @@ def test_a_symmetry_is_kept(group, more):
     [
         ({"size": 63, "symmetry": "p4"}, "symmetry: p4 turns about the middle of a cell"),
         ({"symmetry": "pm", "neighborhood": "quadrant"}, "symmetry: pm has mirrors.*neighborhood"),
-        ({"size": [9, 9, 9]}, "angle: only the kernel of a 2D tile"),
+        ({"stretch": 0.5}, "stretch: 0.5 is out of range on a tile"),
         (
             {"r1": 600, "scale": {"gradient": "wave", "from": 1, "to": 2}},
             "scale: it takes a radius",

@@ -169,3 +169,13 @@ def test_refusals_name_a_feature_that_works(monkeypatch):
     assert run_of(width=900, feature=enough, steps=0).finish().cells.any()
     with pytest.raises(artkit.ArtkitError, match=r"feature.gradient: only a form has depth"):
         artkit.load("skin", feature=BY_DEPTH)
+
+
+@pytest.mark.parametrize("group", ["p4", "p4m", "p6"])
+def test_a_volume_keeps_its_symmetry_under_a_flow(group):
+    keys = {"symmetry": group, "stretch": 2, "angle": {"flow": "noise"}, "r1": 2.5, "steps": 4}
+    cells = artkit.grow(keys | {"size": [24, 24, 6], "density": 0.5}).cells
+    assert 0.2 < cells.mean() < 0.8
+    turned = np.rot90(cells, 1, (1, 2)) if group != "p6" else cells[:, ::-1, ::-1]
+    slides = np.ndindex(*cells.shape[1:])
+    assert max(np.mean(np.roll(turned, by, (1, 2)) == cells) for by in slides) > 0.9

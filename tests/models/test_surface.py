@@ -128,7 +128,7 @@ def test_stripes_run_round_an_axis_or_along_it(flow):
         ({"feature": 0.05, "solid": {"width": 900}}, r"feature: .* memory .* Use [\d.]+mm or more"),
         ({"feature": {"from": 1, "to": 9}}, "feature: its ends"),
         ({"feature": {"from": "thin", "to": 9}}, "feature: .*not a length"),
-        ({"size": 256}, "size: a surface has no grid"),
+        ({"size": 256}, "size: on an object, artkit chooses"),
         ({"solid": {"shape": "lampshade"}}, "solid.shape: a pattern cannot grow on a lampshade"),
         ({"plain": {"below": 500}}, "plain: it covers the whole object"),
         ({"plain": {"facing": "sideways"}}, "plain.facing: .*unknown"),
@@ -148,7 +148,7 @@ def test_the_size_that_an_error_offers_works():
 
 def test_commands_that_make_no_sense_say_so(cli):
     for words in (("render",), ("render", "-o", "a.svg"), ("mesh", "-o", "a.npy")):
-        assert "surface has no flat picture" in cli(words[0], "skin", *words[1:], code=2).err
+        assert "object has no flat picture" in cli(words[0], "skin", *words[1:], code=2).err
     assert "no kernel" in cli("inspect", "skin", "--kernel", "k.png", code=2).err
     assert "cannot be a map" in cli("render", "maze", "-s", "mask.pattern=skin", code=2).err
     assert "solid.finish" in cli("mesh", "maze", "-s", "solid.finish=pierce", code=2).err

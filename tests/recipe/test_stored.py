@@ -26,6 +26,7 @@ from artkit.recipe.schema.models import PAIRS, recipe_class
 from artkit.recipe.schema.solid import Solid
 from artkit.recipe.stored import limits
 from artkit.recipe.stored.document import to_toml
+from tests.sizes import FULL
 
 DATA = Path(__file__).parent.parent / "data/format-1"
 
@@ -90,7 +91,8 @@ def test_a_stored_recipe_opens_nothing(pair, monkeypatch):
     def watched(call):
         return lambda path, *a, **k: touched.append(str(path)) or call(path, *a, **k)
 
-    ways = [tomli_w.dumps(keys_for(pair) | way) for way in ways_to_name_a_file(pair)]
+    depth = 2 if FULL or pair == ("young", "grid") else 1
+    ways = [tomli_w.dumps(keys_for(pair) | way) for way in ways_to_name_a_file(pair, depth)]
     for module, name in ((os, "stat"), (os, "lstat"), (io, "open"), (builtins, "open")):
         monkeypatch.setattr(module, name, watched(getattr(module, name)))
     for keys in ways:

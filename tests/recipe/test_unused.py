@@ -27,7 +27,7 @@ LOOKS = {
 SOLIDS = {
     "fitter": "8mm", "profile": "cone", "pierced": False, "form": "snail", "axle": 5, "height": 17,
     "thickness": 1.5, "depth": 0.5, "smoothing": 1, "smoother": "laplacian", "edges": "crisp",
-    "frame": 1.2, "thicken": 0.4, "repeat": 2, "up": "x", "width": 34, "skin": "closed",
+    "frame": 1.2, "thicken": 0.4, "repeat": 2, "up": "x", "width": 21, "skin": "closed",
     "layer": 4, "mirror": True, "inner_diameter": 9,
 }  # fmt: skip
 
@@ -42,10 +42,13 @@ def _without_their_recipes(monkeypatch):
     """So that two files differ only if a key has done something."""
     monkeypatch.setattr("artkit.outputs.formats.pinned", lambda recipe: artkit.load({}))
     monkeypatch.setattr("artkit.solid.view.lights._SHADOW_SIDE", 100)
+    monkeypatch.setattr("artkit.solid.printing.lattice._MOST_LINES", 12)
+    monkeypatch.setattr("artkit.solid.printing.walls._RAYS", 100)
 
 
 def works_or_warns(keys, table, changes, file, view=None):
     def made(**more):
+        Path(file).unlink(missing_ok=True)
         report = artkit.grow(artkit.load(keys, **{table: more})).save(file, view=view)
         return Path(file).read_bytes(), [n for n in unused(report) if n.partition(".")[2] in more]
 
@@ -83,7 +86,7 @@ def test_each_key_of_the_look(keys, file, view):
         for shape in ("relief", "screen", "lampshade", "roller", "seashell")
     ]
     + [(SURFACE, {"finish": finish, "width": 16}) for finish in ("emboss", "pierce", "paint")]
-    + [(SMALL["young", "interior"], {"width": 18})],
+    + [(SMALL["young", "interior"], {"width": 15, "height": 15})],
     ids=str,
 )
 def test_each_key_of_the_solid(keys, solid):

@@ -16,6 +16,7 @@ from artkit.geometry.booleans import from_manifold, to_manifold
 from artkit.solid.printing.check import check
 from artkit.solid.printing.struts import tie_islands
 from artkit.solid.printing.walls import wall_thicknesses
+from tests.sizes import seeds
 from tests.solid.helpers import as_mesh, centered, maze, sections, solid, sound, toolpaths
 
 
@@ -76,7 +77,7 @@ def islands_by_sections(path, layer):
     ]
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", seeds(8, 16))
 def test_no_island_of_the_sections_is_missed(seed):
     random = np.random.default_rng(seed)
     shape = ["cube", "sphere", "lampshade", "cylinder"][seed % 4]
@@ -179,7 +180,7 @@ def test_every_ray_through_a_shell_is_as_long_as_it_is_thick():
     assert found == pytest.approx(0.7, abs=0.01)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(4, 8))
 def test_struts_leave_no_island_in_a_volume(seed):
     keys = {"shape": ["cube", "cylinder", "sphere"][seed % 3], "width": 40, "keep": "largest"}
     cells = maze([20, 20, 20], seed)
@@ -190,7 +191,7 @@ def test_struts_leave_no_island_in_a_volume(seed):
     sound("solid.stl")
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(4, 8))
 def test_a_pierced_shade_has_no_island_at_any_layer_height(seed):
     keys = {"profile": ["cylinder", "vase"][seed % 2], "frame": [3, 3, 0][seed % 3]}
     report = solid(maze([70, 50], seed), shape="lampshade", width=50, height=45, **keys)

@@ -7,6 +7,7 @@ from manifold3d import Manifold
 
 import artkit
 from artkit import words
+from tests.sizes import seeds
 from tests.solid.helpers import as_manifold, as_mesh, sound
 from tests.solid.parts import PLAY, block, export, patterned, prism, random_part, thread
 
@@ -27,7 +28,7 @@ def least_gap(solid):
     return min(a.min_gap(b, 5) for n, a in enumerate(each) for b in each[:n])
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(4, 8))
 def test_every_gauge_still_fits_a_random_part(seed):
     part, gauges, lining = random_part(seed)
     report, made = patterned(part, keys=FINISHES[seed % 4], feature=3 + seed % 3, seed=seed)

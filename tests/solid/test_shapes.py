@@ -16,6 +16,7 @@ from scipy.spatial import KDTree
 import artkit
 from artkit.recipe.schema.solid import SHAPES
 from artkit.solid.shapes import seashell, shape_named
+from tests.sizes import seeds
 from tests.solid.helpers import admesh_repairs, centered, maze, side, solid, sound
 
 VOLUME_SHAPES, TILE_SHAPES = ([s for s in SHAPES if shape_named(s).axes == n] for n in (3, 2))
@@ -26,7 +27,7 @@ def own_mesh(name="own.stl"):
     return name
 
 
-@pytest.mark.parametrize("seed", range(6 * len(SHAPES)))
+@pytest.mark.parametrize("seed", seeds(3 * len(SHAPES), 6 * len(SHAPES)))
 def test_random_solids_are_sound(seed, program):
     random, shape = np.random.default_rng(seed), SHAPES[seed % len(SHAPES)]
     size = random.integers(9, 22, 3) if shape in VOLUME_SHAPES else random.integers(12, 50, 2)
@@ -76,6 +77,7 @@ def test_prusaslicer_slices_each_family(shape, program):
         assert "manifold = yes" in info
         assert not {"facets_reversed", "degenerate_facets", "edges_fixed"} & {*info.split()}
     path = ["s.stl", "s.3mf"][SHAPES.index(shape) % 2]
+    slicer += ["--perimeters", "1", "--fill-density", "0%"]
     subprocess.run([*slicer, "-g", path, "-o", "s.gcode"], capture_output=True, check=True)
     assert Path("s.gcode").read_text().count(";LAYER_CHANGE") >= 8
 

@@ -11,10 +11,11 @@ from artkit.geometry.mesh import Mesh
 from artkit.solid.meshing import float32
 from artkit.solid.meshing.block import open_surface
 from artkit.solid.meshing.surface import torus_surface
+from tests.sizes import seeds
 from tests.solid.helpers import admesh_repairs, centered, maze, side, solid, sound
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(20, 40))
 def test_noise_is_watertight(seed, program):
     random = np.random.default_rng(seed)
     cells = random.random(random.choice([1, 2, 3, 5, 8, 13], 3)) < random.choice(

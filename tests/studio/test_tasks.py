@@ -90,8 +90,8 @@ def portrait(studio, cli):
 def lampshade(studio, cli):
     studio.click("Object")
     studio.fill("Shape", "lampshade")
-    studio.fill("Height", "60mm")
-    assert sound(studio.export(".stl")).extents[2] == pytest.approx(60, abs=0.1)
+    studio.fill("Height", "24mm")
+    assert sound(studio.export(".stl")).extents[2] == pytest.approx(24, abs=0.1)
 
 
 def figure(studio, cli):
@@ -122,17 +122,14 @@ def figure(studio, cli):
     )
 
 
-FLAT = [fabric, name_in_stripes, coaster, portrait]
-
-
 @pytest.mark.parametrize(
     ("kind", "tasks"),
     [
-        ("browser", FLAT[1:]),
+        ("browser", [fabric, coaster, portrait]),
         ("browser", [lampshade, figure]),
-        ("firefox", FLAT[:1]),
-        pytest.param("browser", FLAT[:1], marks=only_in_full),
-        pytest.param("firefox", FLAT[1:], marks=only_in_full),
+        ("firefox", [name_in_stripes]),
+        pytest.param("browser", [name_in_stripes], marks=only_in_full),
+        pytest.param("firefox", [fabric, coaster, portrait], marks=only_in_full),
     ],
 )
 def test_tasks(kind, tasks, serve, cli, request):

@@ -76,6 +76,9 @@ def fold_angles(turns: np.ndarray, count: int, recipe: TiledRecipe) -> np.ndarra
     A cell on a mirror is its own copy, so it takes the nearest angle that the mirror leaves alone.
     At the center of a hexagonal turn there is none, and the level is `count`.
     """
+    if len(recipe.size) == 3:
+        tile = recipe.model_copy(update={"size": recipe.size[:2]})
+        return np.array([fold_angles(layer, count, tile) for layer in turns])
     if recipe.is_hexagonal:
         return _fold_hexagonal_angles(turns, count, recipe)
     moves = GROUPS[recipe.symmetry]

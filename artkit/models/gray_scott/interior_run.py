@@ -16,7 +16,7 @@ from artkit.models.interiors.run import InteriorRun
 from artkit.recipe.schema.gray_scott import GrayScottInteriorRecipe
 
 _STABLE = 0.28  # The fastest diffusion that one part of a step can take, in cells.
-_SQUARELY = 0.5
+_SQUARELY = 0.5  # Near the wall, the second substance spreads so much faster toward it.
 _WORK = 2**26  # Updates of a cell in one advance.
 
 

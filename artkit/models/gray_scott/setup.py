@@ -75,7 +75,7 @@ def _angles(fields: Fields[GrayScottRecipe]) -> np.ndarray:
     """They turn with a group's copies."""
     recipe = fields.recipe
     angles = fields.values("angle")
-    if recipe.symmetry == "p1":
+    if recipe.symmetry == "p1" or (len(recipe.size) == 3 and not angles.any()):
         return angles
     turns = np.rint(angles * TURNS / 360).astype(int) % (TURNS // 2)
     return fold_angles(turns, TURNS // 2, recipe) * 360 / TURNS

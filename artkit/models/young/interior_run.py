@@ -32,7 +32,7 @@ from artkit.recipe.schema.young import YoungInteriorRecipe
 _GAIN = 2.0  # By which a step multiplies a faint wave of the pattern's own size.
 _SIGMA = 2**0.5 / pi  # In features.
 _REACH = 3.2  # In sigmas.
-_SQUARELY = -0.3
+_SQUARELY = -0.3  # A wave that would lie flat against the wall grows so much less.
 _USUAL = 0.875  # The mean state, for a bias. States count from it, so that the wall is neutral.
 _WORK = 2**26  # Updates of a cell in one advance.
 
@@ -81,11 +81,7 @@ class YoungInteriorRun(InteriorRun):
 
     def _blurs(self, sizes: np.ndarray) -> list[Blur]:
         """At most half an octave apart."""
-        strips, wanted, (least, most) = (
-            self.strips,
-            self.free,
-            map(float, (sizes.min(), sizes.max())),
-        )
+        strips, wanted, least, most = self.strips, self.free, float(sizes.min()), float(sizes.max())
         for axis in range(3):
             wanted = wanted | strips.shifted(wanted, axis, 1) | strips.shifted(wanted, axis, -1)
         if (count := ceil(2 * log2(most / least) - 1e-3)) == 0:
@@ -122,9 +118,8 @@ class YoungInteriorRun(InteriorRun):
         total = sum(bend * self.weights[:, n] >> WEIGHT_BITS for n, bend in bends)
         gain, bias, usual = self.steering.transpose(1, 0, 2)
         sums = ((total + ROUNDING) * gain >> GAIN_BITS) + bias
-        self.state[...] = sums.clip(-self.limits, self.limits) - usual.clip(
-            -self.limits, self.limits
-        )
+        bounds = -self.limits, self.limits
+        self.state[...] = sums.clip(*bounds) - usual.clip(*bounds)
         self.sums[...] = (sums >> SUM_BITS).clip(1 - 2**15, 2**15 - 1)
 
     def look(self) -> Growth:

@@ -21,8 +21,9 @@ from artkit.recipe.schema.solid import Solid
 from artkit.solid.draft import Draft
 from artkit.solid.plan import Plan, Shape, make_plan
 from artkit.solid.printing.remedies import without_shells
+from artkit.solid.sculpture.block import FEWEST_CELLS, Block
 from artkit.solid.sculpture.drains import drained
-from artkit.solid.sculpture.material import FEWEST_CELLS, Block
+from artkit.solid.sculpture.material import material_of
 from artkit.solid.sculpture.ties import tied
 from artkit.solid.skin.letters import Letters
 
@@ -44,7 +45,7 @@ def sculpture_plan(keys: Solid) -> Plan:
 def _build(growth: Growth, plan: Plan) -> Draft:
     assert growth.interior is not None
     block = Block(growth.interior, plan)
-    material, ties = tied(block, block.material(growth))
+    material, ties = tied(block, material_of(block, growth))
     own, ground = block.own, block.ground
     solid = own.solid - to_manifold(block.voids(material)) - _lettering(block, plan.depth)
     mesh, drains, notes = drained(solid, block, plan)
@@ -105,4 +106,4 @@ def rough(growth: Growth, plan: Plan) -> Mesh:
     """Quickly, for a look: with no ties or drains, and nothing exact."""
     assert growth.interior is not None
     block = Block(growth.interior, plan)
-    return block.surface(block.material(growth))
+    return block.surface(material_of(block, growth))

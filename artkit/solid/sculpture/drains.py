@@ -13,7 +13,7 @@ from artkit.solid.plan import Plan
 from artkit.solid.printing.hollows import trapped_rooms
 from artkit.solid.printing.lattice import lattice_of
 from artkit.solid.printing.remedies import without_shells
-from artkit.solid.sculpture.material import Block
+from artkit.solid.sculpture.block import Block
 
 _WIDER = 1.0  # Millimeters, by which a hole is wider than the least that would do.
 _POCKET = 4.0  # In cubic features. Anything smaller is filled.
@@ -29,32 +29,14 @@ def drained(
     needs, mesh = PROCESSES[plan.process], from_manifold(solid)
     width = (needs.drain and needs.drain + _WIDER) if plan.keys.drain is None else plan.keys.drain
     pocket, holes = _POCKET * float(np.median(block.features)) ** 3, list[Hole]()
-    cavities = np.flatnonzero(mesh.shell_volumes < 0) if width else np.empty(0, int)
-    sealed = [
-        mesh.select(mesh.face_shells == n) for n in cavities[-mesh.shell_volumes[cavities] > pocket]
-    ]
-    for each in sealed:
-        holes += _holes(
-            block, each.vertices + width / 3 * each.vertex_normals(), -each.volume, width, holes
-        )
-    # Rooms that lie behind narrow gaps are opened too, out of sight where that can be done.
-    rooms, passages = list[tuple[np.ndarray, float]](), list[Hole]()
+    for shell in np.flatnonzero(mesh.shell_volumes < -pocket) if width else ():
+        cavity = mesh.select(mesh.face_shells == shell)
+        spots = cavity.vertices + width / 3 * cavity.vertex_normals()
+        holes += _holes(block, spots, -cavity.volume, width, holes)
+    passages: list[Hole] = []
     if needs.drain and width > needs.drain:
         rooms = trapped_rooms(mesh, lattice_of(mesh, needs.wall / 2), needs.drain)
-    deep = [out + (block.skin + width) * unit(inner - out) for inner, out in holes]
-    reached = np.reshape(deep, (-1, 3))
-    for spots, volume in rooms:
-        if passage := _passage(block, spots, reached, width):
-            ends = zip(deep, holes, strict=False)
-            passages += [
-                passage,
-                *((at, inner) for at, (inner, _) in ends if (at == passage[1]).all()),
-            ]
-        elif new := _holes(block, spots, volume, width, holes):
-            holes += new
-        else:
-            continue
-        reached = np.vstack([reached, spots])
+        holes, passages = _with_rooms_opened(block, rooms, width, holes)
     if holes:
         drills = [_drill(*each, width) for each in holes + passages]
         mesh = from_manifold(solid - Manifold.batch_boolean(drills, OpType.Add))
@@ -69,6 +51,24 @@ def drained(
             notes += (f"Filled {counted(len(left), 'sealed pocket')}, adding {added} cm3.",)
         mesh = without_shells(mesh, np.isin(np.arange(len(mesh.shell_volumes)), left))
     return mesh, [{"at": out, "width_mm": width} for _, out in holes], notes
+
+
+def _with_rooms_opened(
+    block: Block, rooms: list[tuple[np.ndarray, float]], width: float, holes: list[Hole]
+) -> tuple[list[Hole], list[Hole]]:
+    """All the holes, and the passages that open rooms out of sight where that can be done."""
+    # A passage may end under a hole, which must then be drilled down to it.
+    shafts = [(out + (block.skin + width) * unit(inner - out), inner) for inner, out in holes]
+    reached, passages = np.reshape([deep for deep, _ in shafts], (-1, 3)), list[Hole]()
+    for spots, volume in rooms:
+        if passage := _passage(block, spots, reached, width):
+            passages += [passage, *(each for each in shafts if (each[0] == passage[1]).all())]
+        elif new := _holes(block, spots, volume, width, holes):
+            holes = holes + new
+        else:
+            continue
+        reached = np.vstack([reached, spots])
+    return holes, passages
 
 
 def _cavities(mesh: Mesh, block: Block, with_own: bool) -> np.ndarray:

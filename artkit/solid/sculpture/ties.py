@@ -7,7 +7,8 @@ from scipy.spatial import KDTree
 
 from artkit.geometry.mesh import dot
 from artkit.machine import threads
-from artkit.solid.sculpture.material import Block, soft_most
+from artkit.solid.sculpture.block import Block
+from artkit.solid.sculpture.material import soft_most
 
 # In features: half the thinnest neck that counts as a joint; a tie's radius; the least gap between
 # two ties of one piece; and the depth from which a tie is well hidden.

@@ -8,7 +8,8 @@ from artkit.geometry.mesh import Mesh, eased
 from artkit.growth import Growth, Progress
 from artkit.picture.animation import Animation
 from artkit.picture.raster import Raster, raster_of
-from artkit.solid.sculpture.material import Block
+from artkit.solid.sculpture.block import Block
+from artkit.solid.sculpture.material import material_of
 from artkit.solid.view.shading import View, shaded
 
 _FRONT = 6  # The width, in features, over which the pattern swells from nothing.
@@ -38,7 +39,7 @@ class Growing(Animation):
         for number, growth in enumerate(self._stages(self.count - 1)):
             self._progress("Drawing frames", number, self.count)
             front = first + (last - first) * number / max(0.9 * self.count, 1)
-            material = np.minimum(block.material(growth), block.features / 2)
+            material = np.minimum(material_of(block, growth), block.features / 2)
             mesh = block.surface(
                 material, 0.55 * block.features * eased(1 + (away - front) / width)
             )
