@@ -23,6 +23,16 @@ def missing(what):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
 
 
+def pytest_collection_modifyitems(items):
+    """A change of device or of threads makes Taichi load every kernel again. So the tests that make
+    one come together, and first."""
+
+    def restarts(item):
+        return "vulkan" in item.fixturenames or "ARTKIT_THREADS" in item.function.__code__.co_consts
+
+    items.sort(key=restarts, reverse=True)
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call():
     """pymeshlab and Taichi link to system libraries, which many tests reach only indirectly."""
