@@ -10,8 +10,9 @@ import numpy as np
 from artkit.compute import runtime
 from artkit.compute.devices import KERNEL_LOCK
 from artkit.compute.runtime import Array, Eights, ti
-from artkit.compute.vectors import aligned_copy
-from artkit.geometry.mesh import Mesh
+from artkit.compute.vectors import aligned, aligned_copy
+from artkit.geometry.mesh import Mesh, sorted_with_order
+from artkit.machine import in_pieces
 
 _LANES = 8
 _BATCH, _STACK = 1024, 128
@@ -168,27 +169,54 @@ def _in_lanes(columns: np.ndarray) -> np.ndarray:
     return columns.reshape(len(columns), -1, _LANES).transpose(1, 0, 2)
 
 
+def _z_ordered(points: np.ndarray, faces: np.ndarray) -> np.ndarray:
+    """The faces along Morton's curve, which is far quicker to find than `_halved`."""
+    low = points.min(axis=1, keepdims=True)
+    cells = ((points - low) * np.float32(1023 / max((points - low).max(), 1e-30))).astype(np.intp)
+    spaced = sum((np.arange(1024) >> bit & 1) << 3 * bit for bit in range(10))
+    codes = sum(np.take(spaced, cells[axis]) << axis for axis in range(3))
+    return sorted_with_order(np.take(codes, faces[:, 0]), 2**30)[0]
+
+
+def _columns(a: np.ndarray, b: np.ndarray, c: np.ndarray, slack: np.float32) -> np.ndarray:
+    """What the kernels read of each face, from its corners."""
+    b, c = (b - a).astype(float), (c - a).astype(float)
+    bb, cc, bc = (b * b).sum(axis=0), (c * c).sum(axis=0), (b * c).sum(axis=0)
+    scale = 1 / np.where((area := bb * cc - bc**2) > 1e-12 * bb * cc, area, np.inf)
+    duals = (cc * b - bc * c) * scale, (bb * c - bc * b) * scale
+    if not scale.all():  # No ray meets a face that is a line.
+        b, c = np.where(scale > 0, b, 0), np.where(scale > 0, c, np.where(bb > cc, b, c))
+        bb, cc, bc = (b * b).sum(axis=0), (c * c).sum(axis=0), (b * c).sum(axis=0)
+    inverses = 1 / np.maximum([bb, cc, bb + cc - 2 * bc], 1e-20)
+    # For rays, faces overlap a little, so that none slips between two.
+    margins = 0.5 * slack * np.sqrt([(n * n).sum(axis=0) for n in (*duals, np.add(*duals))])
+    return np.concatenate([a, b, c, *duals, inverses, margins], dtype=np.float32)
+
+
 class FaceTree:
-    def __init__(self, mesh: Mesh) -> None:
+    """One that is `loose` is quicker to build, and slower to ask."""
+
+    def __init__(self, mesh: Mesh, loose: bool = False) -> None:
         points = np.ascontiguousarray(mesh.vertices[:, :3].T, np.float32)
-        order = _halved(points.take(mesh.faces.T, axis=1).sum(axis=1))
+        if loose:
+            order = _z_ordered(points, mesh.faces)
+        else:
+            order = _halved(points.take(mesh.faces.T, axis=1).sum(axis=1))
         self._faces = np.pad(order, (0, -len(order) % _LANES), "edge")
-        a, b, c = (points.take(each, axis=1) for each in mesh.faces[self._faces].T)
-        low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
-        slack = np.float32(1e-6 * np.abs(mesh.bounds).max())
-        low, high = low - slack, high + slack
-        b, c = (b - a).astype(float), (c - a).astype(float)
-        bb, cc, bc = (b * b).sum(axis=0), (c * c).sum(axis=0), (b * c).sum(axis=0)
-        scale = 1 / np.where((area := bb * cc - bc**2) > 1e-12 * bb * cc, area, np.inf)
-        duals = (cc * b - bc * c) * scale, (bb * c - bc * b) * scale
-        c = np.where(scale > 0, c, np.where(bb > cc, b, c))  # No ray meets a face that is a line.
-        b = np.where(scale > 0, b, 0)
-        bb, cc, bc = (b * b).sum(axis=0), (c * c).sum(axis=0), (b * c).sum(axis=0)
-        inverses = 1 / np.maximum([bb, cc, bb + cc - 2 * bc], 1e-20)
-        # For rays, faces overlap a little, so that none slips between two.
-        margins = 0.5 * slack * np.sqrt([(n * n).sum(axis=0) for n in (*duals, np.add(*duals))])
-        columns = np.concatenate([a, b, c, *duals, inverses, margins], dtype=np.float32)
-        self._leaves = aligned_copy(_in_lanes(columns)).reshape(-1, _LANES)
+        faces, slack = self._faces.reshape(-1, _LANES), np.float32(1e-6 * np.abs(mesh.bounds).max())
+        leaves = aligned((len(faces), _COLUMNS, _LANES), np.float32, np.empty)
+        low, high = np.empty((2, 3, faces.size), np.float32)
+
+        def fill(rows: slice) -> None:
+            corners = mesh.faces.take(faces[rows].ravel(), axis=0).T
+            a, b, c = (points.take(each, axis=1) for each in corners)
+            own = np.s_[:, _LANES * rows.start : _LANES * rows.stop]
+            low[own] = np.minimum(np.minimum(a, b), c) - slack
+            high[own] = np.maximum(np.maximum(a, b), c) + slack
+            leaves[rows] = _in_lanes(_columns(a, b, c, slack))
+
+        in_pieces(fill, len(faces), 1024)
+        self._leaves = leaves.reshape(-1, _LANES)
 
         levels: list[np.ndarray] = []
         while not levels or len(levels[0]) > 1:

@@ -42,7 +42,10 @@ def crossing_pairs(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
 
 
 class Nearness:
-    def __init__(self, mesh: Mesh) -> None:
+    """One that is to answer only a `few` thousand questions is quicker to make."""
+
+    def __init__(self, mesh: Mesh, few: bool = False) -> None:
+        self._few = few
         self._vertices = np.ascontiguousarray(mesh.vertices[:, :3], float)
         self._faces = np.ascontiguousarray(mesh.faces, np.int64)
 
@@ -69,7 +72,7 @@ class Nearness:
     def _quick(self) -> "FaceTree":
         from artkit.geometry.face_tree import FaceTree
 
-        return FaceTree(Mesh(self._vertices, self._faces))
+        return FaceTree(Mesh(self._vertices, self._faces), self._few)
 
     def prepare(self) -> None:
         """Build now what `nearly_closest` and `first_hits` will need."""

@@ -19,6 +19,6 @@ def wall_thicknesses(mesh: Mesh) -> np.ndarray:
     inward = -mesh.areas[faces] / mesh.sizes[faces, None]
     most = float(np.ptp(mesh.bounds, axis=0).min())
     sunk = 1e-5 * np.abs(mesh.bounds).max()  # So that a ray does not meet its own face.
-    lengths, backs = Nearness(mesh).first_hits(points + sunk * inward, inward, most)
+    lengths, backs = Nearness(mesh, few=True).first_hits(points + sunk * inward, inward, most)
     is_wall = (backs >= 0) & (dot(mesh.areas[backs], inward) > _PARALLEL * mesh.sizes[backs])
     return np.where(is_wall, lengths + sunk, most)
