@@ -209,7 +209,7 @@ class FaceTree:
 
         def fill(rows: slice) -> None:
             corners = mesh.faces.take(faces[rows].ravel(), axis=0).T
-            a, b, c = (points.take(each, axis=1) for each in corners)
+            a, b, c = (np.asarray(points.take(each, axis=1)) for each in corners)
             own = np.s_[:, _LANES * rows.start : _LANES * rows.stop]
             low[own] = np.minimum(np.minimum(a, b), c) - slack
             high[own] = np.maximum(np.maximum(a, b), c) + slack
