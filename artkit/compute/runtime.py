@@ -55,6 +55,14 @@ class DeviceArray(ti.ScalarNdarray):
             super().__del__()
 
 
+def upload(array: np.ndarray, dtype: np.dtype | type) -> Any:
+    """A flat copy on the present device."""
+    on_device = DeviceArray(kernel_type(np.dtype(dtype)), max(array.size, 1))
+    if array.size:
+        on_device.from_numpy(np.array(array, dtype, order="C").reshape(-1))
+    return on_device
+
+
 @ti.func
 def read_lanes(array: Static, start: int, lanes: Static, kind: Static):
     """The vector that begins at any element of a flat array."""

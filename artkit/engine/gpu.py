@@ -96,13 +96,6 @@ def wide_type(rule: Rule) -> np.dtype:
     return np.promote_types(rule.dtype, np.int32)
 
 
-def _upload(array: np.ndarray, dtype: np.dtype | type) -> Any:
-    on_device = runtime.DeviceArray(kernel_type(np.dtype(dtype)), max(array.size, 1))
-    if array.size:
-        on_device.from_numpy(np.array(array, dtype, order="C").reshape(-1))
-    return on_device
-
-
 class GpuStepper:
     def __init__(self, rule: Rule, device: str) -> None:
         self._rule, self._wide, self._device = rule, wide_type(rule), device
@@ -135,7 +128,7 @@ class GpuStepper:
             )
             self._terms = [self._term(stencil) for stencil in rule.stencils]
         else:
-            self._levels = _upload(np.broadcast_to(rule.cell_levels, rule.volume), np.int32)
+            self._levels = runtime.upload(np.broadcast_to(rule.cell_levels, rule.volume), np.int32)
             self._terms = [self._term_by_level(stencil) for stencil in rule.stencils]
         if self._saved is not None:
             self._state.from_numpy(self._saved)
@@ -145,7 +138,7 @@ class GpuStepper:
     def _uploaded(self, values: np.ndarray) -> Any:
         """One value for all cells, or one for each."""
         full = np.broadcast_to(values, self._rule.volume) if values.size > 1 else values
-        return _upload(full, self._wide)
+        return runtime.upload(full, self._wide)
 
     def _term(self, stencil: Stencil) -> tuple[Any, ...]:
         planes, rows, width = self._rule.volume
@@ -154,15 +147,15 @@ class GpuStepper:
         z, y, x = np.nonzero(steps)
         taps = np.column_stack([depth - z, -(y + y0) % rows, -(x + x0) % width])
         gain = self._uploaded(np.ones(1) if stencil.gain is None else stencil.gain)
-        weights = _upload(steps[z, y, x], self._wide)
-        return depth, -(depth + z0) % planes, gain, len(z), _upload(taps, np.int32), weights
+        weights = runtime.upload(steps[z, y, x], self._wide)
+        return depth, -(depth + z0) % planes, gain, len(z), runtime.upload(taps, np.int32), weights
 
     def _term_by_level(self, stencil: Stencil) -> tuple[Any, ...]:
         used = stencil.weights.any(axis=0)
         taps = -(np.argwhere(used) + stencil.origin) % self._rule.volume
         gain = self._uploaded(np.ones(1) if stencil.gain is None else stencil.gain)
-        weights = _upload(stencil.weights[:, used], self._wide)
-        return gain, len(taps), _upload(taps, np.int32), weights
+        weights = runtime.upload(stencil.weights[:, used], self._wide)
+        return gain, len(taps), runtime.upload(taps, np.int32), weights
 
     def load(self, cells: np.ndarray) -> None:
         self._enter()

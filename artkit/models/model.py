@@ -111,3 +111,15 @@ class Model:
     heading: Callable[[Any], str | None] = lambda recipe: None
     # Whether a recipe with a solid shape is still meant to be seen as a picture first.
     picture_first: bool = False
+
+
+def sized_by_feature(title: str, run: str, controls: tuple[Control, ...], **own: Any) -> Model:
+    """The descriptor of a model on or in an object, given the path of its run."""
+    return Model(
+        title,
+        imported(run),
+        controls,
+        size=lambda recipe: recipe.feature if isinstance(recipe.feature, float) else None,
+        resized=lambda recipe, size: {"feature": size},
+        **own,
+    )

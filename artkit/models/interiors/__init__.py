@@ -1,9 +1,8 @@
 """What every model has inside a form: its controls, the frame of its run, and of its kernels."""
 
-from dataclasses import replace
 from typing import Any
 
-from artkit.models.model import SEED, Control, Dice, Keys, Model, imported
+from artkit.models.model import SEED, Control, Dice, Keys, Model, sized_by_feature
 
 _CONTROLS = (
     Control("feature", "Feature size, mm", (1.5, 10, 0.1)),
@@ -20,11 +19,4 @@ def flow_ideas(dice: Dice) -> list[Keys]:
 
 def inside_a_form(run: str, controls: tuple[Control, ...], **own: Any) -> Model:
     """The descriptor of a model there, given the path of its run and its own controls."""
-    model = Model(
-        "Sculpture",
-        imported(run),
-        controls + _CONTROLS,
-        size=lambda recipe: recipe.feature if isinstance(recipe.feature, float) else None,
-        resized=lambda recipe, size: {"feature": size},
-    )
-    return replace(model, **own)
+    return sized_by_feature("Sculpture", run, controls + _CONTROLS, **own)

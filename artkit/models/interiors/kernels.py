@@ -31,9 +31,7 @@ class Device:
         """The array as a kernel takes it. One that `changes` is copied back afterward."""
         if self.is_cpu:
             return array.reshape(-1)
-        wide = np.array(array, np.float32 if array.dtype.kind == "f" else np.int32).reshape(-1)
-        there = runtime.DeviceArray(runtime.kernel_type(wide.dtype), len(wide))
-        there.from_numpy(wide)
+        there = runtime.upload(array, np.float32 if array.dtype.kind == "f" else np.int32)
         self.changed += [(array, there)] * changes
         return there
 

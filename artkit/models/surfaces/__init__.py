@@ -1,9 +1,8 @@
 """What every model has on a surface: its controls and brushes, and the frame of its run."""
 
-from dataclasses import replace
 from typing import Any
 
-from artkit.models.model import SEED, STRETCH, Control, Model, imported
+from artkit.models.model import SEED, STRETCH, Control, Model, imported, sized_by_feature
 
 _BRUSHES = ("plain", "spots", "stripes", "larger", "finer", "flow", "restore", "fill", "word")
 _CONTROLS = (
@@ -17,15 +16,13 @@ _CONTROLS = (
 
 def on_a_surface(run: str, controls: tuple[Control, ...], **own: Any) -> Model:
     """The descriptor of a model there, given the path of its run and its own controls."""
-    model = Model(
+    return sized_by_feature(
         "On objects",
-        imported(run),
+        run,
         controls + _CONTROLS,
-        size=lambda recipe: recipe.feature if isinstance(recipe.feature, float) else None,
-        resized=lambda recipe, size: {"feature": size},
         brushes=lambda recipe: _BRUSHES,
         painted=imported("artkit.models.surfaces.brushes:painted"),
         following=imported("artkit.models.surfaces.brushes:following"),
         lettered=imported("artkit.models.surfaces.brushes:lettered"),
+        **own,
     )
-    return replace(model, **own)

@@ -92,7 +92,7 @@ def _without_crumbs(mesh: Mesh, bodies: np.ndarray) -> Mesh:
 
 
 def _lettering(block: Block, depth: float) -> Manifold:
-    """Words are sunk into their plaques; or with `cells = "off"`, the ground round them is."""
+    """Words are sunk into their plaques; or for one that is `plain`, the ground round it is."""
     cells, cut = block.ground.cells, Manifold()
     for stamp in cells.marks.stamps if cells.marks else ():
         if stamp.is_plain:
