@@ -8,17 +8,18 @@ from artkit.errors import ArtkitError
 from artkit.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from artkit.pattern import Pattern, grow
+    from artkit.pattern import Pattern, grow, growing
     from artkit.recipe.loading.load import load
     from artkit.recipe.schema.base import Recipe
     from artkit.report import Report
 
-__all__ = ["ArtkitError", "Pattern", "Recipe", "Report", "grow", "load"]
+__all__ = ["ArtkitError", "Pattern", "Recipe", "Report", "grow", "growing", "load"]
 
 # Loaded on first use, so that `artkit --help` need not wait for NumPy.
 _HOMES = {
     "Pattern": "pattern",
     "grow": "pattern",
+    "growing": "pattern",
     "Recipe": "recipe.schema.base",
     "load": "recipe.loading.load",
     "Report": "report",

@@ -28,10 +28,14 @@ def check_target(path: Path) -> None:
         raise ArtkitError(f"{path}: the folder {path.parent} is read-only. Choose another.")
 
 
-def unused_name(stem: str, extension: str) -> Path:
-    """leopard.png, or else leopard-2.png and so on, in the current folder."""
-    names = (f"{stem}{f'-{n}' if n > 1 else ''}{extension}" for n in count(1))
-    return Path(next(name for name in names if not os.path.lexists(name)))
+def unused_name(stem: str, extension: str, labels: tuple[str, ...] = ()) -> Path:
+    """leopard.png, or else leopard-2.png and so on, in the current folder. With `labels`, what must
+    be unused is the stem with each of those after it, and that extension or a PNG's."""
+    stems = (f"{stem}{f'-{n}' if n > 1 else ''}" for n in count(1))
+    endings = [label + each for label in labels for each in (extension, ".png")] or [extension]
+    return Path(
+        next(n for n in stems if not any(os.path.lexists(n + e) for e in endings)) + extension
+    )
 
 
 def _cannot_write(path: Path, error: OSError) -> ArtkitError:

@@ -70,6 +70,7 @@ class Growth:
     to_draw: Callable[[], Drawn] | None = (
         None  # If the model knows more of its edge than its cells.
     )
+    chemicals: Callable[[], tuple[np.ndarray, ...]] | None = None  # Each shaped like the cells.
     is_engraving: bool = False
     is_passing: bool = False  # It shows for a moment only, so its `values` give its edge.
     seen_from: tuple[float, float] | None = None  # The azimuth and elevation that show it best.

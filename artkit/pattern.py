@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from artkit import models
+from artkit.errors import ArtkitError
 from artkit.growth import Growth, Progress, silent
 from artkit.outputs.products import Products
 from artkit.outputs.situation import unused_in
@@ -62,6 +63,37 @@ class Pattern:
         return self._growth.field
 
     @property
+    def positions(self) -> np.ndarray:
+        """The x, y and perhaps z of each cell, along one more axis than `cells` has. On a grid they
+        count cells from the top left corner. On an object they are millimeters, as in `mesh`."""
+        growth = self._growth
+        if growth.interior:
+            own, points = growth.interior.form.own, growth.interior.form.places.points
+        elif growth.surface:
+            own, points = growth.surface.sites.own, growth.surface.places
+        else:
+            return np.moveaxis(np.indices(self.cells.shape)[::-1], 0, -1) + 0.5
+        return np.asarray(points + (0 if own.corner is None else own.corner))
+
+    @property
+    def outlines(self) -> list[np.ndarray]:
+        """A tile's edge as closed rings of (x, y), in cells, which end at its border. Round a shape
+        the signed area is positive, and round a hole negative. A volume gives its `look.slice`."""
+        from artkit.geometry.curves.areas import area_of
+        from artkit.picture.drawing import loops
+
+        if not self._recipe.grid:
+            raise ArtkitError("outlines: a pattern on or in an object has none. Use mesh().")
+        return loops(area_of(self._growth.slice_at(self._recipe.look.slice).curves, (1, 1), False))
+
+    @property
+    def chemicals(self) -> tuple[np.ndarray, ...]:
+        """Gray-Scott's two, from 0 to 1 and shaped like `cells`. The second is what shows."""
+        if self._growth.chemicals is None:
+            raise ArtkitError(f"chemicals: the {self._recipe.model} model has none. Use field.")
+        return tuple(np.array(each) for each in self._growth.chemicals())
+
+    @property
     def wraps(self) -> tuple[bool, ...]:
         """For each axis of `cells`, whether the pattern runs on across its ends."""
         return self._growth.wraps
@@ -106,7 +138,7 @@ class Pattern:
 
     def _repr_png_(self) -> bytes | None:
         """What a notebook shows: the tile, or the solid of a volume."""
-        products, file = Products(self._recipe, self._growth, kept=self._kept), io.BytesIO()
+        products, file = products_of(self), io.BytesIO()
         as_solid = self.cells.ndim != 2 and 0 < self._report.active < self.cells.size
         if self._growth.surface and not as_solid:
             return None
@@ -139,5 +171,41 @@ def grow(recipe: Origin, device: str = "auto", progress: Progress = silent) -> P
     `device` is auto, cpu, gpu, cuda, metal or vulkan. `progress` is called now and then with the
     stage of the work, how much of it is done, and its total or None.
     """
-    recipe = recipe if isinstance(recipe, Recipe) else load(recipe)
+    recipe = _ready(recipe)
     return Pattern(recipe, models.grow(recipe, device, progress))
+
+
+def growing(recipe: Origin, every: int = 1, device: str = "auto") -> Iterator[Pattern]:
+    """The pattern at the start, after `every` so many steps, and at the end. Each has the recipe
+    that grows just so far. Steps are made only as they are asked for."""
+    if not isinstance(every, int | np.integer) or every < 1:
+        raise ArtkitError(f"every: {every!r} does not fit. Give a whole number from 1 up.")
+    recipe = _ready(recipe)
+    run = models.start(recipe, device)
+
+    def patterns() -> Iterator[Pattern]:
+        while not run.done:
+            growth = run.look()
+            if run.done:  # Looking may show that it has ended.
+                break
+            so_far = recipe.model_copy(update={"steps": run.now})
+            yield Pattern(so_far, models.with_recipe_warnings(growth, recipe))
+            run.advance_to(run.now + int(every))
+        yield Pattern(recipe, models.with_recipe_warnings(run.look(), recipe))
+
+    return patterns()
+
+
+def products_of(pattern: Pattern) -> Products:
+    """With whatever it has made already."""
+    return Products(pattern.recipe, pattern._growth, kept=pattern._kept)
+
+
+def _ready(origin: Origin) -> Recipe:
+    """With an array in place of each function, so that it can be stored."""
+    recipe = origin if isinstance(origin, Recipe) else load(origin)
+    if all(getattr(each, "typed", True) for each in recipe.maps().values()):
+        return recipe
+    from artkit.domains.measuring import measured
+
+    return load(measured(recipe))

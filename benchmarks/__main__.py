@@ -18,6 +18,7 @@ IN_THE_MANUAL = (
     "engine",
     "methods",
     "flow",
+    "kernels",
     "commands",
     "studio",
     "surfaces",

@@ -17,11 +17,11 @@ def explore(
     """Vary one or two keys, and see the results side by side.
 
     Writes a .png, or an .html page on which a click shows a tile repeated, with its report and
-    the command that makes it.
+    the command that makes it. Without values, balance or kill takes the range that lives.
 
     \b
     Examples:
-      artkit explore leopard --size 256 --vary balance=0.6:1.6:6 -o sheet.png
+      artkit explore leopard --size 256 --vary balance -o sheet.png
       artkit explore maze --size 256 --vary metric=euclidean,taxicab --vary r1=4:7 -o sheet.html
     """
     from artkit.showcase.sheet import make_sheet
@@ -35,7 +35,8 @@ def explore(
     ]
     with progress_bar() as progress, Staging() as staging:
         changes = o.changes_from(settings, size, seed)
-        sheet = make_sheet(recipe, changes, parse_axes(vary), device, progress)
+        axes = parse_axes(vary, lambda: o.recipe_from(recipe, settings, size, seed))
+        sheet = make_sheet(recipe, changes, axes, device, progress)
         for path in files:
             with staging.open(path) as file:
                 writers[path.suffix.lower()](file, sheet)

@@ -1,4 +1,9 @@
+from typing import TYPE_CHECKING
+
 from artkit.cli import options as o
+
+if TYPE_CHECKING:
+    from artkit.recipe.schema.base import Recipe
 
 
 def mesh(
@@ -6,7 +11,7 @@ def mesh(
     output: o.Files = None,
     settings: o.Settings = None,
     size: o.Size = None,
-    seed: o.Seed = None,
+    seed: o.Seeds = None,
     device: o.Device = "auto",
     strict: o.Strict = False,
     as_json: o.Json = False,
@@ -25,10 +30,11 @@ def mesh(
       artkit mesh skin -s solid.mesh=torus.stl -s solid.width=50mm -o ring.3mf
       artkit mesh leopard -s solid.shape=roller -o roller.stl
     """
-    from artkit.cli.making import make
+    from artkit.cli.making import Order, make
 
-    loaded = o.recipe_from(recipe, settings, size, seed)
-    kind = (
-        ".3mf" if loaded.solid.two_color else ".ply" if loaded.solid.phase == "surface" else ".stl"
-    )
-    make(loaded, output or [o.named_after(recipe, kind)], True, device, strict, as_json)
+    make(Order(recipe, output, settings, size, seed, device, strict, as_json, True, _ending))
+
+
+def _ending(recipe: "Recipe") -> str:
+    solid = recipe.solid
+    return ".3mf" if solid.two_color else ".ply" if solid.phase == "surface" else ".stl"

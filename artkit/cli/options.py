@@ -45,6 +45,10 @@ Size = Annotated[
     str | None, typer.Option("--size", metavar="CELLS", help="The grid: 512, 512x256 or 64x64x64.")
 ]
 Seed = Annotated[str | None, typer.Option("--seed", metavar="N", help="Another random start.")]
+Seeds = Annotated[
+    str | None,
+    typer.Option("--seed", metavar="N", help="Another random start; or 1:20, for an edition."),
+]
 Device = Annotated[
     str, typer.Option("--device", metavar="D", help="auto, cpu, gpu, cuda, metal or vulkan.")
 ]
@@ -78,10 +82,10 @@ def recipe_from(
     return load(name, **changes_from(settings, size, seed))
 
 
-def named_after(recipe: str, ending: str) -> Path:
-    """A new file in the current folder."""
+def named_after(recipe: str, ending: str, *labels: str) -> Path:
+    """A new file in the current folder; or a name that is new with each of the `labels` added."""
     stem, dot, extension = (Path(recipe).stem + ending).rpartition(".")
-    return unused_name(stem, dot + extension)
+    return unused_name(stem, dot + extension, labels)
 
 
 def checked_file(path: Path, accepted: tuple[str, ...]) -> Path:

@@ -6,7 +6,7 @@ def render(
     output: o.Files = None,
     settings: o.Settings = None,
     size: o.Size = None,
-    seed: o.Seed = None,
+    seed: o.Seeds = None,
     device: o.Device = "auto",
     strict: o.Strict = False,
     as_json: o.Json = False,
@@ -22,11 +22,12 @@ def render(
       artkit render leopard -o leopard.png
       artkit render leopard.png -s look.pixels=4096 -o larger.png
       artkit render zebra -s look.width=210mm -s look.dpi=300 -s look.repeat=2x2 -o print.tif
+      artkit render maze --size 256 --seed 1:4 -o edition.png
       artkit render coaster -o coaster.svg -o coaster.dxf
       artkit render engraving -s tone=photo.jpg --size 800 -o portrait.png
       artkit render sliding -o loop.mp4
     """
-    from artkit.cli.making import make
+    from artkit.cli.making import Order, make
 
-    files = output or [o.named_after(recipe, ".png")]
-    make(o.recipe_from(recipe, settings, size, seed), files, False, device, strict, as_json)
+    flags = device, strict, as_json
+    make(Order(recipe, output, settings, size, seed, *flags, False, lambda loaded: ".png"))

@@ -57,7 +57,7 @@ def sweep(
         output or Path(f"{Path(recipe).stem}.sqlite"), (".sqlite", ".sqlite3", ".db")
     )
     csv = csv and o.checked_file(csv, (".csv",))
-    axes = parse_axes(vary)
+    axes = parse_axes(vary, lambda: o.recipe_from(recipe, settings, size, seed))
     space = Space(tuple(axes), tuple(parse_condition(text, axes) for text in where or ()))
     changes = o.changes_from(settings, size, seed)
     with progress_bar() as progress:

@@ -15,6 +15,7 @@ from artkit.fields.array import ArrayMap
 from artkit.fields.base import VALUE_KEYS, Map
 from artkit.fields.flow import Flow
 from artkit.fields.follow import Follow
+from artkit.fields.formula import FormulaMap
 from artkit.fields.gradient import Gradient
 from artkit.fields.image import ImageMap
 from artkit.fields.pattern import PatternMap
@@ -35,6 +36,7 @@ KINDS: dict[str, type[Map]] = {
     "text": Text,
     "flow": Flow,
     "follow": Follow,
+    "formula": FormulaMap,
 }
 
 
@@ -58,6 +60,8 @@ class Varying:
             value = {value.kind: value}
         elif isinstance(value, list | tuple):
             value = {"regions": value}
+        elif callable(value):
+            value = {"formula": value}
         if not isinstance(value, dict):
             return self.number(value)
         if (kind := kind_of(value)) is None:
@@ -77,9 +81,24 @@ class Varying:
             defaults = {"black": tones["black"], "white": tones["white"]}
         value = _with_numbers(value, self.number)
         found = table.model_validate(table.with_defaults(value, defaults))
+        if isinstance(found, FormulaMap):
+            self._check_formula(found)
         for each in found.extremes():
             Number(self.number.low, self.number.high)(each)
         return found
+
+    def _check_formula(self, found: FormulaMap) -> None:
+        if found.typed and len(found.typed.trees) > 1 + self.angles:
+            raise ValueError(
+                "a comma parts its formula into several values. For decimals use a point, as in "
+                "0.5. A direction belongs in angle, or on an object in flow."
+            )
+        low, high = self.number.low, self.number.high
+        if beyond := [each for each in found.extremes() if not low <= each <= high]:
+            raise ValueError(
+                f"its formula reaches {beyond[0]:.4g}, which is out of range. Keep it from "
+                f"{low:g} to {high:g}, as with clamp(..., {low:g}, {high:g})."
+            )
 
     def __str__(self) -> str:
         return f"{self.number}, or a map"

@@ -2,7 +2,7 @@
 
 import pkgutil
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -82,6 +82,8 @@ class Model:
     series: Callable[[], Callable[[Any], Growth]] | None = None
     # Its weights, as an array, and a line about them.
     kernel: Callable[[Any], tuple[np.ndarray, str]] | None = None
+    # For some keys: the range in which a pattern lives, with the other keys as they are.
+    living: dict[str, Callable[[Any], tuple[float, float] | None]] = field(default_factory=dict)
 
     # The size of its features, and the changes that give it another.
     size: Callable[[Any], float | None] = lambda recipe: None
@@ -113,11 +115,14 @@ class Model:
     picture_first: bool = False
 
 
+_MEASURED = imported("artkit.domains.measuring:measured")
+
+
 def sized_by_feature(title: str, run: str, controls: tuple[Control, ...], **own: Any) -> Model:
     """The descriptor of a model on or in an object, given the path of its run."""
     return Model(
         title,
-        imported(run),
+        lambda recipe, device: imported(run)(_MEASURED(recipe), device),
         controls,
         size=lambda recipe: recipe.feature if isinstance(recipe.feature, float) else None,
         resized=lambda recipe, size: {"feature": size},

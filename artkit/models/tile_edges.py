@@ -8,6 +8,7 @@ import numpy as np
 from artkit.domains.grid.symmetry import fold_tile
 from artkit.fields import ImageMap, Regions, Text
 from artkit.fields.evaluator import Fields
+from artkit.fields.formula import FormulaMap
 from artkit.fields.image import SMOOTH, roughness_of
 from artkit.fields.places import Grid
 from artkit.growth import Drawn
@@ -83,7 +84,10 @@ def _stencil(fields: Fields[TiledRecipe]) -> tuple[np.ndarray | None, float]:
         # Pale art is over a half only where it fills a cell, so its outline is all stairs.
         if allowed.any() and np.quantile(shares[allowed], 0.3) > 0.8:
             roughness = roughness_of(recipe.mask.image, recipe.shape)
-    elif isinstance(recipe.mask, Regions) and _FINER**2 * height * width <= _MOST_SAMPLES:
+    elif (
+        isinstance(recipe.mask, Regions | FormulaMap)
+        and _FINER**2 * height * width <= _MOST_SAMPLES
+    ):
         finer = (_FINER * height, _FINER * width)
         inside = fields.at(Grid(finer[::-1])).dark("mask")
         shares = np.broadcast_to(inside, finer).reshape(height, _FINER, width, _FINER).mean((1, 3))

@@ -25,6 +25,8 @@ from artkit.recipe.schema.objects import ObjectRecipe
 from artkit.recipe.schema.solid import Solid
 from artkit.recipe.schema.steered import SteeredRecipe
 
+_A_TABLE = "a table of keys"
+
 
 def _sections() -> Iterator[tuple[str, type[Table], str]]:
     """Each table's title, and what comes before its keys. A model or a kind of map takes the first
@@ -37,12 +39,15 @@ def _sections() -> Iterator[tuple[str, type[Table], str]]:
                 if isinstance(inner, type) and issubclass(inner, Table) and inner is not Map:
                     yield f"Each {inner.__name__.lower()}", inner, ""
 
+    def inner_tables(kind: type[Recipe]) -> Iterator[tuple[str, type[Table], str]]:
+        return ((str(table.__doc__), table, key) for key, table in kind.tables.items())
+
     yield "Every recipe", Recipe, ""
     yield from titled(SteeredRecipe)
     for kind in dict.fromkeys(recipe_class(*pair) for pair in PAIRS):
-        yield from titled(kind) if kind.on_grid else ()
+        yield from (*titled(kind), *inner_tables(kind)) if kind.on_grid else ()
     yield from titled(ObjectRecipe)
-    yield from ((str(table.__doc__), table, key) for key, table in ObjectRecipe.tables.items())
+    yield from inner_tables(ObjectRecipe)
     yield from titled(InteriorRecipe)
     for kind in (recipe_class(*pair) for pair in PAIRS):
         yield from () if kind.on_grid else [(str(kind.__doc__), kind, "")]
@@ -85,7 +90,8 @@ def keys_of(model: str, domain: str) -> list[Key]:
     tables = [("Pattern", table, prefix) for table, prefix in (*own[:-1], *inner, own[-1])]
     keys = list({key.key: key for key in _keys(tables)[::-1]}.values())[::-1]
     keys += _keys([("Picture", Look, "look."), ("Solid", Solid, "solid.")])
-    return [key for key in keys if not any(other.key.startswith(f"{key.key}.") for other in keys)]
+    tables_only = {key.key for key in keys if key.accepts == _A_TABLE}
+    return [key for key in keys if key.key not in tables_only]
 
 
 def _keys(sections: Iterable[tuple[str, type[Table], str]]) -> list[Key]:
@@ -113,7 +119,7 @@ def _accepts(name: str, field: FieldInfo) -> str:
         return "" if inspect.isfunction(checks[0]) else str(checks[0])
     if name == "model":
         return str(Choice(*MODEL_NAMES))
-    return "a list of tables" if get_origin(field.annotation) is tuple else "a table of keys"
+    return "a list of tables" if get_origin(field.annotation) is tuple else _A_TABLE
 
 
 def _written(value: object) -> str:

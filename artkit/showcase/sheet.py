@@ -15,7 +15,6 @@ from artkit.pattern import Pattern
 from artkit.picture.raster import thumbnail
 from artkit.recipe.loading.load import Loader, recipe_of
 from artkit.recipe.loading.settings import as_text, command
-from artkit.recipe.schema.base import Recipe
 from artkit.report import Report
 from artkit.survey.axes import Axis
 from artkit.words import outcome_words
@@ -62,24 +61,31 @@ def make_sheet(
     data = loader.keys(name, changes)
     points = [dict(zip(keys, values, strict=True)) for values in product(*(a.values for a in axes))]
     recipes = [recipe_of(data, loader.keys(point)) for point in points]
-    side = 384 if count <= 36 else 256
     tiles: list[Tile] = []
     for point, recipe in zip(points, recipes, strict=True):
         progress("Growing tiles", len(tiles), count)
         as_solid = len(recipe.grid) != 2 or any(key.startswith("solid") for key in keys)
         line = command("mesh" if as_solid else "render", name, changes, point)
-        tiles.append(_tile(recipe, point, line, as_solid, side, device))
-    columns = len(axes[1].values) if len(axes) > 1 else count if count <= 5 else ceil(sqrt(count))
-    return Sheet(name, recipes[0].description, columns, side, tiles)
+        products = Products(recipe, models.grow(recipe, device))
+        tiles.append(tile_of(products, point, line, as_solid, side_for(count)))
+    columns = len(axes[1].values) if len(axes) > 1 else columns_for(count)
+    return Sheet(name, recipes[0].description, columns, side_for(count), tiles)
 
 
-def _tile(
-    recipe: Recipe, point: dict[str, Any], line: str, as_solid: bool, side: int, device: str
+def side_for(count: int) -> int:
+    return 384 if count <= 36 else 256
+
+
+def columns_for(count: int) -> int:
+    return count if count <= 5 else ceil(sqrt(count))
+
+
+def tile_of(
+    products: Products, point: dict[str, Any], line: str, as_solid: bool, side: int
 ) -> Tile:
-    growth = models.grow(recipe, device)
+    recipe, growth = products.recipe, products.growth
     report: Report = Pattern(recipe, growth).report
     blank = "all off" if not report.active else "all on" if growth.cells.all() else ""
-    products = Products(recipe, growth)
     view = products.view(side).whole() if as_solid and not blank else None
     if recipe.grid:
         picture = thumbnail(products.scene(), side).whole()

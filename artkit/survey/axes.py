@@ -3,15 +3,21 @@
 import json
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from artkit.errors import ArtkitError
+import numpy as np
+
+from artkit.errors import ArtkitError, listed
+from artkit.keys.spelling import key_spelling
+from artkit.models import model_of
 from artkit.recipe.loading.settings import as_text, split_setting
 from artkit.recipe.loading.text import parse_value
+from artkit.recipe.schema.base import Recipe
 
 _FOUR_PLACES = ("w1", "w2", "threshold")
+_LIVING_COUNT = 9
 _MOST_VALUES = 100_000
 _FORMS = "Write a,b,c; or whole numbers as 4:13; from:to:count; log:from:to:count; sigmoid:0:120."
 
@@ -22,9 +28,12 @@ class Axis:
     values: tuple[Any, ...]
 
 
-def parse_axes(texts: Iterable[str]) -> list[Axis]:
+def parse_axes(texts: Iterable[str], recipe: Callable[[], Recipe] | None = None) -> list[Axis]:
+    """A key without values takes those at which the `recipe` lives."""
     axes: list[Axis] = []
     for text in texts:
+        if recipe and re.fullmatch(r"[\w.]+", text):
+            text += f"={_living_values(key_spelling(text), recipe())}"
         key, values = split_setting(text, "--vary")
         if any(axis.key == key for axis in axes):
             raise ArtkitError(f"--vary {key}: it is varied twice. List its values in one.")
@@ -33,6 +42,17 @@ def parse_axes(texts: Iterable[str]) -> list[Axis]:
             raise ArtkitError(f"--vary {key}: it has no values. {_FORMS}")
         axes.append(Axis(key, tuple(found.values())))
     return axes
+
+
+def _living_values(key: str, recipe: Recipe) -> str:
+    ranges = model_of(recipe).living
+    if key not in ranges:
+        alone = f" Only {listed(ranges)} can do without." * bool(ranges)
+        raise ArtkitError(f"--vary {key}: it has no values. Write it as {key}=1,2,3.{alone}")
+    if (ends := ranges[key](recipe)) is None:
+        raise ArtkitError(f"--vary {key}: no value lives with these keys. Render it to see why.")
+    values = 1 / np.linspace(1 / ends[0], 1 / ends[1], _LIVING_COUNT)  # The share goes evenly so.
+    return ",".join(f"{each:.3g}" for each in values)
 
 
 def _values(key: str, text: str) -> list[Any]:

@@ -36,6 +36,8 @@ def parse_condition(text: str, axes: list[Axis]) -> Condition:
         try:
             return float(word)
         except ValueError:
+            if word in numeric:
+                return word
             if key_spelling(word) not in numeric:
                 hint = suggest(word, numeric)
                 raise ArtkitError(f"--where: {word} is not a varied number. {hint}") from None

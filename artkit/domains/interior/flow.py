@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from artkit.domains.interior.form import Form
+from artkit.fields.formula import FormulaMap
 from artkit.geometry.mesh import dot, unit
 from artkit.geometry.strips import Strips
 
@@ -18,7 +19,7 @@ WEIGHT = 96  # What stands for 1, in a weight that is kept as a byte.
 _TWIST = -40  # Degrees from `around`.
 
 
-def flow_ways(form: Form, flow: str, axis_name: str, angles: np.ndarray) -> np.ndarray:
+def flow_ways(form: Form, flow: str | FormulaMap, axis_name: str, angles: np.ndarray) -> np.ndarray:
     """A vector for each cell, or one for all. It is shorter than 1 where the way is in doubt."""
     axis = np.eye(3, dtype=np.float32)[None, "xyz".index(axis_name)]
     turns = np.radians(angles + _TWIST * (flow == "twist"))[:, None]
@@ -30,6 +31,8 @@ def flow_ways(form: Form, flow: str, axis_name: str, angles: np.ndarray) -> np.n
     if flow == "outward":
         return np.asarray(cos * form.outward + sin * around)
     ways = axis if flow == "along" else around
+    if isinstance(flow, FormulaMap):
+        ways = flow.directions_at(form.places).astype(np.float32)
     if not turns.any():
         return ways
     # Turn it about the way to the skin, so that it winds round a ring as it does round a column.

@@ -7,7 +7,7 @@ import numpy as np
 from artkit.domains.objects import OwnObject
 from artkit.fields.places import Flattening, OnObject
 from artkit.geometry.corners import stretches
-from artkit.geometry.mesh import Mesh, dot
+from artkit.geometry.mesh import Mesh, dot, unit
 from artkit.geometry.nearness import Nearness
 from artkit.recipe.schema.objects import ObjectRecipe
 
@@ -22,10 +22,18 @@ def on_object(
         is_seen[is_seen] = own.near.first_hits(starts, np.tile(way, (len(starts), 1)))[1] < 0
         return is_seen
 
-    ways = cache(lambda: _flow(recipe, points - bounds.mean(axis=0), normals))
-    return OnObject(
+    @cache
+    def ways() -> np.ndarray:
+        usual = _flow(recipe, points - bounds.mean(axis=0), normals)
+        if isinstance(recipe.flow, str):
+            return usual
+        given = recipe.flow.directions_at(on)
+        return np.asarray(unit(given - normals * dot(given, normals)[:, None] + 1e-3 * usual))
+
+    on = OnObject(
         points, normals, bounds, pitch, ways, is_seen_from, lambda: texture_of(own, points)
     )
+    return on
 
 
 def _flow(recipe: ObjectRecipe, offsets: np.ndarray, normals: np.ndarray) -> np.ndarray:

@@ -83,6 +83,7 @@ def _lettered(recipe: GrayScottRecipe, words: str) -> Keys:
     return {key: {"text": words}} | ({"size": [1000, 400]} if is_first else {})
 
 
+_LIVING = {"kill": imported("artkit.models.gray_scott.living:living_kills")}
 _ON_A_GRID = Model(
     "Gray-Scott",
     imported("artkit.models.gray_scott.run:GrayScottRun"),
@@ -94,6 +95,7 @@ _ON_A_GRID = Model(
         SYMMETRY,
         SEED,
     ),
+    living=_LIVING,
     ideas=_ideas,
     picker=Picker(
         "Kill rises to the right, and feed upward.",
@@ -112,6 +114,7 @@ _ON_A_GRID = Model(
 _ON_A_SURFACE = on_a_surface(
     "artkit.models.gray_scott.surface_run:GrayScottSurfaceRun",
     _RATES,
+    living=_LIVING,
     ideas=_living_rates,
     picker=_ON_A_GRID.picker,
 )

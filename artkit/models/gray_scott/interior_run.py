@@ -1,5 +1,6 @@
 """Gray-Scott inside a form. Nothing flows through the wall, so sheets meet it squarely."""
 
+from dataclasses import replace
 from functools import reduce
 from math import ceil
 
@@ -98,4 +99,6 @@ class GrayScottInteriorRun(InteriorRun):
         values = b - setup.edge_level(
             0.9 * np.quantile(b[self.free | ~self.free.any()], (0.02, 0.97))
         )
-        return self.result(values, advice(self.fields, bool((values > 0).any())))
+        growth = self.result(values, advice(self.fields, bool((values > 0).any())))
+        chemicals = tuple(each[self.strips.inside] for each in self.state[0])
+        return replace(growth, chemicals=lambda: chemicals)

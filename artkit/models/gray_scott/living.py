@@ -6,6 +6,7 @@ import numpy as np
 
 from artkit.fields import Map
 from artkit.fields.evaluator import Fields
+from artkit.recipe.schema.base import Recipe
 
 # Rows of a feed, and the least and the most kill that surely give a pattern with it.
 LIVING = np.array([
@@ -16,12 +17,22 @@ LIVING = np.array([
 ])  # fmt: skip
 
 
+def _kills_at(feed: float) -> tuple[float, float]:
+    least, most = (float(np.interp(feed, LIVING[:, 0], each)) for each in LIVING.T[1:])
+    return least, most
+
+
+def living_kills(recipe: Recipe) -> tuple[float, float] | None:
+    feed = sum(recipe.span("feed")) / 2
+    return _kills_at(feed) if LIVING[0, 0] <= feed <= LIVING[-1, 0] else None
+
+
 def advice(fields: Fields[Any], is_full: bool) -> str:
     """For a pattern that has died or filled."""
     recipe = fields.recipe
     feed, kill = (float(np.median(fields.values(key))) for key in ("feed", "kill"))
     near = round(float(np.clip(feed, LIVING[0, 0], LIVING[-1, 0])), 4)
-    least, most = (float(np.interp(near, LIVING[:, 0], each)) for each in LIVING.T[1:])
+    least, most = _kills_at(near)
     said = f"The pattern is blank: it has {'filled' if is_full else 'died'}."
     has_seeds = recipe.start is None and recipe.density == 0.15
     if near == feed and least <= kill <= most and not (has_seeds and recipe.mask is None):

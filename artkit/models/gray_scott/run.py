@@ -136,10 +136,11 @@ class GrayScottRun(Run):
         self._arrive()
 
     def look(self) -> Growth:
-        recipe, b = self._recipe, self._sheet.substances[1]
-        b = refold(b, recipe)
+        recipe = self._recipe
+        a, b = (refold(each, recipe).copy() for each in self._sheet.substances)
         level = edge_level(b)
-        b = to_tile(b, recipe.size[1]).astype(np.float32) if recipe.is_hexagonal else b
+        if recipe.is_hexagonal:
+            a, b = (to_tile(each, recipe.size[1]).astype(np.float32) for each in (a, b))
         values = b - level
         if self._allowed is not None and recipe.is_hexagonal:
             values = np.where(fold_tile(self._allowed * 1.0, recipe) > 0.5, values, -np.abs(values))
@@ -151,6 +152,7 @@ class GrayScottRun(Run):
         growth = Growth(
             cells, (True,) * b.ndim, values, facts=facts, warnings=warnings, blank=blank
         )
+        growth = replace(growth, chemicals=lambda: (a, b))
         if self._toning is None:
             return growth
         values, engraved = self._toning.engraved(cells)

@@ -1,5 +1,7 @@
 """Gray-Scott on a surface. It runs on nodes that lie further apart than the cells."""
 
+from dataclasses import replace
+from functools import partial
 from math import ceil
 
 import numpy as np
@@ -93,8 +95,10 @@ class GrayScottSurfaceRun(SurfaceRun):
         self.now += steps
 
     def look(self) -> Growth:
-        b = self._at_cells(self._nodes.areas, self._state[0, :, 1])
+        at_cells, state = partial(self._at_cells, self._nodes.areas), self._state[0].T.copy()
+        b = at_cells(state[1])
         values = b - setup.edge_level(b[self._nodes.rows])
         values = np.where(self.held == 0, values, self.held * np.abs(values).clip(1e-3))
         on = values > 0
-        return self.result(on, values, {}, advice(self.fields, bool(on[self.held == 0].any())))
+        growth = self.result(on, values, {}, advice(self.fields, bool(on[self.held == 0].any())))
+        return replace(growth, chemicals=lambda: (at_cells(state[0]), b))

@@ -27,16 +27,19 @@ from artkit.recipe.schema.groups import SYMMETRIES
 from artkit.recipe.schema.young import YoungRecipe, YoungSurfaceRecipe
 
 BALANCE = Control("balance", "Holes to spots", (0.7, 1.8, 0.01))
+_LIVING = {"balance": imported("artkit.models.young.living:living_balances")}
 _MAPPED_STEPS = 150  # A kernel that varies may never settle.
 _MM_A_CELL = 0.6  # From an `r1` in the picker to a `feature`.
 _BALANCES, _RADII = (0.8, 1.5), (10.0, 3.5)  # Across the picker, and down it.
 
 
 def _size(recipe: YoungRecipe) -> float:
-    return float(np.mean(recipe.r1))
+    return recipe.period / 3 if recipe.typed else float(np.mean(recipe.r1))
 
 
 def _resized(recipe: YoungRecipe, size: float) -> Keys:
+    if recipe.typed:
+        return {"scale": round(3 * size / recipe.typed.wave.wavelength, 3)}
     radii = {"r1": recipe.r1, "r2": recipe.r2}
     return {k: np.round(np.multiply(r, size / _size(recipe)), 2).tolist() for k, r in radii.items()}
 
@@ -135,6 +138,8 @@ def _place_on_a_surface(recipe: YoungSurfaceRecipe) -> tuple[float, float] | Non
 def _heading(recipe: YoungRecipe) -> str | None:
     if models.shown_as(recipe) == ("mesh",):
         return "Solids"
+    if recipe.typed:
+        return "Typed kernels"
     if any(sources_in(recipe.model_dump(warnings=False))):
         return "From pictures"
     if {"angle", "scale"} & recipe.maps().keys():
@@ -163,6 +168,7 @@ _ON_A_GRID = Model(
     film=imported("artkit.models.young.film:film"),
     series=imported("artkit.models.young.series:series"),
     kernel=imported("artkit.models.young.setup:kernel_weights"),
+    living=_LIVING,
     size=_size,
     resized=_resized,
     ideas=_ideas,
@@ -172,18 +178,20 @@ _ON_A_GRID = Model(
     usual=_usual,
     lettered=_lettered,
     with_map=_with_map,
-    headings=("Flow", "Tiles", "Op-art", "From pictures", "Solids"),
+    headings=("Flow", "Typed kernels", "Tiles", "Op-art", "From pictures", "Solids"),
     heading=_heading,
 )
 _ON_A_SURFACE = on_a_surface(
     "artkit.models.young.surface_run:YoungSurfaceRun",
     (BALANCE,),
+    living=_LIVING,
     ideas=lambda recipe, dice: shared_ideas(dice),
     picker=replace(PICKER, pick=_pick_on_a_surface, place=_place_on_a_surface),
 )
 _INSIDE_A_FORM = inside_a_form(
     "artkit.models.young.interior_run:YoungInteriorRun",
     (replace(BALANCE, label="Foam to struts"),),
+    living=_LIVING,
     ideas=lambda recipe, dice: [{"balance": dice.about(1.1, 1.25)}, *flow_ideas(dice)],
 )
 MODELS = {"grid": _ON_A_GRID, "surface": _ON_A_SURFACE, "interior": _INSIDE_A_FORM}

@@ -10,11 +10,6 @@ import numpy as np
 _DOUBT = 1e-9  # Floating point decides the offsets that are further than this from the rim.
 
 
-def offsets(reach: list[int]) -> list[np.ndarray]:
-    """dx, dy and dz over a box of that reach, shaped to broadcast as [z, y, x]."""
-    return [np.arange(-n, n + 1).reshape((-1,) + (1,) * axis) for axis, n in enumerate(reach)]
-
-
 def unturned(steps: list[Any], cos: Any, sin: Any) -> list[Any]:
     """Offsets as the kernel saw them before it was turned."""
     return [steps[0] * cos + steps[1] * sin, steps[1] * cos - steps[0] * sin, *steps[2:]]

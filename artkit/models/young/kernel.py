@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 
 from artkit.domains.grid.hexagonal import steps_within
-from artkit.inputs.images.fitting import fit_image
-from artkit.inputs.images.picture import MID_GRAY, WHITE
+from artkit.fields import Map
+from artkit.inputs.images.picture import WHITE
+from artkit.kernels.typed import Extent, offsets, painted_weights
 from artkit.keys.sources import Source
 from artkit.keys.values import PLACES
-from artkit.models.young.balls import ball, norms, offsets, turn, unturned
+from artkit.machine import require_memory
+from artkit.models.young import typed
+from artkit.models.young.balls import ball, norms, turn, unturned
 from artkit.recipe.schema.young import GAUSSIAN_REACH, METRICS, YoungRecipe
 
 
@@ -24,6 +27,7 @@ class Kernel:
     ring: np.ndarray
     one: int = 1
     as_written: bool = False  # With neither `w2` nor `balance`, w2 is -1 rather than balanced.
+    has_balance: bool = False  # The ring already weighs what `balance` asks, so w2 is -w1.
 
 
 def build_kernel(
@@ -31,6 +35,8 @@ def build_kernel(
 ) -> Kernel:
     """A `stretch` takes the place of the recipe's own."""
     recipe = recipe.model_copy(update={"stretch": stretch}) if stretch else recipe
+    if recipe.typed:
+        return _typed(recipe, recipe.typed, angle, scale)
     if recipe.is_hexagonal:
         return _hexagonal(recipe, angle, scale)
     kernel = (_from_radii if recipe.kernel is None else _own)(recipe, angle, scale)
@@ -48,6 +54,22 @@ def centered(kernels: list[Kernel]) -> list[Kernel]:
         return np.pad(part, ((shape - part.shape) // 2)[:, None])
 
     return [replace(each, inner=padded(each.inner), ring=padded(each.ring)) for each in kernels]
+
+
+def _typed(recipe: YoungRecipe, extent: Extent, angle: float, scale: float) -> Kernel:
+    """Its `balance` goes into the ring before that is rounded, which keeps the numbers small."""
+    stretch = recipe.stretch if isinstance(recipe.stretch, float) else recipe.span("stretch")[1]
+    reach = (extent.reach + typed.smear(extent, stretch) * (1 if stretch >= 1 else 1.5)) * scale
+    box = [int(reach + 1e-6)] * len(recipe.size)
+    require_memory(100 * (2 * reach + 1) ** len(box), "scale", "Lower it, or kernel.reach.")
+    steps = steps_within(reach, box[2:]) if recipe.is_hexagonal else offsets(box)
+    one = typed.top_weight(recipe, extent)
+    weights = one * typed.weights_at(extent, steps, angle, scale, stretch)
+    if recipe.neighborhood != "full":
+        weights *= _neighborhood(recipe, steps, angle)
+    has_balance = recipe.w2 is None and not isinstance(recipe.balance, Map)
+    balance = recipe.span("balance")[0] if has_balance and recipe.balance is not None else 1.0
+    return Kernel(*typed.whole_parts(weights, balance), one, has_balance=has_balance)
 
 
 def _from_radii(recipe: YoungRecipe, angle: float, scale: float) -> Kernel:
@@ -116,12 +138,8 @@ def _turned_reach(reach: np.ndarray, angle: float) -> list[int]:
 def _own(recipe: YoungRecipe, angle: float, scale: float) -> Kernel:
     given = recipe.kernel
     if isinstance(given, Source) and given.kind == "image":
-        # An even side has no middle pixel, so it gains one. Both grays beside the middle are 0.
-        gray = fit_image(given.data, tuple(side | 1 for side in given.data.shape), "stretch")
-        level = (gray.astype(np.int64) + 128) // 257
-        middle = MID_GRAY // 257
-        weights = np.maximum(middle - 1 - level, 0) - np.maximum(level - middle, 0)
-        weights, one = weights.reshape((1,) * (len(recipe.size) - 2) + gray.shape), WHITE // 514
+        weights, one = painted_weights(given), WHITE // 514
+        weights = weights.reshape((1,) * (len(recipe.size) - 2) + weights.shape)
     else:
         values = np.array(given.data if isinstance(given, Source) else given, float)
         weights, one = np.rint(values * PLACES).astype(np.int64), PLACES

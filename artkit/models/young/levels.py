@@ -10,7 +10,7 @@ from math import prod
 import numpy as np
 
 from artkit.domains.grid.symmetry import TURNS, fold, fold_angles
-from artkit.errors import listed
+from artkit.errors import ArtkitError, listed
 from artkit.fields import Map
 from artkit.fields.evaluator import Fields
 from artkit.machine import require_memory
@@ -37,6 +37,8 @@ class Levels:
 def is_round(recipe: YoungRecipe) -> bool:
     """Whether the kernel is the same at every angle."""
     circles = all(len(set(radii)) == 1 for radii in recipe.radii(1.0))
+    if recipe.typed:
+        return recipe.kernel.is_round and recipe.stretch == 1 and recipe.neighborhood == "full"
     whole = recipe.neighborhood == "full" and recipe.kernel is None
     return circles and whole and recipe.metric in ("euclidean", 2)
 
@@ -78,6 +80,11 @@ def find_levels(fields: Fields[YoungRecipe]) -> Levels:
 def _check_memory(recipe: YoungRecipe, count: int, largest: Kernel) -> None:
     keys = listed(key for key in ("angle", "scale", "stretch") if key in recipe.maps())
     *rows, width = largest.inner.shape
+    if formula := getattr(recipe.kernel, "formula", None):
+        try:
+            formula.check_work(3 * count * largest.inner.size)
+        except ValueError as error:
+            raise ArtkitError(f"kernel.formula: {error}") from None
     require_memory(
         _BYTES_A_WEIGHT * count * prod(rows) * (width + 32),
         keys,
@@ -103,7 +110,8 @@ def _powers(
 def _turns(fields: Fields[YoungRecipe], scales: list[float]) -> tuple[np.ndarray, int]:
     """Each cell's level of angle, and how many differ: half a turn brings most kernels back."""
     recipe = fields.recipe
-    two_ended = recipe.neighborhood == "full" and recipe.kernel is None
+    is_even = recipe.kernel is None or bool(recipe.typed and recipe.kernel.is_round)
+    two_ended = recipe.neighborhood == "full" and is_even
     count = TURNS // 2 if two_ended else TURNS
     turns = _nearest(fields.values("angle"), TURNS / 360) % count
     check_mirrors(recipe, build_kernel(recipe, 0.0, scales[-1]))

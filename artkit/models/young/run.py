@@ -124,19 +124,23 @@ class YoungRun(Run):
             with KERNEL_LOCK:
                 ending = Ending(automaton.cells(), None, changes, changes[-1] if changes else 0)
         level = setup.level if setup.kernel.ring.any() else None
-        return growth_of(ending, engine.device, setup.w2, level, engine.warnings + setup.warnings)
+        warnings = engine.warnings + setup.warnings
+        is_own = self._recipe.kernel is not None
+        return growth_of(ending, engine.device, setup.w2, level, warnings, is_own)
 
 
 def _drawn(recipe: YoungRecipe, cells: np.ndarray, engraved: Any, between: Any) -> Drawn:
     # A round kernel soon wears away any corner that it starts with.
     is_round = recipe.metric == "euclidean" and recipe.kernel is None
+    is_round |= bool(recipe.typed and (recipe.kernel.is_round or recipe.kernel.array))
     has_corners = not is_round or (recipe.start is not None and recipe.steps < 2)
     return drawn(fields_of(recipe), cells, engraved, between, erased(recipe), has_corners)
 
 
 def growth_of(
-    ending: Ending, device: str, w2: float, level: float | None, warnings: tuple[str, ...] = ()
-) -> Growth:
+    ending: Ending, device: str, w2: float, level: float | None, warnings: tuple[str, ...] = (),
+    is_own_kernel: bool = False,
+) -> Growth:  # fmt: skip
     facts: dict[str, Any] = {"device": device, "w2": w2, "outcome": "limit"}
     facts |= {
         "steps": len(ending.changes),
@@ -148,12 +152,14 @@ def growth_of(
         facts["outcome"] = "cycle" if found.period > 1 else "equilibrium"
         if any(found.shift):
             facts |= {"outcome": "sliding", "shift": list(found.shift[::-1])}
-    blank = _blank_warning(ending, w2, level)
+    blank = _blank_warning(ending, w2, level, is_own_kernel)
     wraps = (True,) * ending.cells.ndim
     return Growth(ending.cells, wraps, facts=facts, warnings=warnings + blank, blank="".join(blank))
 
 
-def _blank_warning(ending: Ending, w2: float, level: float | None) -> tuple[str, ...]:
+def _blank_warning(
+    ending: Ending, w2: float, level: float | None, is_own_kernel: bool
+) -> tuple[str, ...]:
     """`level` is the `w2` that balances the kernel, or None if it has no ring."""
     full = bool(ending.cells.all())
     if ending.cells.any() and not full:
@@ -161,6 +167,14 @@ def _blank_warning(ending: Ending, w2: float, level: float | None) -> tuple[str,
     if not any(ending.changes) and (not full or not ending.changes):
         advice = (
             "So was the start. Check density, start and mask; w2 acts only on cells that are on."
+        )
+    elif is_own_kernel and level is None:
+        advice = "The kernel has no negative part, so nothing holds growth back. Give it one."
+    elif is_own_kernel:
+        side = "positive" if full else "negative"
+        advice = (
+            f"The kernel's {side} part is too strong. Set balance=1; `artkit kernel` gives the "
+            "range that lives."
         )
     elif level is None:
         advice = "The ring is empty, so w2 has no effect. Make r2 larger than r1."

@@ -96,6 +96,7 @@ def _terms(
         return (Term(inner), Term(common * ring, w2 // common)), float(w2.mean())
     as_written = kernels[0].as_written and recipe.w2 is None and recipe.balance is None
     each = np.array([-PLACES if as_written else uniform_w2(recipe, level) for level in balanced])
+    each = np.full_like(each, -round(recipe.w1 * PLACES)) if kernels[0].has_balance else each
     return (Term(inner + each.reshape(-1, *[1] * (ring.ndim - 1)) * ring),), float(each[usual])
 
 
@@ -123,6 +124,9 @@ def kernel_weights(recipe: YoungRecipe) -> tuple[np.ndarray, str]:
             for part in (np.floor(x - j / 2 + 0.5), j)
         )
         weights = np.pad(weights, [(0, 0)] * (weights.ndim - 2) + [(1, 1)] * 2)[..., j, i]
+    if recipe.typed:
+        given = recipe.kernel
+        return weights, given.formula.text if given.formula else (given.array or given.image).name
     return weights, f"{near} cells at w1 = {recipe.w1:g}, {far} at w2 = {setup.w2:g}"
 
 

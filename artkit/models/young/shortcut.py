@@ -57,7 +57,7 @@ def _is_plain(recipe: YoungRecipe) -> bool:
     for key, field in type(recipe).model_fields.items():
         value = getattr(recipe, key)
         known = key in _UNDERSTOOD_AS_NUMBERS and isinstance(value, float)
-        if not (known or key in _UNDERSTOOD | _NO_PART_OF_THE_RULE or value == field.default):
+        if not (known or key in _UNDERSTOOD | _NO_PART_OF_THE_RULE or value in (field.default, {})):
             return False
     return bool(
         np.max(recipe.r1) < np.min(recipe.r2)

@@ -22,6 +22,8 @@ from artkit.recipe.schema.models import (
 )
 from artkit.recipe.stored.document import plain
 
+_OF_RADII = ("kernel", "r1", "r2", "w1", "w2", "profile", "metric", "inner_edge", "density")
+
 
 def overlay(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     """Tables merge, and `None` removes a key."""
@@ -31,6 +33,8 @@ def overlay(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     for rivals in recipe_class(*pair_of(data)).rivals:
         if any(changes.get(key) is not None for key in rivals):
             data = {key: item for key, item in data.items() if key in changes or key not in rivals}
+    if isinstance(kernel := changes.get("kernel"), dict):
+        data = _ready_for(kernel, data)
     look = changes.get("look")
     if isinstance(look, dict):  # What is asked for now beats what it would contradict.
         beaten = {"pixels": None} if look.get("width") else {}
@@ -68,6 +72,17 @@ def overlay(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     if size is None and isinstance(start, Source | Named) and start.kind == "array":
         data.pop("size", None)
     return merge(data, changes)
+
+
+def _ready_for(kernel: dict[str, Any], data: dict[str, Any]) -> dict[str, Any]:
+    """For new keys of `kernel`. A file that is there stays. The first formula takes the place of
+    the keys that made a kernel of radii, and of the start that suited it."""
+    old = data.get("kernel")
+    if "formula" in kernel and not (isinstance(old, dict) and "formula" in old):
+        return {key: item for key, item in data.items() if key not in _OF_RADII}
+    if old is None or isinstance(old, dict) or {"array", "image", "matrix"} & kernel.keys():
+        return data
+    return data | {"kernel": {old.kind if isinstance(old, Source | Named) else "matrix": old}}
 
 
 def _with_its_own_width(solid: dict[str, Any], before: dict[str, Any]) -> dict[str, Any]:

@@ -13,6 +13,8 @@ import numpy as np
 
 from artkit.errors import ArtkitError, shell_words, suggest
 from artkit.fields.follow import FOLLOWED_KEYS
+from artkit.formulas import looks_like_a_formula
+from artkit.formulas.tokens import spelled
 from artkit.inputs.fonts import FONT_ENDINGS
 from artkit.inputs.meshes import MESH_ENDINGS
 from artkit.inputs.text import decode
@@ -155,7 +157,7 @@ def _tidy(value: Any, home: Home, path: tuple[str, ...], depth: int = 0) -> Any:
         table: Keys = {}
         for given, item in value.items():
             head, dot, rest = str(given).partition(".")
-            name = key_spelling(head)
+            name = spelled(head.strip()) if path[-1:] == ("params",) else key_spelling(head)
             item = _tidy({rest: item} if dot else item, home, (*path, name), depth + 1)
             if name in table and not (dot or isinstance(item, dict)):
                 raise ArtkitError(f"{name}: this key is set twice, once as {given}. Remove one.")
@@ -163,7 +165,7 @@ def _tidy(value: Any, home: Home, path: tuple[str, ...], depth: int = 0) -> Any:
                 item = table[name] | item if isinstance(item, dict) else item
             table[name] = merge(table, {name: item})[name] if name in table else item
         return table
-    if not isinstance(value, np.ndarray | str | os.PathLike):
+    if not isinstance(value, np.ndarray | str | os.PathLike) or path[-2:-1] == ("params",):
         return value
     key, (files, maps, recipes) = path[-1], keys_that_load()
     if isinstance(value, np.ndarray):
@@ -177,7 +179,16 @@ def _tidy(value: Any, home: Home, path: tuple[str, ...], depth: int = 0) -> Any:
         return name
     if key == "font":
         return Named(name, path, home) if name.lower().endswith(FONT_ENDINGS) else name
+    if key in (*maps, "start", "mask", "kernel", "flow") and _is_a_formula(name, home, path):
+        return {"formula": name}
     is_file = key in files or (
         key in maps and (Path(name).suffix[1:2].isalpha() or name in home.carries)
     )
     return Named(name, path, home) if is_file else value
+
+
+def _is_a_formula(text: str, home: Home, path: tuple[str, ...]) -> bool:
+    """One may stand without its table, in a key of a recipe, unless a file has that name."""
+    if path[-2:-1] not in ((), ("pattern",), ("layers",), ("after",)) or text in home.carries:
+        return False
+    return looks_like_a_formula(text) and not (home.folder and os.path.exists(home.folder / text))

@@ -15,7 +15,10 @@ def split_setting(text: str, flag: str) -> tuple[str, str]:
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
         raise ArtkitError(f"{flag} {text}: this is not KEY=VALUE. Write it as {flag} r1=8.")
-    return ".".join(map(key_spelling, key.split("."))), value.strip()
+    parts = [*map(key_spelling, key.split("."))]
+    if parts[-2:-1] == ["params"]:  # Those names are the artist's own.
+        parts[-1] = key.rpartition(".")[2].strip()
+    return ".".join(parts), value.strip()
 
 
 def parse_settings(texts: Iterable[str]) -> dict[str, Any]:

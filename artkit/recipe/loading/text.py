@@ -72,7 +72,7 @@ def parse_value(text: str, key: str = "") -> Any:
     text = text.strip()
     if key.endswith(".text") and not re.fullmatch(r'"(?:[^"\\]|\\.)*"', text):
         return text.replace("\\n", "\n")  # Words stay words, whatever they look like.
-    if key in ("start", "mask") and text == "none":
+    if key in ("start", "mask", "kernel") and text == "none":
         return None
     if _SIZE_IN_HEX.fullmatch(f"{key.rpartition('.')[2]}={text}"):
         return text

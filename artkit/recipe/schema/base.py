@@ -6,18 +6,55 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field, PlainSerializer, PrivateAttr
 
+from artkit.errors import ArtkitError
 from artkit.fields import Map, span
+from artkit.formulas import Formula, parameter_name
+from artkit.formulas.tokens import names_in
 from artkit.keys.sources import Source, Takes
 from artkit.keys.uses import unused_keys, unused_warnings
-from artkit.keys.values import Accepts, Table, Whole, checked, grid_size, text
+from artkit.keys.values import Accepts, Number, Table, Whole, checked, grid_size, show, text
 from artkit.recipe.schema import DEFAULT_MODEL
 from artkit.recipe.schema.layers import Layer, as_layers, flattened
 from artkit.recipe.schema.look import Look
 from artkit.recipe.schema.solid import Solid
 
 FORMAT = 1
+_MOST_PARAMS = 100
 # Files under these keys are not laid over the grid, so they say nothing of its size.
 _NOT_MAPS = ("kernel", "solid", "layers", "pattern", "grown", "letters", "font", "marks", "painted")
+
+
+def _params(value: Any) -> dict[str, float]:
+    if not isinstance(value, dict) or len(value) > _MOST_PARAMS:
+        raise ValueError(
+            f"{show(value)} does not fit. Give a table of up to {_MOST_PARAMS} numbers, as "
+            "{ k = 2.2 }."
+        )
+    found = {}
+    for name, number in value.items():
+        try:
+            found[parameter_name(name)] = Number(-1e12, 1e12)(number)
+        except ValueError as error:
+            raise ArtkitError(f"params.{name[:40]}: {error}") from None
+    return found
+
+
+def with_params(data: dict[str, Any]) -> dict[str, Any]:
+    """A recipe's keys, in which each formula knows the values under `params`."""
+    given = data.get("params")
+    params = tuple(_params(given).items()) if isinstance(given, dict) else ()
+    return data | {
+        key: table | {"formula": Formula(str(table["formula"]), params)}
+        for key, table in data.items()
+        if key != "params" and isinstance(table, dict)
+        if isinstance(table.get("formula"), str | int | float)
+    }
+
+
+def _formulas_in(value: Any) -> Iterator[str]:
+    if isinstance(value, dict | list | tuple):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from [item] if key == "formula" and isinstance(item, str) else _formulas_in(item)
 
 
 @dataclass(frozen=True)
@@ -75,6 +112,10 @@ class Recipe(Table):
     the recipe uses an image or an array. A `.npy` start brings its own size."""
     seed: Annotated[int, checked(Whole(0, 2**63 - 1))] = 0
     """Picks the random start."""
+    params: Annotated[dict[str, float], checked(_params), Accepts("a table of numbers")] = Field(
+        default_factory=dict
+    )
+    """Named numbers for its formulas. Each is a key like any other, as in `-s params.k=2`."""
     look: Look = Field(default_factory=Look)
     """How pictures are drawn."""
     solid: Solid = Field(default_factory=Solid)
@@ -135,12 +176,12 @@ class Recipe(Table):
 
     def inherited(self) -> dict[str, Any]:
         """The keys that a pattern takes from it, when it is one of its maps."""
-        return {"size": self.size, "seed": self.seed}
+        return {"size": self.size, "seed": self.seed, "params": self.params}
 
     @classmethod
     def inherits(cls, offered: dict[str, Any]) -> dict[str, Any]:
         """Which of those keys this model takes, when it is the map."""
-        return {"size": offered["size"][:2], "seed": offered["seed"]}
+        return {"size": offered["size"][:2], "seed": offered["seed"], "params": offered["params"]}
 
     def as_a_map(self) -> "Recipe":
         """With the defaults that suit a pattern inside another."""
@@ -156,6 +197,11 @@ class Recipe(Table):
         unused = self.provenance.left_behind | unused_keys(self, situation)
         for prefix in sorted(tables.keys() - {"look.", "solid."}):
             unused |= unused_keys(tables[prefix], situation, prefix)
+        if self.params:
+            used = {*names_in(" ".join(_formulas_in(self.model_dump(warnings=False))))}
+            unused |= {
+                f"params.{n}": "a formula that names it" for n in self.params if n not in used
+            }
         return unused_warnings(unused.items())
 
     def what_grows(self) -> "Recipe":

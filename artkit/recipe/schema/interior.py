@@ -6,16 +6,20 @@ from typing import Annotated, ClassVar, Self
 from pydantic import model_validator
 
 from artkit.fields import AS_PLAIN, Map
+from artkit.fields.formula import FormulaMap
 from artkit.keys.uses import Only
 from artkit.keys.values import Choice, checked
 from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.objects import STRETCHED, ObjectRecipe, upward
+from artkit.recipe.schema.objects import STRETCHED, Flows, ObjectRecipe, upward
 from artkit.recipe.schema.processes import PROCESSES
 from artkit.recipe.schema.steered import ANGLES, STRETCHES_IN_SPACE
 
 USUAL_PROCESS = "powder"
 _ABOUT_AN_AXIS = Only(
-    "a flow that is not outward", lambda recipe, _: recipe.flow != "outward" or recipe.angle != 0
+    "a flow that is around, along or twist",
+    lambda recipe, _: (
+        isinstance(recipe.flow, str) and (recipe.flow != "outward" or recipe.angle != 0)
+    ),
 )
 
 
@@ -30,10 +34,11 @@ class InteriorRecipe(ObjectRecipe):
     domain: str = "interior"
     stretch: Annotated[float | Map, checked(upward(STRETCHES_IN_SPACE)), AS_PLAIN] = 1.0
     """Above 1, struts and walls run along `flow`; below 1, sheets lie across it. Try 3, or 0.3."""
-    flow: Annotated[str, checked(Choice("around", "along", "outward", "twist")), STRETCHED] = (
-        "around"
-    )
-    """Round `axis`; along it; from the middle of the form to its skin; or winding, like a rope."""
+    flow: Annotated[
+        str | FormulaMap, checked(Flows("around", "along", "outward", "twist")), STRETCHED, AS_PLAIN
+    ] = "around"
+    """Round `axis`; along it; from the middle of the form to its skin; winding, like a rope; or
+    the way that a formula points."""
     axis: Annotated[str, checked(Choice("x", "y", "z")), STRETCHED, _ABOUT_AN_AXIS] = "z"
     """It passes through the middle of the form."""
     angle: Annotated[float | Map, checked(upward(ANGLES)), AS_PLAIN, STRETCHED] = 0.0

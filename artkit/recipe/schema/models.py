@@ -4,17 +4,21 @@ import importlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, partial
+from math import prod
 from typing import Any
 
 from pydantic import ValidationError
 
 from artkit.errors import ArtkitError, listed
-from artkit.fields import KINDS, Varying
+from artkit.fields import KINDS, Map, Varying
 from artkit.fields.base import MapKey
+from artkit.fields.formula import FormulaMap
+from artkit.fields.places import Grid, Places
 from artkit.keys.sources import Takes
 from artkit.keys.values import Choice, Table, UnknownKey
+from artkit.machine import require_memory
 from artkit.recipe.schema import DEFAULT_MODEL
-from artkit.recipe.schema.base import FORMAT, Provenance, Recipe
+from artkit.recipe.schema.base import FORMAT, Provenance, Recipe, with_params
 from artkit.recipe.schema.look import Look
 from artkit.recipe.schema.solid import Solid
 
@@ -146,18 +150,56 @@ def validate(data: dict[str, Any]) -> Recipe:
     is_alias = Choice(*MODEL_NAMES)(data.get("model") or model) != model
     data = {key: item for key, item in data.items() if key not in left}
     data |= {"model": "surface" if is_alias else model, "domain": domain}
+    recipe = _checked(data)
+    for key, value in recipe.maps().items():
+        _check_place(key, value, domain)
+    if recipe.on_grid and any(isinstance(each, FormulaMap) for each in recipe.maps().values()):
+        recipe = with_measures(recipe, data, Grid(recipe.size))
+    else:
+        recipe = _settled(recipe)
+    return recipe.with_provenance(Provenance(left_behind=left)) if left else recipe
+
+
+def _checked(data: dict[str, Any]) -> Recipe:
     try:
-        recipe = recipe_class(model, domain).model_validate(data)
+        return recipe_class(*pair_of(data)).model_validate(with_params(data))
     except ValidationError as error:
         raise ArtkitError(_explain(error.errors()[0], data)) from None
-    for key, value in recipe.maps().items():
-        if getattr(value, "gradient", None) == "depth" and domain != "interior":
-            raise ArtkitError(
-                f"{key}.gradient: only a form has depth. Set domain=interior, or use radial."
-            )
+
+
+def _settled(recipe: Recipe) -> Recipe:
     maps = {key: value.settled(map_key(recipe, key)) for key, value in recipe.maps().items()}
-    recipe = (recipe.model_copy(update=maps) if maps else recipe).settled()
-    return recipe.with_provenance(Provenance(left_behind=left)) if left else recipe
+    return (recipe.model_copy(update=maps) if maps else recipe).settled()
+
+
+def _check_place(key: str, value: Map, domain: str) -> None:
+    """Whether a map asks its domain for something that it lacks."""
+    typed = value.typed if isinstance(value, FormulaMap) else None
+    is_deep = "depth" in (typed.names if typed else [getattr(value, "gradient", None)])
+    if is_deep and domain != "interior":
+        kind, other = ("formula", "r") if typed else ("gradient", "radial")
+        raise ArtkitError(
+            f"{key}.{kind}: only a form has depth. Set domain=interior, or use {other}."
+        )
+    is_direction = key == "angle" and typed and len(typed.trees) > 1
+    if is_direction and domain in ON_OBJECTS and not value.is_projected:
+        raise ArtkitError("angle: on an object, a direction belongs in flow. Move it there.")
+
+
+def with_measures(
+    recipe: Recipe, data: dict[str, Any], places: Places, box: Places | None = None
+) -> Recipe:
+    """The recipe of some keys again, now that its formulas can be `measured` at its places."""
+    changes = {}
+    for key, value in recipe.maps().items():
+        if isinstance(value, FormulaMap) and key != "flow":
+            is_flat = value.is_projected and not recipe.on_grid
+            at = Grid((256, 256)) if is_flat else places
+            if isinstance(at, Grid):
+                require_memory(24 * prod(at.size), "size", "Use a smaller size.")
+            found = value.measured(at, map_key(recipe, key), None if is_flat else box)
+            changes[key] = {name: item for name, item in found.items() if item is not None}
+    return _settled(_checked(data | {"size": recipe.size} | changes))
 
 
 def map_key(recipe: Recipe, name: str) -> MapKey:
@@ -189,7 +231,9 @@ def _explain(problem: Any, data: dict[str, Any]) -> str:
         homes = {"look": Look.key_names(), "solid": Solid.key_names()} if not path else {}
         elsewhere = [f"'{home}.{cause.key}'" for home in homes if cause.key in homes[home]]
         home = None if path else home_of(cause.key, pair_of(data), data)
-        if elsewhere:
+        if not path and isinstance(data.get("params"), dict) and cause.key in data["params"]:
+            message = f"this key is unknown here. Did you mean 'params.{cause.key}'?"
+        elif elsewhere:
             message = f"this key is unknown here. Did you mean {' or '.join(elsewhere)}?"
             message += f" By itself it is for {home}." if home else ""
         elif not path and cause.key == "symmetry" and data["domain"] in ON_OBJECTS:

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from artkit.fields import AS_PLAIN, Map, Varying
 from artkit.fields.base import FACINGS
+from artkit.fields.formula import FormulaMap
 from artkit.keys.sources import Source
 from artkit.keys.uses import Only
 from artkit.keys.values import (
@@ -42,6 +43,22 @@ STRETCHED = Only(
     "a stretch other than 1",
     lambda recipe, situation: recipe.stretch != 1 or any(mark.stretch for mark in recipe.marks),
 )
+_NAMED_FLOW = Only("a flow that is a word", lambda recipe, _: isinstance(recipe.flow, str))
+
+
+class Flows(Choice):
+    """One of some words, or a formula of a direction."""
+
+    def __call__(self, value: Any) -> Any:
+        if not isinstance(value, dict):
+            return super().__call__(value)
+        found = FormulaMap.model_validate(value)
+        if not (found.typed and len(found.typed.trees) in (2, 3)) or found.is_projected:
+            raise ValueError('it must be a direction in space. Give x, y and z, as "-y, x, 0.5".')
+        return found
+
+    def __str__(self) -> str:
+        return f"{super().__str__()}, or a formula"
 
 
 def _facings(value: Any) -> tuple[str, ...]:
@@ -97,9 +114,11 @@ class ObjectRecipe(SteeredRecipe):
     """The width of a stripe or a spot. It may be a ramp, as { from = "2mm", to = "5mm" }."""
     stretch: Annotated[float | Map, checked(upward(STRETCHES)), AS_PLAIN] = 1.0
     """How strongly stripes follow `flow` and `angle`. Try 2."""
-    flow: Annotated[str, checked(Choice("around", "along")), STRETCHED] = "around"
-    """Whether they run round `axis`, or along it."""
-    axis: Annotated[str, checked(Choice("x", "y", "z")), STRETCHED] = "z"
+    flow: Annotated[str | FormulaMap, checked(Flows("around", "along")), STRETCHED, AS_PLAIN] = (
+        "around"
+    )
+    """Whether they run round `axis`, along it, or the way that a formula points."""
+    axis: Annotated[str, checked(Choice("x", "y", "z")), STRETCHED, _NAMED_FLOW] = "z"
     """It passes through the middle of the object."""
     angle: Annotated[float | Map, checked(upward(ANGLES)), AS_PLAIN, STRETCHED] = 0.0
     """Turns them clockwise from that flow, in degrees. Where a projected map reaches, it gives

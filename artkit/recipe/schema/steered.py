@@ -23,7 +23,7 @@ def check_stretch(least: float, axes: int) -> None:
 
 
 def _stencil(value: Any) -> float | Map:
-    if not isinstance(value, Source | dict | list | tuple):
+    if not (isinstance(value, Source | dict | list | tuple) or callable(value)):
         raise ValueError(f"{show(value)} does not fit. Give an image, a .npy file or regions.")
     return _DARK_IS_ON(value)
 

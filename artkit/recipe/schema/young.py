@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import model_validator
 
 from artkit.fields import AS_PLAIN, Map, Varying
+from artkit.kernels.typed import Extent, TypedKernel, extent_of
 from artkit.keys.sources import Source, Takes, painting, source_of
 from artkit.keys.uses import Only, only_with
 from artkit.keys.values import (
@@ -19,7 +20,10 @@ from artkit.keys.values import (
     Several,
     Whole,
     checked,
+    switch,
 )
+from artkit.machine import require_memory
+from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.groups import SYMMETRIES, check_grid
 from artkit.recipe.schema.interior import InteriorRecipe
 from artkit.recipe.schema.objects import ObjectRecipe, upward
@@ -78,8 +82,16 @@ def _direction(value: Any) -> float | tuple[float, ...]:
 
 
 def _kernel(value: Any) -> Any:
-    if isinstance(value, dict) and len(value) == 1 and {*value} <= {"matrix", "image", "array"}:
-        [value] = value.values()
+    if isinstance(value, dict):
+        files = value.keys() & {"matrix", "image", "array"}
+        is_plain = value.keys() - files <= {"balanced"} and not switch(value.get("balanced", False))
+        if len(files) != 1 or not is_plain:
+            rows = value.get("matrix")
+            own = rows and {"array": Source("kernel.npy", "array", np.array(_kernel(rows)))}
+            return TypedKernel.model_validate(
+                {key: item for key, item in value.items() if key != "matrix"} | (own or {})
+            )
+        value = value[files.pop()]
     if isinstance(value, list | tuple):
         row = Several(_WEIGHT, 1, 4001)
         deep = all(isinstance(part, list | tuple) and np.ndim(part[:1]) > 1 for part in value)
@@ -100,11 +112,12 @@ def _kernel(value: Any) -> Any:
 
 class YoungRecipe(TiledRecipe):
     rivals: ClassVar = (("w2", "balance"), ("start", "density"))
+    tables: ClassVar = {"kernel.": TypedKernel}
     exact: ClassVar = True
     unset: ClassVar = {"balance": 1.0}
 
     density: Annotated[float | Map, checked(_DENSITIES), AS_PLAIN, _RANDOM] = 0.15
-    """The share of cells that are on at the start."""
+    """The share of cells that are on at the start. A typed kernel's default is sparser."""
     steps: Annotated[int, checked(Whole(0, 10**15))] = 1000
     """The number of updates. Once the pattern recurs, the rest cost nothing."""
     r1: Radii = 6.0
@@ -155,12 +168,16 @@ class YoungRecipe(TiledRecipe):
     such as `up` or `down-left`. By default a half points right, and a quadrant down and right."""
     profile: Annotated[str, checked(Choice("flat", "gaussian")), _ROUND] = "flat"
     """With `gaussian`, `w1` and `w2` weigh overlapping bells whose sigmas are half the radii."""
-    kernel: Annotated[Any, checked(_kernel), Accepts("a file, or rows of numbers"), Takes.FILE] = (
-        None
-    )
-    """Your own weights in place of the radii: a matrix, a `.npy`, or an image (black is 1, mid
-    gray or clear is 0, white is -1). `w1` scales the positive ones and `-w2` the negative ones.
-    A matrix counts as written unless you give `w2` or `balance`; an image is balanced."""
+    kernel: Annotated[
+        Any,
+        checked(_kernel),
+        Accepts("a formula, a file, or rows of numbers"),
+        Takes.FILE,
+        AS_PLAIN,
+    ] = None
+    """Your own weights in place of the radii: a formula, a matrix, a `.npy`, or an image (black is
+    1, mid gray or clear is 0, white is -1). `w1` scales the positive ones and `-w2` the negative
+    ones. A matrix counts as written unless you give `w2` or `balance`; the rest are balanced."""
     symmetry: Annotated[str, checked(Choice(*SYMMETRIES))] = "p1"
     """The wallpaper group that the pattern keeps at every step. The start and the maps are folded
     to fit it. In a volume it holds in every layer. With `p3` to `p6m`, the tile is √3 times as tall
@@ -182,7 +199,33 @@ class YoungRecipe(TiledRecipe):
     @property
     def period(self) -> float:
         radii = fmean(np.atleast_1d(self.r1)) + fmean(np.atleast_1d(self.r2))
-        return radii * (1 if isinstance(self.scale, Map) else self.scale)
+        unscaled = self.typed.wave.wavelength if self.typed else radii
+        return unscaled * (1 if isinstance(self.scale, Map) else self.scale)
+
+    @property
+    def typed(self) -> Extent | None:
+        """Its kernel, if that is a formula or is treated like one."""
+        is_typed = isinstance(self.kernel, TypedKernel)
+        return extent_of(self.kernel, len(self.size)) if is_typed else None
+
+    def settled(self) -> Recipe:
+        """A wide kernel averages a dense start away, and then only a balance near 1 lives. So a
+        typed one gets a start so sparse that the first sums straddle zero at any balance."""
+        if not (typed := self.typed) or {"density", "start"} & self.model_fields_set:
+            return super().settled()
+        sparse = (2 * typed.norm / typed.mass) ** 2 / self.largest_scale ** len(self.size)
+        density = min(
+            float(f"{sparse:.1g}"), self.density if isinstance(self.density, float) else 1
+        )
+        return super().settled().model_copy(update={"density": density})
+
+    def warnings(self) -> tuple[str, ...]:
+        period = self.typed.wave.wavelength * self.span("scale")[0] if self.typed else math.inf
+        fine = (
+            f"kernel: its waves are only {period:.2g} cells long, so the grid will show. Set "
+            f"scale={math.ceil(12 / period * self.span('scale')[0])}."
+        )
+        return super().warnings() + (fine,) * (period < 4)
 
     def as_a_map(self) -> "YoungRecipe":
         """Large spots die at once from the usual start, which is too even. Unless told otherwise,
@@ -190,7 +233,7 @@ class YoungRecipe(TiledRecipe):
         excess = self.balance - 1 if isinstance(self.balance, float) else 0
         if excess <= 0 or {"density", "start", "kernel", "threshold"} & self.model_fields_set:
             return self
-        inner, outer = (math.pi * math.prod(r) for r in self.radii(self._largest_scale()))
+        inner, outer = (math.pi * math.prod(r) for r in self.radii(self.largest_scale))
         spread = 1 + (1 + excess) ** 2 * inner / max(outer - inner, 1)
         signal = inner * excess**2 / spread  # The squared mean over the variance, for a density.
         if signal * 0.15 < 4**2:
@@ -209,14 +252,15 @@ class YoungRecipe(TiledRecipe):
             for radii, each in zip(found, factors, strict=True)
         ]
 
-    def _largest_scale(self) -> float:
+    @property
+    def largest_scale(self) -> float:
         return self._largest("scale", SCALES_AN_OCTAVE)
 
     def _largest(self, key: str, steps: int) -> float:
         if not isinstance(value := getattr(self, key), Map):
             return float(value)
         plain = [1.0] * (getattr(value, "background", 0) is None)
-        octaves = math.log2(max(*value.extremes(), *plain, 0.05))
+        octaves = math.log2(max(*[*value.extremes()] or [1.0], *plain, 0.05))
         return float(2 ** (math.floor(octaves * steps + 0.5) / steps))
 
     @model_validator(mode="after")
@@ -229,7 +273,7 @@ class YoungRecipe(TiledRecipe):
                 raise ValueError(f"{key}: the grid has {axes} axes. Give {axes} radii, or one.")
             if np.max(radii) > most:
                 raise ValueError(f"{key}: {np.max(radii):g} is past the limit. Use at most {most}.")
-        scale = self._largest_scale()
+        scale = self.largest_scale
         if self.kernel is None and (reach := max(map(max, self.radii(scale)))) > most:
             raise ValueError(
                 f"{'scale' if scale > 1 else 'stretch'}: it takes a radius to {reach:g}, which is "
@@ -238,15 +282,17 @@ class YoungRecipe(TiledRecipe):
         check_grid(self.symmetry, self.size)
         if self.painted and axes == 3:
             raise ValueError("painted: only a tile can be painted. Remove it.")
-        if self.is_hexagonal and self.kernel is not None:
+        if self.is_hexagonal and not isinstance(self.kernel, TypedKernel | None):
             raise ValueError(
                 f"kernel: its square cells cannot keep {self.symmetry}, which turns by thirds. "
-                "Remove it, or choose a square group such as p4m."
+                "Set kernel.balanced=true, or choose a square group such as p4m."
             )
         check_stretch(self.span("stretch")[0], axes)
         if isinstance(self.direction, tuple) and any(self.direction[axes:]):
             raise ValueError("direction: a tile has no z. Give [x, y].")
-        if self.kernel is not None:
+        if isinstance(self.kernel, TypedKernel):
+            self._check_typed(self.kernel, scale)
+        elif self.kernel is not None:
             shape = np.shape(self.kernel.data if isinstance(self.kernel, Source) else self.kernel)
             is_image = isinstance(self.kernel, Source) and self.kernel.kind == "image"
             if len(shape) != axes and not is_image:
@@ -258,8 +304,32 @@ class YoungRecipe(TiledRecipe):
             if max(shape) * scale > 2 * MOST_RADIUS[axes] + 1:
                 raise ValueError("scale: it takes the kernel past the limit. Lower it.")
             if self.stretch != 1:
-                raise ValueError("stretch: it acts on r1 and r2, not on a kernel. Remove one.")
+                raise ValueError(
+                    "stretch: a kernel from a file needs kernel.balanced=true. Set it."
+                )
         return self
+
+    def _check_typed(self, kernel: TypedKernel, scale: float) -> None:
+        axes, file = len(self.size), kernel.array or kernel.image
+        if kernel.array and kernel.array.data.ndim != axes:
+            raise ValueError(
+                f"kernel: it has {kernel.array.data.ndim} axes. Give it {axes}, like the grid."
+            )
+        if (reach := kernel.reach or (max(file.data.shape) // 2 if file else 0)) > MOST_RADIUS[
+            axes
+        ]:
+            raise ValueError(
+                f"kernel.reach: {reach:g} is too far. Use at most {MOST_RADIUS[axes]}."
+            )
+        require_memory(100 * (2 * reach + 1) ** axes, "kernel.reach", "Lower it.")
+        extent = extent_of(kernel, axes)
+        if extent.reach * scale > MOST_RADIUS[axes]:
+            raise ValueError("scale: it takes the kernel past the limit. Lower it.")
+        if (period := extent.wave.wavelength * self.span("scale")[0]) > 1.5 * max(self.size):
+            raise ValueError(
+                f"kernel: its waves are {period:.0f} cells long, and none fits in this grid. Raise "
+                "size, or lower scale."
+            )
 
 
 class YoungSurfaceRecipe(ObjectRecipe):

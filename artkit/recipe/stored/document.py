@@ -1,23 +1,28 @@
 """A recipe as text that stands alone, with every key spelled out and every file inside it."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import tomli_w
 
+from artkit.errors import ArtkitError
 from artkit.inputs.images.fitting import fit_image
 from artkit.keys.sources import Source
 from artkit.recipe.schema.base import Recipe
+from artkit.recipe.schema.models import validate
 from artkit.recipe.stored.limits import needs_full_size
 from artkit.recipe.stored.packing import pack
 
 FILES = "files"
+_TABLES = ("look", "solid")
+_ONLY_IF_ANY = ("layers", "marks", "params")
 
 
 def plain(recipe: Recipe) -> dict[str, Any]:
     """The keys as plain data, but for files, which stay `Source`s."""
     keys = recipe.model_dump(exclude_none=True, warnings=False)
-    return {key: value for key, value in keys.items() if key not in ("layers", "marks") or value}
+    return {key: value for key, value in keys.items() if key not in _ONLY_IF_ANY or value}
 
 
 @dataclass(frozen=True)
@@ -33,7 +38,19 @@ class Document:
         return self.keys + self.files
 
 
-def to_toml(recipe: Recipe) -> Document:
+def in_brief(recipe: Recipe) -> str:
+    """For a person to edit: without each key whose absence would change nothing."""
+    keys = plain(recipe)
+    keys |= {name: getattr(recipe, name).model_dump(exclude_defaults=True) for name in _TABLES}
+    for key in [*keys][::-1]:
+        fewer = {name: item for name, item in keys.items() if name != key}
+        with suppress(ArtkitError):
+            keys = fewer if plain(validate(fewer)) == plain(recipe) else keys
+    return to_toml(recipe, keys).text
+
+
+def to_toml(recipe: Recipe, keys: dict[str, Any] | None = None) -> Document:
+    """By default with all of its `keys`."""
     files: dict[str, Source] = {}
     tile = recipe.size[1::-1]
 
@@ -63,10 +80,10 @@ def to_toml(recipe: Recipe) -> Document:
             name = f"other-{name}"
         return name
 
-    keys = tomli_w.dumps(detach(plain(recipe)))
+    text = tomli_w.dumps(detach(plain(recipe) if keys is None else keys))
     table = "".join(_file_table(name, source) for name, source in files.items())
     data = sum(source.data.nbytes for source in files.values())
-    return Document(keys, table, not needs_full_size(len((keys + table).encode()), data))
+    return Document(text, table, not needs_full_size(len((text + table).encode()), data))
 
 
 def _file_table(name: str, source: Source) -> str:

@@ -1,0 +1,1 @@
+"""Kernels as functions of an offset, and the waves that they amplify."""

@@ -1,0 +1,82 @@
+"""A kernel's Fourier transform. Young's rule multiplies each wave by it, so its highest peak
+predicts the pattern."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+_LEAST_SIDE = {2: 512, 3: 96}
+_TOP = 0.97  # Of the highest peak: what counts as part of it.
+_EVEN = 0.95  # A ring that is nowhere lower than this favors no direction.
+_SECOND = 0.75  # A peak of another size that is this high may show too.
+_SECTORS = 36
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """The `wavelength` in cells, and the `directions` of stripes in degrees clockwise from the
+    right; none if all are alike. A volume's are those in a layer. `rival` is the wavelength of a
+    second peak that is nearly as high."""
+
+    wavelength: float
+    directions: tuple[float, ...]
+    rival: float | None
+
+
+def frequencies(shape: tuple[int, ...]) -> list[np.ndarray]:
+    """In cycles a cell along x, y and perhaps z, for the result of `rfftn`."""
+    rates = [*map(np.fft.fftfreq, shape[:-1]), np.fft.rfftfreq(shape[-1])]
+    return list(np.broadcast_arrays(*np.ix_(*rates)))[::-1]
+
+
+def gains_of(weights: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
+    """How much centered weights amplify each wave, and the waves' `frequencies`."""
+    from scipy import fft
+
+    side = fft.next_fast_len(max(_LEAST_SIDE[weights.ndim], *weights.shape))
+    shape = (side,) * weights.ndim
+    return np.abs(fft.rfftn(weights, shape)), frequencies(shape)
+
+
+def stripe_direction(across: np.ndarray, down: np.ndarray) -> np.ndarray:
+    """Of the crests of waves with these frequencies, from 0 to 180."""
+    return np.asarray((np.degrees(np.arctan2(down, across)) + 90) % 180)
+
+
+def predict(weights: np.ndarray) -> Prediction:
+    """For a kernel that is balanced, so that it has no peak at zero."""
+    gains, rates = gains_of(weights)
+    rate = np.sqrt(sum(each**2 for each in rates))
+    gains = np.where(rate > 0, gains, 0)
+    gains /= gains.max() or 1
+    peak = rate.flat[gains.argmax()] or 1.0
+    ring = np.abs(rate - peak) <= 0.25 * peak
+    heights = (gains[ring] - _TOP).clip(1e-12)
+    wavelength = round(float(1 / np.average(rate[ring], weights=heights)), 2) if ring.any() else 1.0
+
+    profile = np.zeros(int(rate.max() * len(gains)) + 2)
+    np.maximum.at(profile, np.rint(rate * len(gains)).astype(int), gains)
+    bins, around = np.arange(len(profile)) / len(gains), np.pad(profile, 1)
+    others = (profile >= np.maximum(around[2:], around[:-2])) & (np.abs(bins - peak) > 0.2 * peak)
+    second = int((profile * others).argmax())
+    is_rival = others[second] and profile[second] > _SECOND and second
+    rival = round(float(1 / bins[second]), 2) if is_rival else None
+
+    ring &= np.hypot(rates[0], rates[1]) > 0.9 * rate
+    ways = _directions(stripe_direction(rates[0][ring], rates[1][ring]), gains[ring])
+    return Prediction(wavelength, ways, rival)
+
+
+def _directions(angles: np.ndarray, gains: np.ndarray) -> tuple[float, ...]:
+    """The middle of each arc of a ring that is about as high as its peak."""
+    heights = np.full(_SECTORS, np.nan)
+    np.fmax.at(heights, sectors := (angles * _SECTORS / 180).astype(int) % _SECTORS, gains)
+    if not (is_low := heights < _EVEN).any():
+        return ()
+    arcs = (np.cumsum(is_low) % is_low.sum())[sectors]
+    found = []
+    for arc in np.unique(arcs[gains > _TOP]):
+        own = (arcs == arc) & (gains > _EVEN)
+        turn = np.angle(np.sum((gains[own] - _EVEN) * np.exp(2j * np.radians(angles[own]))))
+        found.append(float(round(np.degrees(turn) / 2) % 180))
+    return tuple(sorted(found))
