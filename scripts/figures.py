@@ -1,4 +1,5 @@
-"""Draw the manual's pictures of the kernel, growth, fits, GLBs and the studio. It needs Blender."""
+"""Draw the manual's pictures of the kernel, growth, fits, GLBs and the studio. It needs Blender.
+Arguments name the only ones to draw."""
 
 import shutil
 import subprocess
@@ -46,6 +47,13 @@ def kernel():
             arrowprops={"arrowstyle": "-", "relpos": (0, 0.5)},
         )
     figure.savefig(IMAGES / "kernel.png", dpi=110)
+
+
+def study():
+    words = "cos(r/2.2) * exp(-r/9)", "-s", "steps=60", "-o", (drawn := IMAGES / "study.png")
+    subprocess.run([sys.executable, "-m", "artkit", "kernel", *words], check=True)
+    Image.open(drawn).convert("RGB").save(IMAGES / "study.webp", quality=75, method=6)
+    drawn.unlink()
 
 
 def growth():
@@ -112,8 +120,6 @@ def studio():
         Image.open(Path(folder, "studio.png")).save(IMAGES / "studio.webp", quality=88)
 
 
-kernel()
-growth()
-fits()
-blender()
-studio()
+for draw in (kernel, study, growth, fits, blender, studio):
+    if draw.__name__ in sys.argv[1:] or not sys.argv[1:]:
+        draw()

@@ -5,6 +5,7 @@ import shlex
 import textwrap
 from pathlib import Path
 
+import numpy as np
 import pytest
 import trimesh
 from PIL import Image, ImageDraw
@@ -22,6 +23,9 @@ COMMANDS = {each.callback.__name__: each.callback.__doc__ for each in app.regist
 @pytest.fixture(autouse=True)
 def _an_artists_files(_in_an_empty_folder, tiny_recipes, monkeypatch):
     Image.radial_gradient("L").resize((300, 200)).save("photo.jpg")
+    Image.fromarray((np.indices((96, 96)).sum(axis=0) // 9 % 2 * 255).astype("u1")).save(
+        "stripes.jpg"
+    )
     logo = Image.new("L", (200, 200), 255)
     ImageDraw.Draw(logo).ellipse((20, 20, 180, 180), 0)
     logo.save("logo.png")
@@ -35,6 +39,8 @@ def _an_artists_files(_in_an_empty_folder, tiny_recipes, monkeypatch):
         monkeypatch.setattr("artkit.solid.view.shading.SIDE", 96)
         monkeypatch.setattr("artkit.solid.view.lights._SHADOW_SIDE", 100)
         monkeypatch.setattr("artkit.solid.printing.lattice._MOST_LINES", 40)
+        monkeypatch.setattr("artkit.showcase.likeness._TRIAL", 96)
+        monkeypatch.setattr("artkit.models.young.living._HALVINGS", 2)
     Path("recipes").mkdir()
     Path("recipes/mine.toml").write_text("size = 64")
     monkeypatch.setattr("artkit.showcase.diagnosis._TRIALS", {"small": {"size": 40, "steps": 3}})

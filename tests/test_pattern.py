@@ -19,6 +19,7 @@ from artkit.recipe.loading.files import Home
 from artkit.recipe.loading.load import recipe_of
 from artkit.recipe.loading.reading import read_bytes
 from artkit.solid import build
+from tests.samples import SMALL
 
 TILE = {"size": [40, 30], "r1": 3, "steps": 8, "look": {"pixels": 80, "palette": "poppy"}}
 VOLUME = {"size": [14, 14, 14], "r1": 3, "r2": 5, "density": 0.5, "steps": 8}
@@ -123,3 +124,32 @@ def test_if_a_later_rename_fails_the_earlier_files_stay_as_they_were(links, monk
 def test_a_gif_too_large_is_refused_before_growing(cli, monkeypatch):
     monkeypatch.setattr(models, "grow", None)
     assert "16,383" in cli("render", "maze", "-s", "look.pixels=20000", "-o", "a.gif", code=2).err
+
+
+@pytest.mark.parametrize("pair", SMALL, ids=" ".join)
+def test_growing_yields_patterns_that_their_own_recipes_regrow(pair):
+    recipe = artkit.load(SMALL[pair], steps=min(SMALL[pair]["steps"], 30))
+    patterns = list(artkit.growing(recipe, every=4 if recipe.model == "young" else 11))
+    assert (patterns[0].recipe.steps, patterns[-1].recipe) == (0, recipe)
+    assert patterns[1].recipe.steps in (4, 11)
+    for each in patterns[-1:] if pair[1] == "edge" else (patterns[1], patterns[-1]):
+        assert (artkit.grow(each.recipe).cells == each.cells).all()
+    last = patterns[-1]
+    assert last.positions.shape == (*last.cells.shape, 2 if recipe.grid else 3)
+    assert len(np.unique(last.field)) > 10
+    if recipe.model != "gray-scott":
+        with pytest.raises(artkit.ArtkitError, match="has none"):
+            _ = last.chemicals
+        return
+    (a, b), (first, _) = last.chemicals, patterns[0].chemicals
+    assert b[last.cells].min() >= b[~last.cells].max() - 1e-6
+    assert a[last.cells].mean() < a[~last.cells].mean() <= first.max() == pytest.approx(1)
+
+
+def test_outlines_go_round_the_shapes_and_against_the_holes():
+    pattern = artkit.grow({"size": 100, "steps": 0, "start": "0.3 < hypot(x - 0.2, y) < 0.6"})
+    rings = [each @ (1, 1j) for each in pattern.outlines]
+    areas = sorted((ring[:-1].conj() * ring[1:]).imag.sum() / 2 for ring in rings)
+    assert areas == pytest.approx([-np.pi * 15**2, np.pi * 30**2], rel=0.02)
+    assert rings[0].mean() == pytest.approx(60 + 50j, abs=1)
+    assert pattern.positions[pattern.cells].mean(axis=0) == pytest.approx((60, 50))

@@ -10,8 +10,7 @@ from artkit.fields.places import Grid, Places
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.models import with_measures
 
-_ON_THE_SURFACE = 30_000
-_INSIDE, _STORED = 28, 72  # Samples along the longest side: to measure, and to keep a function.
+_MEASURED, _STORED = 31, 72  # Samples along the longest side: to measure, and to keep a function.
 
 
 class _Samples(Places):
@@ -35,7 +34,7 @@ class _Samples(Places):
         if not self._is_form:
             return np.zeros(1)
         points, near = self._points.reshape(-1, 3), self._own.near
-        depths = near.nearly_closest(points)[0] * (near.winding(points) > 0.5)
+        depths = near.closest(points)[0] * (near.winding(points) > 0.5)
         return np.asarray(depths / max(depths.max(), 1e-9)).reshape(self._points.shape[:-1])
 
 
@@ -54,10 +53,11 @@ def measured(recipe: Recipe) -> Recipe:
         axes = np.broadcast_arrays(*Grid(tuple(counts.tolist())).axes)
         return np.asarray(mesh.bounds[0] + np.stack(axes, axis=-1) * sides)
 
-    points = mesh.scattered(_ON_THE_SURFACE)[0]
+    # Stored cells depend on these points, so nothing about them is left to chance.
+    around = lattice(_MEASURED).reshape(-1, 3)
+    points = np.concatenate([mesh.vertices[:, :3], own.near.closest(around)[2]])
     if is_form:
-        inner = lattice(_INSIDE).reshape(-1, 3)
-        points = np.concatenate([points, inner[own.near.winding(inner) > 0.5]])
+        points = np.concatenate([points, around[own.near.winding(around) > 0.5]])
     box = None if all(each.typed for each in formulas) else _Samples(own, lattice(_STORED), is_form)
     keys = recipe.model_dump(exclude_none=True, warnings=False)
     found = with_measures(recipe, keys, _Samples(own, points, is_form), box)

@@ -1,7 +1,8 @@
 """A formula."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from inspect import signature
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
@@ -39,13 +40,13 @@ def _bare(value: Any) -> Any:
 AS_TEXT = PlainSerializer(lambda value: getattr(_bare(value), "text", value))
 
 
-def inputs_at(places: Places) -> Inputs:
-    """From -1 to 1 along the longest side, with y up in a picture."""
+def inputs_at(places: Places, names: Collection[str]) -> Inputs:
+    """From -1 to 1 along the longest side, with y up in a picture. `names` are those in use."""
     longest, inputs = max(places.sides), {}
     for name, axis, side in zip("xyz", places.axes, places.sides, strict=False):
         way = -1 if name == "y" and isinstance(places, Grid) else 1
         inputs[name] = np.round((2 * axis - 1) * way * side / longest, 12) + 0.0
-    return inputs | {"depth": places.depths}
+    return inputs | ({"depth": places.depths} if "depth" in names else {})
 
 
 class FormulaMap(Map):
@@ -70,8 +71,8 @@ class FormulaMap(Map):
         """Its one value, or the parts of its direction. `name` is that of its key."""
         try:
             if self.typed:
-                return self.typed(inputs_at(places))
-            return [call(self.formula, inputs_at(places))]
+                return self.typed(inputs_at(places, self.typed.names))
+            return [call(self.formula, inputs_at(places, signature(self.formula).parameters))]
         except ValueError as error:
             raise ArtkitError(f"{name}{'.formula' * bool(self.typed)}: {error}") from error
 
@@ -86,7 +87,9 @@ class FormulaMap(Map):
     def directions_at(self, places: Places) -> np.ndarray:
         """A unit vector for each point of an object, or zero where it gives none."""
         count = len(places.axes[0])
-        parts = [np.broadcast_to(each, count) for each in (*self.parts_at(places, "flow"), np.zeros(1))]
+        parts = [
+            np.broadcast_to(each, count) for each in (*self.parts_at(places, "flow"), np.zeros(1))
+        ]
         ways = np.column_stack(parts[:3])
         ways /= np.abs(ways).max(axis=1, keepdims=True).clip(1e-300)
         return np.asarray(ways / np.linalg.norm(ways, axis=1, keepdims=True).clip(1))

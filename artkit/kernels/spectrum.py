@@ -48,7 +48,7 @@ def predict(weights: np.ndarray) -> Prediction:
     gains, rates = gains_of(weights)
     rate = np.sqrt(sum(each**2 for each in rates))
     gains = np.where(rate > 0, gains, 0)
-    gains /= gains.max() or 1
+    gains /= (highest := gains.max()) or 1
     peak = rate.flat[gains.argmax()] or 1.0
     ring = np.abs(rate - peak) <= 0.25 * peak
     heights = (gains[ring] - _TOP).clip(1e-12)
@@ -62,8 +62,11 @@ def predict(weights: np.ndarray) -> Prediction:
     is_rival = others[second] and profile[second] > _SECOND and second
     rival = round(float(1 / bins[second]), 2) if is_rival else None
 
-    ring &= np.hypot(rates[0], rates[1]) > 0.9 * rate
-    ways = _directions(stripe_direction(rates[0][ring], rates[1][ring]), gains[ring])
+    if weights.ndim == 2:
+        ways = _directions(stripe_direction(rates[0][ring], rates[1][ring]), gains[ring])
+    else:
+        is_in_a_layer = gains_of(flat := weights.sum(axis=0))[0].max() > _EVEN * highest
+        ways = predict(flat).directions if is_in_a_layer else ()
     return Prediction(wavelength, ways, rival)
 
 

@@ -155,3 +155,13 @@ def test_completion_knows_the_presets(process):
         "trio-supremum",
         "trio-taxicab",
     ]
+
+
+def test_an_edition_has_a_file_for_each_seed_and_a_sheet(cli):
+    words = "maze", "--size", 48, "-s", "look.pixels=48"
+    files = cli("render", *words, "--seed", "9:11", "--json").json["files"]
+    assert files == ["maze-09.png", "maze-10.png", "maze-11.png", "maze-sheet.png"]
+    cli("render", *words, "--seed", 10, "-o", "one.png")
+    assert Path("one.png").read_bytes() == Path("maze-10.png").read_bytes()
+    assert cli("render", *words, "--seed", "10,3").out.startswith("maze-2-10.png to maze-2-03.png")
+    assert "1:20" in cli("render", *words, "--seed", "1:2:3", code=2).err

@@ -34,6 +34,7 @@ def map_of(kind, dark, light):
         "regions": {"regions": [{"shape": "band", "value": dark}], "background": light},
         "pattern": {"pattern": {"size": 24, "r1": 3, "density": 0.5}, "on": dark, "off": light},
         "text": {"text": "H", "black": dark, "white": light},
+        "formula": {"formula": f"mix({dark}, {light}, sin(9 * x + 5 * z) > 0)"},
         "flow": {"flow": "spiral"},
         "follow": {"follow": "sample-cat.png"},
     }[kind]

@@ -90,5 +90,5 @@ def test_the_page(cli, visit):
     "varied", [["r1=1:30", "r2=1:30"], ["r1=1", "r2=2", "seed=3"], ["r1=3,-1"], ["rr=1,2"]]
 )
 def test_a_bad_sheet_is_refused_before_any_tile_grows(cli, varied, monkeypatch):
-    monkeypatch.setattr("artkit.showcase.sheet._tile", None)
+    monkeypatch.setattr("artkit.showcase.sheet.tile_of", None)
     assert "error" in cli(*SHEET, *(f"--vary={each}" for each in varied), code=2).err

@@ -49,6 +49,8 @@ def set_up(recipe: YoungRecipe, device: str = "cpu") -> Setup:
     rule = Rule(recipe.lattice, terms, threshold, recipe.ties == "keep", allowed, levels.which)
     idle = isinstance(recipe.angle, Map) and is_round(recipe)
     warnings = ("angle: a round kernel is the same at every angle. Set stretch=2.",) * idle
+    if recipe.kernel is not None and not (kernels[0].inner.any() or kernels[0].ring.any()):
+        warnings += ("kernel: every weight is zero, to four places. Set kernel.balanced=true.",)
     warnings += _folding_warnings(fields)
     level = round(balanced[usual]) / PLACES
     toning = toning_for(fields, allowed)
