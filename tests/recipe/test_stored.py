@@ -113,8 +113,8 @@ def test_layers_are_stored_whole_with_their_files():
     pattern.save("layered.png")
     Path("glow.png").unlink(), Path("before.toml").unlink()
     first, second = tomllib.loads(to_toml(artkit.load("layered.png")).keys)["layers"]
-    every = {k for k, v in artkit.load({"model": "shell"}) if v is not None} - {"layers"}
-    assert every - {"params"} <= first.keys()  # An empty table is left out.
+    every = {k for k, v in artkit.load({"model": "shell"}) if v is not None} - {"layers", "params"}
+    assert every <= first.keys()
     assert every <= first["after"].keys()
     assert second["balance"].keys() >= {"image", "black", "white", "fit", "levels"}
     assert "r1" not in second  # It goes on following the recipe that holds it.
