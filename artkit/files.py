@@ -4,7 +4,7 @@ import errno
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
@@ -13,9 +13,12 @@ from typing import BinaryIO
 from artkit.errors import ArtkitError
 
 
-def check_target(path: Path) -> None:
-    """Refuse a place that cannot be written, before any work is spent on it."""
+def check_target(path: Path, inputs: Iterable[Path] = ()) -> None:
+    """Refuse a place that cannot be written, or that is one of the files which the work is made
+    from, before any work is spent on it."""
     try:
+        if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
+            raise ArtkitError(f"{path}: this is an input, and would be lost. Choose another name.")
         if path.is_dir():
             raise ArtkitError(f"{path}: this is a folder. Name a file inside it.")
         if not path.parent.is_dir():
@@ -56,13 +59,14 @@ def _beside(path: Path) -> Path:
 class Staging:
     """Files written under temporary names, which all take their real ones at the very end."""
 
-    def __init__(self) -> None:
+    def __init__(self, inputs: Iterable[Path] = ()) -> None:
+        self._inputs = tuple(inputs)
         self._pending: list[tuple[Path, Path]] = []
         self.files: list[Path] = []
 
     @contextmanager
     def open(self, path: Path) -> Iterator[BinaryIO]:
-        check_target(path)
+        check_target(path, self._inputs)
         real = path.resolve()  # Write through a link, not over it.
         temporary = _beside(real)
         self._pending.append((temporary, real))

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from artkit.solid.printing.check import SolidReport
 
 _WAYS = (("left", "right"), ("up", "down"), ("forward", "back"))
+_FIT_NAMES = {"teeth": ["set of teeth", "sets of teeth"]}
 
 
 def outcome_words(report: "Report") -> str:
@@ -147,7 +148,7 @@ def _fit_words(solid: "SolidReport") -> list[str]:
     kinds = Counter(fit["kind"] for fit in solid.fits)
     if not kinds:
         return []
-    kept = listed(counted(count, kind) for kind, count in kinds.items())
+    kept = listed(counted(count, *_FIT_NAMES.get(kind, [kind])) for kind, count in kinds.items())
     share = f"{solid.kept_share:.0%}" if (solid.kept_share or 0) >= 0.005 else "under 1%"
     return [f"Kept {kept} unchanged, {share} of the surface. look.fits=true shows where."]
 

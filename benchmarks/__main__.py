@@ -23,6 +23,7 @@ IN_THE_MANUAL = (
     "studio",
     "surfaces",
     "interiors",
+    "assemblies",
     "gray_scott",
     "films",
     "sweeps",

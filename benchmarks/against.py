@@ -21,27 +21,28 @@ GROW = """import artkit, timeit
 print(min(timeit.repeat(lambda: artkit.grow({!r}, "cpu"), number=1, repeat=4)))"""
 
 
-def main(commit, commands):
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(Path(folder, "other"), filter="data")
-        for root in (ROOT, Path(folder, "other")):  # As an installed package is.
-            compileall.compile_dir(root / "artkit", quiet=1)
-        runs = [
-            partial(python, cwd=folder, env=os.environ | {"PYTHONPATH": str(root)})
-            for root in (ROOT, Path(folder, "other"))
-        ]
-        table("Work", "s", f"{commit}, s", "Times as fast")
-        for command in commands:
-            works = [partial(run, "-m", "artkit", *command.split()) for run in runs]
-            (now, _), (then, _) = in_turns(*works, rounds=4)
-            row(command, now, then, then / now)
-        for name, keys in () if commands else ROWS.items():
-            rounds = [[float(run("-c", GROW.format(keys))) for run in runs] for _ in range(2)]
-            now, then = map(min, *rounds)
-            row(name, now, then, then / now)
+def compare(commit, commands, folder):
+    """`commands` has a command and a number of rounds for each row. They run in the folder."""
+    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(Path(folder, "other"), filter="data")
+    for root in (ROOT, Path(folder, "other")):  # As an installed package is.
+        compileall.compile_dir(root / "artkit", quiet=1)
+    runs = [
+        partial(python, cwd=folder, env=os.environ | {"PYTHONPATH": str(root)})
+        for root in (ROOT, Path(folder, "other"))
+    ]
+    table("Work", "s", f"{commit}, s", "Times as fast")
+    for name, (command, rounds) in commands.items():
+        works = [partial(run, "-m", "artkit", *command.split()) for run in runs]
+        (now, _), (then, _) = in_turns(*works, rounds=rounds)
+        row(name, now, then, then / now)
+    for name, keys in () if commands else ROWS.items():
+        rounds = [[float(run("-c", GROW.format(keys))) for run in runs] for _ in range(2)]
+        now, then = map(min, *rounds)
+        row(name, now, then, then / now)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], sys.argv[2:])
+    with tempfile.TemporaryDirectory() as temporary:
+        compare(sys.argv[1], {each: (each, 4) for each in sys.argv[2:]}, temporary)

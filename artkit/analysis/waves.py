@@ -36,10 +36,12 @@ def measure(values: np.ndarray) -> Waves:
     near = np.abs(rings.astype(np.int16) - totals.argmax()) <= 6
     weights, frequency = power[near].astype(float), frequency[near]
     ways = (across[near] + 1j * down[near]) / frequency
+    is_in_a_layer = np.average(np.abs(ways) ** 2, weights=weights) > 0.85
+    angles = stripe_direction(ways.real, ways.imag)
     return Waves(
         round(float(1 / np.average(frequency, weights=weights)), 2),
         float(abs(np.average(ways**2, weights=weights))),
-        _directions(stripe_direction(ways.real, ways.imag), weights * np.abs(ways) ** 2),
+        _directions(angles, weights) if is_in_a_layer else (),
     )
 
 

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import re
 import signal
 import sys
 from collections.abc import Sequence
@@ -86,6 +87,13 @@ def _exit_quickly() -> None:
     gc.freeze()
 
 
+def _with_formulas_apart(words: Sequence[str]) -> list[str]:
+    """A formula that begins with a minus would be taken for options."""
+    if [*words[:1]] != ["kernel"]:
+        return [*words]
+    return [f" {n}" if re.fullmatch(r"-[^-=][^=]*[(*^][^=]*", n) else n for n in words]
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None:  # The process is artkit's own, and so may be tuned.
         gc.set_threshold(200_000)  # Imports make many objects and no garbage.
@@ -94,10 +102,15 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    # Being told to stop tidies up like Ctrl-C.
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Being told to stop, or losing the terminal, tidies up like Ctrl-C.
+    names = [getattr(signal, n) for n in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, n)]
+    heeded = [each for each in names if signal.getsignal(each) != signal.SIG_IGN]  # As by nohup.
+    before = {each: signal.signal(each, signal.default_int_handler) for each in heeded}
     try:
-        app(arguments, prog_name="artkit")
+        app(
+            _with_formulas_apart(sys.argv[1:] if arguments is None else arguments),
+            prog_name="artkit",
+        )
     except ArtkitError as error:
         complain("error", str(error))
         sys.exit(2)
@@ -105,6 +118,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         complain("error", "size: the memory ran out. Use a smaller size, or close other programs.")
         sys.exit(2)
     finally:
-        signal.signal(signal.SIGTERM, before)
+        for each, handler in before.items():
+            signal.signal(each, handler)
         for trouble in compiler_trouble:
             complain("warning", trouble)

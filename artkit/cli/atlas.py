@@ -1,3 +1,4 @@
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -37,7 +38,7 @@ def atlas(
     paths = output or [o.named_after(results, "-atlas.html")]
     paths = [o.checked_file(path, (".html", ".png", ".npz")) for path in paths]
     made = make_atlas(read_results(results), figure)
-    with Staging() as staging:
+    with Staging([Path(results).expanduser()]) as staging:
         for path in paths:
             if path.suffix.lower() == ".png":
                 save_figure(staging, path, atlas_figure(made))

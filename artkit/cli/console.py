@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -13,6 +14,9 @@ from artkit import words
 if TYPE_CHECKING:
     from artkit.growth import Progress
     from artkit.report import Report
+
+_LONG = 180  # Seconds.
+_TIMES = ((86_400, "days"), (3600, "hours"), (60, "minutes"))
 
 
 def _harmless(text: str) -> str:
@@ -29,11 +33,13 @@ def tell(as_json: bool, data: Any, lines: Iterable[str]) -> None:
     typer.echo(json.dumps(data) if as_json else _harmless("\n".join(lines)))
 
 
-def tell_report(report: "Report", as_json: bool, in_full: bool = False) -> None:
+def tell_report(
+    report: "Report", as_json: bool, in_full: bool = False, shows_one_layer: bool = True
+) -> None:
     lines = [words.summary(report)]
     if in_full and not as_json:
         lines += words.run_words(report) + words.shape_words(report)
-    if report.pixels and len(report.size) == 3 and not report.solid:
+    if shows_one_layer and report.pixels and len(report.size) == 3 and not report.solid:
         lines.append("This shows one layer of the volume. For all of it, use `artkit mesh`.")
     lines += report.notes or []
     if report.solid:
@@ -45,11 +51,29 @@ def tell_report(report: "Report", as_json: bool, in_full: bool = False) -> None:
         complain("warning", warning)
 
 
+class _Estimate:
+    """Says once how long a stage will take, as soon as it has a second of work to go by."""
+
+    _stage, _began, _first, _is_told = "", 0.0, 0, False
+
+    def __call__(self, stage: str, done: int, total: int | None) -> None:
+        if stage != self._stage:
+            self._stage, self._began, self._first, self._is_told = stage, monotonic(), done, False
+        if self._is_told or not total or done <= self._first or monotonic() - self._began < 1:
+            return
+        seconds = (monotonic() - self._began) * (total - done) / (done - self._first)
+        if seconds > _LONG:
+            self._is_told, (unit, name) = True, next(n for n in _TIMES if seconds > 2 * n[0])
+            long = f"{stage} will take up to {seconds / unit:,.0f} {name}"
+            complain("note", f"{long}. Ctrl-C stops it; fewer steps or a smaller size are quicker.")
+
+
 @contextmanager
 def progress_bar() -> Iterator["Progress"]:
-    """A bar on a terminal, gone when the work is done; nothing anywhere else."""
+    """A bar on a terminal, gone when the work is done. Anywhere else, only a line about work that
+    will take long."""
     if not sys.stderr.isatty():
-        yield lambda stage, done, total: None
+        yield _Estimate()
         return
     from rich import progress
     from rich.console import Console

@@ -33,10 +33,11 @@ def explore(
     files = [
         o.checked_file(f, (*writers,)) for f in output or [o.named_after(recipe, "-sheet.png")]
     ]
-    with progress_bar() as progress, Staging() as staging:
+    with progress_bar() as progress:
         changes = o.changes_from(settings, size, seed)
         axes = parse_axes(vary, lambda: o.recipe_from(recipe, settings, size, seed))
         sheet = make_sheet(recipe, changes, axes, device, progress)
+    with Staging(sheet.inputs) as staging:
         for path in files:
             with staging.open(path) as file:
                 writers[path.suffix.lower()](file, sheet)

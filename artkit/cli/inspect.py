@@ -40,7 +40,7 @@ def inspect(
         from artkit.showcase import plots
 
         plot, kernel = (path and o.checked_file(path, plots.FORMATS) for path in (plot, kernel))
-    with progress_bar() as progress, Staging() as staging:
+    with progress_bar() as progress, Staging(loaded.provenance.inputs) as staging:
         if kernel:
             save_figure(staging, kernel, plots.kernel_figure(loaded))
         report = grow(loaded, device, progress).report

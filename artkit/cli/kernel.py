@@ -61,13 +61,14 @@ def kernel(
     usual = o.named_after(name, ".toml" if like else "-kernel.png")
     files = [o.checked_file(each, (".png", ".svg", ".pdf", ".toml")) for each in output or [usual]]
     changes = o.changes_from(settings, size, seed)
-    with progress_bar() as progress, Staging() as staging:
+    with progress_bar() as progress:
         if like:
             loaded, data, lines = _fitted(like, changes, progress)
         else:
             origin = {"kernel": {"formula": recipe}} if is_typed else name
             loaded, data, lines = load(origin, **changes), {}, []
         found = study(loaded, device, progress)
+    with Staging([*loaded.provenance.inputs, *([like] if like else [])]) as staging:
         for path in files:
             if path.suffix.lower() == ".toml":
                 staging.write(path, in_brief(loaded).encode())
@@ -99,4 +100,10 @@ def _fitted(
     data = {"wavelength": waves.wavelength, "direction": way, "share": round(found.share, 4)}
     line = f"Pictured: a wavelength of {figure(waves.wavelength or 0)} cells"
     line += f"{'' if way is None else f', at {way:g} degrees'}; {found.share:.0%} dark."
+    if not found.is_clear:
+        complain(
+            "warning",
+            f"{picture}: no one size of pattern stands out in it, so the likeness will be loose. "
+            "Crop it to a patch of the pattern alone.",
+        )
     return load(keys, **changes), {"picture": data}, [line]

@@ -46,7 +46,8 @@ def make(order: Order) -> None:
     with progress_bar() as progress:
         pattern = grow(recipe, order.device, progress)
         report = pattern.save(*files, view=order.as_solid, strict=order.strict, progress=progress)
-    tell_report(report, order.as_json)
+    is_sliced = recipe.look.motion == "slices" and report.frames and len(files) == 1
+    tell_report(report, order.as_json, shows_one_layer=not is_sliced)
 
 
 def _make_an_edition(order: Order) -> None:
@@ -71,7 +72,7 @@ def _make_an_edition(order: Order) -> None:
                 products = products_of(pattern)
                 tiles.append(sheet.tile_of(products, {"seed": seed}, "", order.as_solid, side))
         path = files[0].with_name(f"{files[0].stem.replace('#', '').rstrip('-')}-sheet.png")
-        with Staging() as staging, staging.open(path) as file:
+        with Staging(recipe.provenance.inputs) as staging, staging.open(path) as file:
             columns = sheet.columns_for(len(tiles))
             write_sheet_png(file, sheet.Sheet(files[0].stem, "", columns, side, tiles))
     names = [name for report in reports for name in report.files]

@@ -266,6 +266,9 @@ def own_object(keys: Solid) -> OwnObject:
     notes = (f"Mended {source.name}: {mended.repairs}.",) * bool(mended.repairs)
     if dropped := source.layout.dropped:
         notes += (f"Left out of {source.name}: {listed(dropped)}.",)
+    if abs(scale / UNITS[unit] - 1) > 1e-6:
+        sizes = (" x ".join(figure(n * by, 4) for n in high - low) for by in (UNITS[unit], scale))
+        notes += ("Scaled {} from {} mm to {} mm, by solid.width.".format(source.name, *sizes),)
     stays = keys.up in (None, stated_up) and abs(scale / UNITS[unit] - 1) < 1e-6
     if stays and scale * np.abs([low, high]).max() > _FURTHEST + scale * (high - low).max():
         stays, notes = False, (*notes, f"Moved {source.name} in from far outside any printer.")

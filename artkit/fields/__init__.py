@@ -97,7 +97,7 @@ class Varying:
         if beyond := [each for each in found.extremes() if not low <= each <= high]:
             raise ValueError(
                 f"its formula reaches {beyond[0]:.4g}, which is out of range. Keep it from "
-                f"{low:g} to {high:g}, as with clamp(..., {low:g}, {high:g})."
+                f"{low:g} to {high:g}, as with clamp(value, least, most)."
             )
 
     def __str__(self) -> str:

@@ -72,12 +72,14 @@ class FormulaMap(Map):
         try:
             if self.typed:
                 return self.typed(inputs_at(places, self.typed.names))
-            return [call(self.formula, inputs_at(places, signature(self.formula).parameters))]
+            return call(self.formula, inputs_at(places, signature(self.formula).parameters))
         except ValueError as error:
             raise ArtkitError(f"{name}{'.formula' * bool(self.typed)}: {error}") from error
 
     def values_at(self, places: Places, key: MapKey) -> np.ndarray:
         values, *others = self.parts_at(places, key.name)
+        if others and (key.name != "angle" or not isinstance(places, Grid)):
+            raise ArtkitError(f"{key.name}: only a tile's angle takes a direction. Give one value.")
         if others:
             return np.asarray(np.degrees(np.arctan2(-others[0] + 0.0, values + 0.0)))
         if key.name == "angle":

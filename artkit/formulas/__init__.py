@@ -14,7 +14,7 @@ import numpy as np
 
 from artkit.errors import counted, figure
 from artkit.formulas.functions import CONSTANTS, FUNCTIONS, Function
-from artkit.formulas.tokens import Mistake, spelled
+from artkit.formulas.tokens import Mistake, names_in, spelled
 from artkit.formulas.tree import Node, parse
 
 INPUTS = ("x", "y", "z", "r", "theta", "depth", "t")
@@ -28,7 +28,7 @@ _NUDGES = np.array([(0.8, 0.6, 0.5), (-0.6, 0.8, -0.5), (-0.8, -0.6, 0.5), (0.6,
 
 def looks_like_a_formula(text: str) -> bool:
     """And not like a number, a length or the name of a file."""
-    has_signs = re.search(r"[(*^<>]|\b[xyzr]\b\s*[-+/,]|[-+/,]\s*\b[xyzr]\b|^[xyzr]$", text)
+    has_signs = re.search(r"[(*^<>]", text) or {*names_in(text)} & {*INPUTS}
     return bool(has_signs) and not re.search(r"\.[A-Za-z]\w{1,4}$", text)
 
 
@@ -138,9 +138,10 @@ class Formula:
         return Mistake(self.text, node.start, node.end, message)
 
 
-def call(function: Callable[..., Any], inputs: Inputs) -> np.ndarray:
+def call(function: Callable[..., Any], inputs: Inputs) -> list[np.ndarray]:
     """A program's own function, at the same inputs. It gets those that its arguments are named
-    after. With other names it gets x, y and z in turn; or, if it has one, an array of points."""
+    after. With other names it gets x, y and z in turn; or, if it has one, an array of points.
+    It gives a value for each place, or a tuple of them for a direction."""
     shape = np.broadcast_shapes(*map(np.shape, inputs.values()))
     arguments = inspect.signature(function).parameters.values()
     names = [n.name for n in arguments if n.default is n.empty and n.kind != n.VAR_KEYWORD]
@@ -149,10 +150,14 @@ def call(function: Callable[..., Any], inputs: Inputs) -> np.ndarray:
         return np.broadcast_to(_input(name, inputs), shape).astype(float)
 
     if {*names} <= {*INPUTS} or len(names) > 1:
-        values = function(*map(full, names if {*names} <= {*INPUTS} else "xyz"[: len(names)]))
+        given = [*map(full, names if {*names} <= {*INPUTS} else "xyz"[: len(names)])]
     else:
-        values = function(np.column_stack([full(axis).ravel() for axis in "xyz" if axis in inputs]))
-    values = np.asarray(values, float)
-    if values.size not in (1, np.prod(shape)):
-        raise ValueError(f"its function gave an array of {values.shape}. Give one value a place.")
-    return np.broadcast_to(values.reshape(shape if values.size > 1 else ()), shape)
+        given = [np.column_stack([full(axis).ravel() for axis in "xyz" if axis in inputs])]
+    try:
+        found = function(*given)
+    except TypeError as error:
+        raise ValueError(f"its function failed ({error}). It gets arrays: use NumPy.") from error
+    parts = [np.asarray(each, float) for each in (found if isinstance(found, tuple) else [found])]
+    if wrong := [each.shape for each in parts if each.size not in (1, np.prod(shape))]:
+        raise ValueError(f"its function gave an array of {wrong[0]}. Give one value a place.")
+    return [np.broadcast_to(n.reshape(shape if n.size > 1 else ()), shape) for n in parts]

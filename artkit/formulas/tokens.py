@@ -28,7 +28,7 @@ _ADVICE = {
     "°": "Inside sin and cos, write radians(45). For the key angle, write plain 45.",
     "√": "Write sqrt(x).",
     "\\": "Write it plainly, as sin(x) / 2.",
-    ".": "Write sin(x), with nothing before the sin.",
+    ".": "Remove it, or put a digit beside it.",
 }
 
 
@@ -132,12 +132,13 @@ def _plain_letter(letter: str) -> str:
 
 def _about_a_name(name: str, following: str, names: Collection[str]) -> str:
     if following == ".":
-        return _ADVICE["."]
+        return f"Leave out '{name[:20]}.', and write only the function's own name."
     if name in ("mm", "cm", "in", "deg"):
         return "Leave units out: a length's formula gives millimeters, and an angle's degrees."
     if following == "(":
         return suggest(name, FUNCTIONS)
-    if 1 < len(name) < 5 and all(letter in names for letter in name):
+    known = [letter in names for letter in name]
+    if 1 < len(name) < 5 and (all(known) or (len(name) == 2 and name[1] in "xyzr")):
         return f"Did you mean {'*'.join(name)}?"
     guess = suggest(name, names).partition("Accepted")[0].strip()
     own = f"Give it a value under [params], or with -s params.{spelled(name)[:20]}=1."

@@ -4,6 +4,7 @@ from functools import reduce
 from itertools import product
 
 import numpy as np
+import shapely
 
 from artkit.geometry.mesh import Mesh, components
 from artkit.geometry.nearness import crossing_pairs
@@ -36,6 +37,7 @@ def _parted(
         moving = np.zeros(len(points), bool)
         moving[faces[pairs]] = True
         rows = faces_near(Mesh(points, faces), points[moving], 1.5 * length)
+        rows = rows[_within_reach(points[faces[rows]], moving[faces[rows]].any(axis=1), length)]
         patch = faces[rows]
         tails, heads = patch.ravel(), patch[:, (1, 2, 0)].ravel()
         if kind == 0:
@@ -58,6 +60,15 @@ def _parted(
         points = np.where(better[tangles, None], tried, points)
         pairs = rows[crossing_pairs(points, patch)] if better.any() else pairs
     return points
+
+
+def _within_reach(triangles: np.ndarray, moving: np.ndarray, length: float) -> np.ndarray:
+    """The rows whose boxes a `moving` triangle could enter. Exact tests are dear, and boxes not."""
+    lows, highs = triangles.min(axis=1) - length, triangles.max(axis=1) + length
+    boxes = shapely.box(*lows.T[:2], *highs.T[:2])
+    one, other = shapely.STRtree(boxes[moving]).query(boxes)
+    other = np.flatnonzero(moving)[other]
+    return np.unique(one[(lows[one, 2] <= highs[other, 2]) & (lows[other, 2] <= highs[one, 2])])
 
 
 def _counts(corners: np.ndarray, tangles: np.ndarray) -> np.ndarray:

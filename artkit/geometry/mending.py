@@ -41,10 +41,11 @@ class Mended:
     repairs: str
 
 
-def mend(triangles: np.ndarray, name: str) -> Mended:
+def mend(triangles: np.ndarray, name: str, share: float = 1) -> Mended:
+    """A part that has only a `share` of some object's area is rebuilt no finer than that is."""
     mended: Counter[str] = Counter()
     mesh = welded(triangles, mended)
-    solid = _solid(oriented(mesh, mended), mended) if len(mesh.faces) else Manifold()
+    solid = _solid(oriented(mesh, mended), mended, share) if len(mesh.faces) else Manifold()
     if (mended["hole"] or mended["flat sheet"]) and not len(mesh.border()):
         mended["hole"] = mended["flat sheet"] = 0  # They only came of parting what touched.
     if solid.is_empty():
@@ -67,7 +68,7 @@ def _shells(mesh: Mesh) -> list[Mesh]:
     return [Mesh(mesh.vertices[own], faces.reshape(-1, 3).astype(np.int32)) for own, faces in used]
 
 
-def _solid(patches: Mesh, mended: Counter[str]) -> Manifold:
+def _solid(patches: Mesh, mended: Counter[str], share: float) -> Manifold:
     size = float(np.ptp(patches.bounds, axis=0).max())
     sound: list[tuple[Manifold, bool]] = []
     tangled, opened, holes, flat = [], [], 0, 0
@@ -84,12 +85,12 @@ def _solid(patches: Mesh, mended: Counter[str]) -> Manifold:
         holes, flat = holes + count * thick, flat + (not thick)
     found = Counter({"hole": holes, "flat sheet": flat, "tangled part": len(tangled)})
     if tangled:
-        sound.append((_rebuilt(joined(tangled)), False))
+        sound.append((_rebuilt(joined(tangled), share), False))
     whole = _united(sound, found)
     # Patches that close only together, across cracks too wide to join, must be judged together.
     if len(opened) > 1 and _misses_much(whole, patches):
         mended["tangled part"] += 1
-        return _rebuilt(patches)
+        return _rebuilt(patches, share)
     mended.update(found)
     return whole
 
@@ -142,13 +143,13 @@ def _misses_much(solid: Manifold, patches: Mesh) -> bool:
     return bool((inside & ~held).sum() > 0.03 * inside.sum() + 3)
 
 
-def _rebuilt(mesh: Mesh) -> Manifold:
+def _rebuilt(mesh: Mesh, share: float) -> Manifold:
     """The surface on which the winding number is a half, found in the blocks of a grid that it
     might pass through."""
     from scipy import ndimage
 
     near, size = Nearness(mesh), np.ptp(mesh.bounds, axis=0)
-    step = max(float(np.sqrt(mesh.sizes.sum() / _REBUILT_AREA)), float(size.max()) / 600)
+    step = max(float(np.sqrt(mesh.sizes.sum() / (share * _REBUILT_AREA))), float(size.max()) / 600)
     step = max(step, float(np.cbrt(size.prod() / 6e7)))
     blocks = tuple(np.ceil(size[::-1] / step / _BLOCK).astype(int) + 4)
     origin = mesh.bounds[0] - 2 * _BLOCK * step + step / np.pi  # No node lies on a flat side.

@@ -1,7 +1,6 @@
 """Distances and rays to a mesh, winding numbers round it, and its crossing faces."""
 
 import importlib
-import sysconfig
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
@@ -22,14 +21,9 @@ def _igl(module: str = "igl") -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        fix = "Install it with `pip install libigl`."
-        if sysconfig.get_platform() == "win-arm64":
-            fix = (
-                "It has no build for Windows on ARM. Install artkit and libigl in an x64 Python, "
-                "which Windows runs by emulation."
-            )
         raise ArtkitError(
-            f"solid.mesh: this needs the package libigl, which did not load. {fix}"
+            "solid.mesh: this needs the package libigl, which did not load. Install it with "
+            "`pip install libigl`."
         ) from error
 
 

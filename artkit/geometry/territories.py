@@ -20,9 +20,12 @@ def divided(made: Mesh, parts: list[Manifold]) -> list[Mesh]:
     rest, pieces = to_manifold(made), []
     proud = from_manifold(rest - Manifold.batch_boolean(swollen, OpType.Add))
     grid = _Grid(proud, plain) if len(proud.faces) else None
+    lows, highs = np.reshape([part.bounding_box() for part in parts], (-1, 2, 3)).swapaxes(0, 1)
     for number in range(len(parts) - 1, 0, -1):
         territory = _swollen(parts[number], 2 * _HAIR)
-        others = Manifold.batch_boolean(swollen[:number], OpType.Add)
+        gaps = np.maximum(lows[:number] - highs[number], lows[number] - highs[:number]).max(axis=1)
+        beside = np.flatnonzero(gaps <= max(gaps.min(), grid.reach if grid else 0))
+        others = Manifold.batch_boolean([swollen[n] for n in beside], OpType.Add)
         if grid and not (shown := others - territory).is_empty():
             territory += grid.nearer(parts[number], shown) - others
         piece, rest = rest.split(territory)
@@ -45,7 +48,8 @@ class _Grid:
         for stride in (1, self._shape[2], self._shape[1] * self._shape[2]):
             nodes = np.unique(nodes[:, None] + stride * np.arange(-2, 3))
         self._nodes, places = nodes, np.column_stack(np.unravel_index(nodes, self._shape))
-        self._feet = plain.closest(self._origin + step * places[:, ::-1])[2]
+        away, _, self._feet = plain.nearly_closest(self._origin + step * places[:, ::-1])
+        self.reach = float(away.max()) + 3 * step  # Of what a part may claim, from its box.
 
     def nearer(self, part: Manifold, others: Manifold) -> Manifold:
         low, high = np.reshape(part.bounding_box(), (2, 3))
@@ -53,7 +57,8 @@ class _Grid:
             axis=1
         )
         own, theirs = (
-            Nearness(from_manifold(each)).closest(self._feet[rows])[0] for each in (part, others)
+            Nearness(from_manifold(each), few=True).nearly_closest(self._feet[rows])[0]
+            for each in (part, others)
         )
         if not (theirs > own).any():
             return Manifold()

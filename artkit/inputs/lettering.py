@@ -1,5 +1,6 @@
 """Text as outlines, shaped by HarfBuzz."""
 
+import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,6 +20,13 @@ EM = 2**13  # The units of outlines.
 _USUAL = Face("DejaVu Sans", "Bold", bundled_folder() / "DejaVuSans-Bold.ttf")
 _CHORDS = 12  # To a curve.
 _MOST_NAMED = 12
+_TONES, _FLAGS, _PRIVATE = "\U0001f3fb-\U0001f3ff", "\U0001f1e6-\U0001f1ff", 0x10F000
+_EMOJI = f"[\u2190-\u2bff\U0001f000-\U0001faff][\ufe0f{_TONES}]*"
+# A keycap, a flag, emoji that are joined, one with a skin tone, or one with tags.
+_SEQUENCE = re.compile(
+    f"[0-9#*]\ufe0f?\u20e3|[{_FLAGS}]{{2}}|{_EMOJI}(?:\u200d{_EMOJI})+"
+    f"|[\u2190-\u2bff\U0001f000-\U0001faff](?:[{_TONES}]|[\U000e0020-\U000e007f]+)"
+)
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}
 
 
@@ -31,9 +39,23 @@ class Lettering:
     warnings: tuple[str, ...]
 
 
+@dataclass(frozen=True, eq=False)
+class _Ligature:
+    font: Any
+    glyph: int
+
+
 @lru_cache(maxsize=16)
 def _font_at(face: Face) -> Any:
-    return hb.Font(hb.Face(hb.Blob.from_file_path(str(face.path)), face.index))
+    font = hb.Font(hb.Face(hb.Blob.from_file_path(str(face.path)), face.index))
+    if face.instance is not None:
+        font.var_named_instance = face.instance
+    return font
+
+
+def _has_outlines(font: Any) -> bool:
+    tables = {*font.face.table_tags}
+    return bool(tables & {"glyf", "CFF ", "CFF2"}) and not tables & {"CBDT", "sbix"}
 
 
 def _has(font: Any, letter: str) -> bool:
@@ -44,7 +66,10 @@ def _has(font: Any, letter: str) -> bool:
 
 
 def _family(font: Any) -> str:
-    return str(font.face.get_name(hb.OTNameIdPredefined.FULL_NAME) or "a font")
+    names = map(
+        font.face.get_name, (hb.OTNameIdPredefined.FULL_NAME, hb.OTNameIdPredefined.FONT_FAMILY)
+    )
+    return str(next(filter(None, names), "a font"))
 
 
 def set_text(text: str, font: str | bytes | None, align: str, leading: float) -> Lettering:
@@ -60,11 +85,23 @@ def set_text(text: str, font: str | bytes | None, align: str, leading: float) ->
             name = " ".join(str(font).split())
             warnings.append(f"this computer has no font {name}, so it is set in DejaVu Sans Bold.")
         first = _font_at(face or _USUAL)
-    chosen = _fonts_for(text, first)
+    if not _has_outlines(first):
+        warnings.append(
+            f"{_family(first)} has only bitmaps, and no outlines, so another font stands in. For "
+            "emoji, try Noto Emoji."
+        )
+        first, font = _font_at(_USUAL), None
+    text, joined, parted = _with_sequences(text, first)
+    warnings += [
+        f"no font here draws {listed(parted[:_MOST_NAMED])} as one outline, so it is set in its "
+        "parts. Install one, such as Noto Emoji."
+    ] * bool(parted)
+    chosen = _fonts_for("".join(n for n in text if n not in joined), first) | joined
     for is_lost, fate in ((False, "another font stands in"), (True, "no font here can stand in")):
         lacking = [
             n for n, each in chosen.items() if each is not first and (each is None) == is_lost
         ]
+        lacking = [each for each in lacking if each not in joined]
         if lacking and (font or is_lost):
             names = listed(f"{letter} (U+{ord(letter):04X})" for letter in lacking[:_MOST_NAMED])
             warnings.append(f"{_family(first)} lacks {names}, and {fate}. Choose another font.")
@@ -82,20 +119,50 @@ def set_text(text: str, font: str | bytes | None, align: str, leading: float) ->
     return Lettering(outlines, family, tuple(warnings))
 
 
+def _fonts(first: Any) -> Iterator[Any]:
+    """In the order in which they stand in."""
+    yield from (first, _font_at(_USUAL))
+    for face in sorted(faces(), key=lambda each: (each.style != "Bold", "Sans" not in each.family)):
+        is_last_resort = "Last Resort" in face.family or "LastResort" in face.path.name
+        if face.instance is None and not is_last_resort:
+            yield _font_at(face)
+
+
+def _with_sequences(text: str, first: Any) -> tuple[str, dict[str, Any], list[str]]:
+    """An emoji of several letters becomes one private letter, with its `_Ligature`. One that no
+    font joins is listed, and loses the parts that would overprint."""
+    joined, parted = {}, []
+    for number, sequence in enumerate(dict.fromkeys(_SEQUENCE.findall(text))):
+        glyphs = ((font, _one_glyph(font, sequence)) for font in _fonts(first))
+        if found := next((_Ligature(*each) for each in glyphs if each[1]), None):
+            joined[letter := chr(_PRIVATE + number)] = found
+        else:
+            letter = re.sub(f"[\u20e3\u200d{_TONES}]", "", sequence)
+            parted.append(f"{sequence} ({' '.join(f'U+{ord(n):04X}' for n in sequence)})")
+        text = _SEQUENCE.sub(lambda n, a=sequence, b=letter: b if n[0] == a else n[0], text)  # type: ignore[misc]
+    return text, joined, parted
+
+
+def _one_glyph(font: Any, sequence: str) -> int:
+    """The glyph that a font makes of all those letters, or 0."""
+    if not _has(font, sequence[0]):
+        return 0
+    buffer = hb.Buffer()
+    buffer.add_str(sequence)
+    buffer.guess_segment_properties()
+    hb.shape(font, buffer)
+    glyphs = [each.codepoint for each in buffer.glyph_infos]
+    drawn = [each for each in glyphs if each and _glyph(font, each)]
+    is_joined = all(glyphs) and len(drawn) == 1
+    return drawn[0] if is_joined and drawn[0] != font.get_nominal_glyph(ord(sequence[0])) else 0
+
+
 def _fonts_for(text: str, first: Any) -> dict[str, Any]:
     """For each letter that shows: the first font that has it, or None."""
     shown = (n for n in text if unicodedata.category(n)[0] != "Z" and n.isprintable())
     chosen = {letter: None for letter in shown if not "\ufe00" <= letter <= "\ufe0f"}
 
-    def fonts() -> Iterator[Any]:
-        yield from (first, _font_at(_USUAL))
-        for face in sorted(
-            faces(), key=lambda each: (each.style != "Bold", "Sans" not in each.family)
-        ):
-            if "Last Resort" not in face.family and "LastResort" not in face.path.name:
-                yield _font_at(face)
-
-    for font in fonts():
+    for font in _fonts(first):
         for letter in [n for n, found in chosen.items() if found is None and _has(font, n)]:
             glyph = font.get_nominal_glyph(ord(letter))
             if not glyph or _glyph(font, glyph) or font is first:  # Some have only bitmaps.
@@ -144,7 +211,9 @@ def _line(line: str, first: Any, chosen: dict[str, Any]) -> tuple[list[np.ndarra
     line, styles = line.expandtabs(4), list[tuple[int, Any, str]]()
     for letter, level in zip(line, _levels(line), strict=True):
         font, writing = chosen.get(letter, first), script(letter)
-        if styles and writing in ("Zyyy", "Zinh"):  # Signs and accents go with their letters.
+        if (
+            styles and writing in ("Zyyy", "Zinh") and not isinstance(styles[-1][1], _Ligature)
+        ):  # Signs and accents go with their letters.
             writing = styles[-1][2]
             stays = letter not in chosen or (not letter.isalnum() and _has(styles[-1][1], letter))
             font = styles[-1][1] if stays else font
@@ -155,6 +224,11 @@ def _line(line: str, first: Any, chosen: dict[str, Any]) -> tuple[list[np.ndarra
         runs = [run for flipped, group in groups for run in [*group][:: -1 if flipped else 1]]
     rings, pen = [], 0.0
     for (level, font, _), rows in runs:
+        if isinstance(font, _Ligature):
+            for _ in rows:
+                rings += [n / font.font.face.upem + pen for n in _glyph(font.font, font.glyph)]
+                pen += font.font.get_glyph_h_advance(font.glyph) / font.font.face.upem
+            continue
         buffer, em = hb.Buffer(), font.face.upem
         buffer.add_codepoints([*map(ord, line)], rows[0], len(rows))
         buffer.direction = "rtl" if level % 2 else "ltr"

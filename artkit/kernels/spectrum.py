@@ -16,11 +16,12 @@ _SECTORS = 36
 class Prediction:
     """The `wavelength` in cells, and the `directions` of stripes in degrees clockwise from the
     right; none if all are alike. A volume's are those in a layer. `rival` is the wavelength of a
-    second peak that is nearly as high."""
+    second peak that is nearly as high. A kernel that turns its wave upside down `blinks`."""
 
     wavelength: float
     directions: tuple[float, ...]
     rival: float | None
+    blinks: bool
 
 
 def frequencies(shape: tuple[int, ...]) -> list[np.ndarray]:
@@ -67,7 +68,9 @@ def predict(weights: np.ndarray) -> Prediction:
     else:
         is_in_a_layer = gains_of(flat := weights.sum(axis=0))[0].max() > _EVEN * highest
         ways = predict(flat).directions if is_in_a_layer else ()
-    return Prediction(wavelength, ways, rival)
+    steps = np.indices(weights.shape)[::-1].T - np.array(weights.shape[::-1]) // 2
+    wave = np.cos(2 * np.pi * steps @ [each.flat[gains.argmax()] for each in rates]).T
+    return Prediction(wavelength, ways, rival, bool((weights * wave).sum() < -0.9 * highest))
 
 
 def _directions(angles: np.ndarray, gains: np.ndarray) -> tuple[float, ...]:

@@ -15,6 +15,7 @@ from artkit.outputs.products import Products
 from artkit.picture import video
 from artkit.picture.animation import Animation, TileAnimation
 from artkit.picture.raster import has_alpha
+from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.look import Look
 
 
@@ -43,6 +44,14 @@ def _film(of: Products, most: int | None) -> Film:
 
 def _usual_count(look: Look) -> int:
     return max(round(video.SECONDS * look.fps), 2)
+
+
+def expected_count(recipe: Recipe, is_solid: bool) -> int:
+    """Of a GIF's frames, as far as can be told before it has grown."""
+    look, steps = recipe.look, getattr(recipe, "steps", 0)
+    if is_solid or look.motion == "slices":
+        return look.frames or (_usual_count(look) if is_solid else recipe.shape[0])
+    return min(look.frames or 60, steps + 1)
 
 
 def of_the_tile(of: Products, least: int | None = None) -> Animation:
@@ -75,7 +84,7 @@ def of_the_solid(of: Products, side: int, multiple: int = 1) -> Animation:
     from artkit.solid.view.turntable import Turntable, lightened
 
     look = of.recipe.look
-    side = look.pixels or side
+    side = of.view_side(side)
     if look.motion == "growth":
         return _of_the_growing_solid(of, side + -side % multiple, multiple > 1)
     view = View(lightened(of.solid(), side), look, side + -side % multiple, turns=True)

@@ -12,6 +12,7 @@ from artkit.picture.scene import Canvas, Overlay, Scene, canvas_for
 from artkit.recipe.loading.nesting import layer_recipes
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.groups import HEXAGONAL
+from artkit.recipe.schema.look import MOST_VIEW_PIXELS
 from artkit.recipe.schema.solid import Solid
 
 if TYPE_CHECKING:
@@ -167,12 +168,18 @@ class Products:
             self.warn("Layers are for pictures; the solid leaves them out.")
         return built
 
+    def view_side(self, usual: int) -> int:
+        """In pixels, of a view or a film of the solid."""
+        if (side := self.recipe.look.pixels or usual) > MOST_VIEW_PIXELS:
+            self.warn(f"look.pixels: a view of a solid is at most {MOST_VIEW_PIXELS}, not {side}.")
+        return min(side, MOST_VIEW_PIXELS)
+
     def view(self, pixels: int | None = None) -> Raster:
-        from artkit.solid.view.shading import shaded_view
+        from artkit.solid.view.shading import SIDE, shaded_view
 
         built = self.solid()
         self.progress("Shading", 0, None)
-        return raster_of(shaded_view(built, self.recipe.look, pixels))
+        return raster_of(shaded_view(built, self.recipe.look, pixels or self.view_side(SIDE)))
 
     def model(self) -> "Objects":
         from artkit.solid.gltf.solids import objects_of

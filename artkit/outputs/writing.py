@@ -12,6 +12,7 @@ from artkit.outputs.products import Products
 from artkit.picture import animation, video
 from artkit.picture.scene import canvas_for
 from artkit.recipe.schema.base import Recipe
+from artkit.recipe.schema.look import MOST_VIEW_PIXELS
 
 
 def check_outputs(
@@ -19,7 +20,7 @@ def check_outputs(
 ) -> None:
     """Refuse whatever can be seen to fail before the pattern is grown."""
     for path in paths:
-        check_target(path)
+        check_target(path, recipe.provenance.inputs)
         if (ending := path.suffix.lower()) not in accepted:
             command = "mesh" if ending in SOLIDS else "render"
             hint = f" It is for `artkit {command}`." if ending in FORMATS else ""
@@ -54,7 +55,7 @@ def check_format(recipe: Recipe, ending: str, view: bool | None, name: str) -> N
         canvas_for(recipe.look, recipe.size)
     elif content == "film":
         canvas = canvas_for(recipe.look, recipe.size, animation.LEAST_SIDE)
-        animation.check_size((canvas.width, canvas.height), 1)
+        animation.check_size((canvas.width, canvas.height), films.expected_count(recipe, False))
     elif content == "material":
         from artkit.solid.gltf import plate
 
@@ -62,10 +63,13 @@ def check_format(recipe: Recipe, ending: str, view: bool | None, name: str) -> N
     elif content == "video":
         canvas = video.canvas_for(recipe.look, recipe.size)
         video.check_size((canvas.width, canvas.height))
-    if content == "painted model" and (side := recipe.look.pixels):
+    if content == "turning film":
+        side = min(recipe.look.pixels or animation.LEAST_SIDE, MOST_VIEW_PIXELS)
+        animation.check_size((side, side), films.expected_count(recipe, True))
+    if content == "painted model" and recipe.look.pixels:
         from artkit.solid.gltf.plate import check_size
 
-        check_size(side, side)
+        check_size(recipe.look.pixels, recipe.look.pixels)
     if content == "solid" and recipe.solid.phase == "surface" and "open surface" not in takes:
         raise ArtkitError(f"{name}: an open surface cannot be printed. Write .glb, .obj or .ply.")
     if ending == ".3mf" and recipe.solid.finish == "paint":
@@ -110,7 +114,7 @@ def write_files(
     products: Products, paths: list[Path], view: bool | None, strict: bool
 ) -> list[Path]:
     """All of them, or none."""
-    with Staging() as staging:
+    with Staging(products.recipe.provenance.inputs) as staging:
         for path in dict.fromkeys(paths):
             if FORMATS[path.suffix.lower()].holds == "pixels" and animation.is_numbered(path):
                 _write_frames(products, staging, path, view)

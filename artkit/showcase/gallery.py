@@ -44,6 +44,7 @@ class Exhibit:
     picture: bytes
     tiles: bool
     report: dict[str, Any]
+    inputs: frozenset[Path]
 
 
 def recipes_in(folder: Path | None) -> dict[str, str]:
@@ -110,6 +111,7 @@ def _exhibits_of(name: str, origin: str, device: str) -> Iterator[Exhibit]:
             picture.getvalue(),
             verb == "render" and all(growth.wraps),
             replace(report, **products.facts, changes=None).as_dict(),
+            recipe.provenance.inputs,
         )
 
 
@@ -172,7 +174,7 @@ def write_folder(folder: Path, shown: list[Exhibit], with_samples: bool) -> list
         "",
         "Each picture here is also a recipe: `artkit render FILE`.",
     ]
-    with Staging() as staging:
+    with Staging(path for each in shown for path in each.inputs) as staging:
         for heading in _headings():
             here = [each for each in shown if each.heading == heading]
             lines += ["", f"## {heading}", "", "<table>"] * bool(here)

@@ -58,13 +58,15 @@ class Study:
     def lines(self) -> list[str]:
         predicted, share = "nothing, since it lacks a positive or a negative part", ""
         if self.predicted:
-            predicted, rival = _waves_in_words(self.predicted), self.predicted.rival
+            predicted, rival = self._in_words(self.predicted), self.predicted.rival
             predicted += f"; a second peak, at {figure(rival)}, may show too" if rival else ""
         if self.measured.wavelength:
-            share = f"{_waves_in_words(self.measured)}; {self.growth.cells.mean():.0%} on"
+            share = f"{self._in_words(self.measured)}; {self.growth.cells.mean():.0%} on"
         lives = "No balance lives."
         if self.living:
-            lives = "It lives from {:g}, with holes, to {:g}, with spots.".format(*self.living)
+            least, most = self.living
+            further = " and beyond" * (most > 4.5)
+            lives = f"It lives from {least:g}, with holes, to {most:g}{further}, with spots."
         balance = "" if self.balance is None else f"Its balance is {self.balance:g}. "
         return [
             f"Predicted: {predicted}.",
@@ -72,11 +74,11 @@ class Study:
             f"It reaches {self.reach} cells. {balance}{lives}",
         ]
 
-
-def _waves_in_words(waves: Prediction | Waves) -> str:
-    ways = listed(f"{each:g}" for each in waves.directions)
-    way = f"at {ways} degrees" if ways else "in no one direction"
-    return f"a wavelength of {figure(waves.wavelength or 0)} cells, {way}"
+    def _in_words(self, waves: Prediction | Waves) -> str:
+        ways = listed(f"{each:g}" for each in waves.directions)
+        way = f"with stripes at {ways} degrees" if ways else "in no one direction"
+        way += " within a layer" * (self.weights.ndim == 3)
+        return f"a wavelength of {figure(waves.wavelength or 0)} cells, {way}"
 
 
 def weights_of(recipe: Recipe, name: str) -> tuple[np.ndarray, str]:

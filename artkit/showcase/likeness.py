@@ -26,17 +26,20 @@ _MOST_SIDE = 1024  # Of the tile.
 _WORKING = 16  # Cells to a wave, while it is fitted.
 _FINEST = 10  # Cells to a wave, in the tile.
 _TRIAL = 384
+_CLEAR = 0.36
 _REACH = 3.5  # In wavelengths.
-_STEPS = 40
+_STEPS = 70
 
 
 @dataclass(frozen=True, eq=False)
 class Likeness:
-    """The `keys` of a recipe; and the picture's `waves`, in the tile's cells, and dark `share`."""
+    """The `keys` of a recipe; and the picture's `waves`, in the tile's cells, and dark `share`.
+    Its pattern `is_clear` if most of its contrast lies near that wavelength."""
 
     keys: dict[str, Any]
     waves: Waves
     share: float
+    is_clear: bool
 
 
 def fit_kernel(picture: Source, progress: Progress) -> Likeness:
@@ -57,7 +60,7 @@ def fit_kernel(picture: Source, progress: Progress) -> Likeness:
     side = min(max(cells * max(dark.shape), 8 * cells * waves.wavelength, 256), _MOST_SIDE)
     keys |= {"size": 2 * round(side / 2), "scale": round(keys["scale"] * cells, 3)}
     seen = Waves(round(waves.wavelength * cells, 2), waves.alignment, waves.directions)
-    return Likeness(keys, seen, float(dark.mean()))
+    return Likeness(keys, seen, float(dark.mean()), _purity(dark, waves.wavelength) > _CLEAR)
 
 
 def _resized(gray: np.ndarray, zoom: float) -> np.ndarray:
@@ -78,6 +81,13 @@ def _rough_wavelength(gray: np.ndarray) -> float:
     is_likely = (rate * max(gray.shape) > 2.5) & (rate < 1 / 3)
     totals = np.bincount(rings[is_likely], (power * rate**0.5)[is_likely])
     return float(max(gray.shape) / 2 ** (np.convolve(totals, [1, 2, 1], "same").argmax() / 8))
+
+
+def _purity(dark: np.ndarray, wavelength: float) -> float:
+    """The share of its power that lies within a third of that wavelength."""
+    power = np.abs(fft.rfft2(_faded(dark))) ** 2
+    rates = np.hypot(*frequencies(dark.shape)) * wavelength
+    return float(np.average((rates > 0.75) & (rates < 1.33), weights=power))
 
 
 def _dark_parts(gray: np.ndarray, wavelength: float) -> np.ndarray:
@@ -106,6 +116,13 @@ def _correlation(values: np.ndarray, reach: int) -> np.ndarray:
     return np.asarray(means / (means[reach, reach] or 1))
 
 
+def _combed(cells: np.ndarray, reach: float) -> float:
+    """How far its edges run one way within that reach: 1 for stripes, and near 0 for spots."""
+    down, across = np.gradient(ndimage.gaussian_filter(cells.astype(np.float32), _WORKING / 6))
+    turns = ndimage.gaussian_filter((across + 1j * down) ** 2, reach, truncate=2.5)
+    return float(np.abs(turns).sum() / ((across**2 + down**2).sum() + 1e-9))
+
+
 class _Fit:
     """`knobs` shape the kernel: the width of its window, in wavelengths, and how much it keeps of
     the picture's `lean` to one direction and of its `weave` of several. The rule makes much of the
@@ -119,6 +136,7 @@ class _Fit:
         self._lean = (whole - np.rot90(whole)) / 2
         self._weave = whole - self._lean - self._round
         self.knobs = {"window": 0.8, "lean": 0.0, "weave": 0.0, "balance": 1.0, "scale": 1.0}
+        self.is_toned = False
 
     def keys(self, **changes: float) -> dict[str, Any]:
         knobs, within = self.knobs | changes, self._radii <= _REACH
@@ -128,8 +146,9 @@ class _Fit:
         weights -= ndimage.gaussian_filter(weights, 0.8 * self._wavelength, mode="constant")
         weights = ndimage.gaussian_filter(weights, self._wavelength / 20) * within
         data = np.rint(weights * 10_000 / weights.max()).astype(np.int16)
-        kernel = {"array": Source("fitted.npy", "array", data), "balanced": True}
-        return {"kernel": kernel, "steps": _STEPS} | {k: knobs[k] for k in ("balance", "scale")}
+        kernel = {"array": Source("kernel.npy", "array", data), "balanced": True}
+        keys = {"kernel": kernel, "steps": _STEPS} | {k: knobs[k] for k in ("balance", "scale")}
+        return keys | ({"tone": round(float(self._dark.mean()), 3)} if self.is_toned else {})
 
     def _trial(self, **changes: float) -> np.ndarray:
         return grow(load(self.keys(**changes), size=_TRIAL), "cpu").cells
@@ -147,10 +166,11 @@ class _Fit:
         def trait(cells: np.ndarray) -> np.ndarray:
             if knob == "lean":
                 return np.array([measure(_faded(cells)).alignment])
+            if knob == "window":
+                return np.array([_combed(cells, n * self._wavelength) for n in (0.5, 1.5)])
             whole = _correlation(cells, self._reach)
-            part = self._rounded(whole)
-            part = part if knob == "window" else (whole + np.rot90(whole)) / 2 - part
-            return np.asarray(10 * part[self._radii < (3 if knob == "window" else 1.5)])
+            part = (whole + np.rot90(whole)) / 2 - self._rounded(whole)
+            return np.asarray(10 * part[self._radii < 1.5])
 
         def unlike(value: float) -> float:
             cells = self._trial(**{knob: value})
@@ -159,7 +179,18 @@ class _Fit:
         wanted = trait(self._dark)
         self.knobs[knob] = min(values, key=unlike)
 
+    def choose_tone(self) -> None:
+        """`balance` would break thin or thick lines into spots, where `tone` keeps them whole."""
+        reach, wanted = self._wavelength / 2, _combed(self._dark, self._wavelength / 2)
+        lines, spots = (
+            abs(_combed(self._trial(**n), reach) - wanted) for n in ({"balance": 1}, {})
+        )
+        self.is_toned = (lines < spots or wanted > 0.55) and abs(self._dark.mean() - 0.5) > 0.03
+        self.knobs["balance"] = 1.0 if self.is_toned else self.knobs["balance"]
+
     def match_share(self) -> None:
+        if self.is_toned:
+            return
         low, high, misses = 0.4, 2.5, {}
         for _ in range(8):
             balance = round((low * high) ** 0.5, 3)
@@ -173,12 +204,12 @@ class _Fit:
 
 
 def _fitted(dark: np.ndarray, waves: Waves, progress: Progress) -> dict[str, Any]:
-    fit, windows = _Fit(dark, waves.wavelength or 1), (0.4, 0.55, 0.8, 1.2, 1.7)
+    fit, windows = _Fit(dark, waves.wavelength or 1), (0.4, 0.55, 0.8, 1.2, 2)
     fit.knobs["lean"] = float(waves.alignment > 0.6)
     turns: list[Callable[[], None]] = [fit.match_size]
     if waves.directions:
         turns += [partial(fit.choose, knob, 0, 0.1, 0.25, 0.5, 1) for knob in ("weave", "lean")]
-    turns += [fit.match_share, partial(fit.choose, "window", *windows)]
+    turns += [fit.match_share, fit.choose_tone, partial(fit.choose, "window", *windows)]
     if waves.alignment > 0.3:  # Spots and holes need more of it than stripes.
         turns.append(partial(fit.choose, "lean", 0.1, 0.25, 0.5, 1, 2))
     turns += [fit.match_size, fit.match_share, fit.match_size]

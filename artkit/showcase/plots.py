@@ -10,9 +10,10 @@ from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator
 
 from artkit.errors import ArtkitError
+from artkit.growth import Growth
 from artkit.kernels.spectrum import gains_of
-from artkit.outputs.products import Products
 from artkit.picture.raster import thumbnail
+from artkit.picture.scene import Overlay
 from artkit.recipe.schema.base import Recipe
 from artkit.report import Report
 from artkit.showcase.kernel_study import Study, weights_of
@@ -39,17 +40,23 @@ def study_figure(study: Study) -> Figure:
     """The kernel and its spectrum, each above its profile; and beside them the pattern."""
     figure = Figure((13.2, 7.6), layout="constrained")
     panels = figure.subplot_mosaic("ksp;KSp", width_ratios=(1, 1, 1.9))
-    weights = study.weights
-    _draw_weights(panels["k"], section := _sections(weights)["xy"], weights, "xy")
+    weights, cells, sections = study.weights, study.growth.cells, _sections(study.weights)
+    # Sheets that lie across z show only from the side.
+    is_layered = cells.ndim == 3 and cells.std(axis=(1, 2)).mean() < 0.7 * cells.std()
+    names = "xz" if is_layered else "xy"
+    _draw_weights(panels["k"], section := sections[names], weights, names)
     down, across = (np.arange(side) - side // 2 for side in section.shape)
     panels["K"].plot(across, section[len(down) // 2], color=_INK, label="along x")
-    panels["K"].plot(down, section[:, len(across) // 2], "--", color=_RUST, label="along y")
+    panels["K"].plot(
+        down, section[:, len(across) // 2], "--", color=_RUST, label=f"along {names[1]}"
+    )
     panels["K"].set(xlabel="cells", ylabel="weight", title="Profile")
-    _draw_spectrum(panels["s"], panels["S"], study)
+    _draw_spectrum(panels["s"], panels["S"], study, is_layered)
     for panel in (panels["K"], panels["S"]):
         panel.axhline(0, color="gray", lw=0.6)
         panel.legend(fontsize="small", frameon=False)
-    picture = thumbnail(Products(study.recipe, study.growth).scene(), 900).image()
+    shown = Growth(cells[:, cells.shape[1] // 2], (True, True)) if is_layered else study.growth
+    picture = thumbnail([Overlay(shown.slice_at(0.5), study.recipe.look)], 900).image()
     panels["p"].imshow(picture.convert("RGBA"))
     panels["p"].set(xticks=[], yticks=[], title="Pattern", xlabel="\n".join(study.lines()))
     panels["p"].xaxis.label.set_fontsize("small")
@@ -58,16 +65,18 @@ def study_figure(study: Study) -> Figure:
     return figure
 
 
-def _draw_spectrum(plane: Axes, profile: Axes, study: Study) -> None:
+def _draw_spectrum(plane: Axes, profile: Axes, study: Study, is_layered: bool) -> None:
     """How much a step multiplies each wave, beside the wave that it multiplies most."""
     gains, rates = gains_of(study.weights)
     gains, rate = gains / (gains.max() or 1), np.sqrt(sum(each**2 for each in rates))
     far = min(2.6 / study.predicted.wavelength, 0.5) if study.predicted else 0.2
-    half = gains if gains.ndim == 2 else gains.max(axis=0)
+    half = gains if gains.ndim == 2 else gains.max(axis=1 if is_layered else 0)
     whole = np.hstack([np.roll(half[::-1, :0:-1], 1, axis=0), half])
     plane.imshow(np.fft.fftshift(whole, 0), "magma", vmin=0, extent=(-0.5, 0.5, 0.5, -0.5))
     plane.set(xlim=(-far, far), ylim=(far, -far), xlabel="waves a cell", title="Spectrum")
 
+    for axis in (plane.xaxis, plane.yaxis, profile.xaxis):
+        axis.set_major_locator(MaxNLocator(4))
     rings = np.rint(rate * len(gains)).astype(int)
     most, least = np.zeros(rings.max() + 1), np.ones(rings.max() + 1)
     np.maximum.at(most, rings, gains)
@@ -100,7 +109,7 @@ def _draw_weights(panel: Axes, section: np.ndarray, weights: np.ndarray, names: 
         section, "RdBu_r", scale, extent=(-across, across, down, -down), interpolation="nearest"
     )
     panel.plot(0, 0, "k+")
-    panel.set(xlabel=f"d{names[0]}", ylabel=f"d{names[1]}")
+    panel.set(xlabel=f"d{names[0]}", ylabel=f"d{names[1]}" + ", downward" * (names[1] == "y"))
     for axis in (panel.xaxis, panel.yaxis):
         axis.set_major_locator(MaxNLocator(6, integer=True))
     return image

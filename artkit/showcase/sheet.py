@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from itertools import product
 from math import ceil, prod, sqrt
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,7 @@ class Sheet:
     columns: int
     side: int
     tiles: list[Tile]
+    inputs: frozenset[Path] = frozenset()
 
 
 def make_sheet(
@@ -69,7 +71,7 @@ def make_sheet(
         products = Products(recipe, models.grow(recipe, device))
         tiles.append(tile_of(products, point, line, as_solid, side_for(count)))
     columns = len(axes[1].values) if len(axes) > 1 else columns_for(count)
-    return Sheet(name, recipes[0].description, columns, side_for(count), tiles)
+    return Sheet(name, recipes[0].description, columns, side_for(count), tiles, loader.inputs)
 
 
 def side_for(count: int) -> int:

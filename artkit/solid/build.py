@@ -128,11 +128,16 @@ def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
     whole = place.mesh(outer) if len(parts) > 1 and outer is not None else parts[0]
     kept = place.reading(draft.fits.covers) if draft.fits else None
     drains = "Raise solid.drain" if growth.interior else ""
-    given = Given(draft.own.bodies, kept, bool(growth.surface), drains) if draft.own else None
+    given = None
+    if own := draft.own:
+        came = place.mesh(own.mesh) if own.source else None
+        given = Given(own.bodies, kept, bool(growth.surface), drains, came)
     report = check(whole, plan.name, plan.process, faces, notes, given)
     report = replace(report, warnings=plan.doubts + draft.warnings + report.warnings)
     if growth.domain != "grid":
         report = compared(report, plain, draft, plan, place)
+    elif draft.own and draft.own.source:
+        report = replace(report, plain_size_mm=size_of(draft.own.mesh))
     return Built(
         tuple(parts),
         plan.shape,

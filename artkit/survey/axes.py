@@ -51,7 +51,11 @@ def _living_values(key: str, recipe: Recipe) -> str:
         raise ArtkitError(f"--vary {key}: it has no values. Write it as {key}=1,2,3.{alone}")
     if (ends := ranges[key](recipe)) is None:
         raise ArtkitError(f"--vary {key}: no value lives with these keys. Render it to see why.")
-    values = 1 / np.linspace(1 / ends[0], 1 / ends[1], _LIVING_COUNT)  # The share goes evenly so.
+    # A maze, at a balance of 1, is in the middle. The share of on cells goes with the inverse.
+    stops = 1 / np.array([ends[0], 1, ends[1]] if ends[0] < 1 < ends[1] else ends)
+    along = np.linspace(0, len(stops) - 1, _LIVING_COUNT)
+    along = np.where(along > 1, 1 + (along - 1) ** 2, along)  # Spots soon look alike.
+    values = 1 / np.interp(along, range(len(stops)), stops)
     return ",".join(f"{each:.3g}" for each in values)
 
 

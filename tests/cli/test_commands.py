@@ -116,20 +116,20 @@ def test_a_failure_in_one_file_leaves_them_all(cli, monkeypatch):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="it needs signals")
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGHUP"])
 def test_a_real_interrupt_while_writing(stop):
     Path("a.png").write_text("old")
     words = ["render", "leopard", *SMALL, "-s", "look.pixels=40000", "-o", "a.png"]
     child = subprocess.Popen(
         [sys.executable, "-m", "artkit", *words],
         stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=lambda: signal.signal(getattr(signal, stop), signal.SIG_DFL),
     )
     while child.poll() is None and not any(
         path.stat().st_size for path in Path().glob(".artkit-*")
     ):
         time.sleep(0.05)
-    child.send_signal(stop)
+    child.send_signal(getattr(signal, stop))
     assert (child.communicate(timeout=60)[1], child.returncode) == (b"", 130)
     assert [path.read_text() for path in Path().iterdir()] == ["old"]
 

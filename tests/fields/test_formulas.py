@@ -76,7 +76,7 @@ def test_random_arithmetic_agrees_with_python():
         ("r / k", "params.k=1", "k"),
         ("sin r", r"Write sin\(x\)", "sin"),
         ("1/2x", "Put . or brackets", "2x"),
-        ("np.sin(r)", "nothing before the sin", "np"),
+        ("np.sin(r)", "Leave out 'np.'", "np"),
         ("K(r) = r", "after the =", "K(r) ="),
         ("|x|", r"abs\(x\)", "|"),
         ("√r", r"sqrt\(x\)", "√"),

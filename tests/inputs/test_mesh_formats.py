@@ -2,17 +2,19 @@
 
 import json
 import struct
-import sys
+import tomllib
 import zipfile
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pytest
 import trimesh
+from packaging.requirements import Requirement
 
 import artkit
-from artkit.geometry import nearness
 from artkit.inputs.meshes import converted, read_mesh
+from artkit.inputs.meshes.glb import Scene
 from artkit.inputs.meshes.layout import layout_in
 from tests.inputs.test_meshes import box, mesh_xml, size_of, threemf, volume
 
@@ -44,6 +46,35 @@ def test_parts_that_share_a_mesh_have_their_own_roles():
         "Metadata/model_settings.config": f'<config><object id="1">{parts}</object></config>'
     }
     assert size_of(threemf(objects, **members)) == (15, 20, 20)
+
+
+def test_a_project_of_prusaslicer_3_has_its_roles():
+    roles = {"ModelPart": 0, "NegativeVolume": 15, "SupportBlocker": -10}
+    objects, links = f'<object id="9">{mesh_xml(box(20))}</object>', ""
+    for number, shift in enumerate(roles.values(), 2):
+        objects += (
+            f'<object id="{number}"><components><component objectid="9"/></components></object>'
+        )
+        links += f'<component objectid="{number}" transform="1 0 0 0 1 0 0 0 1 {shift} 0 0"/>'
+    objects += f'<object id="1"><components>{links}</components></object>'
+    volumes = [{"id": number, "type": role} for number, role in enumerate(roles, 2)]
+    project = json.dumps({"objects": [{"id": 1, "volumes": volumes}]})
+    assert size_of(threemf(objects, **{"Metadata/PrusaSlicer3_project.json": project})) == (
+        15,
+        20,
+        20,
+    )
+
+
+def test_a_3mf_is_read_deep_or_refused_for_its_depth():
+    def nested(depth):
+        link = '<object id="{}"><components><component objectid="{}"/></components></object>'
+        links = "".join(link.format(n, n + 1) for n in range(1, depth))
+        return threemf(f'{links}<object id="{depth}">{mesh_xml(box(20))}</object>')
+
+    assert size_of(nested(40)) == (20, 20, 20)
+    with pytest.raises(artkit.ArtkitError, match="over 100 deep"):
+        size_of(nested(200))
 
 
 def test_a_3mf_that_multiplies_is_refused_before_any_is_made(monkeypatch):
@@ -149,6 +180,13 @@ def test_a_compressed_glb_is_refused_by_name(extension):
     (glb := Glb()).about["extensionsRequired"] = [extension]
     with pytest.raises(artkit.ArtkitError, match="compressed with meshopt"):
         read(glb.saved())
+
+
+@pytest.mark.parametrize("place", ["NAUO1", "=>[0:1:1:2]"])
+def test_a_part_has_its_designers_name_and_not_that_of_its_place(place):
+    glb = Glb()
+    glb.node["name"], glb.mesh["name"] = place, "knob"
+    assert [name for name, _ in Scene(Path(glb.saved()).read_bytes(), "a").meshes()] == ["knob"]
 
 
 def test_a_ply_whose_normals_are_not_numbers():
@@ -311,8 +349,10 @@ def test_the_converter_can_open_nothing_outside_its_folder(process):
     assert opened == ["True", "True", "False", "False"]
 
 
-def test_windows_on_arm_is_told_what_works(monkeypatch):
-    monkeypatch.setitem(sys.modules, "igl", None)
-    monkeypatch.setattr("sysconfig.get_platform", lambda: "win-arm64")
-    with pytest.raises(artkit.ArtkitError, match=r"no build for Windows on ARM.*x64 Python"):
-        nearness.Nearness(CUBE).closest(np.zeros((1, 3)))
+def test_an_x64_python_on_arm_gets_what_it_gets_on_any_windows():
+    project = tomllib.loads((Path(artkit.__file__).parents[1] / "pyproject.toml").read_text())
+    markers = filter(None, (Requirement(n).marker for n in project["project"]["dependencies"]))
+    for marker, minor in product(markers, range(11, 16)):
+        windows = {"sys_platform": "win32", "python_version": f"3.{minor}"}
+        on = [marker.evaluate(windows | {"platform_machine": n}) for n in ("AMD64", "ARM64")]
+        assert on[0] == on[1]

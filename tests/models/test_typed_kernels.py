@@ -62,7 +62,7 @@ def test_the_cells_are_the_same_on_a_gpu(vulkan):
         "1e-6 * cos(r / 2.2) * exp(-r / 14)",
         "1e6 * (gauss(r, 3) - 0.01 * gauss(r, 7))",
         "gauss(r, 1.5) - gauss(r, 20) / 500",
-        "gauss(r - 9, 1.5) - gauss(r - 4, 2)",
+        "gauss(r - 4, 2) - gauss(r - 9, 1.5)",
         "cos(r / 3)",
         "sin(r) / r",
         "j0(r / 3)",
@@ -75,6 +75,12 @@ def test_the_cells_are_the_same_on_a_gpu(vulkan):
 def test_a_typed_kernel_grows_on_the_first_try(formula):
     pattern = grown(formula)
     assert (pattern.report.warnings, pattern.cells.mean()) == ([], pytest.approx(0.5, abs=0.07))
+
+
+def test_a_kernel_that_swaps_every_cell_is_warned_of():
+    pattern = grown("gauss(r - 9, 1.5) - gauss(r - 4, 2)")
+    assert pattern.report.changed > 0.9 * pattern.cells.size
+    assert "Reverse its sign" in pattern.report.warnings[0]
 
 
 @pytest.mark.parametrize(

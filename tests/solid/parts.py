@@ -44,6 +44,25 @@ def prism(kind, width, less=0.0):
     return section.extrude(120).translate((0, 0, -60))
 
 
+def gear(teeth, module=2.0, thickness=8.0, twist=0.0):
+    """With involute flanks, a little backlash and a bore; a tooth points along x."""
+    pitch, pressure = module * teeth / 2, np.radians(20)
+    radii = np.linspace(pitch - 1.25 * module, pitch + 0.9 * module, 7)
+    rolls = np.arccos(np.minimum(pitch * np.cos(pressure) / radii, 1))
+    halves = (np.pi / 2 - 0.1) / teeth + np.tan(pressure) - pressure - np.tan(rolls) + rolls
+    tooth = np.append(radii * np.exp(-1j * halves), (radii * np.exp(1j * halves))[::-1])
+    outline = np.outer(np.exp(2j * np.pi * np.arange(teeth) / teeth), tooth).ravel()
+    section = CrossSection([np.column_stack([outline.real, outline.imag])])
+    return (section - CrossSection.circle(2.5, 32)).extrude(thickness, 8 * bool(twist), twist)
+
+
+def box_and_lid(section=None):
+    """The lid lies on its back, with its step upward. Their corner is at the origin."""
+    section = section or CrossSection.square((40, 30))
+    box = section.extrude(20) - section.offset(-2).extrude(20).translate((0, 0, 2))
+    return box, section.extrude(3) + section.offset(-2.2).extrude(7)
+
+
 def random_part(seed):
     """A block with two cuts at any angles, and a captive piece. Returns it, the gauges that pass
     through it, and a skin of material that must stay round each cut."""

@@ -75,6 +75,8 @@ def test_prusaslicer_prints_two_colors_as_one_object(program):
     halves()
     layers = toolpaths(program, "two.3mf", "--nozzle-diameter", "0.4,0.4")
     assert len(layers) == 60
+    # PrusaSlicer 3 reads the parts only of a file that names an older version of itself.
+    assert b'"Application">PrusaSlicer-2.' in zipfile.ZipFile("two.3mf").read("3D/3dmodel.model")
     for paths in layers.values():
         (left, _, right, _), (inner_left, low, inner_right, high) = paths[1].bounds, paths[0].bounds
         assert right - left == pytest.approx(31.55, abs=0.3)

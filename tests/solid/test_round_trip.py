@@ -141,6 +141,17 @@ def test_prusaslicer_prints_each_part_with_its_extruder(program):
     assert [entries(each)["name"] for each in config("out.3mf", PRUSA)] == ["box", "lid & <b>"]
 
 
+def test_a_license_is_kept_under_a_name_that_3mf_knows():
+    terms = '<metadata name="License">BY-SA</metadata><metadata name="Origin">remix</metadata>'
+    body = f'<resources><object id="1" name="a">{mesh_xml(box(12))}</object></resources>'
+    with zipfile.ZipFile("a.3mf", "w") as archive:
+        text = f'<model>{terms}{body}<build><item objectid="1"/></build></model>'
+        archive.writestr("3D/3dmodel.model", text)
+    saved("a.3mf", "b.3mf")
+    assert [*built_objects("b.3mf")] == ["a"]
+    assert b'"LicenseTerms">BY-SA<' in zipfile.ZipFile("b.3mf").read("3D/3dmodel.model")
+
+
 def test_what_is_dropped_is_named():
     painted = mesh_xml(box(16)).replace("<triangle ", '<triangle paint_color="8" ', 1)
     notes = saved(threemf(f'<object id="1">{painted}</object>'), "out.3mf").solid.notes

@@ -27,13 +27,12 @@ def on_object(
         usual = _flow(recipe, points - bounds.mean(axis=0), normals)
         if isinstance(recipe.flow, str):
             return usual
-        given = recipe.flow.directions_at(on)
+        given = recipe.flow.directions_at(on_object(recipe, own, points, normals, bounds, pitch))
         return np.asarray(unit(given - normals * dot(given, normals)[:, None] + 1e-3 * usual))
 
-    on = OnObject(
+    return OnObject(
         points, normals, bounds, pitch, ways, is_seen_from, lambda: texture_of(own, points)
     )
-    return on
 
 
 def _flow(recipe: ObjectRecipe, offsets: np.ndarray, normals: np.ndarray) -> np.ndarray:

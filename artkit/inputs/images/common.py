@@ -1,6 +1,5 @@
 """The formats that Pillow reads; and for PNG, the 16 bits that it would drop."""
 
-import importlib
 import io
 import re
 import struct
@@ -33,7 +32,9 @@ def read_common(data: bytes, name: str) -> Picture:
 
     is_png, formats = data.startswith(b"\x89PNG"), list(_FORMATS)
     if data[4:8] == b"ftyp" and b"avi" not in data[8:32]:
-        _load_heif()
+        from pillow_heif import register_heif_opener
+
+        register_heif_opener()
         formats.append("HEIF")
     data = _without_long_text(data) if is_png else data
     with Image.open(io.BytesIO(data), formats=formats) as image:
@@ -63,15 +64,6 @@ def _stated_curve(data: bytes) -> int | None:
     head = data[: 2**16].partition(b"IDAT")[0].partition(b"mdat")[0]
     found = re.search(rb"(?s)(?:\x00\x00\x00\x04cICP.|colrnclx...)(.)", head)
     return found[1][0] if found else None
-
-
-def _load_heif() -> None:
-    """pi-heif is pillow-heif without its encoder, and has wheels for fewer Pythons."""
-    try:
-        heif = importlib.import_module("pi_heif")
-    except ImportError:
-        heif = importlib.import_module("pillow_heif")
-    heif.register_heif_opener()
 
 
 def _without_long_text(png: bytes) -> bytes:

@@ -2,6 +2,7 @@
 
 import base64
 import json
+import re
 import struct
 from collections.abc import Iterator
 from contextlib import suppress
@@ -17,6 +18,8 @@ from artkit.inputs.meshes.plain import Found
 from artkit.machine import require_memory
 
 _COMPRESSIONS = {"KHR_draco_mesh_compression": "Draco", "meshopt_compression": "meshopt"}
+# What CAD programs call a part's place in an assembly, or a solid that has no name.
+_NO_NAME = re.compile(r"(NAUO)?\d*|=>.*|SOLID|COMPOUND|SHELL|Open CASCADE STEP .*")
 _INSTANCING = "EXT_mesh_gpu_instancing"
 # An extension that a file requires is refused, unless it is read here or leaves the shape alone.
 _KNOWN = (_INSTANCING, "quantization", "material", "texture", "light", "animation", "visibility")
@@ -78,12 +81,17 @@ class Scene:
                 )
             parts += copies
         require_few_parts(parts, faces, self._name)
+        parents = {
+            id(about["nodes"][n]): e for e in about.get("nodes", ()) for n in e.get("children", ())
+        }
         for node, place in nodes:
-            mesh = about["meshes"][node["mesh"]]
+            mesh, parent = about["meshes"][node["mesh"]], parents.get(id(node), {})
+            names = (str(each.get("name", "")) for each in (node, mesh, parent))
+            name = next((each for each in names if not _NO_NAME.fullmatch(each)), "")
             for primitive in mesh["primitives"]:
                 if "POSITION" in primitive["attributes"] and primitive.get("mode", 4) >= _TRIANGLES:
                     for triangles in self._placed(node, place, mesh, primitive):
-                        yield str(node.get("name") or mesh.get("name", "")), triangles
+                        yield name, triangles
 
     @cached_property
     def _places(self) -> dict[int, np.ndarray]:

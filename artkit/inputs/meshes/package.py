@@ -13,7 +13,7 @@ from artkit.machine import require_memory
 
 MOST_FACES = 50_000_000
 MOST_PARTS = 100_000
-_DEEPEST = 32
+_DEEPEST = 100
 # Any archive may inflate to the first figure, and a large one to the second times its own size.
 _INFLATED, _INFLATED_RATIO = 100 * 2**20, 50
 _PAINTS = {
@@ -147,14 +147,19 @@ class Package:
 
     def require_room(self, path: str, links: list[Tags], depth: int = 0) -> tuple[int, int]:
         """Count the parts and the faces that some links stand for, without making any."""
+        if depth > _DEEPEST:
+            raise ArtkitError(
+                f"{self._name} nests its components over {_DEEPEST} deep, or in a circle. Export "
+                "it again with its groups dissolved."
+            )
         parts = faces = 0
-        for link in links if depth <= _DEEPEST else ():
+        for link in links:
             inner, found = self._linked(path, link)
             if id(found) not in self._counts:
                 self._counts[id(found)] = self.require_room(inner, found.components, depth + 1)
             parts += self._counts[id(found)][0] + 1
             faces += self._counts[id(found)][1] + len(found.corners) // 3
-        require_few_parts(parts if depth <= _DEEPEST else MOST_PARTS + 1, faces, self._name)
+        require_few_parts(parts, faces, self._name)
         return parts, faces
 
     def placed(self, path: str, link: Tags) -> Iterator[Placed]:

@@ -1,7 +1,9 @@
 """What slicers keep beside a 3MF's meshes: names, extruders, roles, plates and settings."""
 
+import json
 import re
 from dataclasses import dataclass, field
+from typing import Any
 
 from artkit.inputs.meshes.package import Package, Tags
 
@@ -10,9 +12,11 @@ OBJECT_SETTINGS = {
     "bambu": "Metadata/model_settings.config",
 }
 PRINT_SETTINGS = {"prusa": "Metadata/Slic3r_PE.config", "bambu": "Metadata/project_settings.config"}
+_PRUSA_3 = "Metadata/PrusaSlicer3_project.json"
 # Entries that describe the mesh as it was, or name files that a new 3MF will not hold.
 _STALE = re.compile(r"matrix|source_.*|.*_file|volume_type|modifier|uuid|identify_id")
 _UNREAD_MEMBERS = {
+    "facets_annotation": "painted colors, seams or supports",
     "custom_gcode_per": "color changes and pauses",
     "layer_heights_profile": "variable layer heights",
     "layer_config_ranges": "settings for ranges of height",
@@ -65,6 +69,17 @@ class Settings:
         return next((count for count, holds in enumerate(holding, 1) if holds), 0)
 
 
+def _from_json(given: dict[str, Any]) -> Entry:
+    """An object or a volume of PrusaSlicer 3. Of its settings, only the extruder is read."""
+    settings = given.get("object_settings") or given.get("volume_settings") or {}
+    stated = {"volume_type": given.get("type"), "extruder": settings.get("extruder")}
+    return Entry(
+        {"id": str(given["id"])},
+        {key: str(value) for key, value in stated.items() if value},
+        [_from_json(each) for each in given.get("volumes", ())],
+    )
+
+
 def read_settings(package: Package) -> Settings:
     found, outer = Settings(), Entry()
     current = outer
@@ -86,6 +101,12 @@ def read_settings(package: Package) -> Settings:
         package.parse(member, start)
         if found.slicer is None and member.lower() in package.members:
             found.slicer, found.project = slicer, package.text(PRINT_SETTINGS[slicer])
+    if not found.objects and (text := package.text(_PRUSA_3)):
+        project = json.loads(text)
+        found.slicer = "prusa"
+        found.objects = {str(each["id"]): _from_json(each) for each in project.get("objects", ())}
+        if project.get("config_containers"):
+            package.unread["PrusaSlicer 3's print settings"] = None
     found.plates.sort(key=lambda plate: int(plate.settings.get("plater_id") or 0))
     if re.search(r'post_process(?: = |": *\[\s*)"?[^\s"\]]', found.project):
         package.unread["post-processing scripts"] = None

@@ -49,7 +49,11 @@ def read_3mf(data: bytes, name: str) -> Found:
             left_out["unprintable object"] += 1
         elif meshes:
             entry = _object_entry(meshes[0], settings)
-            volumes = [each for each in _volumes(meshes, entry) if len(each.triangles)]
+            volumes = [
+                each
+                for each in _volumes(meshes, entry, settings.slicer == "prusa")
+                if len(each.triangles)
+            ]
             left_out["modifier or support volume"] += sum(v.role == "helper" for v in volumes)
             title = entry.settings.get("name") or meshes[0].through[0].tags.get("name", "")
             found.append((title, plate, entry.carried("name", "extruder"), volumes))
@@ -85,7 +89,7 @@ def _object_entry(mesh: Placed, settings: Settings) -> Entry:
     return next(filter(None, entries), Entry())
 
 
-def _volumes(meshes: list[Placed], entry: Entry) -> Iterator[_Volume]:
+def _volumes(meshes: list[Placed], entry: Entry, is_wrapped: bool) -> Iterator[_Volume]:
     """Bambu Studio lists parts by their meshes' ids, which several may share. PrusaSlicer lists
     ranges of one mesh's triangles."""
     ranges = [each for each in entry.inner if "firstid" in each.tags]
@@ -95,7 +99,10 @@ def _volumes(meshes: list[Placed], entry: Entry) -> Iterator[_Volume]:
         cura = {key.removeprefix("cura:"): value for key, value in _metadata(mesh).items()}
         is_helper = any(cura.get(key, "").lower() in ("true", "1") for key in _CURA_HELPERS)
         is_helper |= any("support" in each.tags.get("type", "") for each in mesh.through)
-        match = next((n for n, each in enumerate(listed) if each.tags["id"] == own["id"]), None)
+        # PrusaSlicer 3 gives a volume an object of its own, between its mesh and the whole.
+        ids = {own["id"], *(each.tags["id"] for each in mesh.through[1:-1] if is_wrapped)}
+        match = next((n for n, each in enumerate(listed) if each.tags["id"] in ids), None)
+        names = [each.tags.get("name", "") for each in mesh.through[1:]] * is_wrapped
         for part in ranges or [Entry() if match is None else listed.pop(match)]:
             rows = slice(None)
             if ranges:
@@ -105,7 +112,7 @@ def _volumes(meshes: list[Placed], entry: Entry) -> Iterator[_Volume]:
             yield _Volume(
                 triangles[np.isfinite(triangles.astype(np.float32)).all(axis=(1, 2))],
                 "helper" if is_helper else part.role,
-                part.settings.get("name") or own.get("name", ""),
+                part.settings.get("name") or next(filter(None, names), own.get("name", "")),
                 next(filter(None, stated), int(cura.pop("extruder_nr", -1)) + 1),
                 part.carried("name", "extruder")
                 | {k: v for k, v in _metadata(mesh).items() if k.removeprefix("cura:") in cura},

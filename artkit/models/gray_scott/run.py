@@ -14,6 +14,7 @@ from artkit.compute.vectors import aligned_copy
 from artkit.domains.grid.hexagonal import to_tile
 from artkit.domains.grid.symmetry import fold, fold_tile, refold
 from artkit.domains.grid.toning import toning_for
+from artkit.errors import ArtkitError
 from artkit.growth import Growth
 from artkit.models.gray_scott.living import advice
 from artkit.models.gray_scott.setup import (
@@ -35,6 +36,7 @@ from artkit.recipe.schema.gray_scott import GrayScottRecipe
 
 SEEDS_GROW = 1200  # Steps before the end, at which the studio's first seeds are dropped.
 _WORK = 2**25  # Updates of a cell in one advance.
+_MOST_WORK = 10**13  # Updates of a cell, on a CPU.
 _FOLDING = 64  # Steps. Rounding would undo a symmetry in the end.
 _MOST_KEPT = 2**20  # Cells, for going back to where seeds are dropped.
 
@@ -49,6 +51,12 @@ class GrayScottRun(Run):
             device, size * recipe.steps >= 2**37, lambda found: 4 * size > found.buffer_bytes
         )
         self._device, self._parts = gpu.backend if gpu else "cpu", rates.parts
+        if (work := prod(recipe.lattice) * recipe.steps) > _MOST_WORK * (50 if gpu else 1):
+            raise ArtkitError(
+                f"steps: {recipe.steps:,} of them would take hours, at about a billion cells a "
+                f"second. Use at most {recipe.steps * _MOST_WORK // work:,}; most patterns are "
+                "done in 10,000."
+            )
         self._sheet = Sheet(recipe.lattice, rates)
         self._allowed = None if recipe.mask is None else fields.dark("mask")
         self._toning = toning_for(

@@ -7,6 +7,7 @@ import numpy as np
 
 from artkit.domains.grid.symmetry import TURNS, fold, fold_angles
 from artkit.domains.randomness import uniform
+from artkit.fields import Regions
 from artkit.fields.evaluator import Fields
 from artkit.machine import require_memory
 from artkit.models.gray_scott.equations import RATES
@@ -14,6 +15,7 @@ from artkit.recipe.schema.gray_scott import GrayScottRecipe
 
 DIFFUSION = 0.3  # Of the first substance, as a multiple of the Laplacian.
 _STABLE = 1.61  # The most that diffusion may change a cell by, over its difference from the rest.
+_LIVING_RADIUS = 4  # Cells.
 _LEAST_SEED, _SOME_SEEDS = 30, 1500  # Cells.
 TILE_CELLS_A_FEATURE = 8  # A tile's wavelength is 16 cells, wherever its pattern is dense.
 KILL_A_BALANCE = 0.007  # A mark's balance moves it between holes and spots, as it does Young's.
@@ -93,7 +95,7 @@ def seeds_of(fields: Fields[GrayScottRecipe]) -> tuple[np.ndarray, tuple[str, ..
     if recipe.start is not None:
         given = np.broadcast_to(fields.dark("start"), recipe.shape)
         if (given & kept).sum() >= min(given.sum(), _LEAST_SEED):
-            return fold(given, recipe), ()
+            return _large_enough(fold(given, recipe), fields), ()
         where = ["in the mask"] * (recipe.mask is not None)
         where += ["in the part that symmetry copies"] * (recipe.symmetry != "p1")
         warnings = (f"start: too little of it lies {' and '.join(where)}, so seeds are scattered.",)
@@ -103,6 +105,20 @@ def seeds_of(fields: Fields[GrayScottRecipe]) -> tuple[np.ndarray, tuple[str, ..
         if (seeds & kept).sum() < wanted:
             seeds = _discs(fields, times)
     return fold(seeds, recipe), warnings
+
+
+def _large_enough(seeds: np.ndarray, fields: Fields[GrayScottRecipe]) -> np.ndarray:
+    """Regions count in shares of the tile, so on a small one all may be too small to live. They are
+    then widened."""
+    if not isinstance(fields.recipe.start, Regions) or not seeds.any():
+        return seeds
+    from scipy import ndimage
+
+    radius = round(_LIVING_RADIUS * float(np.median(fields.values("scale"))))
+    if ndimage.uniform_filter(seeds.astype(np.float32), 2 * radius - 1, mode="wrap").max() > 0.4:
+        return seeds
+    near = ndimage.distance_transform_edt(~np.pad(seeds, radius, "wrap")) <= radius - 1
+    return np.asarray(near[(slice(radius, -radius),) * seeds.ndim])
 
 
 def seeds_a_cell(density: np.ndarray, scale: np.ndarray, axes: int) -> np.ndarray:

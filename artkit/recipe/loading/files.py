@@ -23,12 +23,13 @@ from artkit.recipe.loading.presets import find_picture
 @dataclass(frozen=True, eq=False)
 class Home:
     """Where a recipe came from. Without a `folder` it can open nothing, and has only the files
-    that it `carries`. `opened` is shared by all the recipes of one load. `lacks` says what is
-    wrong with any other name."""
+    that it `carries`. `opened`, and the `paths` of all that was read, are shared by the recipes of
+    one load. `lacks` says what is wrong with any other name."""
 
     folder: Path | None
     carries: Mapping[str, Source] = field(default_factory=dict)
     opened: dict[Any, Source] = field(default_factory=dict)
+    paths: set[Path] = field(default_factory=set)
     lacks: str = (
         "the copy of {} has been lost from this recipe, which may not open files. Make it again."
     )
@@ -60,6 +61,7 @@ class Named:
             # A copy of a preset still finds the picture that ships with it.
             shipped = not os.path.exists(home.folder / name) and find_picture(name)
             file = shipped or locate(name, home.folder)
+            home.paths.add(file.resolve())
             use = "mesh" if self.path[-1] == "mesh" else "kernel" * ("kernel" in self.path[-2:])
             if (opening := (file.resolve(), use)) not in home.opened:
                 home.opened[opening] = _read_source(file, use)

@@ -43,7 +43,8 @@ def load(recipe: Origin, /, **overrides: Any) -> Recipe:
     if kind == "keys":  # A recipe has its colors whatever is made of it.
         given |= _table_keys(own) - {"look.palette", "look.colors", "look.invert"}
     left = known.left_behind | loaded.provenance.left_behind
-    return loaded.with_provenance(Provenance(given, left, known.was_stored or kind == "output"))
+    was_stored, inputs = known.was_stored or kind == "output", known.inputs | home.paths
+    return loaded.with_provenance(Provenance(given, left, was_stored, inputs))
 
 
 def _table_keys(keys: Keys) -> frozenset[str]:
@@ -62,6 +63,11 @@ class Loader:
 
     def __init__(self, home: Home | None = None) -> None:
         self._home = home or Home(Path())
+
+    @property
+    def inputs(self) -> frozenset[Path]:
+        """The files that it has read."""
+        return frozenset(self._home.paths)
 
     def keys(self, origin: Origin, *changes: Mapping[str, Any]) -> Keys:
         """Not yet checked, but with every file and every named recipe in its place."""

@@ -8,7 +8,7 @@ from artkit.errors import ArtkitError
 from artkit.fields import KINDS, kind_of
 from artkit.keys.sources import Source
 from artkit.keys.spelling import word_spelling
-from artkit.keys.values import Millimeters
+from artkit.keys.values import Millimeters, grid_size
 from artkit.recipe.loading.files import Named
 from artkit.recipe.schema.models import (
     MODEL_NAMES,
@@ -48,13 +48,9 @@ def overlay(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     if isinstance(solid, dict) and isinstance(before, dict):
         if solid.get("finish") and before.get("finish") == "inlay":
             changes["solid"] = solid = {"two_color": None} | solid
-        if isinstance(solid.get("mesh"), Source | Named) and isinstance(before.get("mesh"), str):
-            changes["solid"] = {
-                "height": None,
-                "inner_diameter": None,
-            } | solid  # It was that of a built-in object.
-        if pair_of(data)[1] == "interior":
-            changes["solid"] = _with_its_own_width(changes["solid"], before)
+        changes["solid"] = _with_its_own_size(solid, before)
+    if isinstance(data.get("layers"), list) and "layers" not in changes:
+        data["layers"] = [_following(layer, data, changes) for layer in data["layers"]]
     if isinstance(mark := changes.get("marks"), dict):
         changes["marks"] = _with_last_changed(data.get("marks"), mark)
     for key in [each for each in changes if re.fullmatch(r"marks\[\d{1,6}\]", each)]:
@@ -85,10 +81,28 @@ def _ready_for(kernel: dict[str, Any], data: dict[str, Any]) -> dict[str, Any]:
     return data | {"kernel": {old.kind if isinstance(old, Source | Named) else "matrix": old}}
 
 
-def _with_its_own_width(solid: dict[str, Any], before: dict[str, Any]) -> dict[str, Any]:
-    """A file in place of a built-in form keeps its size, and a ring of another size its band."""
-    if isinstance(solid.get("mesh"), Source | Named) and isinstance(before.get("mesh"), str):
-        return {"width": None} | solid
+def _following(layer: Any, data: dict[str, Any], changes: dict[str, Any]) -> Any:
+    """A layer that stands alone, but shares the recipe's size, seed or symmetry, goes on sharing
+    them. So whatever lined up still does."""
+    shared: dict[str, Any] = {"size": grid_size, "seed": int, "symmetry": str}
+    if not (isinstance(layer, dict) and "model" in layer and shared.keys() & changes.keys()):
+        return layer
+    for key, plainly in shared.items():
+        with suppress(KeyError, TypeError, ValueError):  # What does not fit is refused by name.
+            own, theirs = (
+                keys.get(key, recipe_class(*pair_of(keys)).model_fields[key].default)
+                for keys in (layer, data)
+            )
+            if changes[key] is not None and plainly(own) == plainly(theirs):
+                layer = layer | {key: changes[key]}
+    return layer
+
+
+def _with_its_own_size(solid: dict[str, Any], before: dict[str, Any]) -> dict[str, Any]:
+    """A file in place of a built-in shape keeps its size, and a ring of another size its band."""
+    is_file = [isinstance(each.get("mesh"), Source | Named) for each in (before, solid)]
+    if is_file == [False, True]:
+        return dict.fromkeys(("width", "height", "inner_diameter", "shape")) | solid
     with suppress(KeyError, ValueError):  # A length that does not fit will be refused by name.
         width, old, new = map(
             Millimeters(), (before["width"], before["inner_diameter"], solid["inner_diameter"])

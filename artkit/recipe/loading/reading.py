@@ -60,6 +60,7 @@ def kind_of_origin(origin: Origin) -> str:
 
 
 def read_file(path: Path, home: Home) -> Keys:
+    home.paths.add(path.resolve())
     try:
         with path.open("rb") as file:
             if not os.fstat(file.fileno()).st_size:
@@ -126,6 +127,9 @@ def _find(name: str) -> Path:
         raise ArtkitError(f"{name}: this is a folder. Name a recipe inside it.")
     if os.path.isfile(f"{name}.toml"):
         return Path(name if os.path.isfile(name) else f"{name}.toml")
+    if re.search(r"[(*^]", name) and looks_like_a_formula(name) and not os.path.isfile(name):
+        fix = shell_words(["artkit", "kernel", name, "-o", "mine.toml"])
+        raise ArtkitError(f"{name}: a formula is not yet a recipe. To make one, run: {fix}")
     if os.path.isfile(name) or any(mark in name for mark in "./\\"):
         return locate(name, Path())
     guess = suggest(name, presets()).partition("Accepted")[0]
@@ -191,4 +195,5 @@ def _is_a_formula(text: str, home: Home, path: tuple[str, ...]) -> bool:
     """One may stand without its table, in a key of a recipe, unless a file has that name."""
     if path[-2:-1] not in ((), ("pattern",), ("layers",), ("after",)) or text in home.carries:
         return False
-    return looks_like_a_formula(text) and not (home.folder and os.path.exists(home.folder / text))
+    is_likely = looks_like_a_formula(text) or (path[-1] == "flow" and "," in text)
+    return is_likely and not (home.folder and os.path.exists(home.folder / text))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
 from pydantic import Field, PlainSerializer, PrivateAttr
@@ -62,13 +63,14 @@ class Provenance:
     """How a recipe came by its keys. Recipes that differ only in this are equal.
 
     `given` are the keys that the artist wrote, and that did not come with a preset or an output.
-    A recipe that `was_stored` came out of an output.
+    A recipe that `was_stored` came out of an output. Its `inputs` are the files that were read.
     `left_behind` has the keys that a change of model or domain removed, each with where it counts.
     """
 
     given: frozenset[str] = field(default=frozenset(), compare=False)
     left_behind: dict[str, str] = field(default_factory=dict, compare=False)
     was_stored: bool = field(default=False, compare=False)
+    inputs: frozenset[Path] = field(default=frozenset(), compare=False)
 
 
 class Recipe(Table):

@@ -27,7 +27,7 @@ from artkit.keys.values import (
 )
 from artkit.recipe.schema.palettes import PALETTES
 
-MOST_PIXELS = 2**16  # Along a side.
+MOST_PIXELS, MOST_VIEW_PIXELS = 2**16, 4096  # Along a side of a picture, and of a view of a solid.
 STYLES = ("flat", "outline", "ramp", "bands", "relief", "scales", "height", "normal")
 
 # Where keys count. The words are those of `artkit.outputs.situation`.

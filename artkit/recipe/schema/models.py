@@ -238,6 +238,8 @@ def _explain(problem: Any, data: dict[str, Any]) -> str:
             message += f" By itself it is for {home}." if home else ""
         elif not path and cause.key == "symmetry" and data["domain"] in ON_OBJECTS:
             message = f"a wallpaper group repeats a flat tile, which no object is. {_LAY_A_TILE}"
+        elif not path and cause.key == "flow" and data["domain"] == "grid":
+            message = f"on a tile, the flow is in angle. Move it there, or set {home}."
         elif home:
             other = "model" if "model" in home else "domain"
             message = f"this key belongs to another {other}. If you mean that, set {home}."

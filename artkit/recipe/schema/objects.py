@@ -50,6 +50,8 @@ class Flows(Choice):
     """One of some words, or a formula of a direction."""
 
     def __call__(self, value: Any) -> Any:
+        if callable(value):
+            raise ValueError('a function of directions cannot be stored. Type it, as "-y, x, 0".')
         if not isinstance(value, dict):
             return super().__call__(value)
         found = FormulaMap.model_validate(value)

@@ -82,6 +82,7 @@ def _direction(value: Any) -> float | tuple[float, ...]:
 
 
 def _kernel(value: Any) -> Any:
+    value = {"formula": value} if callable(value) else value
     if isinstance(value, dict):
         files = value.keys() & {"matrix", "image", "array"}
         is_plain = value.keys() - files <= {"balanced"} and not switch(value.get("balanced", False))
@@ -220,12 +221,19 @@ class YoungRecipe(TiledRecipe):
         return super().settled().model_copy(update={"density": density})
 
     def warnings(self) -> tuple[str, ...]:
-        period = self.typed.wave.wavelength * self.span("scale")[0] if self.typed else math.inf
-        fine = (
-            f"kernel: its waves are only {period:.2g} cells long, so the grid will show. Set "
-            f"scale={math.ceil(12 / period * self.span('scale')[0])}."
-        )
-        return super().warnings() + (fine,) * (period < 4)
+        if not (typed := self.typed):
+            return super().warnings()
+        found, period = [], typed.wave.wavelength * (least := self.span("scale")[0])
+        if period < 4:
+            found.append(
+                f"kernel: its waves are only {period:.2g} cells long, so the grid will show. Set "
+                f"scale={math.ceil(12 / period * least)}."
+            )
+        if typed.is_tapered and 4 * period > max(self.size):
+            found.append("kernel: it never fades, so its waves are very long. Set kernel.reach=20.")
+        if typed.wave.blinks:
+            found.append("kernel: every step swaps on and off, so it blinks. Reverse its sign.")
+        return (*super().warnings(), *found)
 
     def as_a_map(self) -> "YoungRecipe":
         """Large spots die at once from the usual start, which is too even. Unless told otherwise,
@@ -321,6 +329,8 @@ class YoungRecipe(TiledRecipe):
             raise ValueError(
                 f"kernel.reach: {reach:g} is too far. Use at most {MOST_RADIUS[axes]}."
             )
+        if axes == 2 and kernel.formula and "z" in kernel.formula.names:
+            raise ValueError("kernel.formula: a tile has no z. Give size three numbers, or use y.")
         require_memory(100 * (2 * reach + 1) ** axes, "kernel.reach", "Lower it.")
         extent = extent_of(kernel, axes)
         if extent.reach * scale > MOST_RADIUS[axes]:

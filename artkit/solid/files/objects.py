@@ -111,8 +111,10 @@ def _pieces(made: Mesh, own: OwnObject, shift: np.ndarray, labels: np.ndarray) -
 
 
 def _solid(own: OwnObject, parts: np.ndarray) -> Manifold | None:
+    triangles = own.triangles_of(np.flatnonzero(parts))
+    area = np.linalg.norm(np.cross(*np.diff(triangles, axis=1).swapaxes(0, 1)), axis=1).sum() / 2
     try:
-        return mend(own.triangles_of(np.flatnonzero(parts)), "").solid
+        return mend(triangles, "", float(np.clip(area / own.mesh.sizes.sum(), 0.02, 1))).solid
     except ArtkitError:  # A flat sheet, which the object as a whole has left out too.
         return None
 

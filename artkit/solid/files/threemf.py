@@ -4,11 +4,13 @@ Slicers disagree on what keeps two parts together, and no one layout suits them 
 
 - PrusaSlicer makes a separate object of each component. It wants one mesh, and a file of its own
   that gives each part as a range of triangles. Bambu Studio and OrcaSlicer open such a project too,
-  if the name of its application has "PrusaSlicer" in it.
+  if the name of its application has "PrusaSlicer" in it. PrusaSlicer 3 reads that file only if the
+  name is "PrusaSlicer-" and a version below 3.
 - Bambu Studio itself wants components, and finds their extruders in `model_settings.config`.
 - Cura groups components, and finds each one's extruder in its metadata, counting from 0.
 """
 
+import re
 import zipfile
 from collections.abc import Iterator
 from typing import IO
@@ -16,6 +18,7 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
+from artkit.inputs.meshes.layout import Layout
 from artkit.inputs.meshes.slicers import OBJECT_SETTINGS, PRINT_SETTINGS
 from artkit.picture.palettes import hex_color, two_tones
 from artkit.recipe.schema.base import Recipe
@@ -51,6 +54,7 @@ _RELATIONS = (
     f'<Relationship Id="recipe" Target="/{carriers.ZIP_MEMBER}" '
     f'Type="{_PACKAGE}/relationships/mustpreserve"/></Relationships>'
 )
+_WELL_KNOWN = ("Title", "Designer", "Copyright")
 _MIDDLE, _EDGE = (
     100,
     5,
@@ -68,8 +72,7 @@ def write_3mf(file: IO[bytes], built: Built, recipe: Recipe) -> None:
     grouped = has_parts and keys.slicer != "prusa"
     # An item's own id comes after those of its components. The first id is the colors'.
     ids = (1 + np.cumsum([len(item.volumes) * grouped + 1 for item in items])).tolist()
-    about = {"Application": "artkit" + ", with parts for PrusaSlicer" * (has_parts and not grouped)}
-    about |= {key: value for key, value in layout.metadata.items() if key != "Application"}
+    about = _metadata(layout, is_same_slicer(built, keys), has_parts and not grouped)
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
         archive.writestr("[Content_Types].xml", _CONTENT_TYPES)
         archive.writestr("_rels/.rels", _RELATIONS)
@@ -80,10 +83,8 @@ def write_3mf(file: IO[bytes], built: Built, recipe: Recipe) -> None:
         elif has_parts:
             archive.writestr(OBJECT_SETTINGS["prusa"], _config(_prusa(items, ids)))
             about["slic3rpe:Version3mf"] = "1"  # Without it, only the first part is put in place.
-        if is_same_slicer(built, keys) and keys.slicer in PRINT_SETTINGS:
-            about |= layout.metadata  # A slicer reads plates and settings only from its own files.
-            if layout.project:
-                archive.writestr(PRINT_SETTINGS[keys.slicer], layout.project + "\n")
+        if is_same_slicer(built, keys) and keys.slicer in PRINT_SETTINGS and layout.project:
+            archive.writestr(PRINT_SETTINGS[keys.slicer], layout.project + "\n")
         huge = built.report.faces > 20_000_000  # Slicers stumble on ZIP64, so only if need be.
         with archive.open("3D/3dmodel.model", "w", force_zip64=huge) as model:
             model.write(_head(recipe, about).encode())
@@ -95,6 +96,18 @@ def write_3mf(file: IO[bytes], built: Built, recipe: Recipe) -> None:
             place = _onto_the_bed(built)
             listed = "".join(f'<item objectid="{number}"{place}/>' for number in ids)
             model.write(f"</resources>\n<build>{listed}</build>\n</model>\n".encode())
+
+
+def _metadata(layout: Layout, is_same_slicer: bool, is_for_prusa: bool) -> dict[str, str]:
+    """Under the names that 3MF knows. A slicer reads plates and settings only from files that name
+    it as their application."""
+    about = {key: value for key, value in layout.metadata.items() if key in _WELL_KNOWN}
+    terms = filter(None, (layout.metadata.get(key) for key in ("License", "LicenseTerms")))
+    about |= {"LicenseTerms": joined} if (joined := "; ".join(dict.fromkeys(terms))) else {}
+    theirs = layout.metadata.get("Application", "") * is_same_slicer
+    if (layout.slicer == "bambu" and theirs) or re.match(r"PrusaSlicer-[12]\.", theirs):
+        return {"Application": theirs} | about
+    return {"Application": "PrusaSlicer-2.5.0+artkit" if is_for_prusa else "artkit"} | about
 
 
 def _text(words: str) -> str:

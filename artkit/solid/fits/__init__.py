@@ -1,4 +1,4 @@
-"""Find an object's fits: the holes, slots, threads and gaps that have a job to do."""
+"""Find an object's fits: its holes, slots, threads, teeth, seats, clips and gaps."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,11 +6,15 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
+from artkit.solid.fits.clips import find_clips
 from artkit.solid.fits.gaps import find_gaps
-from artkit.solid.fits.holes import find_holes, with_axes, with_floors
+from artkit.solid.fits.holes import find_holes, wider_holes, with_axes, with_floors
 from artkit.solid.fits.paths import shadows
 from artkit.solid.fits.pegs import find_pegs
 from artkit.solid.fits.samples import Patch, Samples
+from artkit.solid.fits.seats import find_seats, prisms_of, steps_of
+from artkit.solid.fits.sections import stacks_of
+from artkit.solid.fits.teeth import find_teeth
 from artkit.solid.fits.threads import find_threads
 
 _TOLERANCE = 0.05  # Millimeters by which a fit may be wider than was asked.
@@ -62,18 +66,36 @@ class Fits:
         return np.vstack([samples.places[kept], feet]), np.vstack([samples.normals[kept], ways])
 
 
-def find_fits(samples: Samples, widest: float, objects: np.ndarray, height: float) -> Fits | None:
-    """`objects` has a number for each shell of the mesh, shared by those of one object. `height`
-    is that of the relief."""
-    widest += _TOLERANCE
-    gaps = find_gaps(samples, widest, objects, max(height, 1))
-    threads = find_threads(samples, widest)
-    patches = with_floors(samples, gaps + find_holes(samples, widest), widest)
-    holes = [with_axes(samples, patch, widest) for patch in patches[len(gaps) :]]
-    patches, listed = patches[: len(gaps)] + threads + holes + find_pegs(samples, holes), []
-    kept = np.zeros(len(samples.places), bool)
+def find_fits(
+    samples: Samples, widest: float, objects: np.ndarray, height: float
+) -> tuple[Fits | None, list[Patch]]:
+    """The fits, if there are any; and what is not kept, but looks as if it had a job to do.
+    `objects` has a number for each shell of the mesh, shared by those of one object. `height` is
+    that of the relief."""
+    doubtful, widest = wider_holes(samples, widest), widest + _TOLERANCE
+    gaps, stacks = find_gaps(samples, widest, objects, max(height, 1)), stacks_of(samples)
+    prisms = [each for stack in stacks for each in prisms_of(stack)]
+    seats = find_seats(prisms, widest, height)
+    # A lid that lies well clear of its box only shares the bed with it.
+    seated = [samples.bodies[each.rows[0]] for each in seats]
+    gaps = [
+        each
+        for each in gaps
+        if each.width <= 2 * height + 1 or not np.isin(samples.bodies[each.rows], seated).all()
+    ]
+    walled = with_floors(samples, gaps + find_holes(samples, widest), widest)
+    patches = [each for stack in stacks for each in find_teeth(stack, widest)]
+    patches += walled[: len(gaps)] + find_threads(samples, widest) + find_clips(samples)
+    holes = with_axes(samples, walled[len(gaps) :], patches, widest)
+    patches += holes + find_pegs(samples, holes) + seats
+    kept, listed = np.zeros(len(samples.places), bool), []
     for patch in patches:
-        if kept[patch.rows].mean() < (0.9 if patch.kind == "thread" else 0.5):
+        if kept[patch.rows].mean() < (0.9 if patch.kind in ("thread", "gap", "seat") else 0.5):
             listed.append(patch)
         kept[patch.rows] = True
-    return Fits(samples, patches, listed, kept) if patches else None
+    doubtful += steps_of(prisms, widest) if height else []
+    is_seat = np.zeros(len(kept), bool)
+    for patch in seats:
+        is_seat[patch.rows] = True
+    doubtful = [n for n in doubtful if kept[n.rows].mean() < 0.9 and is_seat[n.rows].mean() < 0.05]
+    return Fits(samples, patches, listed, kept) if patches else None, doubtful

@@ -42,8 +42,9 @@ def find_holes(samples: Samples, widest: float) -> list[Patch]:
     return found
 
 
-def wider_bores(samples: Samples, widest: float) -> list[Patch]:
-    """Truly round holes that are too wide to count as fits, and might still hold a bearing."""
+def wider_holes(samples: Samples, widest: float) -> list[Patch]:
+    """Truly round holes, and pockets with flat walls, that are too wide to count as fits. They
+    might still hold a bearing or a magnet."""
     ahead = samples.ahead(2.5 * widest)
     across = (dot(ahead.normals, samples.normals) < _PARALLEL) & (ahead.bodies == samples.bodies)
     rows = np.flatnonzero(across & (ahead.lengths > widest))
@@ -58,6 +59,13 @@ def wider_bores(samples: Samples, widest: float) -> list[Patch]:
         is_curved = (np.abs(samples.normals[own] @ samples.normals[own[0]]) > 0.999).mean() < 0.2
         if is_round and is_curved and samples.areas[own].sum() > 3 * high:
             found.append(Patch("hole", own, own, float(high)))
+        elif (
+            shares[0] < 0.01
+            and (dot(ahead.normals[own], samples.normals[own]) < _EXACT).mean() > 0.9
+        ):
+            narrowest = own[ahead.lengths[own] < 1.02 * low]
+            if samples.areas[narrowest].sum() > 3 * low:
+                found.append(Patch("pocket", narrowest, narrowest, float(low)))
     return found
 
 
@@ -119,8 +127,21 @@ def _joined_to(samples: Samples, rows: np.ndarray, first: int) -> np.ndarray:
     return rows[np.sort(np.concatenate([own for own in groups if own[0] < first]))]
 
 
-def with_axes(samples: Samples, patch: Patch, widest: float) -> Patch:
-    """With its axes, and with the lips of a slanting mouth, which have no wall straight across."""
+def with_axes(
+    samples: Samples, holes: list[Patch], others: list[Patch], widest: float
+) -> list[Patch]:
+    """With their axes, and with the lips of slanting mouths, which have no wall straight across.
+    Lips are not looked for on the `others`, which are kept anyway."""
+    kept = np.zeros(len(samples.places), bool)
+    for patch in holes + others:
+        kept[patch.rows] = True
+    rims = samples.rims(kept, 2.3) if holes else kept
+    return [_with_axes(samples, each, kept, rims, widest) for each in holes]
+
+
+def _with_axes(
+    samples: Samples, patch: Patch, kept: np.ndarray, rims: np.ndarray, widest: float
+) -> Patch:
     normals = samples.normals[patch.walls]
     shares, principal = principal_axes(normals)
     # Two flat walls run along every direction between them. Their floor and their ends decide.
@@ -134,18 +155,17 @@ def with_axes(samples: Samples, patch: Patch, widest: float) -> Patch:
         more = [principal[0]] * int(shares[0] < 0.05)
     axes += [way for way in more if all(abs(axis @ way) < 0.999 for axis in axes)]
 
-    beside = np.setdiff1d(samples.around(patch.rows), patch.rows)
-    lips = [_lips(samples, beside, patch.rows, axis, widest) for axis in axes]
+    beside = samples.around(patch.rows[rims[patch.rows]])
+    lips = [_lips(samples, beside, kept, axis, widest) for axis in axes]
     walls, rows = (np.unique(np.concatenate([own, *lips])) for own in (patch.walls, patch.rows))
     return replace(patch, walls=walls, rows=rows, axes=tuple(axes))
 
 
 def _lips(
-    samples: Samples, rows: np.ndarray, known: np.ndarray, axis: np.ndarray, widest: float
+    samples: Samples, rows: np.ndarray, kept: np.ndarray, axis: np.ndarray, widest: float
 ) -> np.ndarray:
     """Spread from some samples, over those that face a wall further along the axis."""
-    tried, found = np.zeros(len(samples.places), bool), [rows[:0]]
-    tried[known] = True
+    tried, found = kept.copy(), [rows[:0]]
     slants = np.append(_SLANTS, -_SLANTS)[:, None, None]
     while len(rows := rows[~tried[rows] & (np.abs(samples.normals[rows] @ axis) < ALONG)]):
         tried[rows], normals = True, samples.normals[rows]

@@ -23,7 +23,7 @@ def shadows(samples: Samples, patches: list[Patch], depth: float) -> tuple[np.nd
     step, reach = samples.pitch, depth + 0.1
     walls = np.zeros(len(samples.places), bool)
     walls[np.concatenate([patch.walls for patch in patches])] = True
-    rays = [_fans(samples, _rims(samples, walls), 2 * depth + 0.5)]
+    rays = [_fans(samples, samples.rims(walls, 1.8), 2 * depth + 0.5)]
     rays += [_sweep(samples, p.rows, a, reach) for p in patches for a in p.axes]
     starts, ways, lengths = (np.concatenate(each) for each in zip(*rays, strict=True))
 
@@ -47,14 +47,6 @@ def shadows(samples: Samples, patches: list[Patch], depth: float) -> tuple[np.nd
     points = points[is_near(points, reach + step)]
     away, _, feet = samples.near.nearly_closest(points)
     return feet[away < reach], unit(points - feet)[away < reach]
-
-
-def _rims(samples: Samples, marked: np.ndarray) -> np.ndarray:
-    """The marked samples beside which there are others."""
-    rims, reach = marked.copy(), 1.8 * samples.pitch
-    tree = KDTree(samples.places[~marked], balanced_tree=False, compact_nodes=False)
-    rims[marked] = tree.query(samples.places[marked], distance_upper_bound=reach)[0] < reach
-    return rims
 
 
 def _one_to_a_box(points: np.ndarray, side: float) -> np.ndarray:

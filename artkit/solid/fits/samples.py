@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from artkit.geometry.mesh import Mesh, components
 from artkit.geometry.nearness import Nearness
 from artkit.geometry.sampling import lattice_spots
-from artkit.machine import together
+from artkit.machine import threads, together
 
 _FINEST, _MOST = 0.35, 600_000  # Millimeters between samples, unless there would be too many.
 LIFT = 0.005  # A ray starts this far off the surface.
@@ -74,6 +74,14 @@ class Samples:
         near = self.tree.query(self.places[rows], 13, distance_upper_bound=2.3 * self.pitch)[1]
         return np.unique(near[near < len(self.places)])
 
+    def rims(self, marked: np.ndarray, pitches: float) -> np.ndarray:
+        """Marks those of some samples that have others within so many pitches."""
+        rims, reach = marked.copy(), pitches * self.pitch
+        tree = KDTree(self.places[~marked], balanced_tree=False, compact_nodes=False)
+        away = tree.query(self.places[marked], distance_upper_bound=reach, workers=threads())[0]
+        rims[marked] = away < reach
+        return rims
+
     def ahead(self, far: float) -> Hits:
         """What each sample faces. The longest rays yet cast serve for shorter ones."""
         if far > self._ahead[0]:
@@ -96,8 +104,8 @@ class Samples:
 
 @dataclass(frozen=True, eq=False)
 class Patch:
-    """The samples of one `hole`, `slot`, `thread`, `peg` or `gap`; those of them that lie on its
-    `walls`; and the `axes` along which something may slide through it."""
+    """The samples of one fit, of a `kind` such as `hole`, `teeth` or `gap`; those of them that lie
+    on its `walls`; and the `axes` along which something may slide through it."""
 
     kind: str
     rows: np.ndarray

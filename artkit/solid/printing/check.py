@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import ceil
 from typing import Any
 
@@ -26,6 +26,8 @@ _FIRST_LAYER = 0.2
 _CLEARANCE = 0.8  # Millimeters: the widest gap that a part is printed across.
 _SERVICE_FACES = 1_000_000
 _MOST_PLACES = 1000  # Of each kind, in a report.
+# For each kind of fault that a solid has: its warning, and how much of it there is.
+Faults = dict[str, tuple[str, float]]
 
 
 @dataclass(frozen=True)
@@ -68,12 +70,14 @@ class SolidReport:
 class Given:
     """What the artist brought, which no advice may spoil: so many `bodies`, perhaps with fits.
     `kept` is 1 at a point of one. A pattern `on_surface` has no say in how thick the bodies are.
-    `drains` is the advice for trapped resin or powder, if the shape can drill holes."""
+    `drains` is the advice for trapped resin or powder, if the shape can drill holes. `plain` is
+    their own model without a pattern, where the solid is."""
 
     bodies: int = 1
     kept: Callable[[np.ndarray], np.ndarray] | None = None
     on_surface: bool = False
     drains: str = ""
+    plain: Mesh | None = None
 
     @property
     def supports(self) -> str:
@@ -95,6 +99,32 @@ def check(
     given: Given | None = None,
 ) -> SolidReport:
     given = given or Given()
+    report, faults = _inspected(mesh, shape, process, notes, given)
+    warnings = [text for text, _ in faults.values()]
+    if given.plain is not None and faults.keys() - {"bodies"}:
+        before = _inspected(given.plain, shape, process, (), given)[1]
+        warnings = [text + _blame(kind, size, before) for kind, (text, size) in faults.items()]
+    if faces > _SERVICE_FACES:
+        warnings.append(
+            f"Its {faces:,} faces are over the million that print services take. Lower solid.faces."
+        )
+    return replace(report, faces=faces, warnings=tuple(warnings))
+
+
+def _blame(kind: str, size: float, before: Faults) -> str:
+    """Whether the pattern made a fault, given those of the plain part."""
+    if kind == "bodies":  # Its warning has both counts.
+        return ""
+    if kind not in before:
+        return " The plain part did not have this."
+    if size <= 1.25 * before[kind][1]:
+        return " The plain part already had this."
+    return " The plain part already had some of this, and the pattern adds to it."
+
+
+def _inspected(
+    mesh: Mesh, shape: str, process: str, notes: tuple[str, ...], given: Given
+) -> tuple[SolidReport, Faults]:
     needs, size, _ = PROCESSES[process], size_of(mesh), mesh.sizes
     with ThreadPoolExecutor(min(threads(), 3)) as pool:
         rays = pool.submit(wall_thicknesses, mesh)
@@ -112,18 +142,20 @@ def check(
     overhang = float(mesh.sizes[downward[~on_bed]].sum() / mesh.sizes.sum())
     contact = abs(float(mesh.areas[downward[on_bed], 2].sum()))
 
-    warnings = []
+    faults: Faults = {}
     if bodies > given.bodies:
         came = f" where {given.bodies:,} came in" * (given.bodies > 1)
-        warnings.append(
+        faults["bodies"] = (
             f"It is {bodies:,} separate bodies{came}, and the loose ones would print in mid-air or "
-            "fall away. Set solid.keep=largest, or tie them on with solid.struts=1.5mm."
+            "fall away. Set solid.keep=largest, or tie them on with solid.struts=1.5mm.",
+            bodies,
         )
     if cavities and needs.drain:
         what = counted(cavities, "sealed cavity", "sealed cavities")
-        warnings.append(
+        faults["cavities"] = (
             f"{what} would trap {process}, which needs a way out {needs.drain:g} mm wide. "
-            f"{given.drains or 'Set solid.fill=true'}."
+            f"{given.drains or 'Set solid.fill=true'}.",
+            cavities,
         )
     if thin > _THIN_ALLOWED:
         fix = f"Scaled to {passing:g} mm wide it would pass"
@@ -131,26 +163,30 @@ def check(
             fix += "; or add to it with solid.thicken"
         elif given.kept:
             fix = "Thicken those walls in your modeler, since scaling would change its fits"
-        warnings.append(
-            f"{thin:.1%} of it is thinner than the {needs.wall:g} mm that {process} needs. {fix}."
+        faults["thin"] = (
+            f"{thin:.1%} of it is thinner than the {needs.wall:g} mm that {process} needs. {fix}.",
+            thin,
         )
     hanging = downward[~on_bed]
     if given.kept:  # A fit's ceiling lies on its walls, or on the part below.
         hanging = hanging[given.kept(mesh.vertices[mesh.faces[hanging], :3].mean(axis=1)) < 0.5]
     if process == "filament" and mesh.sizes[hanging].sum() > _OVERHANG_ALLOWED * mesh.sizes.sum():
-        warnings.append(
+        faults["overhang"] = (
             f"{overhang:.0%} of it overhangs by more than 45 degrees. Print it with soluble "
-            "supports, or choose solid.process=powder."
+            "supports, or choose solid.process=powder.",
+            overhang,
         )
     elif process == "filament" and (span := _longest_ceiling(mesh, downward[~on_bed])):
         struts = "; or for a pierced shape, set solid.struts=1.6mm" * (not given.on_surface)
-        warnings.append(
+        faults["ceiling"] = (
             f"A ceiling {span[0]:.0f} mm long has nothing under it, {_where(span[1])}. "
-            f"{given.supports}{struts}."
+            f"{given.supports}{struts}.",
+            span[0],
         )
     if process == "filament" and contact < min(0.02 * size[0] * size[1], 100):
-        warnings.append(
-            f"Only {figure(contact)} mm2 of it touches the bed. Use a brim, or give it a flat base."
+        faults["foot"] = (
+            f"Only {figure(contact)} mm2 of it touches the bed. Use a brim, or flatten its base.",
+            1 / (contact + 1),
         )
     resting = (
         _rest_on_something(mesh, islands) if given.bodies > 1 else np.zeros(len(islands), bool)
@@ -158,18 +194,14 @@ def check(
     if resting.any():
         what = counted(int(resting.sum()), "island starts", "islands start")
         notes += (f"{what} just above another body, as in any part that is printed in place.",)
-    warnings += _fault_warnings(islands[~resting], necks, hollows, process, given)
-    if faces > _SERVICE_FACES:
-        warnings.append(
-            f"Its {faces:,} faces are over the million that print services take. Lower solid.faces."
-        )
+    faults |= _placed_faults(islands[~resting], necks, hollows, process, given)
     places = {"islands": islands, "necks": [neck.place for neck in necks], "hollows": hollows}
     return SolidReport(
-        shape, size, faces, process, round(mesh.volume, 3), bodies, cavities, needs.wall,
+        shape, size, len(mesh.faces), process, round(mesh.volume, 3), bodies, cavities, needs.wall,
         round(thin, 4), round(thinnest, 3), passing, round(overhang, 4), round(contact, 2),
-        notes, tuple(warnings), len(islands), len(necks), len(hollows),
+        notes, (), len(islands), len(necks), len(hollows),
         {kind: np.round(each[:_MOST_PLACES], 2).tolist() for kind, each in places.items()},
-    )  # fmt: skip
+    ), faults  # fmt: skip
 
 
 def _rest_on_something(mesh: Mesh, islands: np.ndarray) -> np.ndarray:
@@ -206,35 +238,38 @@ def _narrows(mesh: Mesh, needs: Process) -> tuple[list[Neck], np.ndarray]:
     return find_necks(mesh, lattice, needs.wall), hollows
 
 
-def _fault_warnings(
+def _placed_faults(
     islands: np.ndarray, necks: list[Neck], hollows: np.ndarray, process: str, given: Given
-) -> list[str]:
-    warnings = []
+) -> Faults:
+    faults: Faults = {}
     if len(islands):
         struts = ", or tie them down with solid.struts=1.6mm" * (
             not given.kept and given.bodies < 2
         )
-        warnings.append(
+        faults["islands"] = (
             f"It needs supports: {counted(len(islands), 'island')} would start in mid-air, "
-            f"{_where(islands)}. {given.supports}{struts}."
+            f"{_where(islands)}. {given.supports}{struts}.",
+            len(islands),
         )
     if necks:
         worst = necks[0]
         fix = "Thicken it in your modeler" if given.on_surface else "Add to it with solid.thicken"
-        warnings.append(
+        faults["necks"] = (
             f"{counted(len(necks), 'neck')} would break, "
             f"{_where(np.array([neck.place for neck in necks]))}. "
             f"{'It' if len(necks) == 1 else 'The first'} holds {figure(worst.load / 1000, 2)} "
             f"cm3, and is about {figure(worst.width, 2)} mm thick where it needs "
-            f"{figure(worst.needs, 2)}. {fix}, or try another seed."
+            f"{figure(worst.needs, 2)}. {fix}, or try another seed.",
+            len(necks),
         )
     if len(hollows):
         fix = given.drains or ("Add one in your modeler" if given.kept else "Raise solid.width")
-        warnings.append(
+        faults["hollows"] = (
             f"{counted(len(hollows), 'hollow')} would not drain, {_where(hollows)}: {process} "
-            f"needs a way out {PROCESSES[process].drain:g} mm wide. {fix}, or try another seed."
+            f"needs a way out {PROCESSES[process].drain:g} mm wide. {fix}, or try another seed.",
+            len(hollows),
         )
-    return warnings
+    return faults
 
 
 def _where(places: np.ndarray) -> str:

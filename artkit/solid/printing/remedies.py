@@ -41,8 +41,9 @@ def remedy(draft: Draft, plan: Plan) -> tuple[Mesh, tuple[str, ...]]:
                 f"Kept the largest piece of each of the {several.bodies} bodies that came in.",
             )
     if plan.struts and not plan.pierced:  # A pierced sheet has had its own kind.
-        within = own.solid if own and (several or draft.fits) else None
-        has_room = draft.fits.leave_room_for if draft.fits and not several else None
+        is_lace = plan.name == "pierce"  # A leg outside it would spoil it.
+        within = own.solid if own and (several or draft.fits or is_lace) else None
+        has_room = draft.fits.leave_room_for if draft.fits and not (several or is_lace) else None
         mesh, note = tie_islands(mesh, plan, draft.images, within, has_room)
         notes += note
     return mesh, notes
@@ -63,7 +64,7 @@ def _tied(
             for n in np.unique(bodies)
         )
     else:
-        mesh = tie_bodies(mesh, thickness, draft.outer, draft.images, True)
+        mesh = tie_bodies(mesh, thickness, draft.outer, draft.images, draft.own is None)
     return mesh, struts_note(before - int((mesh.shell_volumes > 0).sum()), 0, thickness)
 
 

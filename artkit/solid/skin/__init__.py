@@ -31,4 +31,6 @@ def surface_plan(keys: Solid, finish: str) -> Plan:
         shows_paint=finish == "paint",
     )
     plan = make_plan(keys, finish, shape, ())
-    return replace(plan, struts=1.4) if finish == "pierce" and keys.struts is None else plan
+    if finish == "pierce" and keys.struts is None:
+        return replace(plan, struts=min(1.4, plan.thickness))
+    return plan

@@ -1,5 +1,6 @@
 """What a finish leaves bare, beyond the cells that were plain while the pattern grew."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,11 +8,10 @@ import numpy as np
 from artkit.domains.objects import OwnObject
 from artkit.domains.surface.cells import Cells, Sites, is_foot
 from artkit.domains.surface.points import Points
-from artkit.errors import counted, figure
+from artkit.errors import counted, figure, listed
 from artkit.geometry.mesh import Mesh, unit
 from artkit.geometry.nearness import Nearness
 from artkit.solid.fits import Fits, find_fits
-from artkit.solid.fits.holes import wider_bores
 from artkit.solid.fits.samples import Patch, Samples
 
 _LEAST_INSIDE = 0.005  # Of the surface.
@@ -22,7 +22,7 @@ _RAYS = 48  # All round, of which a point casts half.
 class Ground:
     """The surface as a finish finds it, once all that must stay bare is known.
 
-    Its `cells` have every plain part taken out, and its `fits` are the holes, threads and gaps that
+    Its `cells` have every plain part taken out, and its `fits` are the holes, teeth and seats that
     must keep their shape. `others` marks the cells that not even a word may cover: those of objects
     that were not chosen, and of each object's own foot.
     """
@@ -34,8 +34,9 @@ class Ground:
     warnings: tuple[str, ...]
 
 
-def ground_of(grown: Cells, height: float) -> Ground:
-    """For a relief of that `height`."""
+def ground_of(grown: Cells, height: float, only_cuts: bool = False) -> Ground:
+    """For a relief of that `height`. If it `only_cuts`, nothing may stand outside the artist's
+    model, so its facets are not rounded."""
     sites, own = grown.sites, grown.sites.own
     others = _of_other_objects(sites)
     plain, warnings = sites.plain | others | (grown.marks.plain if grown.marks else False), []
@@ -51,15 +52,16 @@ def ground_of(grown: Cells, height: float) -> Ground:
     fits, notes = None, []
     if own.source and (widest := sites.keys.fits):
         samples = Samples(own.mesh)
-        bores = wider_bores(samples, widest)
-        fits = find_fits(samples, widest, own.shell_objects, height)
-        notes = _about_wider_bores(bores, fits, samples, sites, plain)
+        fits, doubtful = find_fits(samples, widest, own.shell_objects, height)
+        notes = _about([each for each in doubtful if not _is_bare(each, samples, sites, plain)])
     parts, shells = own.clusters
     is_exact = (np.bincount(parts, minlength=shells.max() + 1) > 1)[shells]
-    is_exact |= np.isin(shells, parts[~own.chosen])
+    is_exact |= np.isin(shells, parts[~own.chosen]) | bool(own.source and only_cuts)
 
     def from_exact(points: np.ndarray) -> np.ndarray:
         """Rounding would move a fit, and would blur the line between two parts."""
+        if is_exact.all():
+            return np.zeros(len(points))
         away = fits.distances(points, sites.reach) if fits else np.full(len(points), sites.reach)
         return away * ~is_exact[own.shells_at(points)] if is_exact.any() else away
 
@@ -69,21 +71,28 @@ def ground_of(grown: Cells, height: float) -> Ground:
     return Ground(grown, others, fits, tuple(notes), tuple(warnings))
 
 
-def _about_wider_bores(
-    bores: list[Patch], fits: Fits | None, samples: Samples, sites: Sites, plain: np.ndarray
-) -> list[str]:
-    bores = [each for each in bores if not fits or fits.kept[each.rows].mean() < 0.9]
-    if bores:
-        nearest = (sites.tree.query(samples.places[each.rows[::9]]) for each in bores)
-        bare = [(plain[cells] | (away > 2 * sites.pitch)).mean() > 0.9 for away, cells in nearest]
-        bores = [each for each, is_bare in zip(bores, bare, strict=True) if not is_bare]
-    if not bores:
-        return []
-    most = max(each.width for each in bores)
-    return [
-        f"The pattern enters {counted(len(bores), 'round hole')}, up to {figure(most)} mm wide. If "
-        f"something must fit there, set plain.fits={np.ceil(most + 0.1):.0f}mm."
-    ]
+def _is_bare(patch: Patch, samples: Samples, sites: Sites, plain: np.ndarray) -> bool:
+    away, cells = sites.tree.query(samples.places[patch.rows[::9]])
+    return bool((plain[cells] | (away > 2 * sites.pitch)).mean() > 0.9)
+
+
+def _about(doubtful: list[Patch]) -> list[str]:
+    """Notes on what looks as if it had a job to do, and gets a pattern all the same."""
+    notes, names = [], {"hole": "round hole", "pocket": "pocket"}
+    if hollows := [each for each in doubtful if each.kind in names]:
+        most, kinds = max(each.width for each in hollows), Counter(each.kind for each in hollows)
+        what = listed(counted(count, names[kind]) for kind, count in kinds.items())
+        notes.append(
+            f"The pattern enters {what}, up to {figure(most)} mm wide. If something must fit "
+            f"there, set plain.fits={np.ceil(most + 0.1):.0f}mm."
+        )
+    if steps := [each for each in doubtful if each.kind == "step"]:
+        notes.append(
+            f"The relief covers a step {figure(steps[0].width)} mm wide, like a lid's. If it must "
+            "go into something, put that in the same file; or set solid.finish=engrave, which "
+            "adds nothing."
+        )
+    return notes
 
 
 def inside_of(sites: Sites) -> np.ndarray:

@@ -70,7 +70,7 @@ def work_for(growth: Growth, plan: Plan) -> Work:
         raise ArtkitError(
             f"solid.depth: it is too deep for features so fine. Use {most:g}mm or less."
         )
-    ground = ground_of(growth.surface, plan.depth * (plan.name == "emboss"))
+    ground = ground_of(growth.surface, plan.depth * (plan.name == "emboss"), plan.name == "engrave")
     # An engraving's lines are too thin to be found again from the cells.
     lines = np.where(on, 1, -1) * np.abs(growth.field) if growth.is_engraving else None
     return Work(ground, on, plan, lines)

@@ -20,7 +20,7 @@ from artkit.solid.view.faults import mark_faults
 from artkit.solid.view.lights import Daylight, Lamplight, blurred
 from artkit.solid.view.section import cut_open
 
-SIDE, MOST_PIXELS = 1000, 4096
+SIDE = 1000
 _CREASE = 38  # Degrees. An edge that bends by more stays sharp.
 _KEPT = np.array([[0.03], [0.5], [0.12]], np.float32)  # In linear light.
 _REACHES = np.array([200, 70, 25])  # So many times a hollow's width make the picture's.
@@ -41,7 +41,7 @@ class View:
         self._lying = bool(size[2] < 0.2 * size[:2].max())
         seen_from: tuple[float, float] = (18, 52) if self._lying else built.shape.seen_from
         self.azimuth, self._elevation = seen_from
-        self.look, self.side = look, min(pixels or look.pixels or SIDE, MOST_PIXELS)
+        self.look, self.side = look, pixels or look.pixels or SIDE
         self.fine = 2 if self.side <= 1600 else 1
         self._whole = built.on_the_floor()
         self._show(self._whole, turns)

@@ -12,6 +12,7 @@ from artkit.domains.surface.marks import Stamp
 from artkit.domains.surface.marks.art import art_of
 from artkit.domains.surface.marks.charts import Chart, chart_of
 from artkit.domains.surface.marks.paths import on_the_side
+from artkit.errors import ArtkitError, figure
 from artkit.fields.base import FACINGS
 from artkit.geometry.mesh import Mesh, dot, unit
 from artkit.geometry.nearness import Nearness
@@ -20,6 +21,8 @@ from artkit.recipe.schema.marks import Mark
 _MOST_NODES = 400  # Along the chart's longer side.
 _NOTABLE_STRETCH = 0.2
 _SMALLEST = 4  # Millimeters of width that are worth offering.
+_HAIR = 0.04  # Millimeters: a line that no printer or texture would show.
+_MANY = 48  # Letters, past which each counts as a blob.
 _LINE = 0.4  # Millimeters: the finest that a nozzle draws.
 
 
@@ -38,6 +41,11 @@ def stamp_of(mark: Mark, key: str, cells: Cells) -> tuple[Stamp | None, tuple[st
         return None, (f"{key}: there is no smooth place for it there. Try another facing or path.",)
     most = 4 * float(np.ptp(cells.mesh.bounds, axis=0).max())
     width, spread, margin = min(width, most / max(tall, 1)), min(spread, most), min(margin, most)
+    if (line := 2 * art.area / art.length * width) < _HAIR:
+        raise ArtkitError(
+            f"{key}: at {figure(width)} mm wide, its lines would be {figure(line, 1)} mm thick, "
+            f"too fine to grow round. Use fewer letters or more lines, or raise {key}.width."
+        )
     reach = np.array([1, tall]) * width / 2 + spread + 1.5 * feature
     step = max(cells.pitch, 2 * float(reach.max()) / _MOST_NODES)
     level = not span and not mark.angle and abs(normal[2]) < 0.75
@@ -64,6 +72,10 @@ def stamp_of(mark: Mark, key: str, cells: Cells) -> tuple[Stamp | None, tuple[st
 
 def _halo(letters: Any, margin: float) -> Any:
     """One smooth shape round them, with no nooks too small for the pattern."""
+    if len(parts := shapely.get_parts(letters)) > _MANY:  # The cost would go with their square.
+        blobs = shapely.simplify(shapely.convex_hull(parts), margin / 30)
+        wide = shapely.union_all(shapely.buffer(blobs, 2.2 * margin, quad_segs=6))
+        return wide.simplify(margin / 30).buffer(-1.2 * margin)
     return letters.buffer(2.2 * margin).buffer(-1.2 * margin)
 
 
