@@ -56,7 +56,7 @@ def test_a_pierced_drop_grows_no_legs():
         "thickness": 1,
         "process": "resin",
     }
-    artkit.grow(artkit.load("skin", feature=2, solid=keys)).save("a.stl")
+    artkit.grow(artkit.load("skin", feature=2, solid=keys | {"crease": 0})).save("a.stl")
     assert (as_manifold("a.stl") - drop).volume() < 0.5
 
 
