@@ -80,14 +80,13 @@ def video_of_the_tile(of: Products) -> tuple[Animation, int]:
 
 
 def of_the_solid(of: Products, side: int, multiple: int = 1) -> Animation:
-    from artkit.solid.view.shading import View
     from artkit.solid.view.turntable import Turntable, lightened
 
     look = of.recipe.look
     side = of.view_side(side)
     if look.motion == "growth":
         return _of_the_growing_solid(of, side + -side % multiple, multiple > 1)
-    view = View(lightened(of.solid(), side), look, side + -side % multiple, turns=True)
+    view = of.seen(lightened(of.solid(), side), side + -side % multiple, True)
     of.facts |= {"frames": look.frames or _usual_count(look), "pixels": [view.side] * 2}
     return Turntable(view, of.facts["frames"], of.progress)
 
@@ -97,13 +96,15 @@ def _of_the_growing_solid(of: Products, side: int, is_video: bool) -> Animation:
     from artkit.solid.sculpture import sculpture_plan
     from artkit.solid.sculpture.block import Block
     from artkit.solid.view.growing import Growing
-    from artkit.solid.view.shading import View
 
     recipe, interior, built = of.recipe, of.growth.interior, of.solid()
     assert interior is not None
     middle = float(interior.form.own.mesh.bounds[:, 0].mean())
     place = Placing(built.on_the_floor().shift, middle if recipe.solid.mirror else None)
-    view, count = View(built, recipe.look, side), recipe.look.frames or _usual_count(recipe.look)
+    view, count = (
+        of.seen(built, side, recipe.look.photo),
+        recipe.look.frames or _usual_count(recipe.look),
+    )
     of.facts |= {"frames": count, "pixels": [view.side] * 2}
     block, stages = Block(interior, sculpture_plan(recipe.solid)), partial(_stages, of)
     count = video.moving_frames(count) if is_video else count
@@ -123,5 +124,5 @@ def _stages(of: Products, count: int) -> Iterator[Growth]:
 
 def video_of_the_solid(of: Products) -> tuple[Animation, int]:
     animation = of_the_solid(of, video.SIDE, 2)
-    of.warn(*video.doubts(animation.size, False))
+    of.warn(*video.doubts(animation.size, of.recipe.look.photo and of.recipe.look.clear))
     return animation, of.facts["frames"] - animation.count

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from artkit.picture.drawing import Drawing
     from artkit.solid.build import Built
     from artkit.solid.gltf.document import Objects
+    from artkit.solid.view.shading import View
 
 _Product = TypeVar("_Product")
 
@@ -174,12 +175,23 @@ class Products:
             self.warn(f"look.pixels: a view of a solid is at most {MOST_VIEW_PIXELS}, not {side}.")
         return min(side, MOST_VIEW_PIXELS)
 
+    def seen(self, built: "Built", side: int, turns: bool = False) -> "View":
+        """Shaded, or photographed."""
+        from artkit.solid.view.shading import View
+
+        look, draw = self.recipe.look, None
+        if look.photo:
+            from artkit.solid.photo import Photographer
+
+            draw = Photographer(silent if turns else self.progress)
+        return View(built, look, side, turns or look.photo, draw)
+
     def view(self, pixels: int | None = None) -> Raster:
-        from artkit.solid.view.shading import SIDE, shaded_view
+        from artkit.solid.view.shading import SIDE
 
         built = self.solid()
         self.progress("Shading", 0, None)
-        return raster_of(shaded_view(built, self.recipe.look, pixels or self.view_side(SIDE)))
+        return raster_of(self.seen(built, pixels or self.view_side(SIDE)).picture())
 
     def model(self) -> "Objects":
         from artkit.solid.gltf.solids import objects_of

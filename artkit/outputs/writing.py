@@ -45,6 +45,10 @@ def check_format(recipe: Recipe, ending: str, view: bool | None, name: str) -> N
             f"look.motion: this solid can only {' or show its '.join(motions[1:])}. Set "
             f"look.motion=turn{other}."
         )
+    if recipe.look.photo and content in ("view", "turning film", "turning video"):
+        from artkit.solid.photo.process import require_mitsuba
+
+        require_mitsuba()
     if ending == ".mp4":
         video.encoder()
     if content in OF_SOLIDS:

@@ -8,6 +8,7 @@ from pydantic import model_validator
 from artkit.errors import suggest
 from artkit.keys.uses import Only, only_in, only_with
 from artkit.keys.values import (
+    ANGLE,
     IN_MM,
     Accepts,
     Angle,
@@ -25,6 +26,7 @@ from artkit.keys.values import (
     checked,
     show,
 )
+from artkit.recipe.schema.materials import MATERIALS
 from artkit.recipe.schema.palettes import PALETTES
 
 MOST_PIXELS, MOST_VIEW_PIXELS = 2**16, 4096  # Along a side of a picture, and of a view of a solid.
@@ -39,6 +41,20 @@ _PLOT = Only(
     "an SVG or a DXF with a look.pen", lambda look, at: "vector" in at and look.pen != "none"
 )
 _VIEW = only_in("the shaded view of a solid, as a PNG or a film", "shaded")
+_CAMERA = only_in("a view of a solid, as a PNG, a film or a page", "shaded", "page")
+_MADE_OF = only_in(
+    "a view of a solid, or a GLB", "shaded", "page", "model", "painted model", "material"
+)
+_BACKED = Only(
+    "a flat picture or film; or a photograph that is not lit from within",
+    lambda look, at: (
+        at & {"raster", "vector"} or ("shaded" in at and look.photo and not look.is_lit)
+    ),
+)
+_DRAWN = Only(
+    "the shaded view of a solid, without look.photo",
+    lambda look, at: "shaded" in at and not look.photo,
+)
 _FILM = only_in("a film", "moving")
 _COLORED = only_in("a file that has colors", "in color")
 _OUTLINED = Only("a look.outline", lambda look, _: look.outline or look.style == "outline")
@@ -92,8 +108,8 @@ class Look(Table):
     """Your own palette, from the off color to the on color. One color alone is the on color."""
     invert: Annotated[Switch, _COLORED] = False
     """Run the palette backward."""
-    clear: Annotated[Switch, _FLAT] = False
-    """Leave the off cells transparent."""
+    clear: Annotated[Switch, _BACKED] = False
+    """Leave the off cells transparent; or a photograph's backdrop, but for the shadow."""
     style: Annotated[str, checked(Choice(*STYLES)), _FLAT] = "flat"
     """Two colors; the edges alone; the whole palette as a ramp or in contour bands; lit relief; a
     color for each scale of a multi-scale pattern; or a 16-bit height or normal map."""
@@ -155,16 +171,30 @@ class Look(Table):
     size. That is the default for an engraving; otherwise it is half of `spacing`, up to 0.35mm."""
     hatch_angle: Annotated[Angle, _PLOT, only_with("pen", "hatch")] = 45.0
     """In degrees. It and the spacing are rounded so that the lines meet across the seams."""
-    faults: Annotated[Switch, _VIEW] = False
+    faults: Annotated[Switch, _DRAWN] = False
     """In the shaded view of a solid: mark islands in red, necks in yellow and hollows in blue."""
     fits: Annotated[
-        Switch, _VIEW, only_in("domain = surface or interior", "surface", "interior")
+        Switch, _DRAWN, only_in("domain = surface or interior", "surface", "interior")
     ] = False
     """In the shaded view of an object: tint the fits that were kept, in green."""
-    section: Annotated[str, checked(Choice("none", "half", "quarter")), _VIEW] = "none"
-    """In the shaded view of a solid: cut that much of it away, with the cut in a second color."""
+    section: Annotated[str, checked(Choice("none", "half", "quarter")), _CAMERA] = "none"
+    """In a view of a solid: cut that much of it away, with the cut in a second color."""
+    turn: Annotated[float | None, checked(ANGLE), _CAMERA] = None
+    """The side that a solid is seen from, in degrees: 0 is the front, 90 the right and 180 the
+    back. By default it is that of its word or its picture."""
+    tilt: Annotated[float | None, checked(Number(-90, 90, units=ANGLE.units)), _CAMERA] = None
+    """In degrees: 0 looks at a solid from the side, 90 from above and -90 from below."""
+    zoom: Annotated[float, checked(Number(0.2, 12)), _CAMERA] = 1.0
+    """How many times as large a solid is seen."""
+    photo: Annotated[Switch, _VIEW] = False
+    """Make the view of a solid a path-traced photograph. It needs `pip install "artkit[photo]"`."""
+    material: Annotated[str | None, checked(Choice(*MATERIALS)), _MADE_OF] = None
+    """What a solid is made of. `plastic`, `resin` and `glaze` take the recipe's colors. By default
+    it is `plastic`, or `gold` in that palette."""
+    lamp: Annotated[str | None, checked(Choice("studio", "inside")), _VIEW] = None
+    """`inside` lights a solid by a bulb within it, at night. The default is `studio`."""
     lit: Annotated[Switch, _VIEW] = False
-    """In the shaded view of a solid: light it from within, as a lamp at night."""
+    """Another way to make `inside` the default `lamp`."""
     motion: Annotated[str, checked(Choice("auto", "growth", "loop", "slices", "turn")), _FILM] = (
         "auto"
     )
@@ -177,6 +207,10 @@ class Look(Table):
     seconds of them, or a whole loop."""
     fps: Annotated[float, checked(Number(0.1, 60, units=(("fps", 1),))), _FILM] = 20.0
     """Frames a second."""
+
+    @property
+    def is_lit(self) -> bool:
+        return self.lamp == "inside" if self.lamp else self.lit
 
     def stops(self) -> tuple[str, ...]:
         """Its colors, from off to on."""

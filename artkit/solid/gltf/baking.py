@@ -12,11 +12,11 @@ from artkit.geometry.mesh import Mesh, dot, unit
 from artkit.geometry.stitching import rows_alike
 from artkit.growth import Growth, Progress
 from artkit.machine import in_parallel, threads
-from artkit.picture.palettes import two_tones
 from artkit.recipe.schema.base import Recipe
 from artkit.solid.gltf.document import Material, Objects, Primitive, as_normal_map
 from artkit.solid.gltf.plate import MOST_SIDE, check_size
 from artkit.solid.gltf.unwrap import flaw_of, texels, unwrapped
+from artkit.solid.materials import coats_of, substance_of
 from artkit.solid.skin import surface_plan
 from artkit.solid.skin.paint import Paint
 
@@ -69,7 +69,7 @@ def baked(growth: Growth, recipe: Recipe, progress: Progress) -> Baked:
     leaves = (uv.min(axis=(0, 1)) < -0.5 / side) | (uv.max(axis=(0, 1)) > 1 + 0.5 / side)
     colors, bumps = _textures(mesh, uv, steps / side, leaves, frames, side, paint, recipe, progress)
     repeats = bool(leaves[0]) or _joins(colors.swapaxes(0, 1)), bool(leaves[1]) or _joins(colors)
-    material = Material("pattern", colors, bumps, None, repeats, True)
+    material = Material("pattern", colors, bumps, None, repeats, True, substance_of(recipe.look))
 
     low, high = own.mesh.bounds
     shift = own.corner if own.corner is not None else (low + high) * (-0.5, -0.5, 0)
@@ -118,7 +118,7 @@ def _textures(
     sizes = np.sqrt(np.linalg.norm(np.cross(steps[:, 0], steps[:, 1]), axis=1)) + 1e-9
     corners = mesh.vertices[mesh.faces]
     weighing = np.linalg.pinv((uv[:, 1:] - uv[:, :1]) * side)
-    off, on = two_tones(recipe.look)[:, :3].astype(float)
+    off, on = (each.color.astype(float) for each in coats_of(recipe.look))
     colors, normals = np.empty((2, side * side, 3), np.uint8)
 
     def bake(some: np.ndarray) -> None:

@@ -11,19 +11,21 @@ import numpy as np
 from artkit.machine import in_parallel
 from artkit.picture.palettes import to_linear
 from artkit.recipe.schema.base import Recipe
+from artkit.recipe.schema.materials import MATERIALS, Substance
 from artkit.recipe.stored import carriers
 from artkit.version import __version__
 
 _TYPES = {"<u2": 5123, "<u4": 5125, "<f4": 5126}
 _OF_VERTICES, _OF_INDICES = 34962, 34963
 _LINEAR, _TRILINEAR, _REPEAT, _CLAMP = 9729, 9987, 10497, 33071
+_TRANSMISSION = "KHR_materials_transmission"
 _MAGIC, _JSON, _BINARY = b"glTF", b"JSON", b"BIN\0"
 
 
 @dataclass(frozen=True, eq=False)
 class Material:
     """`color` is three bytes of sRGB, or a picture of them. `normals` is a picture in tangent space
-    with green up. `finish` is one with occlusion in red, and roughness in green."""
+    with green up. `finish` is one with occlusion in red, roughness in green and metal in blue."""
 
     name: str
     color: np.ndarray
@@ -31,6 +33,7 @@ class Material:
     finish: np.ndarray | None = None
     repeats: tuple[bool, bool] = (False, False)  # Across, and down.
     two_sided: bool = False
+    substance: Substance = MATERIALS["plastic"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,12 +135,19 @@ class _Document:
                 image = {"name": name, "mimeType": "image/png", "bufferView": self._view(data)}
                 texture = {"sampler": sampler, "source": self.add("images", image)}
                 textures[name] = {"index": self.add("textures", texture)}
-        surface: dict[str, Any] = {"metallicFactor": 0, "roughnessFactor": 0.55}
-        entry = {
+        substance = given.substance
+        surface: dict[str, Any] = {
+            "metallicFactor": int(substance.is_metal),
+            "roughnessFactor": substance.roughness,
+        }
+        entry: dict[str, Any] = {
             "name": given.name,
             "pbrMetallicRoughness": surface,
             "doubleSided": given.two_sided,
         }
+        if substance.clearness:
+            entry["extensions"] = {_TRANSMISSION: {"transmissionFactor": substance.clearness}}
+            self.json["extensionsUsed"] = [_TRANSMISSION]
         if "color" in textures:
             surface["baseColorTexture"] = textures["color"]
             entry |= {"alphaMode": "BLEND"} if given.color.shape[2] == 4 else {}
@@ -146,7 +156,8 @@ class _Document:
         if "normals" in textures:
             entry["normalTexture"] = textures["normals"]
         if "finish" in textures:
-            surface |= {"roughnessFactor": 1, "metallicRoughnessTexture": textures["finish"]}
+            smoother = min(substance.roughness / MATERIALS["plastic"].roughness, 1)
+            surface |= {"roughnessFactor": smoother, "metallicRoughnessTexture": textures["finish"]}
             entry["occlusionTexture"] = textures["finish"]
         return self.add("materials", entry)
 

@@ -11,6 +11,7 @@ from artkit.picture.sampling import Window, places
 from artkit.picture.scene import Canvas, Scene
 from artkit.recipe.schema.base import Recipe
 from artkit.solid.gltf.document import Material, Objects, Primitive, as_normal_map
+from artkit.solid.materials import substance_of
 
 MOST_SIDE = 8192  # Pixels. Few graphics cards take a larger texture.
 _WIDTH = 200  # Millimeters, of a tile.
@@ -68,7 +69,8 @@ def plate_of(scene: Scene, recipe: Recipe) -> Objects:
     finish[..., 0] = 255 * open_sky[inner].clip(0, 1) + 0.5
     finish[..., 1] = 255 * (_ROUGHNESS[0] + np.diff(_ROUGHNESS).item() * heights[inner].clip(0, 1))
     color = draw(unlit, canvas, 8).whole()
-    material = Material("pattern", color, as_normal_map(across, up), finish, (True, True), True)
+    finish[..., 2], bumps = 255 * substance_of(look).is_metal, as_normal_map(across, up)
+    material = Material("pattern", color, bumps, finish, (True, True), True, substance_of(look))
 
     uv = np.array([(0, 1), (1, 1), (1, 0), (0, 0)])
     sides = np.multiply(look.repeat, (width, -width * rows / columns))

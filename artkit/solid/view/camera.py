@@ -33,6 +33,9 @@ class Camera:
         return np.asarray(np.einsum("ij,jk->ik", back, seen - self.origin.astype("f4")[:, None]))
 
     def floor_depth(self, columns: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """From level or below there is no floor to see, and it is as if far behind."""
+        if self.toward[2] < 0.02:
+            return np.full(columns.shape, 1e3 * self.side, np.float32)
         back = np.linalg.inv(self.axes)[:, 2]
         flat = (columns - self.origin[0]) * back[0] + (rows - self.origin[1]) * back[1]
         return np.asarray(self.origin[2] - flat / back[2], np.float32)
@@ -59,8 +62,10 @@ def way(azimuth: float, elevation: float) -> np.ndarray:
     )
 
 
-def camera_on(points: np.ndarray, toward: np.ndarray, side: int, fill: float) -> Camera:
-    """The points take up that share of the picture."""
+def camera_on(
+    points: np.ndarray, toward: np.ndarray, side: int, fill: float, zoom: float = 1
+) -> Camera:
+    """The points take up that share of the picture, before the zoom."""
     right = np.cross((0, 0, 1), toward)
     right /= np.linalg.norm(right)
     axes = np.column_stack([right, np.cross(right, toward), -toward])
@@ -68,4 +73,5 @@ def camera_on(points: np.ndarray, toward: np.ndarray, side: int, fill: float) ->
     low, high = seen.min(axis=1), seen.max(axis=1)
     scale = side * min(fill / (high - low)[:2].max(), 3 / max((high - low)[2], 1e-9))
     middle = np.array([side / 2, side / 2, 2 * side])
-    return Camera(axes * scale, middle - scale * (low + high) / 2, side, toward)
+    scales = scale * np.array([zoom, zoom, min(zoom, 1)])  # Depths must stay within four sides.
+    return Camera(axes * scales, middle - scales * (low + high) / 2, side, toward)

@@ -10,7 +10,7 @@ from artkit.picture.animation import Animation
 from artkit.picture.raster import Raster, raster_of
 from artkit.solid.sculpture.block import Block
 from artkit.solid.sculpture.material import material_of
-from artkit.solid.view.shading import View, shaded
+from artkit.solid.view.shading import View
 
 _FRONT = 6  # The width, in features, over which the pattern swells from nothing.
 
@@ -28,7 +28,7 @@ class Growing(Animation):
         self._progress = progress
 
     def _frame(self, view: View) -> Raster:
-        return raster_of(shaded(view, view.azimuth, self._view.mesh.vertices))
+        return raster_of(view.draw(view, view.azimuth, self._view.mesh.vertices))
 
     def rasters(self, bits: int | None = None) -> Iterator[Raster]:
         block, strips = self._block, self._block.strips

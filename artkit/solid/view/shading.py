@@ -4,8 +4,10 @@ Each pixel has four samples, and only one that lies on an edge shades them all. 
 how far their surroundings rise in front of them. Vectors are indexed [axis, sample].
 """
 
+from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from PIL import Image
@@ -15,10 +17,13 @@ from artkit.machine import in_pieces
 from artkit.picture.palettes import from_linear, to_linear, two_tones
 from artkit.recipe.schema.look import Look
 from artkit.solid.build import Built
+from artkit.solid.materials import coats_of, main_tone
 from artkit.solid.view.camera import Camera, camera_on, way
 from artkit.solid.view.faults import mark_faults
 from artkit.solid.view.lights import Daylight, Lamplight, blurred
 from artkit.solid.view.section import cut_open
+
+Drawer = Callable[["View", float, np.ndarray], np.ndarray]
 
 SIDE = 1000
 _CREASE = 38  # Degrees. An edge that bends by more stays sharp.
@@ -32,19 +37,34 @@ _SRGB, _LINEAR = from_linear(np.linspace(0, 1, _STEPS + 1)), to_linear(np.arange
 
 class View:
     """What stays the same from whichever side a solid is seen. Paint is dear to read, so for
-    one that `turns` it is read once, at the vertices."""
+    one that `turns` it is read once, at the vertices. `draw` stands in for `shaded`."""
 
     def __init__(
-        self, built: Built, look: Look, pixels: int | None = None, turns: bool = False
-    ) -> None:
+        self, built: Built, look: Look, pixels: int | None = None, turns: bool = False,
+        draw: "Drawer | None" = None,
+    ) -> None:  # fmt: skip
         size = np.ptp(built.bounds, axis=0)
         self._lying = bool(size[2] < 0.2 * size[:2].max())
         seen_from: tuple[float, float] = (18, 52) if self._lying else built.shape.seen_from
-        self.azimuth, self._elevation = seen_from
+        if look.photo and look.is_lit:  # Low enough to see the wall.
+            seen_from = seen_from[0], min(seen_from[1], 16)
+        self.azimuth = seen_from[0] if look.turn is None else look.turn
+        self.elevation = seen_from[1] if look.tilt is None else min(max(look.tilt, -89.9), 89.9)
+        self.draw = draw or shaded
         self.look, self.side = look, pixels or look.pixels or SIDE
         self.fine = 2 if self.side <= 1600 else 1
         self._whole = built.on_the_floor()
+        self.bounds = self._whole.bounds
         self._show(self._whole, turns)
+
+    @cached_property
+    def uncut(self) -> Mesh:
+        parts = self._whole.parts
+        return self.mesh if self.built is self._whole else joined(parts)
+
+    def picture(self) -> np.ndarray:
+        """In RGB, or RGBA."""
+        return self.draw(self, self.azimuth, self.mesh.vertices)
 
     def of(self, mesh: Mesh) -> "View":
         """The same view of another mesh, which lies where the solid does when on the floor."""
@@ -54,7 +74,7 @@ class View:
 
     def _show(self, whole: Built, turns: bool) -> None:
         look = self.look
-        built, cut = cut_open(whole, look.section, self.azimuth, self._whole.bounds)
+        built, cut = cut_open(whole, look.section, self.azimuth, self.bounds)
         self.built = built
         self.mesh = mesh = joined(built.parts) if len(built.parts) > 1 else built.parts[0]
         self.mesh_to_draw = Mesh(mesh.vertices[:, :3].astype(np.float32), mesh.faces)
@@ -65,23 +85,25 @@ class View:
         )
         self.normals = np.ascontiguousarray(normals.T, np.float32)
         self.tones = _tones(look).astype(np.float32)
-        self.shares = on_faces(built, mesh, look, cut)
+        self.shares = on_faces(built, mesh, look, cut_faces(built, mesh, cut))
+        self.real_shares = on_faces(built, mesh, look, cut)  # A block's sides are not painted.
         self.paint = built.paint if built.shape.shows_paint and len(built.parts) == 1 else None
         self.vertex_paint = self.paint(self.points).astype("f4") if self.paint and turns else None
 
     def camera(self, azimuth: float, framed: np.ndarray) -> Camera:
-        toward, fill = way(azimuth, self._elevation), 0.7 if self.look.lit else 0.84
-        return camera_on(framed, toward, self.fine * self.side, fill)
+        toward, fill = way(azimuth, self.elevation), 0.7 if self.look.is_lit else 0.84
+        return camera_on(framed, toward, self.fine * self.side, fill, self.look.zoom)
 
     def light(self, camera: Camera, azimuth: float, framed: np.ndarray) -> Daylight | Lamplight:
-        if self.look.lit:
+        if self.look.is_lit:
             return Lamplight(self.mesh, camera)
         return Daylight(self.mesh_to_draw, self.built.closed, camera, azimuth, self._lying, framed)
 
 
 def _tones(look: Look) -> np.ndarray:
     """In linear light, and never quite black or white."""
-    return np.asarray(0.04 + 0.86 * to_linear(two_tones(look)[:, :3]))
+    tones = [each.color for each in coats_of(look)] if look.material else two_tones(look)[:, :3]
+    return np.asarray(0.04 + 0.86 * to_linear(np.array(tones)))
 
 
 def shading_normals(
@@ -90,31 +112,26 @@ def shading_normals(
     """A mesh cut apart along its sharp edges, and the normal of each vertex of that."""
     apart = mesh.creased(_CREASE)[0] if built.closed else mesh
     normals = apart.vertex_normals()
-    if built.closed and (flat := _cut_faces(built, mesh, cut)).any():
+    if built.closed and (flat := cut_faces(built, mesh, cut)).any():
         flat = flat & (mesh.sizes > 1e-9)  # A cut is flat, however gently it is met.
         normals[apart.faces[flat]] = mesh.normals[flat, None]
     return apart, normals
 
 
-def _cut_faces(built: Built, mesh: Mesh, section: np.ndarray | None) -> np.ndarray:
+def cut_faces(built: Built, mesh: Mesh, section: np.ndarray | None = None) -> np.ndarray:
     """Those in a `section`, and those in the sides of a block."""
     cut = mesh.on_box() if built.shape.shows_cuts else np.zeros(len(mesh.faces), bool)
     return cut if section is None else cut | section
 
 
 def on_faces(built: Built, mesh: Mesh, look: Look, cut: np.ndarray | None = None) -> np.ndarray:
-    """The faces of a closed solid that take the on color."""
+    """The faces of a closed solid that take the on color. In one part, those that are `cut` take
+    the color that the rest does not."""
     if len(built.parts) > 1:
         return np.arange(len(mesh.faces)) < len(built.parts[0].faces)
-    # One material, in whichever tone shows form better; cut faces take the other.
-    off, on = _tones(look).mean(axis=1) ** 0.5
-    return np.asarray(_cut_faces(built, mesh, cut) ^ (abs(on - 0.6) < abs(off - 0.6)) ^ look.invert)
-
-
-def shaded_view(built: Built, look: Look, pixels: int | None = None) -> np.ndarray:
-    """An RGB picture."""
-    view = View(built, look, pixels)
-    return shaded(view, view.azimuth, view.mesh.vertices)
+    return np.asarray(
+        (np.zeros(len(mesh.faces), bool) if cut is None else cut) ^ bool(main_tone(look))
+    )
 
 
 def shaded(view: View, azimuth: float, framed: np.ndarray) -> np.ndarray:
@@ -181,7 +198,7 @@ class _Frame:
         self.faces, self.depth = camera.draw(view.mesh_to_draw, view.built.closed)
         self._light = view.light(camera, azimuth, framed)
         self._x, self._y, _ = np.ascontiguousarray(camera.project(view.points).T)
-        times = 1 if view.look.lit else max(side // 256, 1)
+        times = 1 if view.look.is_lit else max(side // 256, 1)
         steps = np.minimum((np.arange(0, side, times) + times // 2) * fine, camera.side - 1)
         y, x = np.meshgrid(*[steps.astype(np.float32)] * 2, indexing="ij")
         floor = camera.floor_depth(x, y)
@@ -190,7 +207,7 @@ class _Frame:
         seen = np.minimum(self.depth[np.ix_(steps, steps)], floor)
         self._around = {
             reach: _enlarged(blurred(seen, reach / fine / times), side, times)
-            for reach in (camera.side / _REACHES).tolist() * (not view.look.lit)
+            for reach in (camera.side / _REACHES).tolist() * (not view.look.is_lit)
         }
 
     def light_at(self, pixels: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from artkit.picture.animation import Animation
 from artkit.picture.raster import Raster, raster_of
 from artkit.solid.build import Built
 from artkit.solid.meshing.decimate import decimate
-from artkit.solid.view.shading import View, shaded
+from artkit.solid.view.shading import View
 
 _LEVELS, _SPOKES = 48, 48
 _MOST_ABREAST = 4  # Frames that are drawn at once.
@@ -49,10 +49,10 @@ class Turntable(Animation):
         spokes = np.exp(1j * np.radians(azimuth + 360 * np.arange(_SPOKES) / _SPOKES))
         rims = (self._axis + spokes[:, None] * self._radii).ravel()
         swept = np.column_stack([rims.real, rims.imag, np.tile(self._heights, _SPOKES)])
-        return raster_of(shaded(self._view, azimuth, swept))
+        return raster_of(self._view.draw(self._view, azimuth, swept))
 
     def rasters(self, bits: int | None = None) -> Iterator[Raster]:
-        abreast = min(threads(), _MOST_ABREAST)
+        abreast = 1 if self._view.look.photo else min(threads(), _MOST_ABREAST)
         for first in range(0, self.count, abreast):
             self._progress("Drawing frames", first, self.count)
             yield from in_parallel(self._frame, range(self.count)[first : first + abreast])
