@@ -42,7 +42,7 @@ lint: .venv/has-lint
 bench: .venv/has-bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
-gallery: .venv/has-core
+gallery: .venv/has-photo
 	$(BIN)/artkit gallery
 	$(BIN)/python scripts/thumbnails.py
 	$(BIN)/artkit keys --markdown > docs/keys.md

@@ -24,6 +24,7 @@ IN_THE_MANUAL = (
     "surfaces",
     "interiors",
     "assemblies",
+    "photographs",
     "gray_scott",
     "films",
     "sweeps",

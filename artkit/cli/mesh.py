@@ -18,8 +18,9 @@ def mesh(
 ) -> None:
     """Grow a pattern and build a checked, printable solid.
 
-    Solids: .stl, .3mf, .obj, .ply, in millimeters; .glb for Blender and games. A shaded view: .png;
-    or turning, .mp4, .gif, .webp. A volume becomes a cube, sphere or cylinder; a tile becomes a
+    Solids: .stl, .3mf, .obj, .ply, in millimeters; .glb for Blender and games. A view: .png;
+    or turning, .mp4, .gif, .webp; or .html, to turn by hand. look.photo=true makes it a photograph.
+    A volume becomes a cube, sphere or cylinder; a tile becomes a
     relief, screen, lampshade, roller or seashell. A pattern on a surface is embossed, engraved,
     pierced, inlaid or painted.
 
@@ -28,6 +29,7 @@ def mesh(
       artkit mesh labyrinth -o labyrinth.stl -o view.png
       artkit mesh labyrinth -s solid.shape=sphere -s solid.width=60mm -o ball.3mf
       artkit mesh skin -s solid.mesh=torus.stl -s solid.width=50mm -o ring.3mf
+      artkit mesh skin -s look.photo=true -s look.material=gold -o gold.png
       artkit mesh leopard -s solid.shape=roller -o roller.stl
     """
     from artkit.cli.making import Order, make

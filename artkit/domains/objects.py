@@ -4,6 +4,7 @@ It comes back as a closed solid, mended, upright and in millimeters, and remembe
 placed and divided into parts, so that outputs can keep both.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -181,7 +182,8 @@ class OwnObject:
 @lru_cache(maxsize=1)
 def _mended(source: Source, name: str) -> Mended:
     try:
-        return mend(source.data[: source.layout.faces], name)
+        firsts = [each.first for each in source.layout.parts]
+        return mend(source.data[: source.layout.faces], name, firsts=firsts)
     except ArtkitError as error:
         raise ArtkitError(f"solid.mesh: {error}") from error
 
@@ -210,7 +212,8 @@ def _chosen(layout: Layout, wanted: tuple[str, ...]) -> np.ndarray:
     """An object goes by its name, with or without an ending, or its number; a part by its name."""
 
     def spellings(name: str) -> set[str]:
-        return {name.casefold(), name.rpartition(".")[0].casefold()} - {""}
+        bare = re.sub(r"( v\d+)?(:\d+)?$", "", name)  # Without a CAD program's version and copy.
+        return {each.casefold() for each in (name, name.rpartition(".")[0], bare)} - {""}
 
     known = [
         spellings(each.name) | spellings(part.name) | {str(number)}

@@ -5,6 +5,7 @@ united. Only what is still tangled is built anew, from its winding numbers.
 """
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,11 +42,19 @@ class Mended:
     repairs: str
 
 
-def mend(triangles: np.ndarray, name: str, share: float = 1) -> Mended:
-    """A part that has only a `share` of some object's area is rebuilt no finer than that is."""
+def mend(triangles: np.ndarray, name: str, share: float = 1, firsts: Sequence[int] = ()) -> Mended:
+    """A part that has only a `share` of some object's area is rebuilt no finer than that is.
+    `firsts` are the rows at which the parts of a file begin, if it tells them apart."""
     mended: Counter[str] = Counter()
     mesh = welded(triangles, mended)
     solid = _solid(oriented(mesh, mended), mended, share) if len(mesh.faces) else Manifold()
+    if mended["doubled face"] and _is_misread(solid, soup := _unjoined(triangles)):
+        if len(firsts) > 1:
+            parts = [mend(each, name).solid for each in np.split(triangles, firsts) if len(each)]
+            solid = Manifold.batch_boolean(parts, OpType.Add)
+            mended = Counter({"overlapping part": len(parts) - len(solid.decompose()) + 1})
+        else:
+            solid, mended = _rebuilt(soup, share), Counter({"tangled part": 1})
     if (mended["hole"] or mended["flat sheet"]) and not len(mesh.border()):
         mended["hole"] = mended["flat sheet"] = 0  # They only came of parting what touched.
     if solid.is_empty():
@@ -57,6 +66,23 @@ def mend(triangles: np.ndarray, name: str, share: float = 1) -> Mended:
         f"{verb} {counted(mended[what], what)}" for what, verb in _REPAIRS.items() if mended[what]
     ]
     return Mended(solid, ", ".join(repairs))
+
+
+def _unjoined(triangles: np.ndarray) -> Mesh:
+    corners = triangles.reshape(-1, 3).astype(float)
+    return Mesh(corners, np.arange(len(corners), dtype=np.int32).reshape(-1, 3))
+
+
+def _is_misread(solid: Manifold, soup: Mesh) -> bool:
+    """Closed parts that overlap and share faces fall apart when those are made single. But their
+    winding numbers are whole, and tell what is inside."""
+    points = np.random.default_rng(0).uniform(soup.bounds[0], soup.bounds[1], (_PROBES, 3))
+    turns = np.abs(Nearness(soup).winding(points))
+    inside = turns > 0.5
+    if not inside.any() or solid.is_empty() or (np.abs(turns - turns.round()) > 0.1).mean() > 0.01:
+        return False
+    wrong = np.count_nonzero(inside != (np.array(solid.winding_number(points)) != 0))
+    return bool(0.01 * inside.sum() + 5 < wrong < inside.sum())
 
 
 def _shells(mesh: Mesh) -> list[Mesh]:

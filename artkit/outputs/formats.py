@@ -40,8 +40,11 @@ FORMATS = {
     ".obj": Format("colored", "solid.files.plain:write_obj", "open surface"),
     ".ply": Format("colored", "solid.files.plain:write_ply", "open surface"),
     ".glb": Format("model", "solid.gltf.document:write_glb", "two parts, open surface"),
+    ".html": Format("page", "solid.page:write_page", "two parts, open surface"),
 }
-SOLIDS = tuple(e for e, each in FORMATS.items() if each.holds in ("solid", "colored", "model"))
+SOLIDS = tuple(
+    e for e, each in FORMATS.items() if each.holds in ("solid", "colored", "model", "page")
+)
 FILMS = tuple(ending for ending, each in FORMATS.items() if each.holds in ("film", "video"))
 PICTURES = (*(ending for ending in FORMATS if ending not in SOLIDS), ".glb")
 
@@ -60,8 +63,18 @@ CONTENTS: dict[str, Callable[[Products], Any]] = {
     "model": Products.model,
     "painted model": Products.painted_model,
     "material": Products.material,
+    "page": Products.page,
 }
-OF_SOLIDS = ("view", "turning film", "turning video", "solid", "colored", "model", "painted model")
+OF_SOLIDS = (
+    "view",
+    "turning film",
+    "turning video",
+    "solid",
+    "colored",
+    "model",
+    "painted model",
+    "page",
+)
 
 
 def content_of(recipe: Recipe, ending: str, view: bool | None) -> str:

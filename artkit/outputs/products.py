@@ -193,6 +193,11 @@ class Products:
         self.progress("Shading", 0, None)
         return raster_of(self.seen(built, pixels or self.view_side(SIDE)).picture())
 
+    def page(self) -> "View":
+        from artkit.solid.view.shading import View
+
+        return View(self.solid(), self.recipe.look, turns=True)
+
     def model(self) -> "Objects":
         from artkit.solid.gltf.solids import objects_of
 

@@ -26,7 +26,7 @@ def situation_of(recipe: Recipe, made: Collection[str]) -> Situation:
     words = {*made, recipe.domain, *(word for word in _GROUPS if _GROUPS[word].intersection(made))}
     if len(recipe.grid) == 3:
         words.add("volume")
-    if words & {"raster", "vector", "shaded", "colored", "model", "painted model", ".3mf"}:
+    if words & {"raster", "vector", "shaded", "colored", "model", "painted model", "page", ".3mf"}:
         words.add("in color")
     if "built" in words:
         from artkit.solid.shapes import name_of

@@ -29,3 +29,23 @@ STAGED: dict[str, dict[str, Any]] = {
     "census": {"solid.repeat": 2, "solid.frame": 1},
     "wall-tile": {"solid.two_color": True, "look.colors": ["#f3efe4", "#2c5591"]},
 }
+# What the presets' solids are photographed in. The rest are plastic.
+MADE_OF = {
+    "gold": ("coral-ring", "rope", "membrane", "uc-spheres"),
+    "silver": ("graded-lattice", "molecule"),
+    "bronze": ("seed-pod", "knot", "census"),
+    "porcelain": ("ribbed-lamp", "pufferfish-urn", "portrait-pot", "dunes"),
+    "wood": ("screen", "sunburst", "roller"),
+    "resin": ("foam", "column"),
+    "glaze": (
+        *("bowl", "vase", "coral-vase", "name-pot", "river-stone", "wall-tile", "netted-egg"),
+        *("reef-head", "labyrinth", "beads", "areas", "dc-pipes", "scallops", "palmadusta"),
+        *("conus-hirasei", "amoria-ellioti", "amoria-wavy", "oliva-porphyria"),
+    ),
+}
+
+
+def photographed(name: str) -> dict[str, Any]:
+    """The settings for a preset's solid."""
+    material = next((each for each, names in MADE_OF.items() if name in names), None)
+    return {"look.photo": True} | ({"look.material": material} if material else {})

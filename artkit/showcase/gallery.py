@@ -21,7 +21,15 @@ from artkit.picture.svg import write_svg
 from artkit.recipe.loading.load import load
 from artkit.recipe.loading.presets import presets
 from artkit.recipe.loading.settings import command
-from artkit.showcase.curation import FIRST_DOZEN, FROM_THE_PAPERS, OPENING, PAPERS, STAGED
+from artkit.showcase.curation import (
+    FIRST_DOZEN,
+    FROM_THE_PAPERS,
+    OPENING,
+    PAPERS,
+    STAGED,
+    photographed,
+)
+from artkit.solid.photo.process import has_mitsuba
 from artkit.solid.printing.check import SolidReport
 
 _SIDE = 720
@@ -89,6 +97,9 @@ def _exhibits_of(name: str, origin: str, device: str) -> Iterator[Exhibit]:
     products, report = Products(recipe, growth), Pattern(recipe, growth).report
     verbs = models.shown_as(recipe)[-1 if staged else 0 :]
     for verb in verbs:
+        if verb == "mesh" and is_preset and has_mitsuba():
+            staged = staged | photographed(name)
+            products = Products(recipe := load(origin, **staged), growth)
         look, picture = recipe.look, io.BytesIO()
         label = f"{name}-solid" if verb != verbs[0] else name
         line, file = command(verb, origin, staged), f"{label}.webp"

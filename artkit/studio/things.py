@@ -26,6 +26,7 @@ _LABELS = {
     ".obj": "For modelers",
     ".ply": "For modelers, with colors",
     ".glb": "For Blender and games",
+    ".html": "A page that turns it, to send",
     MATERIAL: "A material, for Blender and games",
     VIEW: "Shaded picture",
     RECIPE: "The recipe",
@@ -106,7 +107,7 @@ THINGS = {
     "object": Thing(
         "Object",
         "A solid, for a 3D printer",
-        ("solid", "colored", "model"),
+        ("solid", "colored", "model", "page"),
         (
             Control("solid.shape", "Shape"),
             Control("solid.mesh", "Object", options=OBJECTS),

@@ -265,8 +265,19 @@ def test_a_slicers_parts_modifiers_and_negative_volumes(slicer, role, expected):
     assert "inside-out" not in " ".join(report.notes)
 
 
+@pytest.mark.parametrize("are_told_apart", [True, False])
+def test_closed_parts_that_overlap_and_share_faces_keep_their_hole(are_told_apart):
+    tubes = [
+        trimesh.creation.annulus(6, 10, segment=[(0, 0, low), (0, 0, high)], sections=24)
+        for low, high in ((0, 2), (2, 8), (0, 8))
+    ]
+    firsts = np.arange(3 * are_told_apart) * len(tubes[0].faces)
+    made = mend(np.vstack([each.triangles for each in tubes]), "a", firsts=firsts.tolist())
+    assert (made.solid.volume(), made.solid.genus()) == (pytest.approx(tubes[2].volume, 0.01), 1)
+
+
 def test_a_3mf_that_holds_itself():
-    with pytest.raises(artkit.ArtkitError, match="repeats its parts"):
+    with pytest.raises(artkit.ArtkitError, match="in a circle"):
         size_of(
             threemf('<object id="1"><components><component objectid="1"/></components></object>')
         )

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from manifold3d import CrossSection
+from manifold3d import CrossSection, Manifold
 
 from tests.solid.parts import block, box_and_lid, gear, patterned
 
@@ -95,3 +95,31 @@ def test_a_warning_says_whether_the_plain_part_had_the_fault():
     part = block((0, 0, 0), (20, 20, 15)) + block((0, 0, 12), (45, 20, 15))
     [warning] = (each for each in patterned(part)[0].warnings if "support" in each)
     assert "The plain part already had this" in warning
+
+
+@pytest.mark.parametrize(
+    ("part", "words"),
+    [
+        (
+            Manifold.cylinder(9, 24, quality=48)
+            - Manifold.cylinder(9, 18, quality=48).translate((0, 0, 2)),
+            "up to 35.9 mm",
+        ),
+        (block((-12, -12, 0), (12, 12, 3)) + Manifold.cylinder(12, 2.6, quality=32), "round pin"),
+        (
+            block((0, 0, 0), (20, 20, 13))
+            - block((4, -1, 3), (16.5, 21, 10))
+            + block((40, 0, 0), (48, 30, 6.5)),
+            "suits a slot",
+        ),
+    ],
+    ids=["bearing", "pin", "slider"],
+)
+def test_what_looks_functional_and_is_covered_is_named(part, words):
+    assert words in " ".join(patterned(part)[0].solid.notes)
+
+
+def test_a_flush_lid_with_room_for_a_gasket_is_kept():
+    box = block((0, 0, 0), (84, 78, 5)) - block((4, 4, 2), (80, 74, 6))
+    report, _ = patterned(box + block((95, 0, 0), (169, 68, 3)), feature=8)
+    assert kinds(report).count("seat") == 2

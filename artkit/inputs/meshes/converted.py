@@ -10,6 +10,7 @@ import struct
 import subprocess
 import sys
 import tempfile
+from collections import Counter
 from importlib.util import find_spec
 from pathlib import Path
 from xml.etree import ElementTree
@@ -17,6 +18,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from artkit.errors import ArtkitError
+from artkit.geometry.stitching import welded
 from artkit.inputs.meshes.glb import Scene
 from artkit.inputs.meshes.layout import Layout, Object, Part, dropping
 from artkit.inputs.meshes.plain import Found, as_bytes
@@ -30,7 +32,7 @@ _NOT_FOR_MESHLAB = ("image", "bind_material", "library_effects", "library_materi
 _EXTRAS = {"cascadio": "step", "pymeshlab": "decimate"}
 
 
-def _converted(data: bytes, ending: str, library: str, name: str) -> bytes:
+def _converted(data: bytes, ending: str, library: str, name: str, is_coarse: bool = False) -> bytes:
     kind = ending[1:].upper()
     if find_spec(library) is None:
         raise ArtkitError(
@@ -41,6 +43,7 @@ def _converted(data: bytes, ending: str, library: str, name: str) -> bytes:
         Path(folder, f"model{ending}").write_bytes(data)
         script = str(Path(__file__).with_name("converter.py"))
         words = [sys.executable, "-P", script, library, f"model{ending}", str(free_memory())]
+        words.append(str(is_coarse))
         try:
             done = subprocess.run(
                 words, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True,
@@ -77,6 +80,10 @@ def _in_a_named_unit(triangles: np.ndarray, meters: float, about: dict[str, str]
     return triangles * (*[1000 * meters] * 3, 1, 1), about | {"unit": "mm"}
 
 
+def _is_open(triangles: np.ndarray) -> bool:
+    return bool(len(triangles) and len(welded(triangles[..., :3], Counter()).border()))
+
+
 def read_step(data: bytes, name: str) -> Found:
     """Each solid of an assembly is an object."""
     if b"ISO-10303-21" not in as_bytes(data[:4096]):
@@ -84,6 +91,12 @@ def read_step(data: bytes, name: str) -> Found:
     if b"DOCUMENT_FILE" in data and b"EXTERNAL_IDENTIFICATION_ASSIGNMENT" in data:
         raise ArtkitError(f"{name} keeps its parts in other files. Export it as one STEP file.")
     meshes = list(Scene(_converted(data, ".step", "cascadio", name), name).meshes())
+    if any(_is_open(each) for _, each in meshes):
+        # Where a wall is a hair thick, fine facets can cross and be dropped. Coarser ones may not.
+        again = list(Scene(_converted(data, ".step", "cascadio", name, True), name).meshes())
+        if len(again) == len(meshes):
+            pairs = zip(meshes, again, strict=True)
+            meshes = [b if _is_open(a[1]) and not _is_open(b[1]) else a for a, b in pairs]
     bounds = np.cumsum([0, *(len(triangles) for _, triangles in meshes)]).tolist()
     objects = tuple(
         Object(name=title, parts=(Part(first=first, last=last),))

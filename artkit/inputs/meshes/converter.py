@@ -52,7 +52,7 @@ def confine(memory: int) -> bool:
     )
 
 
-def main(library: str, name: str, memory: str) -> None:
+def main(library: str, name: str, memory: str, is_coarse: str) -> None:
     try:
         module = importlib.import_module(library)
         meshes = module.MeshSet() if library == "pymeshlab" else None
@@ -64,7 +64,8 @@ def main(library: str, name: str, memory: str) -> None:
     with open("converted", "wb") as out:
         if meshes is None:
             with open(name, "rb") as file:
-                out.write(module.load(file.read(), tol_linear=_LINEAR, tol_angular=_ANGULAR))
+                linear, angular = (0.05, 0.5) if is_coarse == "True" else (_LINEAR, _ANGULAR)
+                out.write(module.load(file.read(), tol_linear=linear, tol_angular=angular))
             return
         meshes.load_new_mesh(name)
         found = [_corners(mesh) for mesh in meshes if mesh.face_number()]

@@ -187,7 +187,7 @@ class Look(Table):
     zoom: Annotated[float, checked(Number(0.2, 12)), _CAMERA] = 1.0
     """How many times as large a solid is seen."""
     photo: Annotated[Switch, _VIEW] = False
-    """Make the view of a solid a path-traced photograph. It needs `pip install "artkit[photo]"`."""
+    """Make the view of a solid a path-traced photograph. It needs the extra `artkit[photo]`."""
     material: Annotated[str | None, checked(Choice(*MATERIALS)), _MADE_OF] = None
     """What a solid is made of. `plastic`, `resin` and `glaze` take the recipe's colors. By default
     it is `plastic`, or `gold` in that palette."""

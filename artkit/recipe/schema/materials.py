@@ -19,10 +19,10 @@ class Substance:
 
 MATERIALS = {
     "plastic": Substance(0.55, glow=1.3),
-    "resin": Substance(0.25, glow=4, clearness=0.65),
+    "resin": Substance(0.25, glow=4, clearness=0.85),
     "porcelain": Substance(0.4, (240, 238, 232), glow=1.8),
     "glaze": Substance(0.14),
-    "gold": Substance(0.27, (255, 214, 128), is_metal=True),
+    "gold": Substance(0.27, (255, 208, 118), is_metal=True),
     "silver": Substance(0.25, (244, 242, 236), is_metal=True),
     "bronze": Substance(0.42, (190, 140, 92), is_metal=True),
     "wood": Substance(0.6, (196, 146, 92), glow=0.3, grain=True),

@@ -12,7 +12,7 @@ from artkit.solid.fits.holes import find_holes, wider_holes, with_axes, with_flo
 from artkit.solid.fits.paths import shadows
 from artkit.solid.fits.pegs import find_pegs
 from artkit.solid.fits.samples import Patch, Samples
-from artkit.solid.fits.seats import find_seats, prisms_of, steps_of
+from artkit.solid.fits.seats import find_seats, find_sliders, lone_parts, prisms_of
 from artkit.solid.fits.sections import stacks_of
 from artkit.solid.fits.teeth import find_teeth
 from artkit.solid.fits.threads import find_threads
@@ -88,12 +88,13 @@ def find_fits(
     patches += walled[: len(gaps)] + find_threads(samples, widest) + find_clips(samples)
     holes = with_axes(samples, walled[len(gaps) :], patches, widest)
     patches += holes + find_pegs(samples, holes) + seats
+    doubtful += find_sliders(stacks, [each for each in holes if each.kind == "slot"] * bool(height))
     kept, listed = np.zeros(len(samples.places), bool), []
     for patch in patches:
         if kept[patch.rows].mean() < (0.9 if patch.kind in ("thread", "gap", "seat") else 0.5):
             listed.append(patch)
         kept[patch.rows] = True
-    doubtful += steps_of(prisms, widest) if height else []
+    doubtful += lone_parts(prisms, widest) if height else []
     is_seat = np.zeros(len(kept), bool)
     for patch in seats:
         is_seat[patch.rows] = True

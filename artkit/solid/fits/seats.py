@@ -14,6 +14,7 @@ from artkit.solid.fits.samples import Patch
 from artkit.solid.fits.sections import FLAT, Stack
 
 _PLAY = (-0.2, 1.3)  # Millimeters by which a hollow may be wider than what goes into it.
+_LOOSE = 0.03  # Of a large lid's width: up to twice as much play, as for a gasket.
 _SMALLEST, _SHORTEST = 3.0, 0.8  # Millimeters across, and along.
 _SHOULDER = (0.6, 6.0)  # Millimeters: how wide the step round a lid is.
 _WALLS = (-0.9, 0.9)
@@ -35,6 +36,15 @@ class Prism:
         corners = shapely.get_coordinates(shapely.oriented_envelope(self.ring))
         least = np.linalg.norm(np.diff(corners[:3], axis=0), axis=1).min()
         return np.array([least, 2 * shapely.minimum_bounding_radius(self.ring)])
+
+    @property
+    def is_round(self) -> bool:
+        return bool(self.ring.area > 0.98 * np.pi * self.sides[1] ** 2 / 4)
+
+    def patch(self, kind: str) -> Patch:
+        """Its wall."""
+        rows = self.stack.within(self.ring.exterior.buffer(0.3), self.low, self.high, _WALLS)
+        return Patch(kind, rows, rows, float(self.sides[0]))
 
     def beyond(self, way: int) -> Any:
         """The section just past its high end; or with a `way` of -1, its low one."""
@@ -120,7 +130,8 @@ def find_seats(prisms: list[Prism], widest: float, height: float) -> list[Patch]
         plays = sides - sides[row]
         # An even gap all round adds its width times the length of the outline.
         gaps = 2 * (areas - areas[row]) / (lengths + lengths[row])
-        fits = (plays[:, 0] > _PLAY[0]) & (plays[:, 0] < _PLAY[1])
+        most = np.clip(_LOOSE * sides[row, 0], _PLAY[1], 2 * _PLAY[1])
+        fits = (plays[:, 0] > _PLAY[0]) & (plays[:, 0] < most)
         fits &= (np.abs(2 * gaps - plays[:, 0]) < 0.5) & (np.abs(plays[:, 1] - 2.4 * gaps) < 1.5)
         plug, apart = prisms[row], bodies != bodies[row]
         for hole in (
@@ -164,14 +175,37 @@ def _seat(own: Prism, others: list[Prism], height: float) -> Patch:
     return Patch("seat", found, found, float(own.sides[0]))
 
 
-def steps_of(prisms: list[Prism], widest: float) -> list[Patch]:
-    """Plugs that stand on an even shoulder, as a lid's does."""
+def lone_parts(prisms: list[Prism], widest: float) -> list[Patch]:
+    """What looks made for something that the file lacks: a wide and shallow round `hole`, as for a
+    bearing; a round `pin`; and a `step` on an even shoulder, as a lid has."""
     found = []
-    for each in (n for n in prisms if not n.is_hole and n.sides[0] > widest):
-        if len(each.free_ends) == 1:
-            width = each.shoulder(root := -each.free_ends[0])
-            is_even = (each.beyond(root) - each.ring.buffer(1.5 * width + 0.1)).area < 1
-            if is_even and _SHOULDER[0] < width < _SHOULDER[1]:
-                rows = each.stack.within(each.ring.buffer(0.3), each.low, each.high, _WALLS)
-                found += [Patch("step", rows, rows, float(each.sides[0]))] * bool(len(rows))
+    for each in prisms:
+        width, length = each.sides[0], each.high - each.low
+        if each.is_hole:
+            if width > 2.5 * widest and each.is_round and 2 < length < width / 3:
+                found.append(each.patch("hole"))
+        elif len(each.free_ends) != 1:
+            continue
+        elif width <= widest:
+            found += [each.patch("pin")] if each.is_round and length > width / 2 else []
+        else:
+            shoulder = each.shoulder(root := -each.free_ends[0])
+            is_even = (each.beyond(root) - each.ring.buffer(1.5 * shoulder + 0.1)).area < 1
+            if is_even and _SHOULDER[0] < shoulder < _SHOULDER[1]:
+                found.append(each.patch("step"))
+    return [each for each in found if len(each.rows)]
+
+
+def find_sliders(stacks: list[Stack], slots: list[Patch]) -> list[Patch]:
+    """The two flat sides of a bar, as thick as a slot of another body just takes."""
+    found = []
+    for stack in stacks:
+        thickness, samples = np.ptp(stack.levels), stack.samples
+        if thickness >= _SMALLEST and any(
+            0.05 < each.width - thickness < 0.8 and samples.bodies[each.rows[0]] != stack.body
+            for each in slots
+        ):
+            at_an_end = np.abs(stack.places[:, 2, None] - stack.levels[[0, -1]]).min(axis=1) < 0.02
+            rows = stack.rows[at_an_end & (np.abs(stack.slopes) > FLAT)]
+            found += [Patch("slider", rows, rows, float(thickness))] * bool(len(rows))
     return found

@@ -15,7 +15,7 @@ from artkit.solid.photo.surfaces import shapes_of
 from artkit.solid.view.camera import way
 from artkit.solid.view.shading import View
 
-_PALE_FLOOR, _DARK_FLOOR = np.array([0.56, 0.545, 0.52]), np.array([0.13, 0.135, 0.15])
+_PALE_FLOOR, _DARK_FLOOR = np.array([0.56, 0.545, 0.52]), np.array([0.15, 0.15, 0.16])
 _BEHIND = 1.25  # From the bulb to the wall, in the piece's half diagonals.
 _BYTES_A_PIXEL = 600
 
@@ -34,7 +34,7 @@ class Photographer:
             job, lambda share: self._progress("Photographing", round(1000 * share), 1000)
         )
         if view.look.is_lit:
-            return developing.at_night(light)
+            return developing.at_night(light, cover)
         if view.look.clear:
             return developing.with_only_its_shadow(light, cover, job["backdrop"])
         return developing.on_a_backdrop(light, cover)
@@ -65,9 +65,9 @@ def job_for(view: View, azimuth: float, framed: np.ndarray) -> tuple[dict[str, A
         lens = stage.Lens.on(points, view.elevation, 0.5 * look.zoom, 3.8)
         is_wall, shade = lens.sees_wall(view.side, -_BEHIND), np.full(3, stage.PLASTER)
     else:
-        is_white = main.light.min() > 0.55 and not look.clear
-        backdrop = _DARK_FLOOR if is_white else _PALE_FLOOR
-        entries = stage.studio(backdrop, has_floor)
+        is_pale = main.light.min() > 0.42 and not look.clear
+        backdrop = _DARK_FLOOR if is_pale else _PALE_FLOOR
+        entries = stage.studio(backdrop, view.elevation)
         lens = stage.Lens.on(points, view.elevation, (0.7 if look.clear else 0.78) * look.zoom)
         is_wall, shade = np.zeros(view.side, bool), backdrop
     entries |= dict(shapes_of(view, coats, matrix, glows)) | {"camera": lens.entry(view.side)}
@@ -92,6 +92,6 @@ def _glows(view: View, coats: list[Coat], bulb: np.ndarray, behind: float) -> li
     for coat in coats:
         passed = np.minimum(depths / max(coat.substance.glow, 1e-6), 30)[:, None]
         tint = (0.9 * coat.light / 0.88 * (1.1, 1.02, 0.9)).clip(0, 1) ** (0.6 + 0.4 * passed)
-        light = 0.6 * behind**2 * falling[:, None] * stage.WARM * tint * np.exp(-passed)
+        light = 0.35 * behind**2 * falling[:, None] * stage.WARM * tint * np.exp(-passed)
         found.append(light * bool(coat.substance.glow and view.built.closed))
     return found

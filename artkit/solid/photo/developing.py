@@ -37,7 +37,7 @@ def on_a_backdrop(light: np.ndarray, cover: np.ndarray) -> np.ndarray:
 
 def with_only_its_shadow(light: np.ndarray, cover: np.ndarray, floor: np.ndarray) -> np.ndarray:
     """RGBA. The shadow is black, and fades out before the picture's edge."""
-    nearest = ndimage.distance_transform_edt(cover > 0, False, False, True)
+    nearest = ndimage.distance_transform_edt(cover > 0, return_indices=True)[1]
     behind, (row, column) = light[tuple(nearest)], _places(len(light))
     shadow = 1 - encode((behind / floor).mean(axis=2))
     inset = (np.minimum(row, 1 - row) / 0.1).clip(0, 1) * (
@@ -50,6 +50,9 @@ def with_only_its_shadow(light: np.ndarray, cover: np.ndarray, floor: np.ndarray
     return np.asarray(np.dstack([color, 255 * alpha]).round(), np.uint8)
 
 
-def at_night(light: np.ndarray) -> np.ndarray:
-    """As film shows it, which keeps the shape of a wall that is far brighter than the room."""
+def at_night(light: np.ndarray, cover: np.ndarray) -> np.ndarray:
+    """As film shows it, which keeps the shape of a wall that is far brighter than the room.
+    A piece that only glows gets a longer exposure."""
+    own = float((light.mean(axis=2) * cover).sum() / max(cover.sum(), 1))
+    light = light * np.clip(0.6 / max(own, 1e-6), 1, 3)
     return _as_bytes(light / (light**1.3 + 0.8) ** (1 / 1.3))

@@ -48,5 +48,5 @@ def guides_of(
         found[pixels[piece]] = (both * (own >= 0)[..., None]).mean(axis=1)
 
     in_pieces(draw, len(pixels), 2**12)
-    found = found.reshape(side, side, 7)
-    return found[..., 0], found[..., 1:4], found[..., 4:]
+    image = found.reshape(side, side, 7)
+    return image[..., 0], image[..., 1:4], image[..., 4:]

@@ -22,9 +22,16 @@ from artkit.machine import threads
 SAMPLES = {"cuda_ad_rgb": 64, "metal_ad_rgb": 64, "scalar_rgb": 9}
 
 
+def has_mitsuba() -> bool:
+    return bool(find_spec("mitsuba") and find_spec("mitsuba_oidn"))
+
+
 def require_mitsuba() -> None:
-    if not (find_spec("mitsuba") and find_spec("mitsuba_oidn")):
-        raise ArtkitError('look.photo: this needs an extra. Run: pip install "artkit[photo]"')
+    if not has_mitsuba():
+        raise ArtkitError(
+            "look.photo: this needs the extra artkit[photo]. In artkit's folder, run: "
+            'pip install ".[photo]"'
+        )
 
 
 class Tracer:

@@ -100,10 +100,15 @@ def _floor(shade: Any) -> Entry:
     return _plane("disk", [[60, 0, 0, 0], [0, 0, 1, -1e-4], [0, -60, 0, 0]], shade)
 
 
-def studio(shade: np.ndarray, has_floor: bool) -> Entry:
-    """Where nothing shadows it, the floor's radiance is its `shade`."""
-    sky = {"sky": {"type": "envmap", "bitmap": _sky()}}
-    return sky | ({"floor": _floor(shade)} if has_floor else {})
+def studio(shade: np.ndarray, tilt: float) -> Entry:
+    """Where nothing shadows it, the floor's radiance is its `shade`. From below there is no floor,
+    and the lights come round with the camera."""
+    sky = {"type": "envmap", "bitmap": _sky()}
+    if tilt >= 0:
+        return {"sky": sky, "floor": _floor(shade)}
+    cos, sin = np.cos(np.radians(15 - tilt)), np.sin(np.radians(15 - tilt))
+    lowered = np.array([[1, 0, 0, 0], [0, cos, -sin, 0], [0, sin, cos, 0], [0, 0, 0, 1]])
+    return {"sky": sky | {"to_world": lowered}}
 
 
 def room(bulb: np.ndarray, radius: float, behind: float, has_floor: bool) -> Entry:

@@ -1,6 +1,7 @@
 """A piece's meshes and materials, as Mitsuba takes them."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +35,7 @@ def _material(coat: Coat, bounds: np.ndarray, to_stage: np.ndarray) -> Entry:
     opaque = {"type": "roughplastic", "diffuse_reflectance": rgb(light)} | rough
     if not substance.clearness:
         return opaque
-    clear = {"type": "roughdielectric", "specular_transmittance": rgb(light**0.3)} | rough
+    clear = {"type": "roughdielectric", "specular_transmittance": rgb(light**0.16)} | rough
     both = {"opaque": {"type": "twosided", "each side": opaque}, "clear": clear}
     return {"type": "blendbsdf", "weight": substance.clearness} | both
 
@@ -48,6 +49,7 @@ def shapes_of(
     points = view.points @ turn.T + to_stage[:3, 3]
     rows = np.column_stack([points, view.normals.T @ turn.T / np.linalg.norm(turn[0])])
     shares = None if view.vertex_paint is None else view.vertex_paint[:, None]
+    pieces: list[tuple[np.ndarray, Entry, Any]]
     if not view.built.closed:
         pieces = [(faces, {"type": "twosided", "front": materials[0], "back": materials[1]}, 0.5)]
     elif shares is not None:

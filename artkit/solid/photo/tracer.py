@@ -54,7 +54,7 @@ def _traced(scene: Any, count: int, tell: Callable[[float], None]) -> Any:
         each //= 4
     total, passes = np.float32(0), count // each
 
-    class Listener(mi.Appender):  # type: ignore[misc]
+    class Listener(mi.Appender):
         def append(self, *_: Any) -> None:
             pass
 

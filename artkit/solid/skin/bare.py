@@ -15,6 +15,11 @@ from artkit.solid.fits import Fits, find_fits
 from artkit.solid.fits.samples import Patch, Samples
 
 _LEAST_INSIDE = 0.005  # Of the surface.
+_LONE = {
+    "step": "a step {} mm wide, like a lid's",
+    "pin": "a round pin {} mm thick",
+    "slider": "a part {} mm thick, which suits a slot of another",
+}
 _RAYS = 48  # All round, of which a point casts half.
 
 
@@ -40,6 +45,8 @@ def ground_of(grown: Cells, height: float, only_cuts: bool = False) -> Ground:
     sites, own = grown.sites, grown.sites.own
     others = _of_other_objects(sites)
     plain, warnings = sites.plain | others | (grown.marks.plain if grown.marks else False), []
+    if not own.chosen.all() and sites.areas[~others].sum() < 4 * sites.features.min() ** 2:
+        warnings.append("solid.objects: other parts hide those, so no pattern shows. Choose more.")
     if sites.keys.inside:
         inside = _with_what_faces_it(sites, inside_of(sites))
         plain |= inside
@@ -86,12 +93,14 @@ def _about(doubtful: list[Patch]) -> list[str]:
             f"The pattern enters {what}, up to {figure(most)} mm wide. If something must fit "
             f"there, set plain.fits={np.ceil(most + 0.1):.0f}mm."
         )
-    if steps := [each for each in doubtful if each.kind == "step"]:
-        notes.append(
-            f"The relief covers a step {figure(steps[0].width)} mm wide, like a lid's. If it must "
-            "go into something, put that in the same file; or set solid.finish=engrave, which "
-            "adds nothing."
-        )
+    for kind, what in _LONE.items():
+        if widths := [each.width for each in doubtful if each.kind == kind]:
+            notes.append(
+                f"The relief covers {what.format(figure(max(widths)))}. If that must go into "
+                "something, set solid.finish=engrave, which adds nothing"
+                + "; or put both in one file" * (kind != "slider")
+                + "."
+            )
     return notes
 
 

@@ -125,8 +125,8 @@ class Work:
         warnings, could = self.ground.warnings + self.warnings, cells.areas * (cells.clear > 0)
         if could[room > 0.3 * cells.features].sum() < _LITTLE * could.sum():
             warnings += (
-                "Its holes, slots and gaps leave little room for a pattern. Use a smaller feature; "
-                "or lower plain.fits, if the wider ones have no job to do.",
+                "What must stay plain leaves little room for a pattern. Use a smaller feature; or "
+                "lower plain.fits, if look.fits=true shows any that have no job to do.",
             )
         elif self.plan.name in ("engrave", "pierce") and self._shown(outline, room) < _FAINT:
             warnings += (

@@ -11,8 +11,9 @@ from artkit.geometry.mesh import Mesh
 from artkit.keys.sources import Source
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.solid import UNITS, Solid
+from artkit.solid.page import as_bytes
 from artkit.studio.messages import Head
-from artkit.studio.work.meshes import as_bytes, mesh_message, sharp
+from artkit.studio.work.meshes import mesh_message, sharp
 from artkit.studio.work.pictures import course, digest
 from artkit.studio.work.worker import Worker
 
