@@ -17,6 +17,7 @@ import mitsuba_oidn
 import numpy as np
 
 _AT_ONCE = 2**23  # Samples, where Mitsuba holds them all in memory.
+_MARGIN = 12  # Pixels, within which of its edge the denoiser leaves specks.
 _TRACING = 0.85  # Of the time. The rest is for denoising.
 
 
@@ -74,8 +75,12 @@ def _photograph(job: dict[str, Any], tell: Callable[[float], None]) -> Any:
     scene = mi.load_dict(_loaded(job["scene"]))
     light = _traced(scene, job["samples"], lambda share: tell(_TRACING * share))
     color = light[..., :3].clip(0) + (1 - light[..., 3:]) * job["backdrop"]
-    arrays = (np.ascontiguousarray(each, np.float32) for each in (color, *job["guides"]))
-    return mitsuba_oidn.denoise(*arrays, hdr=True, clean_aux=True)
+    margin = ((_MARGIN,) * 2, (_MARGIN,) * 2, (0, 0))
+    color, *guides = (np.pad(n.astype("f4"), margin, "reflect") for n in (color, *job["guides"]))
+    beside = np.max([np.roll(color, by, axis) for by in (1, -1) for axis in (0, 1)], axis=0)
+    color = np.minimum(color, 3 * beside + 0.1)  # A lone bright pixel would become a speck.
+    denoised = mitsuba_oidn.denoise(color, *guides, hdr=True, clean_aux=True)
+    return np.asarray(denoised[_MARGIN:-_MARGIN, _MARGIN:-_MARGIN])
 
 
 def _serve(threads: int, variants: list[str]) -> None:
