@@ -74,6 +74,7 @@ class Growth:
     is_engraving: bool = False
     is_passing: bool = False  # It shows for a moment only, so its `values` give its edge.
     seen_from: tuple[float, float] | None = None  # The azimuth and elevation that show it best.
+    at_time: "Callable[[float], Growth] | None" = None  # If it is one moment of a loop: any other.
     unpainted: "Growth | None" = None  # Its measures hold for this one, so that a stroke is local.
 
     @property

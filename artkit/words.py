@@ -17,6 +17,8 @@ _FIT_NAMES = {"teeth": ["set of teeth", "sets of teeth"]}
 
 
 def outcome_words(report: "Report") -> str:
+    if report.outcome == "morph":
+        return f"A loop, grown in {counted(report.steps, 'step')}"
     if report.outcome == "equilibrium":
         return f"Equilibrium at step {report.steps:,}"
     since = f"from step {report.onset or 0:,}"
@@ -48,6 +50,8 @@ def run_words(report: "Report") -> list[str]:
     changed = counted(report.changed, "cell")
     if report.outcome == "equilibrium":
         lines.append(f"It settles: no cell changes after step {report.onset:,}.")
+    elif report.outcome == "morph":
+        lines.append("It changes for ever, in a loop. This is its frame at look.time.")
     elif report.outcome == "cycle":
         lines.append(f"It blinks in place for ever. The last step changed {changed}.")
     elif report.outcome == "sliding":

@@ -27,6 +27,7 @@ IN_THE_MANUAL = (
     "photographs",
     "gray_scott",
     "films",
+    "loops",
     "sweeps",
 )
 OTHERS = ("solids", "rivals", "scale", "waiting", "pictures", "shells")

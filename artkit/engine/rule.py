@@ -153,14 +153,14 @@ class Rule:
         return bool(uniform) and not self.symmetric and all(t.gain is None for t in self.terms)
 
     @cached_property
-    def _unit(self) -> int:
+    def unit(self) -> int:
         """The common factor of weights and thresholds. Dividing it out keeps the sums narrow."""
         arrays = [self.threshold, *(term.weights for term in self.terms)]
         return gcd(*(int(np.gcd.reduce(array, axis=None)) for array in arrays)) or 1
 
     @cached_property
     def _reach(self) -> int:
-        terms = (Term(term.weights // self._unit, term.gain) for term in self.terms)
+        terms = (Term(term.weights // self.unit, term.gain) for term in self.terms)
         return sum(term.reach(self.levels is not None) for term in terms)
 
     @property
@@ -183,7 +183,7 @@ class Rule:
     def limits(self) -> np.ndarray:
         """The threshold in the stencils' units. That of a forbidden cell is out of reach."""
         beyond = self._reach + 1
-        limits = np.clip(self.threshold // self._unit, -beyond - 1, beyond).astype(self.dtype)
+        limits = np.clip(self.threshold // self.unit, -beyond - 1, beyond).astype(self.dtype)
         if self.allowed is not None:
             limits = np.where(self.allowed, limits, self.dtype.type(beyond))
         return as_volume(limits)
@@ -194,6 +194,6 @@ class Rule:
 
     def _stencil(self, term: Term) -> Stencil:
         weights = term.weights if len(self.shape) == 3 else term.weights[..., None, :]
-        weights, origin = lay_out(weights // self._unit, self.volume)
+        weights, origin = lay_out(weights // self.unit, self.volume)
         gain = None if term.gain is None else as_volume(term.gain)
         return Stencil(weights, origin, gain)

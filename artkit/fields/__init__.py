@@ -13,6 +13,7 @@ from pydantic import PlainSerializer
 
 from artkit.fields.array import ArrayMap
 from artkit.fields.base import VALUE_KEYS, Map
+from artkit.fields.cycle import MOST_TURNS, Cycle
 from artkit.fields.flow import Flow
 from artkit.fields.follow import Follow
 from artkit.fields.formula import FormulaMap
@@ -37,6 +38,7 @@ KINDS: dict[str, type[Map]] = {
     "flow": Flow,
     "follow": Follow,
     "formula": FormulaMap,
+    "cycle": Cycle,
 }
 
 
@@ -74,6 +76,8 @@ class Varying:
         table = KINDS[kind]
         if table.only_angles and not self.angles:
             raise ValueError(f"`{kind}` gives directions, so it belongs in angle. Use another map.")
+        if kind == "cycle":
+            value = value | {"cycle": self._turns(value["cycle"])}
         defaults = self.defaults.get(kind, {})
         if kind == "pattern" and (tones := self.defaults.get("image")):
             defaults = {"on": tones["black"], "off": tones["white"]}
@@ -86,6 +90,16 @@ class Varying:
         for each in found.extremes():
             Number(self.number.low, self.number.high)(each)
         return found
+
+    def _turns(self, items: Any) -> tuple[float | Map, ...]:
+        if not isinstance(items, list | tuple) or not 2 <= len(items) <= MOST_TURNS:
+            raise ValueError(f"a cycle takes 2 to {MOST_TURNS} values, as in {{ cycle = [1, 2] }}.")
+        kinds = {kind_of(n) if isinstance(n, dict) else "formula" * callable(n) for n in items}
+        if unfit := kinds & {"cycle", "formula", "pattern"}:
+            raise ValueError(
+                f"a cycle cannot hold a {unfit.pop()}. Use a formula of t, or a picture."
+            )
+        return tuple(map(self, items))
 
     def _check_formula(self, found: FormulaMap) -> None:
         if found.typed and len(found.typed.trees) > 1 + self.angles:

@@ -72,6 +72,7 @@ class MapKey:
     Its recipe supplies the rest: the `size` of its grid, or nothing on an object; the keys that a
     pattern inside it inherits; the `nested` recipe that such a pattern's keys make; a way to `grow`
     that; the `period` of its stripes; and the values of another key `beside` this one, on a grid.
+    In a loop there is also the `time`, and the threshold that is `decisive` for every cell.
     """
 
     name: str
@@ -82,6 +83,8 @@ class MapKey:
     grow: Callable[[Any], np.ndarray] = _no_recipe
     period: float = 16.0
     beside: Callable[[str, Grid], np.ndarray | None] = lambda name, grid: None
+    time: float = 0.0
+    decisive: float = np.inf
 
     @property
     def is_stencil(self) -> bool:

@@ -51,10 +51,12 @@ def _input(name: str, inputs: Inputs) -> Any:
 
 @dataclass(frozen=True)
 class Formula:
-    """Its `text`, and the values of the recipe's `params`. Mistakes are ValueErrors."""
+    """Its `text`, the values of the recipe's `params`, and the `time` that is its t.
+    Mistakes are ValueErrors."""
 
     text: str
     params: tuple[tuple[str, float], ...] = ()
+    time: float = 0.0
 
     @property
     def trees(self) -> tuple[Node, ...]:
@@ -76,6 +78,7 @@ class Formula:
 
     def __call__(self, inputs: Inputs) -> list[np.ndarray]:
         """An array for each tree, which broadcasts against the inputs."""
+        inputs = {"t": self.time, **inputs}
         needed = {axis for name in self.names for axis in _NEEDS.get(name, [name])}
         given = {name: np.asarray(inputs[name], float) for name in sorted(needed & inputs.keys())}
         shape = np.broadcast_shapes((1,), *(each.shape for each in given.values()))
@@ -149,6 +152,8 @@ def call(function: Callable[..., Any], inputs: Inputs) -> list[np.ndarray]:
     def full(name: str) -> np.ndarray:
         return np.broadcast_to(_input(name, inputs), shape).astype(float)
 
+    if "t" in names:
+        raise ValueError("a function is stored as one array, so it has no t. Give a formula.")
     if {*names} <= {*INPUTS} or len(names) > 1:
         given = [*map(full, names if {*names} <= {*INPUTS} else "xyz"[: len(names)])]
     else:

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from artkit.growth import Film, Growth, Progress, silent
+from artkit.models.between import is_static
 from artkit.models.registry import model_named, model_of, start
 from artkit.models.steering import recipe_warnings
 from artkit.recipe.schema.base import Recipe
@@ -34,11 +35,15 @@ def series(name: str, domain: str) -> Callable[[Recipe], Growth]:
 
 def film(recipe: Recipe, grown: Growth, most: int | None, loop: bool) -> Film:
     """Grow it again, frame by frame. With `loop`, one round of its cycle or slide."""
-    if own := model_of(recipe).film:
+    if (own := model_of(recipe).film) and not recipe.morphs:
         return own(recipe, grown, most, loop)
     last = grown.facts["steps"]
-    steps = np.linspace(0, last, min(last + 1, most or 60)).round().astype(int).tolist()
-    frames = map(start(recipe, grown.facts["device"]).reach, steps)
+    run = start(recipe, grown.facts["device"])
+    while run.now < last // 4 and is_static(run.look().cells):
+        run.advance_to(run.now + 1 + last // 200)
+    count = min(last - run.now + 1, most or 60)
+    steps = np.linspace(run.now, last, count).round().astype(int).tolist()
+    frames = map(run.reach, steps)
     return Film(len(steps), frames, times=np.array(steps, float))
 
 

@@ -52,6 +52,12 @@ def _moved(values: np.ndarray, move: np.ndarray) -> np.ndarray:
     return values
 
 
+def is_static(cells: np.ndarray) -> bool:
+    """Whether it looks like a screen with no signal: most of its rarer cells are at an edge."""
+    rarer = min(np.count_nonzero(cells), np.count_nonzero(~cells))
+    return bool(np.count_nonzero(cells != np.roll(cells, 1, -1)) > 0.8 * rarer > 0)
+
+
 def blended(film: Film, count: int, at: float) -> Film:
     """`count` tiles, evenly through the film's time. Of a volume, the layer `at` is taken."""
     times = np.arange(film.count + film.loops) if film.times is None else film.times

@@ -7,6 +7,7 @@ import numpy as np
 
 from artkit.domains.grid.symmetry import fold_tile
 from artkit.fields import ImageMap, Regions, Text
+from artkit.fields.cycle import Cycle
 from artkit.fields.evaluator import Fields
 from artkit.fields.formula import FormulaMap
 from artkit.fields.image import SMOOTH, roughness_of
@@ -77,7 +78,7 @@ def _stencil(fields: Fields[TiledRecipe]) -> tuple[np.ndarray | None, float]:
     height, width = recipe.shape
     shares = allowed = fields.dark("mask")
     roughness = 0.75
-    if isinstance(recipe.mask, Text):
+    if isinstance(recipe.mask, Text | Cycle):
         shares, roughness = fields.values("mask").clip(0, 1), SMOOTH
     elif isinstance(recipe.mask, ImageMap):
         shares = fields.values("mask").clip(0, 1)

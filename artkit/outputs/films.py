@@ -1,4 +1,4 @@
-"""What a film shows: a tile that grows, loops or is sliced; or a solid that turns or grows."""
+"""What a film shows: a tile that grows, loops or is sliced; a solid that turns, grows or morphs."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,10 +13,18 @@ from artkit.growth import Film, Growth
 from artkit.models.between import blended
 from artkit.outputs.products import Products
 from artkit.picture import video
-from artkit.picture.animation import Animation, TileAnimation
+from artkit.picture.animation import Animation, Cropped, TileAnimation
 from artkit.picture.raster import has_alpha
+from artkit.picture.scene import Canvas
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.look import Look
+
+_SHAPES = {"wide": (16, 9), "square": (1, 1), "tall": (9, 16)}
+
+
+def morphs(recipe: Recipe) -> bool:
+    """Whether its film is of its loop."""
+    return recipe.morphs and recipe.look.motion in ("auto", "loop", "morph")
 
 
 def _loops(of: Products) -> bool:
@@ -25,73 +33,132 @@ def _loops(of: Products) -> bool:
         raise ArtkitError(
             "look.motion: only a volume has slices. Give size three numbers, as 256x256x64."
         )
-    if motion == "loop" and outcome not in ("cycle", "sliding"):
+    if motion == "loop" and outcome not in ("cycle", "sliding", "morph"):
         fix = "Raise steps" if outcome == "limit" else "Try neighborhood=half"
         raise ArtkitError(
             f"look.motion: this pattern has not begun to cycle or slide, so it has no loop. "
-            f"{fix}, or use look.motion=growth."
+            f"{fix}, or use look.motion={'morph' if of.recipe.can_morph else 'growth'}."
         )
-    return motion == "slices" or (outcome in ("cycle", "sliding") and motion != "growth")
+    return motion == "slices" or (outcome in ("cycle", "sliding", "morph") and motion != "growth")
 
 
 def _film(of: Products, most: int | None) -> Film:
-    loops = _loops(of)
-    if of.recipe.look.motion != "slices":
-        return models.film(of.recipe, of.growth, most, loops)
-    count = most or len(of.growth.cells)
-    return Film(count, of.growth.slices(count), loops)
+    loops, look = _loops(of), of.recipe.look
+    if look.motion == "slices":
+        count = most or len(of.growth.cells)
+        return Film(count, of.growth.slices(count), loops)
+    if morphs(of.recipe):
+        return _moments(of.growth, look, most or _usual_count(look))
+    return models.film(of.recipe, of.growth, most, loops)
+
+
+def _moments(growth: Growth, look: Look, count: int) -> Film:
+    assert growth.at_time is not None
+    return Film(count, map(growth.at_time, (look.time + n / count for n in range(count))), True)
 
 
 def _usual_count(look: Look) -> int:
-    return max(round(video.SECONDS * look.fps), 2)
+    return look.count or max(round(video.SECONDS * look.fps), 2)
 
 
 def expected_count(recipe: Recipe, is_solid: bool) -> int:
     """Of a GIF's frames, as far as can be told before it has grown."""
     look, steps = recipe.look, getattr(recipe, "steps", 0)
-    if is_solid or look.motion == "slices":
-        return look.frames or (_usual_count(look) if is_solid else recipe.shape[0])
+    if is_solid or morphs(recipe) or look.seconds:
+        return _usual_count(look)
+    if look.motion == "slices":
+        return look.frames or recipe.shape[0]
     return min(look.frames or 60, steps + 1)
 
 
+def frame_size(look: Look, usual: int) -> tuple[int, int] | None:
+    """Of a film with an `aspect`, in even numbers. `usual` is for its shorter side."""
+    if look.aspect is None:
+        return None
+    shape = np.array(_SHAPES[look.aspect])
+    width, height = (2 * np.rint((look.pixels or usual) / 2 * shape / shape.min())).clip(2)
+    return int(width), int(height)
+
+
+def _tile_animation(of: Products, film: Film, canvas: Canvas, usual: int) -> Animation:
+    """With an `aspect`, the picture is drawn just large enough to fill the frame."""
+    look, scene = of.recipe.look, of.scene()
+    if size := frame_size(look, usual):
+        cells = np.array(of.growth.cells.shape[:-3:-1])
+        width, height = np.ceil(cells * (size / (cells * look.repeat)).max() - 1e-6)
+        canvas = replace(canvas, tile=(int(width), int(height)))
+    layers = {
+        number: _moments(each.growth, look, film.count).frames
+        for number, each in enumerate(scene)
+        if number and each.growth.at_time and morphs(of.recipe)
+    }
+    return _cropped(of, TileAnimation(scene, film, canvas, of.progress, layers), size)
+
+
+def _cropped(of: Products, animation: Animation, size: tuple[int, int] | None) -> Animation:
+    animation = Cropped(animation, size) if size and size != animation.size else animation
+    of.facts |= {"frames": animation.count, "pixels": list(animation.size)}
+    return animation
+
+
 def of_the_tile(of: Products, least: int | None = None) -> Animation:
-    film = _film(of, of.recipe.look.frames)
-    of.facts["frames"] = film.count
-    return TileAnimation(of.scene(), film, of.canvas(least), of.progress)
+    look = of.recipe.look
+    film = _film(of, look.count)
+    if look.seconds and film.count != look.count:
+        film = blended(film, _usual_count(look), look.slice)
+    return _tile_animation(of, film, of.canvas(least), least or video.SIDE)
 
 
 def video_of_the_tile(of: Products) -> tuple[Animation, int]:
     """With frames between the pattern's own steps, and those for which its end is held."""
     look, loops = of.recipe.look, _loops(of)
-    count = look.frames or max(_usual_count(look), _film(of, None).count * loops)
+    count = look.count or max(_usual_count(look), _film(of, None).count * loops)
     moving = count if loops else video.moving_frames(count)
     steps = _film(of, moving)
-    film = blended(steps, moving, look.slice)
+    film = steps if morphs(of.recipe) else blended(steps, moving, look.slice)
     if any(steps.drift) and steps.times is not None:
         # Stripes that move by more than their own width seem to stand, or to run backward.
         needed = ceil(hypot(*steps.drift[-2:]) * steps.times[-1] / of.growth.feature)
         if count < needed:
             of.warn(f"It slides too far in a frame, and will flicker. Set look.frames={needed}.")
     canvas = video.canvas_for(look, of.growth.cells.shape[::-1])
-    animation = TileAnimation(of.scene(), film, canvas, of.progress)
+    animation = _tile_animation(of, film, canvas, video.SIDE)
     of.warn(*video.doubts(animation.size, has_alpha(look)))
-    of.facts |= {"frames": count, "pixels": list(animation.size)}
+    of.facts["frames"] = count
     return animation, count - moving
 
 
-def of_the_solid(of: Products, side: int, multiple: int = 1) -> Animation:
+def of_the_solid(of: Products, usual: int, multiple: int = 1) -> Animation:
+    """With an `aspect`, it is seen from further off in a larger square, which is cropped."""
     from artkit.solid.view.turntable import Turntable, lightened
 
-    look = of.recipe.look
-    side = of.view_side(side)
-    if look.motion == "growth":
-        return _of_the_growing_solid(of, side + -side % multiple, multiple > 1)
-    view = of.seen(lightened(of.solid(), side), side + -side % multiple, True)
-    of.facts |= {"frames": look.frames or _usual_count(look), "pixels": [view.side] * 2}
-    return Turntable(view, of.facts["frames"], of.progress)
+    recipe, side = of.recipe, of.view_side(usual)
+    side += -side % multiple
+    size, count = (
+        frame_size(recipe.look.model_copy(update={"pixels": side}), side),
+        _usual_count(recipe.look),
+    )
+    side, zoom = (max(size), min(size) / max(size)) if size else (side, 1)
+    if recipe.look.motion == "growth":
+        animation = _of_the_growing_solid(of, side, zoom, multiple > 1)
+    elif morphs(recipe):
+        from artkit.solid.view.morphing import Morphing
+
+        view, frames = (
+            of.seen(of.solid(), side, True, zoom),
+            _moments(of.growth, recipe.look, count),
+        )
+        animation = Morphing(view, frames, recipe.solid, of.progress)
+    else:
+        animation = Turntable(
+            of.seen(lightened(of.solid(), side), side, True, zoom), count, of.progress
+        )
+    animation = _cropped(of, animation, size)
+    of.facts["frames"] = count
+    return animation
 
 
-def _of_the_growing_solid(of: Products, side: int, is_video: bool) -> Animation:
+def _of_the_growing_solid(of: Products, side: int, zoom: float, is_video: bool) -> Animation:
     from artkit.solid.placing import Placing
     from artkit.solid.sculpture import sculpture_plan
     from artkit.solid.sculpture.block import Block
@@ -101,11 +168,7 @@ def _of_the_growing_solid(of: Products, side: int, is_video: bool) -> Animation:
     assert interior is not None
     middle = float(interior.form.own.mesh.bounds[:, 0].mean())
     place = Placing(built.on_the_floor().shift, middle if recipe.solid.mirror else None)
-    view, count = (
-        of.seen(built, side, recipe.look.photo),
-        recipe.look.frames or _usual_count(recipe.look),
-    )
-    of.facts |= {"frames": count, "pixels": [view.side] * 2}
+    view, count = of.seen(built, side, recipe.look.photo, zoom), _usual_count(recipe.look)
     block, stages = Block(interior, sculpture_plan(recipe.solid)), partial(_stages, of)
     count = video.moving_frames(count) if is_video else count
     return Growing(view, block, stages, place.mesh, count, of.progress)

@@ -71,6 +71,9 @@ class Products:
         scene = [Overlay(flat(0, self.growth, recipe.look.slice), recipe.look)]
         layers = self._once("layers", recipe, lambda: layer_recipes(recipe))
         for number, (layer, keys) in enumerate(zip(recipe.layers, layers, strict=True), 1):
+            if recipe.morphs and keys.can_morph:  # It moves along.
+                moment = {"motion": "morph", "time": recipe.look.time}
+                keys = keys.model_copy(update={"look": keys.look.model_copy(update=moment)})
             growth = grown(number, keys)
             self.warn(*(f"Layer {number}: {text}" for text in growth.warnings))
             group, own = (getattr(each, "symmetry", "") for each in (recipe, keys))
@@ -175,11 +178,14 @@ class Products:
             self.warn(f"look.pixels: a view of a solid is at most {MOST_VIEW_PIXELS}, not {side}.")
         return min(side, MOST_VIEW_PIXELS)
 
-    def seen(self, built: "Built", side: int, turns: bool = False) -> "View":
+    def seen(self, built: "Built", side: int, turns: bool = False, zoom: float = 1) -> "View":
         """Shaded, or photographed."""
         from artkit.solid.view.shading import View
 
-        look, draw = self.recipe.look, None
+        look, draw = (
+            self.recipe.look.model_copy(update={"zoom": zoom * self.recipe.look.zoom}),
+            None,
+        )
         if look.photo:
             from artkit.solid.photo import Photographer
 

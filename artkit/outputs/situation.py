@@ -24,6 +24,8 @@ _WITH_DEPTH = ("relief", "roller", "seashell", "emboss", "engrave", "inlay")
 def situation_of(recipe: Recipe, made: Collection[str]) -> Situation:
     """`made` has the contents and the endings of some outputs."""
     words = {*made, recipe.domain, *(word for word in _GROUPS if _GROUPS[word].intersection(made))}
+    if recipe.morphs:
+        words.add("morphing")
     if len(recipe.grid) == 3:
         words.add("volume")
     if words & {"raster", "vector", "shaded", "colored", "model", "painted model", "page", ".3mf"}:

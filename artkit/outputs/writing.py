@@ -38,7 +38,12 @@ def check_format(recipe: Recipe, ending: str, view: bool | None, name: str) -> N
             f"{name}: a pattern on or in an object has no flat picture or grid of cells. Use "
             "`artkit mesh`, which also writes its shaded view as .png."
         )
-    motions = ("auto", "turn", *["growth"] * (recipe.domain == "interior"))
+    motions = (
+        "auto",
+        "turn",
+        *["growth"] * (recipe.domain == "interior"),
+        *["morph"] * recipe.morphs,
+    )
     if content.startswith("turning") and recipe.look.motion not in motions:
         other = ", or use `artkit render`" * bool(recipe.grid)
         raise ArtkitError(
@@ -59,14 +64,17 @@ def check_format(recipe: Recipe, ending: str, view: bool | None, name: str) -> N
         canvas_for(recipe.look, recipe.size)
     elif content == "film":
         canvas = canvas_for(recipe.look, recipe.size, animation.LEAST_SIDE)
-        animation.check_size((canvas.width, canvas.height), films.expected_count(recipe, False))
+        size = films.frame_size(recipe.look, animation.LEAST_SIDE)
+        animation.check_size(
+            size or (canvas.width, canvas.height), films.expected_count(recipe, False)
+        )
     elif content == "material":
         from artkit.solid.gltf import plate
 
         plate.canvas_for(recipe)
     elif content == "video":
         canvas = video.canvas_for(recipe.look, recipe.size)
-        video.check_size((canvas.width, canvas.height))
+        video.check_size(films.frame_size(recipe.look, video.SIDE) or (canvas.width, canvas.height))
     if content == "turning film":
         side = min(recipe.look.pixels or animation.LEAST_SIDE, MOST_VIEW_PIXELS)
         animation.check_size((side, side), films.expected_count(recipe, True))

@@ -16,6 +16,7 @@ from artkit.machine import require_memory
 from artkit.picture.raster import Raster, draw
 from artkit.picture.scene import Canvas, Scene
 from artkit.recipe.schema.base import Recipe
+from artkit.recipe.schema.look import Look
 from artkit.recipe.stored import carriers
 
 if TYPE_CHECKING:
@@ -79,16 +80,25 @@ class Animation(ABC):
 
 
 class TileAnimation(Animation):
-    def __init__(self, scene: Scene, film: Film, canvas: Canvas, progress: Progress) -> None:
-        self._scene, self._film, self._canvas, self._progress = scene, film, canvas, progress
+    """Its layers hold still, but for those whose numbers have frames in `moving`."""
+
+    def __init__(
+        self, scene: Scene, film: Film, canvas: Canvas, progress: Progress,
+        moving: dict[int, Iterator[Growth]],
+    ) -> None:  # fmt: skip
+        self._moving = {0: film.frames} | moving
+        self._scene, self._canvas, self._progress = scene, canvas, progress
         self.size, self.count, self.loops = (canvas.width, canvas.height), film.count, film.loops
 
     def _scenes(self) -> Iterator[Scene]:
-        """Layers hold still."""
-        first, *others = self._scene
-        for number, growth in enumerate(self._film.frames):
+        for number, growths in enumerate(zip(*self._moving.values(), strict=True)):
             self._progress("Drawing frames", number, self.count)
-            yield [replace(first, growth=growth.slice_at(first.look.slice)), *others]
+            scene = [*self._scene]
+            for layer, growth in zip(self._moving, growths, strict=True):
+                scene[layer] = replace(
+                    scene[layer], growth=growth.slice_at(scene[layer].look.slice)
+                )
+            yield scene
 
     def rasters(self, bits: int | None = None) -> Iterator[Raster]:
         return (draw(scene, self._canvas, bits) for scene in self._scenes())
@@ -115,6 +125,24 @@ class TileAnimation(Animation):
             )
 
 
+class Cropped(Animation):
+    """The middle of another."""
+
+    def __init__(self, whole: Animation, size: tuple[int, int]) -> None:
+        self._whole, self.size, self.count, self.loops = whole, size, whole.count, whole.loops
+
+    def _cut(self, raster: Raster) -> Raster:
+        (width, height), (left, top) = self.size, np.subtract(self._whole.size, self.size) // 2
+        pixels = np.ascontiguousarray(raster.whole()[top : top + height, left : left + width])
+        return replace(raster, width=width, height=height, rows=height, strips=iter([pixels]))
+
+    def rasters(self, bits: int | None = None) -> Iterator[Raster]:
+        return map(self._cut, self._whole.rasters(bits))
+
+    def still(self) -> Raster:
+        return self._cut(self._whole.still())
+
+
 def check_size(size: tuple[int, int], frames: int) -> None:
     pixels = frames * size[0] * size[1]
     if pixels > MOST_PIXELS or max(size) > _MOST_SIDE:
@@ -132,7 +160,7 @@ def write_gif(file: IO[bytes], animation: Animation, recipe: Recipe) -> None:
     last = _image(animation.still())
     palette = last.convert("RGB").quantize(_CLEAR)
     first, *rest = animation.images(lambda image: _indexed(image, palette))
-    options = _playing(animation, recipe.look.fps, 10, rest)
+    options = _playing(animation, recipe.look, 10, rest)
     options |= {"transparency": _CLEAR, "disposal": 2} if last.mode == "RGBA" else {}
     first.save(file, "gif", comment=carriers.token(recipe), optimize=False, **options)
 
@@ -140,15 +168,17 @@ def write_gif(file: IO[bytes], animation: Animation, recipe: Recipe) -> None:
 def write_webp(file: IO[bytes], animation: Animation, recipe: Recipe) -> None:
     check_size(animation.size, animation.count)
     first, *rest = animation.images()
-    options = _playing(animation, recipe.look.fps, 1, rest)
+    options = _playing(animation, recipe.look, 1, rest)
     first.save(file, "webp", xmp=xmp_packet(recipe), lossless=True, quality=40, method=2, **options)
 
 
-def _playing(film: Animation, fps: float, tick: int, rest: list["Image"]) -> dict[str, Any]:
+def _playing(film: Animation, look: Look, tick: int, rest: list["Image"]) -> dict[str, Any]:
     """Each frame ends on the `tick`, in milliseconds, that is nearest to its true time. So the
     mean rate is right, though a GIF counts only in hundredths."""
-    durations = tick * np.diff(np.rint(np.arange(film.count + 1) * 1000 / tick / fps).astype(int))
-    durations[-1] += 0 if film.loops else _LAST_FRAME_MS
+    durations = tick * np.diff(
+        np.rint(np.arange(film.count + 1) * 1000 / tick / look.fps).astype(int)
+    )
+    durations[-1] += 0 if film.loops or look.seconds else _LAST_FRAME_MS
     duration = durations.tolist() if rest else int(durations[0])
     return {"save_all": True, "append_images": rest, "loop": 0, "duration": duration}
 

@@ -15,7 +15,7 @@ from artkit.recipe.schema.groups import HEXAGONAL
 _SIXTH = np.array([[0, -1], [1, 1]])
 _FLIP = np.array([[1, 1], [0, -1]])  # Upside down.
 NEIGHBORS = ((1, 0), (0, 1), (-1, 1), (-1, 0), (0, -1), (1, -1))
-_ONE = 2**10
+TILE_SCALE = 2**10
 
 
 @dataclass(frozen=True)
@@ -95,19 +95,19 @@ def orbits(group: str, height: int, side: int) -> Orbits:
 def to_tile(values: np.ndarray, height: int) -> np.ndarray:
     """Each cell mixes the three sites round it. Whole numbers stay exact, and are scaled up."""
     side, whole = values.shape[-1], values.dtype.kind == "i"
-    j = ((2 * np.arange(height)[:, None] + 1 - height) * side * _ONE + height // 2) // height
-    i = (2 * np.arange(side) + 1 - side) * (_ONE // 2) - j // 2
-    (i, across), (j, down) = np.divmod(i, _ONE), np.divmod(j, _ONE)
-    far = across + down > _ONE
+    j = ((2 * np.arange(height)[:, None] + 1 - height) * side * TILE_SCALE + height // 2) // height
+    i = (2 * np.arange(side) + 1 - side) * (TILE_SCALE // 2) - j // 2
+    (i, across), (j, down) = np.divmod(i, TILE_SCALE), np.divmod(j, TILE_SCALE)
+    far = across + down > TILE_SCALE
 
     def at(more_i: np.ndarray | int, more_j: np.ndarray | int) -> np.ndarray:
         return np.asarray(values[..., (j + more_j) % side, (i + more_i) % side])
 
-    mixed = at(1, 0) * np.where(far, _ONE - down, across) + at(0, 1) * np.where(
-        far, _ONE - across, down
+    mixed = at(1, 0) * np.where(far, TILE_SCALE - down, across) + at(0, 1) * np.where(
+        far, TILE_SCALE - across, down
     )
-    mixed += at(far, far) * np.abs(_ONE - across - down)
-    return np.asarray(mixed if whole else mixed / _ONE)
+    mixed += at(far, far) * np.abs(TILE_SCALE - across - down)
+    return np.asarray(mixed if whole else mixed / TILE_SCALE)
 
 
 def tile_values(cells: np.ndarray, height: int, passes: int) -> np.ndarray:

@@ -55,7 +55,7 @@ def _with_map(recipe: YoungRecipe, key: str) -> Keys:
 
 def _brushes(recipe: YoungRecipe) -> tuple[str, ...]:
     """Spots and flow need a kernel that is whole, made from radii, and has a ring."""
-    if len(recipe.size) > 2:
+    if len(recipe.size) > 2 or recipe.morphs:
         return ()
     is_usual = recipe.kernel is None and recipe.neighborhood == "full"
     is_usual &= bool(np.min(recipe.r1) < np.max(recipe.r2))
@@ -138,6 +138,8 @@ def _place_on_a_surface(recipe: YoungSurfaceRecipe) -> tuple[float, float] | Non
 def _heading(recipe: YoungRecipe) -> str | None:
     if models.shown_as(recipe) == ("mesh",):
         return "Solids"
+    if recipe.morphs:
+        return "Loops"
     if recipe.typed:
         return "Typed kernels"
     if any(sources_in(recipe.model_dump(warnings=False))):
@@ -156,7 +158,7 @@ PICKER = Picker(
 )
 _ON_A_GRID = Model(
     "Tiles",
-    imported("artkit.models.young.run:YoungRun"),
+    imported("artkit.models.young.loop:start"),
     (
         BALANCE,
         Control("@size", "Feature size", (2, 24, 0.1), help="Sets r1, and r2 in proportion."),
@@ -178,7 +180,7 @@ _ON_A_GRID = Model(
     usual=_usual,
     lettered=_lettered,
     with_map=_with_map,
-    headings=("Flow", "Typed kernels", "Tiles", "Op-art", "From pictures", "Solids"),
+    headings=("Flow", "Loops", "Typed kernels", "Tiles", "Op-art", "From pictures", "Solids"),
     heading=_heading,
 )
 _ON_A_SURFACE = on_a_surface(

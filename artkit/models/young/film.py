@@ -9,6 +9,7 @@ import numpy as np
 from artkit.engine.shifts import moved
 from artkit.growth import Film, Growth
 from artkit.machine import require_memory
+from artkit.models.between import is_static
 from artkit.models.young.run import YoungRun
 from artkit.recipe.schema.young import YoungRecipe
 
@@ -22,10 +23,13 @@ def film(recipe: YoungRecipe, grown: Growth, most: int | None, loop: bool) -> Fi
 def _growth(recipe: YoungRecipe, grown: Growth, most: int) -> Film:
     facts = grown.facts
     last = facts["onset"] if facts["outcome"] == "equilibrium" else facts["steps"]
-    steps = _easing(last, min(last + 1, most))
+    run = YoungRun(recipe, facts["device"])
+    while recipe.start is None and run.now < min(last - 1, 3) and is_static(run.as_grown().cells):
+        run.advance_to(run.now + 1)
+    first = min(run.now, last)
+    steps = [first + each for each in _easing(last - first, min(last - first + 1, most))]
 
     def frames() -> Iterator[Growth]:
-        run = YoungRun(recipe, facts["device"])
         for step in steps:
             run.advance_to(step)
             shown = recipe.steps if step == last else step

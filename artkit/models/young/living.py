@@ -6,6 +6,7 @@ import numpy as np
 
 from artkit.errors import ArtkitError
 from artkit.models.registry import start
+from artkit.recipe.loading.nesting import at_time
 
 _FURTHEST = 5  # Times 1, either way.
 _HALVINGS = 6
@@ -18,6 +19,8 @@ _MOST_SIDE = {2: 512, 3: 64}
 def living_balances(recipe: Any) -> tuple[float, float] | None:
     """Its ends are the furthest values that were seen to live. None if not even 1 does."""
     keys: dict[str, Any] = {"steps": min(recipe.steps, _MOST_STEPS), "tone": None}
+    if recipe.morphs:
+        recipe = at_time(recipe, recipe.look.time)
     if recipe.grid:
         keys |= {"w2": None, "painted": None}
         side = max(_MOST_SIDE[len(recipe.grid)], 2 * round(3 * recipe.period))

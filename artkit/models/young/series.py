@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from artkit.growth import Growth
+from artkit.models.registry import start
 from artkit.models.young.run import YoungRun, growth_of
 from artkit.models.young.shortcut import Blank, SharedStart
 from artkit.recipe.schema.young import YoungRecipe
@@ -13,6 +14,8 @@ def series() -> Callable[[YoungRecipe], Growth]:
     shared = SharedStart()
 
     def grow_next(recipe: YoungRecipe) -> Growth:
+        if recipe.morphs:
+            return start(recipe, "cpu").finish()
         first = shared.first_step(recipe)
         if isinstance(first, Blank):
             return growth_of(first.ending, "cpu", first.w2, first.level)

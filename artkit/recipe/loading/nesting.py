@@ -4,6 +4,8 @@ from typing import Any
 
 from artkit.errors import ArtkitError
 from artkit.fields import kind_of
+from artkit.fields.cycle import Cycle, number_at
+from artkit.fields.formula import FormulaMap
 from artkit.keys.sources import Source
 from artkit.recipe.loading.overlay import overlay
 from artkit.recipe.schema.base import Recipe
@@ -74,3 +76,21 @@ def _filled(given: Any, full: Any, inherited: Any) -> Any:
     if not isinstance(given, dict) or kind_of(full) != kind_of(inherited):
         return full
     return {key: _filled(given[key], full[key], inherited.get(key)) for key in given if key in full}
+
+
+def at_time(recipe: Recipe, time: float) -> Recipe:
+    """As it is at that share of its loop. What is then the same everywhere is a plain number, so
+    that it need not be rounded to a map's levels."""
+    keys: dict[str, Any] = plain(recipe) | {"layers": []}
+    keys["look"] = keys["look"] | {"time": time % 1}
+    try:
+        then, numbers = validate(keys), {}
+        for name in {*recipe.changing} - {"start", "mask"}:
+            value = getattr(then, name)
+            if isinstance(value, Cycle) and value.is_uniform:
+                numbers[name] = number_at(value.cycle, time)
+            elif isinstance(value, FormulaMap) and len(ends := {*value.extremes()}) == 1:
+                numbers[name] = round(ends.pop(), 4)
+        return validate(keys | numbers) if numbers else then
+    except ArtkitError as error:
+        raise ArtkitError(f"{error} That is at t = {time:.2f}.") from error

@@ -38,6 +38,7 @@ def overlay(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     look = changes.get("look")
     if isinstance(look, dict):  # What is asked for now beats what it would contradict.
         beaten = {"pixels": None} if look.get("width") else {}
+        beaten |= {"seconds": None} if look.get("frames") else {}
         beaten |= {"colors": None} if look.get("palette") else {}
         if look.get("palette") and isinstance(data.get("tone"), dict | Source | Named):
             beaten |= {"invert": None}  # An engraving turns each palette its own way.

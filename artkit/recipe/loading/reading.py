@@ -171,7 +171,8 @@ def _tidy(value: Any, home: Home, path: tuple[str, ...], depth: int = 0) -> Any:
         return table
     if not isinstance(value, np.ndarray | str | os.PathLike) or path[-2:-1] == ("params",):
         return value
-    key, (files, maps, recipes) = path[-1], keys_that_load()
+    files, maps, recipes = keys_that_load()
+    key = path[-2] if path[1:] and path[-1] == "cycle" else path[-1]
     if isinstance(value, np.ndarray):
         return Source(f"{path[0]}.npy", "array", value.copy()) if key in files | maps else value
     name = os.fspath(value)

@@ -1,6 +1,7 @@
 """What every recipe has, whatever its model."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, ClassVar
@@ -9,14 +10,25 @@ from pydantic import Field, PlainSerializer, PrivateAttr
 
 from artkit.errors import ArtkitError
 from artkit.fields import Map, span
+from artkit.fields.cycle import MOST_TURNS, Cycle, number_at
 from artkit.formulas import Formula, parameter_name
 from artkit.formulas.tokens import names_in
 from artkit.keys.sources import Source, Takes
 from artkit.keys.uses import unused_keys, unused_warnings
-from artkit.keys.values import Accepts, Number, Table, Whole, checked, grid_size, show, text
+from artkit.keys.values import (
+    Accepts,
+    Number,
+    Several,
+    Table,
+    Whole,
+    checked,
+    grid_size,
+    show,
+    text,
+)
 from artkit.recipe.schema import DEFAULT_MODEL
 from artkit.recipe.schema.layers import Layer, as_layers, flattened
-from artkit.recipe.schema.look import Look
+from artkit.recipe.schema.look import TIME, Look
 from artkit.recipe.schema.solid import Solid
 
 FORMAT = 1
@@ -25,7 +37,20 @@ _MOST_PARAMS = 100
 _NOT_MAPS = ("kernel", "solid", "layers", "pattern", "grown", "letters", "font", "marks", "painted")
 
 
-def _params(value: Any) -> dict[str, float]:
+_PARAM = Number(-1e12, 1e12)
+
+
+def _param(value: Any) -> Any:
+    if isinstance(value, dict) and value.keys() == {"cycle"}:
+        return {"cycle": [*Several(_PARAM, 2, MOST_TURNS)(value["cycle"])]}
+    return _PARAM(value)
+
+
+def params_at(params: dict[str, Any], time: float) -> dict[str, float]:
+    return {k: number_at(n["cycle"], time) if isinstance(n, dict) else n for k, n in params.items()}
+
+
+def _params(value: Any) -> dict[str, Any]:
     if not isinstance(value, dict) or len(value) > _MOST_PARAMS:
         raise ValueError(
             f"{show(value)} does not fit. Give a table of up to {_MOST_PARAMS} numbers, as "
@@ -34,22 +59,32 @@ def _params(value: Any) -> dict[str, float]:
     found = {}
     for name, number in value.items():
         try:
-            found[parameter_name(name)] = Number(-1e12, 1e12)(number)
+            found[parameter_name(name)] = _param(number)
         except ValueError as error:
             raise ArtkitError(f"params.{name[:40]}: {error}") from None
     return found
 
 
 def with_params(data: dict[str, Any]) -> dict[str, Any]:
-    """A recipe's keys, in which each formula knows the values under `params`."""
-    given = data.get("params")
-    params = tuple(_params(given).items()) if isinstance(given, dict) else ()
+    """A recipe's keys, in which each formula knows the values under `params`, and the time."""
+    given, look, time = data.get("params"), data.get("look"), 0.0
+    with suppress(ValueError):  # It will be refused by name.
+        time = TIME(look.get("time", 0) if isinstance(look, dict) else getattr(look, "time", 0))
+    params = tuple(params_at(_params(given), time).items()) if isinstance(given, dict) else ()
+
+    def formula(text: str) -> Formula:
+        return Formula(text, params, time % 1 if "t" in {*names_in(text)} else 0.0)
+
     return data | {
-        key: table | {"formula": Formula(str(table["formula"]), params)}
+        key: table | {"formula": formula(str(table["formula"]))}
         for key, table in data.items()
         if key != "params" and isinstance(table, dict)
         if isinstance(table.get("formula"), str | int | float)
     }
+
+
+def _names_in(formula: Any) -> set[str]:
+    return set(getattr(getattr(formula, "formula", formula), "names", ()))
 
 
 def _formulas_in(value: Any) -> Iterator[str]:
@@ -89,6 +124,8 @@ class Recipe(Table):
     unset: ClassVar[dict[str, float]] = {}
     # Whether its keys give the same cells on every machine.
     exact: ClassVar[bool] = False
+    # Whether it can grow a loop that closes.
+    can_morph: ClassVar[bool] = False
     # Whether its maps lie on the tile, so that a stored photograph need be no finer than that.
     maps_on_tile: ClassVar[bool] = False
 
@@ -114,10 +151,11 @@ class Recipe(Table):
     the recipe uses an image or an array. A `.npy` start brings its own size."""
     seed: Annotated[int, checked(Whole(0, 2**63 - 1))] = 0
     """Picks the random start."""
-    params: Annotated[dict[str, float], checked(_params), Accepts("a table of numbers")] = Field(
+    params: Annotated[dict[str, Any], checked(_params), Accepts("a table of numbers")] = Field(
         default_factory=dict
     )
-    """Named numbers for its formulas. Each is a key like any other, as in `-s params.k=2`."""
+    """Named numbers for its formulas. Each is a key like any other, as in `-s params.k=2`, and
+    may be a cycle."""
     look: Look = Field(default_factory=Look)
     """How pictures are drawn."""
     solid: Solid = Field(default_factory=Solid)
@@ -172,13 +210,36 @@ class Recipe(Table):
     def maps(self) -> dict[str, Map]:
         return {key: value for key, value in self if isinstance(value, Map)}
 
+    @property
+    def changing(self) -> list[str]:
+        """The keys that change with time."""
+        timed = {"t", *(name for name, value in self.params.items() if isinstance(value, dict))}
+        return [
+            key
+            for key, value in self
+            if isinstance(value, Cycle) or timed & _names_in(getattr(value, "formula", None))
+        ]
+
+    @property
+    def morphs(self) -> bool:
+        """Whether it grows as a loop, all of its frames at once."""
+        return self.look.motion == "morph" or bool(self.changing)
+
+    @property
+    def decisive_threshold(self) -> float:
+        return float("inf")
+
     def settled(self) -> "Recipe":
         """With the defaults that depend on its checked keys."""
         return self
 
     def inherited(self) -> dict[str, Any]:
         """The keys that a pattern takes from it, when it is one of its maps."""
-        return {"size": self.size, "seed": self.seed, "params": self.params}
+        return {
+            "size": self.size,
+            "seed": self.seed,
+            "params": params_at(self.params, self.look.time),
+        }
 
     @classmethod
     def inherits(cls, offered: dict[str, Any]) -> dict[str, Any]:
@@ -208,7 +269,13 @@ class Recipe(Table):
 
     def what_grows(self) -> "Recipe":
         """Without the keys that only say how its pattern is shown. Equal ones grow alike."""
-        shown = {"description": "", "look": Look(), "solid": Solid(), "layers": ()}
+        moment = {"motion": "morph", "time": self.look.time} if self.morphs else {}
+        shown = {
+            "description": "",
+            "look": Look().model_copy(update=moment),
+            "solid": Solid(),
+            "layers": (),
+        }
         return self.model_copy(update=shown)
 
     @classmethod

@@ -30,6 +30,7 @@ from artkit.recipe.schema.materials import MATERIALS
 from artkit.recipe.schema.palettes import PALETTES
 
 MOST_PIXELS, MOST_VIEW_PIXELS = 2**16, 4096  # Along a side of a picture, and of a view of a solid.
+TIME = Number(0, 1)
 STYLES = ("flat", "outline", "ramp", "bands", "relief", "scales", "height", "normal")
 
 # Where keys count. The words are those of `artkit.outputs.situation`.
@@ -56,6 +57,9 @@ _DRAWN = Only(
     lambda look, at: "shaded" in at and not look.photo,
 )
 _FILM = only_in("a film", "moving")
+_MOTIONS = ("auto", "growth", "loop", "morph", "slices", "turn")
+_MOVING = Only("a film", lambda look, at: "moving" in at or look.motion == "morph")
+_UNTIMED = Only("a film without look.seconds", lambda look, _: look.seconds is None)
 _COLORED = only_in("a file that has colors", "in color")
 _OUTLINED = Only("a look.outline", lambda look, _: look.outline or look.style == "outline")
 _SIZED = only_in("a picture, a film or a texture in pixels", "raster", "shaded", "painted model")
@@ -195,18 +199,28 @@ class Look(Table):
     """`inside` lights a solid by a bulb within it, at night. The default is `studio`."""
     lit: Annotated[Switch, _VIEW] = False
     """Another way to make `inside` the default `lamp`."""
-    motion: Annotated[str, checked(Choice("auto", "growth", "loop", "slices", "turn")), _FILM] = (
-        "auto"
-    )
-    """What an animation shows. `auto` is the loop of a pattern that cycles or slides, and
+    motion: Annotated[str, checked(Choice(*_MOTIONS)), _MOVING] = "auto"
+    """What an animation shows. `morph` is a pattern that changes for ever, in a loop with no seam.
+    `auto` is that if a key changes with time; the `loop` of a pattern that cycles or slides; and
     otherwise its growth. `slices` passes through the layers of a volume. `turn` turns the solid
     once round, as `artkit mesh` does, unless an interior is to show its `growth`."""
-    frames: Annotated[int | None, checked(Whole(2, 100_000)), _FILM] = None
+    time: Annotated[float, checked(TIME), only_in("a pattern that morphs", "morphing")] = 0.0
+    """The moment of a loop that a still shows and a film begins with, from 0 to 1."""
+    seconds: Annotated[float | None, checked(Number(0.1, 3600, units=(("s", 1),))), _FILM] = None
+    """The length of a film, in place of `frames`."""
+    aspect: Annotated[str | None, checked(Choice("wide", "square", "tall")), _FILM] = None
+    """Crops a film to 16:9, 1:1 or 9:16. `pixels` is then its shorter side."""
+    frames: Annotated[int | None, checked(Whole(2, 100_000)), _FILM, _UNTIMED] = None
     """The most frames: by default 60 of growth, or 600 of a loop. Of `slices` it is the exact
     number: by default one for each layer. Of a `turn` or an MP4 it is exact too: by default 6
     seconds of them, or a whole loop."""
     fps: Annotated[float, checked(Number(0.1, 60, units=(("fps", 1),))), _FILM] = 20.0
     """Frames a second."""
+
+    @property
+    def count(self) -> int | None:
+        """Of a film's frames, if that is set."""
+        return max(round(self.seconds * self.fps), 2) if self.seconds else self.frames
 
     @property
     def is_lit(self) -> bool:

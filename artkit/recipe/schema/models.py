@@ -2,7 +2,7 @@
 
 import importlib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from math import prod
 from typing import Any
@@ -42,6 +42,7 @@ PAIRS = [(model, domain) for model, domains in MODELS.items() for domain in doma
 ON_OBJECTS = ("surface", "interior")
 MODEL_NAMES = (*MODELS, "surface")
 _LAY_A_TILE = "To lay such a tile on an object, give its name as start.pattern, and set steps=0."
+_NO_LOOP = {"surface": "on a surface", "interior": "inside a form"}
 _WHY_NOT = {
     (
         "multiscale",
@@ -151,6 +152,12 @@ def validate(data: dict[str, Any]) -> Recipe:
     data = {key: item for key, item in data.items() if key not in left}
     data |= {"model": "surface" if is_alias else model, "domain": domain}
     recipe = _checked(data)
+    if recipe.morphs and not recipe.can_morph:
+        raise ArtkitError(
+            f"{[*recipe.changing, 'look.motion'][0]}: {model} {_NO_LOOP.get(domain, 'on a grid')} "
+            "cannot change with time in a loop that closes. Young's rule can, with radii or a "
+            "typed kernel, on a tile or in a volume: set model=young and domain=grid."
+        )
     for key, value in recipe.maps().items():
         _check_place(key, value, domain)
     if recipe.on_grid and any(isinstance(each, FormulaMap) for each in recipe.maps().values()):
@@ -206,7 +213,8 @@ def map_key(recipe: Recipe, name: str) -> MapKey:
     """What a recipe tells the map in one of its keys."""
     inherited = recipe.inherited()
     nested = partial(_nested, inherited)
-    return MapKey(name, recipe.usual(name), recipe.grid, inherited, nested, period=recipe.period)
+    key = MapKey(name, recipe.usual(name), recipe.grid, inherited, nested, period=recipe.period)
+    return replace(key, time=recipe.look.time, decisive=recipe.decisive_threshold)
 
 
 def _nested(inherited: dict[str, Any], keys: dict[str, Any]) -> Recipe:

@@ -115,6 +115,7 @@ class YoungRecipe(TiledRecipe):
     rivals: ClassVar = (("w2", "balance"), ("start", "density"))
     tables: ClassVar = {"kernel.": TypedKernel}
     exact: ClassVar = True
+    can_morph: ClassVar = True
     unset: ClassVar = {"balance": 1.0}
 
     density: Annotated[float | Map, checked(_DENSITIES), AS_PLAIN, _RANDOM] = 0.15
@@ -202,6 +203,15 @@ class YoungRecipe(TiledRecipe):
         radii = fmean(np.atleast_1d(self.r1)) + fmean(np.atleast_1d(self.r2))
         unscaled = self.typed.wave.wavelength if self.typed else radii
         return unscaled * (1 if isinstance(self.scale, Map) else self.scale)
+
+    @property
+    def decisive_threshold(self) -> float:
+        """Near enough: a share of the sum of its positive weights."""
+        if self.kernel is not None and not self.typed:
+            return super().decisive_threshold
+        ball = math.pi * math.prod(self.radii(1, 1)[0]) * (4 / 3 if len(self.size) == 3 else 1)
+        mass = (self.typed.mass if self.typed else ball) * self.largest_scale ** len(self.size)
+        return round(0.45 * abs(self.w1) * mass, 3)
 
     @property
     def typed(self) -> Extent | None:

@@ -66,10 +66,10 @@ class View:
         """In RGB, or RGBA."""
         return self.draw(self, self.azimuth, self.mesh.vertices)
 
-    def of(self, mesh: Mesh) -> "View":
-        """The same view of another mesh, which lies where the solid does when on the floor."""
+    def of(self, *parts: Mesh) -> "View":
+        """The same view of other parts, which lie where the solid does when on the floor."""
         view = copy(self)
-        view._show(replace(self._whole, parts=(mesh,)), False)
+        view._show(replace(self._whole, parts=parts, paint=None), False)
         return view
 
     def _show(self, whole: Built, turns: bool) -> None:
