@@ -5,7 +5,7 @@ excesses of its own frame and of those on each side, weighed 1 2 1, add up to mo
 nothing. Time wraps as space does, so no frame is the first. All of it is in whole numbers.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +15,6 @@ from artkit.compute.compiler import can_compile
 from artkit.engine.rule import Rule, Term
 
 MASS = 2**24  # Each frame's weights are scaled to add up to this, so that frames weigh alike.
-WEIGHTS = (1, 2, 1)
 _GAINS = 256
 
 
@@ -52,11 +51,14 @@ class Loop:
 
     def excess(self, frame: int) -> np.ndarray:
         """What the next update would decide that frame by, over 4."""
-        return _weighed([self._frames.excess((frame + n) % self._count) for n in (-1, 0, 1)]) >> 2
+        return _votes(self._frames.excess, frame, self._count) >> 2
 
 
-def _weighed(excesses: Sequence[np.ndarray]) -> np.ndarray:
-    return np.asarray(sum(weight * each for weight, each in zip(WEIGHTS, excesses, strict=True)))
+def _votes(excess: Callable[[int], np.ndarray], frame: int, count: int) -> np.ndarray:
+    total = excess((frame - 1) % count) + excess((frame + 1) % count)
+    total += excess(frame)
+    total += excess(frame)
+    return np.asarray(total)
 
 
 def _frames(
@@ -93,7 +95,7 @@ class PlainFrames:
     def advance(self) -> int:
         changed, count = 0, len(self._rules)
         for frame, (rule, before) in enumerate(zip(self._rules, self._cells, strict=True)):
-            votes = _weighed([self._excess[(frame + n) % count] for n in (-1, 0, 1)])
+            votes = _votes(self.excess, frame, count)
             cells = votes + (before & rule.keep_ties) > 0
             self._cells[frame] = cells if rule.allowed is None else cells & rule.allowed
             changed += int(np.count_nonzero(self._cells[frame] != before))

@@ -39,6 +39,7 @@ _TYPES = {".webp": "image/webp", ".svg": "image/svg+xml"}
 _SAMPLES: dict[str, tuple[str, str, dict[str, Any]]] = {
     "knot.stl": ("mesh", "knot", {"solid.faces": 20_000}),
     "sliding.gif": ("render", "sliding", {"look.pixels": 320}),
+    "metamorphosis.gif": ("render", "metamorphosis", {"look.pixels": 480, "look.fps": 10}),
 }
 
 

@@ -120,8 +120,11 @@ class LoopRun(Run):
         )  # fmt: skip
 
     def _doubts(self) -> dict[str, Any]:
-        warnings, ends = tuple(self._warnings), range(0, KEYS, 2) if self.done else ()
-        blank = [n / KEYS for n in ends if not 0 < np.mean(self._loop.excess(n) > 0) < 1]
+        warnings, ends = tuple(self._warnings), range(0, KEYS, 4) if self.done else ()
+        size = prod(self._recipe.lattice)
+        blank = [
+            n / KEYS for n in ends if not 0 < np.count_nonzero(self._loop.excess(n) > 0) < size
+        ]
         if blank and len(blank) == len(ends):
             text = "The loop is blank. Set balance nearer to 1, or lower density."
             return {"warnings": (*warnings, text), "blank": text}
@@ -167,7 +170,9 @@ class LoopRun(Run):
         keys: list[Any] = [
             (*key((before + n - 1) % KEYS), each / 6) for n, each in enumerate(weights) if each
         ]
-        values = np.asarray(sum(np.float32(weight) * own for own, _, weight in keys))
+        values = np.float32(keys[0][2]) * keys[0][0]
+        for own, _, weight in keys[1:]:
+            values += np.float32(weight) * own
         values = self._within(values, stencil(time % 1 if "mask" in self._changing else 0.0))
         parts = tuple((growth, weight, np.zeros(2)) for _, growth, weight in keys)
         return Blend(values > 0, parts[0][0].wraps, values, is_passing=True, parts=parts)
