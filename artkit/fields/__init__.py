@@ -23,7 +23,7 @@ from artkit.fields.pattern import PatternMap
 from artkit.fields.regions import Regions
 from artkit.fields.text import Text
 from artkit.keys.sources import Source
-from artkit.keys.values import Millimeters, Number, Table, UnknownKey
+from artkit.keys.values import Millimeters, Number, Table, UnknownKey, show
 
 __all__ = ["AS_PLAIN", "KINDS", "ArrayMap", "ImageMap", "Map", "PatternMap", "Regions", "Text"]
 
@@ -61,6 +61,8 @@ class Varying:
         if isinstance(value, Source):
             value = {value.kind: value}
         elif isinstance(value, list | tuple):
+            if value and isinstance(value[0], int | float):
+                raise ValueError("give one number. For a loop, write { cycle = [a, b] }.")
             value = {"regions": value}
         elif callable(value):
             value = {"formula": value}
@@ -94,6 +96,8 @@ class Varying:
     def _turns(self, items: Any) -> tuple[float | Map, ...]:
         if not isinstance(items, list | tuple) or not 2 <= len(items) <= MOST_TURNS:
             raise ValueError(f"a cycle takes 2 to {MOST_TURNS} values, as in {{ cycle = [1, 2] }}.")
+        if words := [n for n in items if isinstance(n, str) and n[:1].isalpha()]:
+            raise ValueError(f"for a word in a cycle, write {{ text = {show(words[0])} }}.")
         kinds = {kind_of(n) if isinstance(n, dict) else "formula" * callable(n) for n in items}
         if unfit := kinds & {"cycle", "formula", "pattern"}:
             raise ValueError(

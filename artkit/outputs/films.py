@@ -9,6 +9,7 @@ import numpy as np
 
 from artkit import models
 from artkit.errors import ArtkitError
+from artkit.fields import ImageMap, Text
 from artkit.growth import Film, Growth
 from artkit.models.between import blended
 from artkit.outputs.products import Products
@@ -87,6 +88,13 @@ def _tile_animation(of: Products, film: Film, canvas: Canvas, usual: int) -> Ani
         cells = np.array(of.growth.cells.shape[:-3:-1])
         width, height = np.ceil(cells * (size / (cells * look.repeat)).max() - 1e-6)
         canvas = replace(canvas, tile=(int(width), int(height)))
+        shown = min(size[0] / canvas.width, size[1] / canvas.height)
+        turns = (n for each in of.recipe.maps().values() for n in getattr(each, "cycle", [each]))
+        if shown < 0.86 and any(isinstance(each, Text | ImageMap) for each in turns):
+            of.warn(
+                f"look.aspect: it crops {1 - shown:.0%} of the tile, and its words or picture with "
+                "it. Give size the film's own shape."
+            )
     layers = {
         number: _moments(each.growth, look, film.count).frames
         for number, each in enumerate(scene)

@@ -84,7 +84,7 @@ class Study:
 def weights_of(recipe: Recipe, name: str) -> tuple[np.ndarray, str]:
     """With a line about them. `name` is what asked, for an error."""
     if (kernel := models.model_of(recipe).kernel) is None:
-        fix = "Use a tile or a volume of Young's."
+        fix = "Leave it out." if name[0] == "-" else "Use a tile or a volume of Young's."
         what = f"the {recipe.model} model" if recipe.grid else f"a pattern's {recipe.domain}"
         raise ArtkitError(f"{name}: {what} has no kernel to draw. {fix}")
     return kernel(recipe)

@@ -8,7 +8,7 @@ from artkit.picture.palettes import to_linear, two_tones
 from artkit.recipe.schema.look import Look
 from artkit.recipe.schema.materials import MATERIALS, Substance
 
-_RING = 3.2  # Millimeters of wood to a year.
+_RING = 2.4  # Millimeters of wood to a year.
 _LATE_WOOD = np.array([0.5, 0.38, 0.28], np.float32)  # Of the color of the rest.
 
 
@@ -55,8 +55,8 @@ def grain_at(points: np.ndarray, size: np.ndarray) -> np.ndarray:
     """What wood's color is multiplied by, at points counted from the middle of a piece of that
     `size`. The trunk runs along its longest side, a little aslant."""
     one, other, along = (points[..., axis].astype(np.float32) for axis in np.argsort(size))
-    one = one + 0.45 * size.max() + 0.09 * along + 1.2 * np.sin(along / 17 + other / 23)
-    years = np.hypot(one, other + 0.2 * size.max() + 0.8 * np.sin(along / 29)) / _RING
+    one = one + 0.3 * size.max() + 0.09 * along + 1.2 * np.sin(along / 17 + other / 23)
+    years = np.hypot(one, other + 0.6 * size.max() + 0.8 * np.sin(along / 29)) / _RING
     years += 0.35 * np.sin(0.9 * years) + 0.2 * np.sin(2.3 * years)
-    late = (years % 1) ** 3 * np.minimum(6 - 6 * (years % 1), 1) + 0.1 * np.sin(0.6 * years) + 0.1
-    return np.asarray(1 + late[..., None] * (_LATE_WOOD - 1), np.float32)
+    late = 1.7 * (years % 1) ** 2 * np.minimum(6 - 6 * (years % 1), 1) + 0.1 * np.sin(0.6 * years)
+    return np.asarray(1 + late.clip(0)[..., None] * (_LATE_WOOD - 1), np.float32)

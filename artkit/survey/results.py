@@ -22,7 +22,7 @@ _CENSUS_FILE = Path(__file__).with_name("census.npz")
 _KNOWN_WORDS = {
     "structure": CLASSES,
     "motif": MOTIFS,
-    "outcome": ("equilibrium", "cycle", "sliding", "limit"),
+    "outcome": ("equilibrium", "cycle", "sliding", "limit", "morph"),
     "stripes.orientation": ("none", "space", "time", "both"),
 }
 _DULL = ("model", "device")

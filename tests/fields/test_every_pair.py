@@ -35,6 +35,7 @@ def map_of(kind, dark, light):
         "pattern": {"pattern": {"size": 24, "r1": 3, "density": 0.5}, "on": dark, "off": light},
         "text": {"text": "H", "black": dark, "white": light},
         "formula": {"formula": f"mix({dark}, {light}, sin(9 * x + 5 * z) > 0)"},
+        "cycle": {"cycle": [{"text": "H", "black": dark, "white": light}, light]},
         "flow": {"flow": "spiral"},
         "follow": {"follow": "sample-cat.png"},
     }[kind]
@@ -73,6 +74,11 @@ def test_every_kind_of_map_steers_every_key_and_is_stored_whole(pair, key):
             with pytest.raises(artkit.ArtkitError, match=f"^{key}: `{kind}` gives directions"):
                 artkit.load(keys)
             continue
+        if kind == "cycle" and not recipe_class(*pair).can_morph:
+            with pytest.raises(artkit.ArtkitError, match="Young"):
+                artkit.load(keys)
+            continue
+        keys |= {"steps": 2} if kind == "cycle" else {}
         pattern = artkit.grow(keys)
         assert not np.array_equal(pattern.field, unsteered(pair, key == "angle")), kind
         assert not any("not used" in each for each in pattern.report.warnings), kind

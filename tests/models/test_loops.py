@@ -211,3 +211,11 @@ def test_what_cannot_loop_says_why(keys, words):
 def test_a_formula_that_does_not_come_back_is_warned_of():
     [warning] = artkit.grow(artkit.load(SMALL, scale="1 + t")).report.warnings
     assert "scale: it does not end as it began" in warning
+
+
+def test_a_new_word_keeps_the_cycle_and_a_crop_of_it_is_warned_of():
+    recipe = artkit.load("marquee", size=[96, 54], **{"threshold.text": "Hi"})
+    assert [getattr(each, "text", each) for each in recipe.threshold.cycle] == ["Hi", 0, "Hi", 0]
+    look = {"aspect": "tall", "pixels": 18, "seconds": 0.1}
+    [warning] = artkit.grow(artkit.load(recipe, look=look)).save("a.gif").warnings
+    assert warning.startswith("look.aspect: it crops 68%")

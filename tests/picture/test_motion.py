@@ -17,10 +17,10 @@ def frames(path):
 
 
 @pytest.mark.parametrize("name", ["a.gif", "a.webp"])
-def test_growth_runs_from_the_start_to_the_end(name):
+def test_growth_runs_from_after_the_static_to_the_end(name):
     pattern = grown(MAZE | {"steps": 6}, pixels=60)
-    assert pattern.save(name).frames == 7
-    expected = [grown(MAZE | {"steps": steps}).cells for steps in range(7)]
+    assert pattern.save(name).frames == 6
+    expected = [grown(MAZE | {"steps": steps}).cells for steps in range(1, 7)]
     assert np.array_equal(frames(name), expected)
     assert artkit.load(name) == pattern.recipe
 
@@ -84,9 +84,9 @@ def test_the_mean_rate_is_the_one_asked_for(name, fps):
 
 
 def test_frames_left_from_a_longer_film_are_named():
-    assert grown(pixels=60, frames=11).save("f-%02d.png").warnings == []
+    assert grown(pixels=60, frames=10).save("f-%02d.png").warnings == []
     [warning] = grown(pixels=60, frames=5).save("f-%02d.png").warnings
-    assert warning.startswith("f-06.png to f-11.png are left over")
+    assert warning.startswith("f-06.png to f-10.png are left over")
 
 
 @pytest.mark.parametrize(

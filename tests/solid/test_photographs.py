@@ -109,8 +109,10 @@ def test_a_thin_wall_glows_and_a_solid_has_no_room(photographer):
         return view.picture()[14:18, 14:18].mean()
 
     assert glow(1, "porcelain") > glow(6, "porcelain") + 40 > glow(1, "bronze") + 60
-    with pytest.raises(artkit.ArtkitError, match="no room for a bulb"):
-        view_of(block((0, 0, 0), (9, 9, 9)), draw=photographer, lamp="inside").picture()
+    cube = block((0, 0, 0), (9, 9, 9))
+    for piece in (cube, cube - block((3, -1, 3), (10, 10, 10))):  # Nor has a chair.
+        with pytest.raises(artkit.ArtkitError, match="no room inside for a bulb"):
+            view_of(piece, draw=photographer, lamp="inside").picture()
 
 
 def test_a_photograph_and_its_film_carry_their_recipe_and_show_progress():

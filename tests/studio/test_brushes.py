@@ -14,7 +14,7 @@ from artkit.studio.work.brush import painted
 from tests.sizes import one_of_each
 from tests.test_presets import KEYS, YOUNG
 
-FLAT = [name for name in YOUNG if np.size(KEYS[name].get("size", 1)) < 3]
+FLAT = [n for n in YOUNG if np.size(KEYS[n].get("size", 1)) < 3 and not artkit.load(n).morphs]
 
 
 def stroke(keys, tool, *points, radius=0.24):

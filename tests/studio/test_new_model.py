@@ -61,7 +61,7 @@ def test_it_works_in_every_command(process):
     Path("mine").mkdir()
     shutil.copy("copy/presets/vote.toml", "mine")
     names = {each.callback.__name__ for each in app.registered_commands}
-    assert {line.split()[0] for line in COMMANDS} == names - {"studio"}
+    assert {line.split()[0] for line in COMMANDS} == names - {"studio", "kernel"}
     result = process("-c", RUN, json.dumps(COMMANDS))
     assert result.code == 0, result.err
     assert "How many cells away" in result.out

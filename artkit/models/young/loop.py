@@ -55,7 +55,7 @@ class LoopRun(Run):
         self._w2 = self._set_up(0.0)[0].w2
         self._noise.cache_clear()
         for key in self._jumping():
-            text = "it does not end as it began, so the loop will lurch. Use sin(2 * pi * t)."
+            text = "it does not end as it began, so the loop will lurch. For t, use sin(pi * t)^2."
             self._warnings[f"{key}: {text}"] = None
 
     def _jumping(self) -> Iterator[str]:

@@ -175,6 +175,13 @@ def _axes(size: Any) -> int:
     return len(sides) if hasattr(sides, "__len__") else 1
 
 
+def _in_each_word(turns: Any, word: dict[str, Any]) -> dict[str, Any]:
+    """A cycle of words stays a cycle."""
+    turns = turns if isinstance(turns, list | tuple) else []
+    new = [merge(n, word) if isinstance(n, dict) and "text" in n else n for n in turns]
+    return {"cycle": new} if any(isinstance(n, dict) and "text" in n for n in new) else word
+
+
 def merge(table: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     merged = dict(table)
     for key, new in changes.items():
@@ -184,6 +191,8 @@ def merge(table: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
                 old = {old.kind: old}
             if isinstance(new, Source | Named) and isinstance(old, dict):
                 new = {"follow" if "follow" in old and new.kind == "image" else new.kind: new}
+        if isinstance(old, dict) and isinstance(new, dict) and "cycle" in old and "text" in new:
+            new = _in_each_word(old["cycle"], new)
         both = isinstance(old, dict) and isinstance(new, dict) and "recipe" not in new
         # A map of another kind replaces the old one whole, and so does another recipe.
         if isinstance(old, dict) and both and KINDS.keys() & new.keys() <= {*old, kind_of(old)}:

@@ -10,6 +10,7 @@ from artkit.keys.uses import Only, only_in, only_with
 from artkit.keys.values import (
     ANGLE,
     IN_MM,
+    PERCENT,
     Accepts,
     Angle,
     Choice,
@@ -58,6 +59,7 @@ _DRAWN = Only(
 )
 _FILM = only_in("a film", "moving")
 _MOTIONS = ("auto", "growth", "loop", "morph", "slices", "turn")
+_ASPECTS = Choice("wide", "square", "tall")
 _MOVING = Only("a film", lambda look, at: "moving" in at or look.motion == "morph")
 _UNTIMED = Only("a film without look.seconds", lambda look, _: look.seconds is None)
 _COLORED = only_in("a file that has colors", "in color")
@@ -92,6 +94,10 @@ def _colors(value: Any) -> tuple[str, ...]:
         value = re.split(r",(?![^()]*\))", value.strip("[]"))
     found: tuple[str, ...] = Several(color, 1, 64)(value)
     return found
+
+
+def _aspect(value: Any) -> str:
+    return _ASPECTS({"16:9": "wide", "1:1": "square", "9:16": "tall"}.get(str(value), value))
 
 
 def _bits(value: Any) -> int:
@@ -188,7 +194,7 @@ class Look(Table):
     back. By default it is that of its word or its picture."""
     tilt: Annotated[float | None, checked(Number(-90, 90, units=ANGLE.units)), _CAMERA] = None
     """In degrees: 0 looks at a solid from the side, 90 from above and -90 from below."""
-    zoom: Annotated[float, checked(Number(0.2, 12)), _CAMERA] = 1.0
+    zoom: Annotated[float, checked(Number(0.2, 12, units=PERCENT)), _CAMERA] = 1.0
     """How many times as large a solid is seen."""
     photo: Annotated[Switch, _VIEW] = False
     """Make the view of a solid a path-traced photograph. It needs the extra `artkit[photo]`."""
@@ -208,7 +214,7 @@ class Look(Table):
     """The moment of a loop that a still shows and a film begins with, from 0 to 1."""
     seconds: Annotated[float | None, checked(Number(0.1, 3600, units=(("s", 1),))), _FILM] = None
     """The length of a film, in place of `frames`."""
-    aspect: Annotated[str | None, checked(Choice("wide", "square", "tall")), _FILM] = None
+    aspect: Annotated[str | None, checked(_aspect), Accepts(str(_ASPECTS)), _FILM] = None
     """Crops a film to 16:9, 1:1 or 9:16. `pixels` is then its shorter side."""
     frames: Annotated[int | None, checked(Whole(2, 100_000)), _FILM, _UNTIMED] = None
     """The most frames: by default 60 of growth, or 600 of a loop. Of `slices` it is the exact

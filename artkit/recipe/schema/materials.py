@@ -23,7 +23,7 @@ MATERIALS = {
     "porcelain": Substance(0.4, (240, 238, 232), glow=1.8),
     "glaze": Substance(0.14),
     "gold": Substance(0.27, (255, 208, 118), is_metal=True),
-    "silver": Substance(0.25, (244, 242, 236), is_metal=True),
+    "silver": Substance(0.17, (244, 242, 236), is_metal=True),
     "bronze": Substance(0.42, (190, 140, 92), is_metal=True),
     "wood": Substance(0.6, (196, 146, 92), glow=0.3, grain=True),
 }

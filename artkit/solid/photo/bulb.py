@@ -6,6 +6,7 @@ from artkit.errors import ArtkitError
 from artkit.geometry.mesh import Mesh, dot, unit
 from artkit.geometry.nearness import Nearness
 
+_RAYS = 48
 _RADIUS = 1.2  # Millimeters: a clear bulb with one LED, which throws the sharpest pattern.
 
 
@@ -16,10 +17,15 @@ def bulb_in(mesh: Mesh) -> tuple[np.ndarray, float]:
     places, ways = low + steps * (high - low), np.tile((0.02, 0.01, 1.0), (len(steps), 1))
     room, faces = near.nearly_closest(places)[0], near.first_hits(places, ways)[1]
     room *= (faces < 0) | (dot(mesh.normals[faces], ways) < 0)
+    around = np.linspace(0.1, 2 * np.pi + 0.1, _RAYS, endpoint=False)
+    level = np.column_stack([np.cos(around), np.sin(around), np.full(_RAYS, 0.01)])
+    hits = near.first_hits(np.repeat(places, _RAYS, axis=0), np.tile(level, (len(places), 1)))[1]
+    room *= (hits >= 0).reshape(-1, 4, _RAYS // 4).mean(axis=2).min(axis=1) >= 0.2  # Walled in.
+    room *= (np.abs(steps - 0.5) < 0.25).all(axis=1)
     enough = min(0.2 * float((high - low).min()), 0.6 * float(room.max()))
-    if room.max() < 1e-3:
+    if room.max() < 0.02 * (high - low).min():
         raise ArtkitError(
-            "look.lamp: this piece is solid, with no room for a bulb. Pierce or hollow it, or set "
+            "look.lamp: this piece has no room inside for a bulb. Pierce or hollow it, or set "
             "look.lamp=studio."
         )
     best = np.where(room >= enough, np.linalg.norm(steps - 0.5, axis=1), np.inf).argmin()

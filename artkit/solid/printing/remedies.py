@@ -28,7 +28,7 @@ def remedy(draft: Draft, plan: Plan) -> tuple[Mesh, tuple[str, ...]]:
         notes += note
     several = own if own and own.bodies > 1 else None  # Those stay several.
     if plan.struts and draft.outer is not None:
-        mesh, note = _tied(mesh, plan.struts, draft, several)
+        mesh, note = _tied(mesh, plan, draft, several)
         notes += note
     if keys.keep == "largest":
         loose = (
@@ -50,10 +50,10 @@ def remedy(draft: Draft, plan: Plan) -> tuple[Mesh, tuple[str, ...]]:
 
 
 def _tied(
-    mesh: Mesh, thickness: float, draft: Draft, several: "OwnObject | None"
+    mesh: Mesh, plan: Plan, draft: Draft, several: "OwnObject | None"
 ) -> tuple[Mesh, tuple[str, ...]]:
     assert draft.outer is not None
-    before = int((mesh.shell_volumes > 0).sum())
+    before, thickness = int((mesh.shell_volumes > 0).sum()), plan.struts
     if several:
         bodies, plain = several.bodies_of(mesh)[mesh.face_shells], several.mesh
         shapes = several.bodies_of(plain)[plain.face_shells]
@@ -64,7 +64,8 @@ def _tied(
             for n in np.unique(bodies)
         )
     else:
-        mesh = tie_bodies(mesh, thickness, draft.outer, draft.images, draft.own is None)
+        may_leave = draft.own is None or plan.name == "mesh"
+        mesh = tie_bodies(mesh, thickness, draft.outer, draft.images, may_leave)
     return mesh, struts_note(before - int((mesh.shell_volumes > 0).sum()), 0, thickness)
 
 

@@ -30,7 +30,9 @@ class Daylight:
         self, mesh: Mesh, closed: bool, camera: Camera, azimuth: float, lying: bool,
         framed: np.ndarray,
     ) -> None:  # fmt: skip
-        self.key, self.fill = way(azimuth - 50, 27 if lying else 52), way(azimuth + 55, 15)
+        up = -1 if camera.toward[2] < -0.2 else 1  # The lights follow the camera underneath.
+        self.key = way(azimuth - 50, up * (27 if lying else 52))
+        self.fill = way(azimuth + 55, up * 15)
         self.halfway = (self.key + camera.toward) / np.linalg.norm(self.key + camera.toward)
         self.sun = camera_on(framed, self.key, _SHADOW_SIDE, 0.96)
         self.blockers = self.sun.draw(mesh, closed)[1].astype(np.float32, copy=False).ravel()
