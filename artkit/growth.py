@@ -141,9 +141,12 @@ class Growth:
         the on cells."""
         from artkit.domains.grid.smoothing import to_unit_range
 
-        if self.unpainted is None:
-            return to_unit_range(self._depths())
-        return to_unit_range(self._depths(), self.unpainted._depths())
+        depths, plain = self._depths(), self.unpainted or self
+        like = depths if plain is self else plain._depths()
+        stencil = plain.drawn.stencil  # The ground round a mask would pass for its deepest gap.
+        if stencil is not None and (like[stencil > 0.5] < 0).any():
+            like = like[stencil > 0.5]
+        return to_unit_range(depths, None if like is depths else like)
 
     def _depths(self) -> np.ndarray:
         from artkit.domains.grid.smoothing import blur

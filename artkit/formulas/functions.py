@@ -45,6 +45,15 @@ def _smoothstep(low: Any, high: Any, x: Any) -> Any:
     return share * share * (3 - 2 * share)
 
 
+def _curve(x: Any, *values: Any) -> Any:
+    """A Catmull-Rom spline through values at x = 0, 1, 2 and so on. It is level at its ends."""
+    x = np.clip(x, 0, last := len(values) - 1)
+    first = np.minimum(np.floor(np.nan_to_num(x)), last - 1).astype(int)
+    padded, t = (values[1], *values, values[-2]), x - first
+    a, b, c, d = (np.choose(first + n, padded) for n in range(4))
+    return b + t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a))) / 2
+
+
 _PLAIN = "sin cos tan asin acos atan sinh cosh tanh exp log log2 log10"
 FUNCTIONS = {name: Function(getattr(np, name), cost=10) for name in _PLAIN.split()} | {
     "sqrt": Function(np.sqrt),
@@ -66,6 +75,7 @@ FUNCTIONS = {name: Function(getattr(np, name), cost=10) for name in _PLAIN.split
     "mix": Function(lambda a, b, share: a + (b - a) * share, 3, 3),
     "step": _compared(np.less_equal),
     "smoothstep": Function(_smoothstep, 3, 3, 4),
+    "curve": Function(_curve, 3, 30, 40),
     "where": Function(lambda test, a, b: np.where(test != 0, a, b), 3, 3),
     "gauss": Function(lambda x, width=1.0: np.exp(-0.5 * (x / width) ** 2), 1, 2, 10),
     "sinc": Function(lambda x: np.sinc(x / np.pi), cost=10),

@@ -39,6 +39,15 @@ def gains_of(weights: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
     return np.abs(fft.rfftn(weights, shape)), frequencies(shape)
 
 
+def by_rings(gains: np.ndarray, rates: list[np.ndarray]) -> tuple[np.ndarray, ...]:
+    """Frequencies; and the least and the greatest gain at each, over all directions."""
+    rings = np.rint(np.sqrt(sum(each**2 for each in rates)) * len(gains)).astype(int).ravel()
+    least, most = np.full(rings.max() + 1, gains.max()), np.zeros(rings.max() + 1)
+    np.minimum.at(least, rings, gains.ravel())
+    np.maximum.at(most, rings, gains.ravel())
+    return np.arange(len(most)) / len(gains), least, most
+
+
 def stripe_direction(across: np.ndarray, down: np.ndarray) -> np.ndarray:
     """Of the crests of waves with these frequencies, from 0 to 180."""
     return np.asarray((np.degrees(np.arctan2(down, across)) + 90) % 180)
@@ -55,9 +64,8 @@ def predict(weights: np.ndarray) -> Prediction:
     heights = (gains[ring] - _TOP).clip(1e-12)
     wavelength = round(float(1 / np.average(rate[ring], weights=heights)), 2) if ring.any() else 1.0
 
-    profile = np.zeros(int(rate.max() * len(gains)) + 2)
-    np.maximum.at(profile, np.rint(rate * len(gains)).astype(int), gains)
-    bins, around = np.arange(len(profile)) / len(gains), np.pad(profile, 1)
+    bins, _, profile = by_rings(gains, rates)
+    around = np.pad(profile, 1)
     others = (profile >= np.maximum(around[2:], around[:-2])) & (np.abs(bins - peak) > 0.2 * peak)
     second = int((profile * others).argmax())
     is_rival = others[second] and profile[second] > _SECOND and second

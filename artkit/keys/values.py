@@ -145,10 +145,13 @@ class Whole:
 
 
 class Choice:
-    def __init__(self, *words: str) -> None:
-        self.words = words
+    """One of some words. Each of `also` stands for one of them."""
+
+    def __init__(self, *words: str, also: dict[str, str] | None = None) -> None:
+        self.words, self._also = words, also or {}
 
     def __call__(self, value: Any) -> str:
+        value = self._also.get(value, value) if isinstance(value, str) else value
         if isinstance(value, str) and (word := word_spelling(value, self.words)):
             return word
         raise ValueError(f"{show(value)} is unknown. {suggest(str(value), self.words)}")

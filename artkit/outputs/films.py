@@ -18,7 +18,7 @@ from artkit.picture.animation import Animation, Cropped, TileAnimation
 from artkit.picture.raster import has_alpha
 from artkit.picture.scene import Canvas
 from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.look import Look
+from artkit.recipe.schema.look import MOST_VIEW_PIXELS, Look
 
 _SHAPES = {"wide": (16, 9), "square": (1, 1), "tall": (9, 16)}
 
@@ -79,6 +79,16 @@ def frame_size(look: Look, usual: int) -> tuple[int, int] | None:
     shape = np.array(_SHAPES[look.aspect])
     width, height = (2 * np.rint((look.pixels or usual) / 2 * shape / shape.min())).clip(2)
     return int(width), int(height)
+
+
+def video_size(recipe: Recipe, is_solid: bool) -> tuple[int, int]:
+    look = recipe.look
+    if is_solid:
+        side = min(look.pixels or video.SIDE, MOST_VIEW_PIXELS)
+        side += side % 2
+        return frame_size(look.model_copy(update={"pixels": side}), side) or (side, side)
+    canvas = video.canvas_for(look, recipe.size)
+    return frame_size(look, video.SIDE) or (canvas.width, canvas.height)
 
 
 def _tile_animation(of: Products, film: Film, canvas: Canvas, usual: int) -> Animation:

@@ -21,8 +21,9 @@ class Format:
     writer: str
     takes: str = ""
 
-    def write(self, file: IO[bytes], content: Any, products: Products) -> None:
-        resolve_name(f"artkit.{self.writer}")(file, content, pinned(products.recipe))
+    def write(self, file: IO[bytes], content: Any, products: Products, kind: str) -> None:
+        """`kind` is the content's name in `CONTENTS`."""
+        resolve_name(f"artkit.{self.writer}")(file, content, pinned(products.recipe).made_as(kind))
 
 
 FORMATS = {

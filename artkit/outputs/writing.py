@@ -73,8 +73,7 @@ def check_format(recipe: Recipe, ending: str, view: bool | None, name: str) -> N
 
         plate.canvas_for(recipe)
     elif content == "video":
-        canvas = video.canvas_for(recipe.look, recipe.size)
-        video.check_size(films.frame_size(recipe.look, video.SIDE) or (canvas.width, canvas.height))
+        video.check_size(films.video_size(recipe, False))
     if content == "turning film":
         side = min(recipe.look.pixels or animation.LEAST_SIDE, MOST_VIEW_PIXELS)
         animation.check_size((side, side), films.expected_count(recipe, True))
@@ -107,7 +106,7 @@ def made_by(recipe: Recipe, paths: list[Path], view: bool | None) -> set[str]:
 
 def _write(file: IO[bytes], products: Products, ending: str, view: bool | None) -> None:
     kind = content_of(products.recipe, ending, view)
-    FORMATS[ending].write(file, content := CONTENTS[kind](products), products)
+    FORMATS[ending].write(file, content := CONTENTS[kind](products), products, kind)
     if kind in ("solid", "colored", "model"):
         from artkit.solid.files.objects import losses
 
@@ -144,5 +143,7 @@ def _write_frames(products: Products, staging: Staging, path: Path, view: bool |
     film = films.of_the_solid(products, video.SIDE) if is_solid else films.of_the_tile(products)
     for number, raster in enumerate(film.rasters(), 1):
         with staging.open(animation.frame_path(path, number)) as file:
-            FORMATS[path.suffix.lower()].write(file, raster, products)
+            FORMATS[path.suffix.lower()].write(
+                file, raster, products, "view" if is_solid else "pixels"
+            )
     products.warn(*animation.stale_frames(path, products.facts["frames"]))

@@ -172,13 +172,23 @@ def write_webp(file: IO[bytes], animation: Animation, recipe: Recipe) -> None:
     first.save(file, "webp", xmp=xmp_packet(recipe), lossless=True, quality=40, method=2, **options)
 
 
+def _held(film: Animation, look: Look) -> int:
+    """Milliseconds, for which the last frame stays."""
+    return 0 if film.loops or look.seconds else _LAST_FRAME_MS
+
+
+def seconds_of(film: Animation, look: Look) -> float:
+    """The length of a GIF or a WebP."""
+    return film.count / look.fps + _held(film, look) / 1000
+
+
 def _playing(film: Animation, look: Look, tick: int, rest: list["Image"]) -> dict[str, Any]:
     """Each frame ends on the `tick`, in milliseconds, that is nearest to its true time. So the
     mean rate is right, though a GIF counts only in hundredths."""
     durations = tick * np.diff(
         np.rint(np.arange(film.count + 1) * 1000 / tick / look.fps).astype(int)
     )
-    durations[-1] += 0 if film.loops or look.seconds else _LAST_FRAME_MS
+    durations[-1] += _held(film, look)
     duration = durations.tolist() if rest else int(durations[0])
     return {"save_all": True, "append_images": rest, "loop": 0, "duration": duration}
 

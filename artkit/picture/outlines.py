@@ -36,17 +36,31 @@ def traceable(scene: Scene) -> tuple[Scene, list[str]]:
     ]
 
 
+def _tile_size(look: Look, cells: tuple[int, ...]) -> tuple[float, float]:
+    width = look.width or _DEFAULT_WIDTH
+    return width, width * cells[1] / cells[0]
+
+
+def piece_size(look: Look, cells: tuple[int, ...]) -> tuple[float, float]:
+    """In millimeters, of the largest outline of its kind that fits the repeated tile."""
+    width, height = np.multiply(_tile_size(look, cells), look.repeat).tolist()
+    if look.piece == "hexagon":
+        radius = min(width / 3**0.5, height / 2)
+        return radius * 3**0.5, 2 * radius
+    return (min(width, height),) * 2 if look.piece == "disc" else (width, height)
+
+
 def trace(scene: Scene) -> Drawing:
     first, look = scene[0], scene[0].look
     height, width = first.growth.cells.shape
-    tile = (look.width or _DEFAULT_WIDTH, (look.width or _DEFAULT_WIDTH) * height / width)
+    tile = _tile_size(look, (width, height))
     size = (tile[0] * look.repeat[0], tile[1] * look.repeat[1])
     piece = shapely.box(0, 0, *size)
     if look.piece == "disc":
         piece = piece.centroid.buffer(min(size) / 2, quad_segs=180)
     elif look.piece == "hexagon":
-        radius = min(size[0] / 3**0.5, size[1] / 2)
-        size, corners = (radius * 3**0.5, 2 * radius), np.exp(1j * np.pi * (np.arange(6) + 0.5) / 3)
+        size = piece_size(look, (width, height))
+        radius, corners = size[1] / 2, np.exp(1j * np.pi * (np.arange(6) + 0.5) / 3)
         piece = shapely.Polygon(
             np.column_stack([corners.real, corners.imag]) * radius + np.divide(size, 2)
         )

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from artkit.errors import ArtkitError
 from artkit.growth import Growth
-from artkit.kernels.spectrum import gains_of
+from artkit.kernels.spectrum import by_rings, gains_of
 from artkit.picture.raster import thumbnail
 from artkit.picture.scene import Overlay
 from artkit.recipe.schema.base import Recipe
@@ -68,7 +68,7 @@ def study_figure(study: Study) -> Figure:
 def _draw_spectrum(plane: Axes, profile: Axes, study: Study, is_layered: bool) -> None:
     """How much a step multiplies each wave, beside the wave that it multiplies most."""
     gains, rates = gains_of(study.weights)
-    gains, rate = gains / (gains.max() or 1), np.sqrt(sum(each**2 for each in rates))
+    gains /= gains.max() or 1
     far = min(2.6 / study.predicted.wavelength, 0.5) if study.predicted else 0.2
     half = gains if gains.ndim == 2 else gains.max(axis=1 if is_layered else 0)
     whole = np.hstack([np.roll(half[::-1, :0:-1], 1, axis=0), half])
@@ -77,11 +77,7 @@ def _draw_spectrum(plane: Axes, profile: Axes, study: Study, is_layered: bool) -
 
     for axis in (plane.xaxis, plane.yaxis, profile.xaxis):
         axis.set_major_locator(MaxNLocator(4))
-    rings = np.rint(rate * len(gains)).astype(int)
-    most, least = np.zeros(rings.max() + 1), np.ones(rings.max() + 1)
-    np.maximum.at(most, rings, gains)
-    np.minimum.at(least, rings, gains)
-    at = np.arange(len(most)) / len(gains)
+    at, least, most = by_rings(gains, rates)
     profile.fill_between(at, least, most, color=_INK, alpha=0.15, lw=0)
     profile.plot(at, most, color=_INK, label="in its best direction")
     for name, waves, line in (

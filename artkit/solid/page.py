@@ -16,7 +16,7 @@ from artkit.errors import figure
 from artkit.geometry.mesh import Mesh
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.stored import carriers
-from artkit.solid.materials import coats_of
+from artkit.solid.materials import coats_of, main_tone
 from artkit.solid.view.shading import View
 
 _MODULES = ("dom", "gestures", "shaders", "viewer")
@@ -46,6 +46,7 @@ def write_page(file: IO[bytes], view: View, recipe: Recipe) -> None:
         shares[mesh.faces[view.real_shares]] = view.built.closed
     head, body = packed(mesh, view.normals.T, shares)
     head |= {"from": [view.azimuth, view.elevation], "zoom": view.look.zoom}
+    head["main_tone"] = main_tone(view.look)
     head["tones"] = [each.color.tolist() for each in coats_of(view.look)]
     scripts = (
         files("artkit").joinpath(f"studio/static/{n}.js").read_text("utf-8") for n in _MODULES

@@ -12,7 +12,7 @@ from artkit.recipe.reference import Key, keys_of
 from artkit.recipe.schema.models import MODEL_NAMES, MODELS, PAIRS, recipe_class
 from artkit.recipe.schema.palettes import PALETTES
 from artkit.studio.tags import MOST_UPLOAD
-from artkit.studio.things import OPTIONS, THINGS, exportable
+from artkit.studio.things import OPTIONS, THINGS, exportable, usual_thing
 
 _INVERT = Control("look.invert", "Swap colors")
 
@@ -25,8 +25,9 @@ def _control(key: Key) -> dict[str, Any]:
 
 def _first(control: Control, every: dict[str, Any]) -> dict[str, Any]:
     found = every.get(control.key, {}) | {k: v for k, v in asdict(control).items() if v}
-    kind = "slider" if control.range else "choice" if control.options else found["kind"]
-    return found | {"kind": "seed" if control == SEED else "pictures" if control.pictures else kind}
+    kind = "slider" if control.range else "choice" if control.options else found.get("kind", "text")
+    kind = {SEED.key: "seed", "domain": "segments"}.get(control.key, kind)
+    return found | {"kind": "pictures" if control.pictures else kind}
 
 
 def _controls_of(name: str, domain: str) -> dict[str, Any]:
@@ -34,7 +35,7 @@ def _controls_of(name: str, domain: str) -> dict[str, Any]:
     every["model"] |= {"kind": "choice", "options": list(MODEL_NAMES)}
     every["domain"] |= {"kind": "choice", "options": list(MODELS[name])}
     model = models.model_named(name, domain)
-    groups = {"pattern": model.controls, "look": (_INVERT,)}
+    groups = {"pattern": (Control("model", "Rule"), *model.controls), "look": (_INVERT,)}
     groups |= (
         {"look": (Control("look.style", "Style"), _INVERT)}
         if recipe_class(name, domain).on_grid
@@ -54,7 +55,8 @@ def preset_cards() -> list[tuple[str, list[dict[str, str]]]]:
     cards: dict[str, list[dict[str, str]]] = {heading: [] for heading in models.headings()}
     for name, path in presets().items():
         recipe = load(path)
-        cards[models.heading_of(recipe)].append({"name": name, "description": recipe.description})
+        card = {"name": name, "description": recipe.description, "makes": usual_thing(recipe)}
+        cards[models.heading_of(recipe)].append(card)
     return [(heading, each) for heading, each in cards.items() if each]
 
 

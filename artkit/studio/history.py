@@ -1,6 +1,7 @@
 """Every state that the recipe has had, on disk: undo, redo, and what a restart comes back to.
 
-`user_version` holds the format. Format 0 lacks the table `owners`.
+`user_version` holds the format. Format 0 lacks the table `owners`. Format 1 lacks the column
+`view`, and its entries have no `thing` or `aside`.
 """
 
 import json
@@ -15,16 +16,15 @@ import psutil
 
 from artkit.errors import ArtkitError
 
-Entry = dict[str, Any]  # A `name`, the `preset` that it began as, and its `keys`.
-FORMAT = 1
+Entry = dict[str, Any]  # The fields of a `work.state.State`, with a tag for each file.
+FORMAT = 2
 MOST_STEPS, _MOST_LINES = 5000, 40
 _DAY = 86_400
-_TABLES = f"""
+_TABLES = """
     PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;
     CREATE TABLE IF NOT EXISTS lines (id INTEGER PRIMARY KEY, at INTEGER, used REAL);
     CREATE TABLE IF NOT EXISTS steps (line, n, entry, PRIMARY KEY (line, n));
     CREATE TABLE IF NOT EXISTS owners (line INTEGER PRIMARY KEY, process INTEGER);
-    PRAGMA user_version = {FORMAT};
 """
 
 
@@ -52,6 +52,11 @@ class History:
                     "Install a newer artkit, or set ARTKIT_STUDIO_DIR to another folder."
                 )
             db.executescript(_TABLES)
+            with db:
+                db.execute("BEGIN IMMEDIATE")
+                if len(db.execute("PRAGMA table_info(steps)").fetchall()) == 3:
+                    db.execute("ALTER TABLE steps ADD COLUMN view")
+                db.execute(f"PRAGMA user_version = {FORMAT}")
         except (sqlite3.DatabaseError, ArtkitError):
             db.close()
             raise
@@ -65,7 +70,7 @@ class History:
             self._line = db.execute(
                 "INSERT INTO lines VALUES (NULL, ?, ?)", (self._at, time.time())
             ).lastrowid
-            copy = "INSERT INTO steps SELECT ?, n, entry FROM steps WHERE line = ?"
+            copy = "INSERT INTO steps SELECT ?, n, entry, view FROM steps WHERE line = ?"
             db.execute(copy, (self._line, line))
             db.execute("DELETE FROM owners WHERE process = ?", (os.getpid(),))
             db.execute("REPLACE INTO owners VALUES (?, ?)", (self._line, os.getpid()))
@@ -96,6 +101,19 @@ class History:
         row = self._db.execute(query, (self._line, self._at + offset)).fetchone()
         return row and json.loads(row[0])
 
+    def view(self) -> dict[str, Any]:
+        """How the present step was last looked at."""
+        query = "SELECT view FROM steps WHERE line = ? AND n = ?"
+        [text] = self._db.execute(query, (self._line, self._at)).fetchone()
+        return dict(json.loads(text or "{}"))
+
+    def keep_view(self, view: dict[str, Any]) -> None:
+        """That is no step, so it leaves what can be redone alone."""
+        if view != self.view():
+            with self._db as db:
+                query = "UPDATE steps SET view = ? WHERE line = ? AND n = ?"
+                db.execute(query, (json.dumps(view), self._line, self._at))
+
     def add(self, entry: Entry) -> None:
         if entry == self.entry():
             return
@@ -103,7 +121,8 @@ class History:
             gone = "DELETE FROM steps WHERE line = ? AND (n > ? OR n <= ?)"
             db.execute(gone, (self._line, self._at, self._at - MOST_STEPS))
             db.execute(
-                "INSERT INTO steps VALUES (?, ?, ?)", (self._line, self._at + 1, json.dumps(entry))
+                "INSERT INTO steps VALUES (?, ?, ?, NULL)",
+                (self._line, self._at + 1, json.dumps(entry)),
             )
             self.move(1)
 

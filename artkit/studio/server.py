@@ -88,7 +88,7 @@ async def _upload(request: Request) -> Response:
 async def _socket(line: WebSocket) -> None:
     session: Session = line.app.state.session
     await line.accept()
-    session.pages.add(page := Page(line.send_bytes))
+    session.join(page := Page(line.send_bytes))
     try:
         while (message := await line.receive())["type"] == "websocket.receive":
             with suppress(
@@ -142,9 +142,10 @@ def serve(
     """Until Ctrl-C. `announce` is told the address once it can be opened."""
     folder, first = _folder(warn), None
     if recipe is not None:
-        from artkit.studio.work.file_store import FileStore, entry_from
+        from artkit.studio.work.file_store import FileStore
+        from artkit.studio.work.opening import first_entry
 
-        first = entry_from(recipe, FileStore(folder / "files"))
+        first = first_entry(recipe, FileStore(folder / "files"))
     try:
         listener = _listener(port)
     except OSError as error:

@@ -19,6 +19,8 @@ FIRST_PRESET = "angelfish"
 _MOST_PENDING = 200
 _PAUSE = 0.25  # Seconds.
 _OPENINGS = ("@preset", "@open")
+# The parts of a page's view that are stored with each step of the history.
+_PLACE = ("thing", "step", "time", "camera")
 
 
 @dataclass(eq=False)
@@ -36,8 +38,13 @@ class Page:
             await self.send(message or packed(head))
 
 
+def _placed(view: Head, place: Head) -> Head:
+    return {key: view[key] for key in view if key not in _PLACE} | place
+
+
 class Session:
-    """A change waits in `_pending` until a worker has checked it, and its drag is over."""
+    """The one owner of the state. A change waits in `_pending` until a worker has checked it, and
+    its drag is over. Then it is a step of the history, or else one of the `_refusals`."""
 
     def __init__(self, folder: Path, first: Entry | None) -> None:
         self.folder, self.pages = folder, set[Page]()
@@ -48,7 +55,8 @@ class Session:
             self.history.add(first or {"name": FIRST_PRESET, "preset": FIRST_PRESET, "keys": None})
         self._exports = Path(tempfile.mkdtemp(prefix="artkit-"))
         self._pending: dict[str, Head] = {}
-        self._refusal = ""
+        self._refusals: dict[str, Head] = {}
+        self._burst: object = None
         self._live, self._slow = WorkerProcess(folder, 4), WorkerProcess(folder, 3, nice=True)
         self._side, self._browse = (WorkerProcess(folder, grace, nice=True) for grace in (4, 2))
         self._export = WorkerProcess(folder, 0, nice=True)
@@ -64,6 +72,11 @@ class Session:
 
         self._live.order(self, lambda: ({"job": "warm up"}, ignore))
 
+    def join(self, page: Page) -> None:
+        """A new page has none of the text that was refused."""
+        self.pages.add(page)
+        self._refusals = {}
+
     def leave(self, page: Page) -> None:
         self.pages.discard(page)
         for each in self._processes:
@@ -72,25 +85,29 @@ class Session:
     async def receive(self, page: Page, asked: Head) -> None:
         """What a page asks for. A worker checks its values, like any stranger's recipe."""
         page.asked, page.view = int(asked.get("id", page.asked)), dict(asked.get("view", page.view))
+        if "thing" in page.view and not (page.is_new or page.view.get("playing")):
+            self.history.keep_view({key: page.view[key] for key in _PLACE if key in page.view})
         match asked["do"]:
+            case "remember":
+                return self._side.order(page, lambda: (self._job(page, "about"), page.tell))
             case "change":
                 self._change(asked)
             case "withdraw":
                 self._pending.pop(str(asked["key"]), None)
             case "undo" | "redo":
-                if not self._pending:
+                if asked["do"] == "redo" or not (self._pending or self._refusals):
                     self.history.move(1 if asked["do"] == "redo" else -1)
-                self._pending = {}
+                self._pending, self._refusals, self._burst = {}, {}, None
                 self._tell_the_others(page)
             case "resume" if any(each["line"] == asked["line"] for each in self.history.others()):
                 self.history.resume(asked["line"])
-                self._pending, page.is_new = {}, True
+                self._pending, self._refusals, page.is_new = {}, {}, True
                 self._tell_the_others(page, True)
             case "variations":
                 job = self._job(page, "variations", seed=int(asked["seed"]))
                 return self._browse.order(page, lambda: (job, page.tell))
             case "export":
-                return await self._start_export(page, str(asked["format"]))
+                return self._start_export(page, str(asked["format"]))
             case "cancel":
                 return self._export.cancel(page)
         if asked["do"] != "look":
@@ -99,20 +116,22 @@ class Session:
         return self._show(page)
 
     def _change(self, asked: Head) -> None:
-        key = str(asked["key"])
+        """Text that was refused stays in its field, with its error, until that is changed."""
+        key, stay = str(asked["key"]), self._refusals.items()
+        self._refusals = {k: r for k, r in stay if r["typed"] and key not in (k, *_OPENINGS)}
         self._pending.pop(key, None)
-        if self._refusal:  # Only the fields that show their text keep a refused one.
-            self._pending = {k: c for k, c in self._pending.items() if "text" in c and k[:1] != "@"}
         if len(self._pending) < _MOST_PENDING:
             self._pending[key] = {
-                k: asked[k] for k in ("key", "value", "text", "done") if k in asked
+                k: asked[k] for k in ("key", "value", "text", "done", "burst") if k in asked
             }
 
     def _job(self, page: Page, name: str, **more: Any) -> Head:
-        """For what is on the screen, which leaves out a change that was refused."""
-        changes = [] if self._refusal else list(self._pending.values())
-        job = {"job": name, "entry": self.history.entry(), "changes": changes}
-        return job | {"view": page.view, "id": page.asked} | more
+        """A page that names no thing, or is new, goes to where the present step was left."""
+        view = page.view
+        if page.is_new or "thing" not in view:
+            view = _placed(view, self.history.view())
+        job = {"job": name, "entry": self.history.entry(), "changes": [*self._pending.values()]}
+        return job | {"view": view, "id": page.asked} | more
 
     def _show(self, page: Page) -> None:
         self._slow.cancel(page)
@@ -124,49 +143,58 @@ class Session:
             self._show(other)
 
     def _show_now(self, page: Page) -> tuple[Head, Listener]:
-        changes = list(self._pending.values())
-        opens = any(change["key"] in _OPENINGS for change in changes)
-        job = self._job(page, "show", changes=changes, opened=opens or page.is_new)
+        job = self._job(page, "show", is_new=page.is_new)
 
         async def listen(head: Head, message: bytes) -> None:
-            if head["is"] in ("checked", "refused"):
-                self._refusal = head["text"] if head["is"] == "refused" else ""
-                entry, page.is_new = head.pop("entry", None), page.is_new and not job["opened"]
-                if entry and changes and self._is_current(job["entry"], changes):
-                    self.history.add(entry)
-                    self._pending = {
-                        k: c for k, c in self._pending.items() if not any(c is d for d in changes)
-                    }
-                    self._tell_the_others(page, opens)
-                undo = bool(self._pending or self.history.entry(-1))
-                message = packed(head | {"undo": undo, "redo": bool(self.history.entry(1))})
+            if head["is"] == "checked":
+                self._take(page, job, head)
+            if head["is"] in ("checked", "broken"):
+                undo = bool(self._pending or self._refusals or self.history.entry(-1))
+                head |= {"undo": undo, "redo": bool(self.history.entry(1))}
+                message = packed(head | {"refusals": self._refusals})
             elif head["is"] == "shown":
                 return self._go_on(page, head)
             return await page.tell(head, message)
 
         return job, listen
 
-    def _is_current(self, entry: Entry, changes: list[Head]) -> bool:
-        """False if an undo came while they were being checked."""
-        return entry == self.history.entry() and all(c["key"] in self._pending for c in changes)
+    def _take(self, page: Page, job: Head, head: Head) -> None:
+        """What a worker has checked, unless an undo came in the meantime."""
+        entry, changes = head.pop("entry", None), job["changes"]
+        page.is_new &= not job["is_new"]
+        if head["opened"] or head["id"] == page.asked:
+            page.view = _placed(page.view, head["view"])
+        if job["entry"] != self.history.entry() or any(
+            each["key"] not in self._pending for each in changes
+        ):
+            return
+        for change in changes:
+            key, refusal = change["key"], head["refusals"].get(change["key"])
+            if self._pending[key] is change and (entry or refusal):
+                del self._pending[key]
+                self._refusals |= {key: refusal} if refusal else {}
+        if entry:
+            # What is typed without leaving a field is one step.
+            if (burst := changes[0].get("burst")) and burst == self._burst:
+                self.history.move(-1)
+            before = self.history.entry()
+            self.history.add(entry)
+            self.history.keep_view(head["view"])
+            self._burst = burst if entry != before else None
+            self._tell_the_others(page, head["opened"])
 
     def _go_on(self, page: Page, head: Head) -> None:
         """To the slow part of a thing. What only describes it waits for a pause."""
 
         def in_a_pause() -> None:
             if head["id"] == page.asked and page in self.pages and not self._pending:
-                self._side.order(
-                    page, lambda: (self._job(page, "about", thing=head["thing"]), page.tell)
-                )
+                self._side.order(page, lambda: (self._job(page, "about"), page.tell))
 
         if head["id"] == page.asked and head["more"]:
             self._slow.order(page, lambda: (self._job(page, head["thing"]), page.tell))
         asyncio.get_running_loop().call_later(_PAUSE, in_a_pause)
 
-    async def _start_export(self, page: Page, kind: str) -> None:
-        if self._refusal and any("text" in change for change in self._pending.values()):
-            text = f"Nothing was exported, since a setting was refused. {self._refusal}"
-            return await page.tell({"is": "error", "of": "export", "text": text})
+    def _start_export(self, page: Page, kind: str) -> None:
         ticket = secrets.token_hex(8)
         folder = self._exports / ticket
 
@@ -178,5 +206,5 @@ class Session:
                 message = packed(head | {"ticket": ticket})
             await page.tell(head, message)
 
-        job = self._job(page, "export", format=kind, folder=str(folder))
-        return self._export.order(page, lambda: (job, listen))
+        job = self._job(page, "export", format=kind, folder=str(folder), refusals=self._refusals)
+        self._export.order(page, lambda: (job, listen))

@@ -1,16 +1,118 @@
-"""The real command in a process of its own, and a page of it in a browser."""
+"""Ways to work the studio: on its state alone; or the real command, by its socket or its page."""
 
 import base64
+import hashlib
+import http.client
+import json
 import os
 import signal
 import subprocess
 import sys
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 
 import psutil
+from websockets.sync.client import connect
+
+from artkit.studio.messages import head_of
+from artkit.studio.tags import tag_for
+from artkit.studio.work import exports
+from artkit.studio.work.edits import edited
+from artkit.studio.work.file_store import FileStore
+from artkit.studio.work.opening import first_entry
+from artkit.studio.work.worker import Worker
 
 _FETCH = "async link => (await (await fetch(link.href)).bytes()).toBase64()"
+
+
+class Desk:
+    """What a worker does, with no server. Its entry passes through JSON, as in the history."""
+
+    def __init__(self, origin):
+        Path("files").mkdir(exist_ok=True)
+        self.store, self.sent, self.view = FileStore(Path("files")), [], {}
+        self.worker = Worker(self.store, lambda head, *body: self.sent.append(head))
+        self.entry = json.loads(json.dumps(first_entry(origin, self.store)))
+        self.thing = self.entry["thing"]
+
+    @property
+    def state(self):
+        return edited(self.entry, [], self.store, self.thing).state
+
+    @property
+    def recipe(self):
+        return self.state.recipe
+
+    def do(self, change):
+        found = edited(self.entry, [change], self.store, self.thing)
+        self.entry = json.loads(json.dumps(found.state.entry(self.store)))
+        self.thing = found.state.thing
+        return found
+
+    def set(self, key, value):
+        """Text is typed."""
+        found = self.do({"key": key, "text" if isinstance(value, str) else "value": value})
+        assert not found.refusals
+        return found
+
+    def opened(self, path):
+        data = Path(path).read_bytes()
+        Path("files", (digest := hashlib.sha256(data).hexdigest())[:20]).write_bytes(data)
+        return self.set("@open", {"tag": tag_for(digest, Path(path).name)}).state
+
+    def run(self, work, **more):
+        """The last message of a job."""
+        job = {"job": self.thing, "entry": self.entry, "changes": [], "id": 0, "refusals": {}}
+        work(self.worker, job | {"view": self.view | {"thing": self.thing}} | more)
+        return self.sent[-1]
+
+    def export(self, ending):
+        return Path("out", self.run(exports.export, format=ending, folder="out")["name"])
+
+
+class Line:
+    """A page's socket, with no page. `shown` is the finished thing, or its error."""
+
+    def __init__(self, server):
+        self._server, self.view, self._asked, self.shown = server, {}, 0, {}
+        address = f"ws://127.0.0.1:{server.port}/socket?token={server.token}"
+        self._socket = connect(address, max_size=None, proxy=None)
+        self.close = self._socket.close
+
+    def _heads(self, request):
+        self._socket.send(json.dumps(request | {"view": self.view}))
+        while True:
+            yield head_of(self._socket.recv(90))
+
+    def _http(self, method, path, body=None):
+        connection = http.client.HTTPConnection("127.0.0.1", self._server.port, timeout=60)
+        connection.request(method, f"{path}token={self._server.token}", body)
+        return connection.getresponse().read()
+
+    def ask(self, **request):
+        """What the recipe then is."""
+        self._asked += 1
+        if request.get("do") in ("undo", "redo") or request.get("key") == "@open":
+            self.view = {}
+        for head in self._heads({"do": "look", "id": self._asked} | request):
+            if head.get("id") == self._asked and head["is"] == "checked":
+                checked, self.view = head, head["view"]
+            elif head.get("id") == self._asked and (head.get("finished") or head["is"] == "error"):
+                assert "artkit failed" not in head.get("text", "")
+                self.shown = head
+                return checked
+        return None
+
+    def open(self, path):
+        tag = json.loads(self._http("POST", f"/upload?name={quote(path.name)}&", path.read_bytes()))
+        return self.ask(do="change", key="@open", value=tag)
+
+    def export(self, ending):
+        heads = self._heads({"do": "export", "format": ending})
+        head = next(n for n in heads if n["is"] == "exported" or n["is"] == "error")
+        assert head["is"] == "exported", head
+        (path := Path(head["name"])).write_bytes(self._http("GET", f"/download/{head['ticket']}?"))
+        return path
 
 
 class Server:
@@ -67,7 +169,10 @@ class Studio:
 
     def click(self, name):
         self.actions += 1
-        self.page.get_by_role("button", name=name, exact=True).click()
+        text = json.dumps(name)  # To search by role takes half a second, among so many keys.
+        self.page.locator(
+            f"button:text-is({text}):visible, button[aria-label={text}]:visible"
+        ).click()
         return self.settle()
 
     def fill(self, label, text):
@@ -83,7 +188,7 @@ class Studio:
 
     def preset(self, name):
         self.page.click("#show-presets")
-        self.page.locator("#presets").get_by_role("button", name=name, exact=True).click()
+        self.page.click(f'#cards [name="{name}"]')
         return self.settle()
 
     def set(self, key, text):

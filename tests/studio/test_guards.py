@@ -105,10 +105,8 @@ def test_no_request_names_a_file_of_its_own(serve):
         for junk in ("{", "[]", '{"do": "change"}', '{"do": 1, "id": "x"}'):
             line.send(junk)
         for key, value in changes:
-            assert (
-                reply({"do": "change", "key": key, "value": value}, "checked", "refused")["is"]
-                == "refused"
-            )
+            refusals = reply({"do": "change", "key": key, "value": value}, "checked")["refusals"]
+            assert [*refusals] == [key]
             reply({"do": "undo"}, "checked")
         assert "unknown" in reply({"do": "export", "format": "/../../out.png"}, "error")["text"]
 

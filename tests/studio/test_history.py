@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import artkit
-from artkit.recipe.loading.load import recipe_of
+from artkit.recipe.schema.look import Look
 from artkit.studio.history import History
 from artkit.studio.work.edits import edited
 from artkit.studio.work.file_store import FileStore
@@ -19,7 +19,7 @@ STORED = Path(__file__).parents[1] / "data/studio-0"
 
 
 def recipe_at(entry, *changes):
-    return recipe_of(edited(entry, list(changes), FileStore(Path("kept/files"))).keys)
+    return edited(entry, list(changes), FileStore(Path("kept/files"))).state.recipe
 
 
 def test_a_history_in_format_0_opens_whole():
@@ -34,7 +34,7 @@ def test_a_history_in_format_0_opens_whole():
     assert digest(artkit.grow(recipe_at(history.entry())).cells) == expected["other"]
     assert len(history.others()) == 1
     history.close()
-    assert sqlite3.connect("kept/history.sqlite").execute("PRAGMA user_version").fetchone() == (1,)
+    assert sqlite3.connect("kept/history.sqlite").execute("PRAGMA user_version").fetchone() == (2,)
 
     # Its painting is a map, which a slider shifts as a whole.
     before, after = recipe_at(steps[1]), recipe_at(steps[1], {"key": "balance", "value": 1.1})
@@ -42,6 +42,22 @@ def test_a_history_in_format_0_opens_whole():
     assert (
         positions(before)["balance"] != positions(after)["balance"] == pytest.approx(1.1, abs=2e-3)
     )
+
+
+def test_a_history_in_format_1_opens_whole():
+    shutil.copytree(STORED.with_name("studio-1"), "kept")
+    expected = json.loads(Path("kept/expected.json").read_text())
+    history = History(Path("kept"))
+    for offset, old in enumerate(expected, 1 - len(expected)):
+        state = edited(history.entry(offset), [], FileStore(Path("kept/files"))).state
+        assert (state.thing, digest(artkit.grow(state.recipe).cells)) == (
+            old["thing"],
+            old["cells"],
+        )
+        assert state.recipe.look == Look.model_validate(old["look"])
+    history.keep_view({"thing": "film"})
+    assert (history.view(), history.others()) == ({"thing": "film"}, [])
+    history.close()
 
 
 def test_no_number_of_restarts_loses_a_line():
@@ -55,8 +71,8 @@ def test_no_number_of_restarts_loses_a_line():
 
 def test_a_later_format_is_refused_and_left_alone():
     with sqlite3.connect("history.sqlite") as db:
-        db.execute("PRAGMA user_version = 2")
+        db.execute("PRAGMA user_version = 3")
     before = Path("history.sqlite").read_bytes()
-    with pytest.raises(artkit.ArtkitError, match=r"format 2.*newer artkit"):
+    with pytest.raises(artkit.ArtkitError, match=r"format 3.*newer artkit"):
         History(Path())
     assert Path("history.sqlite").read_bytes() == before

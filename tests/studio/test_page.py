@@ -167,20 +167,20 @@ def test_things_advice_and_messages(serve, visit_studio, cli, monkeypatch):
     for folder in Path(temporary).iterdir():
         shutil.rmtree(folder)
     studio.fill("Pixels across", "120")
+    studio.fill("Seconds", "1")
     for thing, ending in (("Film", ".gif"), ("Film", ".mp4"), ("Print", "-material.glb")):
         studio.click(thing)
         saved = Path(name := studio.export(ending)).rename("saved")
         cli(*shlex.split(studio.command)[1:])
         assert Path(name).read_bytes() == saved.read_bytes()
-    studio.set("look.pixels", "")
 
-    studio.fill("Width", "wide")
+    studio.fill("Tile width", "wide")
     expect(page.locator('#thing-controls [data-key="look.width"] .error')).to_be_visible()
     page.click("#show-export")
     page.click('#formats [name=".png"]')
     expect(page.locator("#outcome")).to_contain_text("Nothing was exported")
     page.keyboard.press("Escape")
-    studio.fill("Width", "")
+    studio.fill("Tile width", "")
     studio.fill("Color 1", "navy, gold, white")
     studio.fill("Style", "flat")
     expect(page.locator("#unseen")).to_contain_text("only the first color and the last")
@@ -210,7 +210,7 @@ def test_things_advice_and_messages(serve, visit_studio, cli, monkeypatch):
     studio.page.click('#pattern-controls [name="symmetry"]')
     pictures = "[...document.querySelectorAll('#choices img')].filter(each => each.naturalWidth)"
     studio.page.wait_for_function(f"() => {pictures}.length == 18")
-    assert studio.click("p6m") == cells_of("young-c", symmetry="p6m")
+    assert studio.click("Snowflake") == cells_of("young-c", symmetry="p6m")
     assert studio.set("symmetry", "p1") == cells_of("young-c")
     assert studio.set("mask", '{text="<b>"}') == cells_of("young-c", mask={"text": "<b>"})
     assert cells_of(studio.export(".png")) == studio.settle()
@@ -265,9 +265,8 @@ def test_files_models_and_solids(serve, visit_studio):
     face, word = artkit.load(studio.export(".toml")).marks
     assert (face.face[1], face.plain, word.path[0][0]) == (-8, True, 8)
     studio.open("tiny.ply")
-    expect(page.locator("#badge")).to_contain_text("7")
-    expect(page.locator("#unit")).to_contain_text("m: 30 mm long")
-    studio.fill("Unit of the file", "m")
+    expect(page.get_by_role("alert")).to_contain_text("Which unit")
+    studio.click("m: 30 mm")
     assert 30 <= float(page.text_content("#badge").split()[0]) < 33
 
     studio.preset("coral-ring")

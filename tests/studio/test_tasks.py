@@ -28,7 +28,7 @@ def fabric(studio, cli):
     studio.fill("Color 2", COLORS[1])
     studio.click("Add a color")
     studio.fill("Color 3", COLORS[2])
-    studio.fill("Width", "300mm")
+    studio.fill("Tile width", "300mm")
     studio.fill("Dots an inch", "150")
     image = Image.open(name := studio.export(".png"))
     assert (image.width, image.info["dpi"][0]) == (1772, pytest.approx(150, abs=0.1))

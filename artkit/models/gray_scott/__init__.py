@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from artkit.fields import Text
 from artkit.models.interiors import flow_ideas, inside_a_form
+from artkit.models.lettering import is_a_piece, readable, reworded, worded_key
 from artkit.models.model import (
     FLOW,
     FLOWS,
@@ -23,7 +23,6 @@ from artkit.models.model import (
 from artkit.models.steering import fields_of
 from artkit.models.surfaces import on_a_surface
 from artkit.recipe.schema.gray_scott import GrayScottRecipe
-from artkit.recipe.schema.groups import SYMMETRIES
 
 _KILLS, _FEEDS = (0.03, 0.07), (0.1, 0.0)  # Across the picker, and down it.
 _RATES = (
@@ -55,7 +54,7 @@ def _living_rates(recipe: Any, dice: Dice) -> list[Keys]:
 def _ideas(recipe: GrayScottRecipe, dice: Dice) -> list[Keys]:
     rates = _living_rates(recipe, dice)
     flowing = {"angle": {"flow": dice.one_of(*FLOWS[1:])}, "stretch": 2.5}
-    return [*rates, {"symmetry": dice.one_of(*SYMMETRIES)}, flowing]
+    return [*rates, flowing]
 
 
 def _usual(recipe: GrayScottRecipe, key: str) -> float:
@@ -63,24 +62,36 @@ def _usual(recipe: GrayScottRecipe, key: str) -> float:
 
 
 def _painted(recipe: GrayScottRecipe, stroke: Any) -> Keys:
-    """Seeds are dropped shortly before the end, so that they change only their own place."""
+    """Seeds are dropped where it is paused; or shortly before the end, so that they change only
+    their own place."""
     from artkit.models.gray_scott.run import SEEDS_GROW
+    from artkit.models.gray_scott.setup import scattered
     from artkit.models.painting import as_source, layers_of
 
-    [layer] = layers_of(recipe.painted, 1, stroke.cover.shape)
-    layer = layer + ((stroke.brush == "seeds") - layer) * stroke.cover
+    [layer], cover = layers_of(recipe.painted, 1, stroke.cover.shape), stroke.cover
+    if stroke.brush == "seeds":
+        cover = scattered(cover > 0.5, _usual(recipe, "scale") * len(cover) / recipe.size[1])
+    layer = layer + ((stroke.brush == "seeds") - layer) * cover
     is_kept = recipe.painted and recipe.painted_at <= recipe.steps
     at = recipe.painted_at if is_kept else max(recipe.steps - SEEDS_GROW, 0)
+    at = at if stroke.step is None else min(at, stroke.step) if is_kept else stroke.step
     return {"painted": as_source([layer], layer.shape), "painted_at": at}
 
 
+def _following(recipe: GrayScottRecipe, key: str, value: Any) -> Keys:
+    from artkit.models.painting import repeated
+
+    return repeated(recipe, value) if key == "symmetry" else {}
+
+
 def _lettered(recipe: GrayScottRecipe, words: str) -> Keys:
-    """They seed it, if words already do; and otherwise they hold it."""
-    key = "start" if isinstance(recipe.start, Text) else "mask"
+    """New words hold the pattern; or they stay plain in one that holds an object together."""
+    if key := worded_key(recipe):
+        return reworded(recipe, key, words)
     if not words:
-        return {key: None} if isinstance(getattr(recipe, key), Text) else {}
-    is_first = not recipe.maps() and len(recipe.size) == 2 and recipe.symmetry == "p1"
-    return {key: {"text": words}} | ({"size": [1000, 400]} if is_first else {})
+        return {}
+    outside = is_a_piece(recipe)
+    return {"mask": {"text": words, "outside": outside}} | readable(recipe, 0 if outside else 560)
 
 
 _LIVING = {"kill": imported("artkit.models.gray_scott.living:living_kills")}
@@ -107,6 +118,7 @@ _ON_A_GRID = Model(
     brushes=lambda recipe: ("seeds", "restore") if len(recipe.size) == 2 else (),
     painted=_painted,
     usual=_usual,
+    following=_following,
     lettered=_lettered,
     with_map=lambda recipe, key: {"stretch": 2.5} if key == "angle" and recipe.stretch == 1 else {},
     is_lively=True,

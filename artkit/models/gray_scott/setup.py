@@ -121,6 +121,18 @@ def _large_enough(seeds: np.ndarray, fields: Fields[GrayScottRecipe]) -> np.ndar
     return np.asarray(near[(slice(radius, -radius),) * seeds.ndim])
 
 
+def scattered(ground: np.ndarray, scale: float) -> np.ndarray:
+    """Seeds of a size that lives, strewn over some ground. A wide patch would starve itself."""
+    from scipy import ndimage
+
+    radius = max(round(_LIVING_RADIUS * scale), 1)
+    depths = np.minimum(ndimage.distance_transform_edt(ground), radius)
+    ranks = depths + 0.2 * uniform(0, ground.shape, 0)
+    middles = ground & (ranks == ndimage.maximum_filter(ranks, 6 * radius + 1, mode="wrap"))
+    away = ndimage.distance_transform_edt(~np.pad(middles, radius, "wrap"))
+    return np.asarray(middles.any() & (away[radius:-radius, radius:-radius] <= radius))
+
+
 def seeds_a_cell(density: np.ndarray, scale: np.ndarray, axes: int) -> np.ndarray:
     """How many seeds must fall on each cell, for them to cover that share of the ground."""
     return np.asarray(-np.log(1 - density.clip(0, 0.999)) / (6.4 * scale) ** axes / (axes + 1.14))

@@ -29,6 +29,5 @@ _ON_A_GRID = Model(
     ),
     size=_size,
     resized=_resized,
-    ideas=lambda recipe, dice: [{"symmetry": dice.one_of(1, 2, 3, 4, 5, 6)}],
 )
 MODELS = {"grid": _ON_A_GRID}

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from artkit import models
-from artkit.fields import Map, Text
+from artkit.fields import Map
 from artkit.models.interiors import flow_ideas, inside_a_form
+from artkit.models.lettering import is_a_piece, readable, reworded, worded_key
 from artkit.models.model import (
     FLOW,
     FLOWS,
@@ -23,7 +24,6 @@ from artkit.models.model import (
 )
 from artkit.models.surfaces import on_a_surface
 from artkit.recipe.schema.base import sources_in
-from artkit.recipe.schema.groups import SYMMETRIES
 from artkit.recipe.schema.young import YoungRecipe, YoungSurfaceRecipe
 
 BALANCE = Control("balance", "Holes to spots", (0.7, 1.8, 0.01))
@@ -72,19 +72,20 @@ def _usual(recipe: YoungRecipe, key: str) -> float:
 
 
 def _lettered(recipe: YoungRecipe, words: str) -> Keys:
-    """The first words make the tile wide and its features fine, so that they can be read."""
+    """New words are filled with fine stripes; or they stand solid in a pattern that must stay."""
+    if key := worded_key(recipe):
+        return reworded(recipe, key, words)
     if not words:
-        return {"mask": None} if isinstance(recipe.mask, Text) else {}
-    keys: Keys = {"mask": {"text": words}}
-    if (
-        recipe.mask is None
-        and recipe.tone is None
-        and recipe.start is None
-        and len(recipe.size) == 2
-    ):
-        keys |= {"size": [1400, 560], "symmetry": "p1", "steps": min(recipe.steps, _MAPPED_STEPS)}
-        keys |= _resized(recipe, min(_size(recipe), 4.5))
-    return keys
+        return {}
+    must_stay = is_a_piece(recipe) or recipe.mask is not None or recipe.tone is not None
+    if must_stay and not isinstance(recipe.threshold, Map):
+        fill = 0.86 if recipe.look.piece == "rectangle" else 0.7
+        solid = {"text": words, "fill": fill, "white": recipe.threshold}
+        return {"threshold": solid} | readable(recipe)
+    keys = {"mask": {"text": words}, "steps": min(recipe.steps, _MAPPED_STEPS)}
+    if _size(recipe) > 4 and recipe.kernel is None:
+        keys |= _resized(recipe, 4)
+    return keys | readable(recipe, 1000)
 
 
 def shared_ideas(dice: Dice) -> list[Keys]:
@@ -93,10 +94,8 @@ def shared_ideas(dice: Dice) -> list[Keys]:
 
 def _ideas(recipe: YoungRecipe, dice: Dice) -> list[Keys]:
     ideas = shared_ideas(dice)
-    ideas += [
-        {"symmetry": dice.one_of(*SYMMETRIES)},
-        {"metric": dice.one_of("taxicab", "supremum", 4)},
-    ]
+    if recipe.kernel is None:
+        ideas.append({"metric": dice.one_of("taxicab", "supremum", 4)})
     if not isinstance(recipe.tone, Map):
         flowing = _with_map(recipe, "angle")
         ideas += [{"angle": {"flow": dice.one_of(*FLOWS[1:])}} | flowing for _ in range(2)]
@@ -178,6 +177,7 @@ _ON_A_GRID = Model(
     brushes=_brushes,
     painted=imported("artkit.models.young.painting:painted"),
     usual=_usual,
+    following=imported("artkit.models.young.painting:following"),
     lettered=_lettered,
     with_map=_with_map,
     headings=("Flow", "Loops", "Typed kernels", "Tiles", "Op-art", "From pictures", "Solids"),

@@ -14,7 +14,7 @@ from artkit.domains.grid.symmetry import fold
 from artkit.domains.randomness import random_cells
 from artkit.fields import ArrayMap, Map
 from artkit.keys.sources import Source
-from artkit.models.painting import Stroke, as_source, layers_of
+from artkit.models.painting import Stroke, as_source, grid_for, layers_of, repeated
 from artkit.models.steering import fields_of
 from artkit.models.young.setup import set_up
 from artkit.recipe.schema.young import YoungRecipe
@@ -89,6 +89,26 @@ def painted(recipe: YoungRecipe, stroke: Stroke) -> dict[str, Any]:
         cover = np.minimum(2 * cover, 1)
     for number, goal in goals.items():
         layers[number] = layers[number] + (goal - layers[number]) * cover
+    return {"painted": as_source(layers, shape)}
+
+
+def following(recipe: YoungRecipe, key: str, value: Any) -> dict[str, Any]:
+    """A painting is repeated by a new symmetry, and its spots stay round under a new stretch."""
+    if key == "symmetry":
+        return repeated(recipe, value, _ALONG)
+    if key != "stretch" or not recipe.painted or not isinstance(value, int | float | None):
+        return {}
+    shape, plain = grid_for(recipe), _with_round_radii(recipe)
+    layers = layers_of(recipe.painted, 6, shape)
+    own, balance, old = (
+        float(np.median(values_of(each, name)))
+        for each, name in ((recipe, "stretch"), (plain, "balance"), (plain, "stretch"))
+    )
+    level = max(balance, 1)
+    spotted = (balance + layers[_BALANCE] - level) / max(_SPOTS - level, 0.1)
+    spotted = np.maximum(2 * spotted - 0.6, -layers[_STRETCH] / max(old - 1, 0.1)).clip(0, 1)
+    rounded = 1 - old * (value or 1) / own
+    layers[_STRETCH] = layers[_STRETCH] + (rounded - layers[_STRETCH]) * spotted
     return {"painted": as_source(layers, shape)}
 
 

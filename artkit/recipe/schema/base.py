@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
@@ -100,12 +100,14 @@ class Provenance:
     `given` are the keys that the artist wrote, and that did not come with a preset or an output.
     A recipe that `was_stored` came out of an output. Its `inputs` are the files that were read.
     `left_behind` has the keys that a change of model or domain removed, each with where it counts.
+    One that is being stored says what was `made` of it, so that the studio can reopen that thing.
     """
 
     given: frozenset[str] = field(default=frozenset(), compare=False)
     left_behind: dict[str, str] = field(default_factory=dict, compare=False)
     was_stored: bool = field(default=False, compare=False)
     inputs: frozenset[Path] = field(default=frozenset(), compare=False)
+    made: str = field(default="", compare=False)
 
 
 class Recipe(Table):
@@ -192,6 +194,9 @@ class Recipe(Table):
         recipe = self.model_copy()
         recipe._provenance = provenance
         return recipe
+
+    def made_as(self, kind: str) -> "Recipe":
+        return self.with_provenance(replace(self.provenance, made=kind))
 
     @property
     def period(self) -> float:

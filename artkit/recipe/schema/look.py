@@ -59,7 +59,7 @@ _DRAWN = Only(
 )
 _FILM = only_in("a film", "moving")
 _MOTIONS = ("auto", "growth", "loop", "morph", "slices", "turn")
-_ASPECTS = Choice("wide", "square", "tall")
+_ASPECTS = Choice("wide", "square", "tall", also={"16:9": "wide", "1:1": "square", "9:16": "tall"})
 _MOVING = Only("a film", lambda look, at: "moving" in at or look.motion == "morph")
 _UNTIMED = Only("a film without look.seconds", lambda look, _: look.seconds is None)
 _COLORED = only_in("a file that has colors", "in color")
@@ -96,8 +96,9 @@ def _colors(value: Any) -> tuple[str, ...]:
     return found
 
 
-def _aspect(value: Any) -> str:
-    return _ASPECTS({"16:9": "wide", "1:1": "square", "9:16": "tall"}.get(str(value), value))
+def _section(value: Any) -> str | float:
+    is_word = isinstance(value, str) and value.strip()[:1].isalpha()
+    return Choice("none", "half", "quarter")(value) if is_word else Number(0, 0.98)(value)
 
 
 def _bits(value: Any) -> int:
@@ -187,8 +188,11 @@ class Look(Table):
         Switch, _DRAWN, only_in("domain = surface or interior", "surface", "interior")
     ] = False
     """In the shaded view of an object: tint the fits that were kept, in green."""
-    section: Annotated[str, checked(Choice("none", "half", "quarter")), _CAMERA] = "none"
-    """In a view of a solid: cut that much of it away, with the cut in a second color."""
+    section: Annotated[
+        str | float, checked(_section), Accepts("one of those words, or a share"), _CAMERA
+    ] = "none"
+    """In a view of a solid: cut away `none`, a `half`, a `quarter`, or a share of its depth up to
+    0.98. The cut has a second color."""
     turn: Annotated[float | None, checked(ANGLE), _CAMERA] = None
     """The side that a solid is seen from, in degrees: 0 is the front, 90 the right and 180 the
     back. By default it is that of its word or its picture."""
@@ -214,7 +218,7 @@ class Look(Table):
     """The moment of a loop that a still shows and a film begins with, from 0 to 1."""
     seconds: Annotated[float | None, checked(Number(0.1, 3600, units=(("s", 1),))), _FILM] = None
     """The length of a film, in place of `frames`."""
-    aspect: Annotated[str | None, checked(_aspect), Accepts(str(_ASPECTS)), _FILM] = None
+    aspect: Annotated[str | None, checked(_ASPECTS), _FILM] = None
     """Crops a film to 16:9, 1:1 or 9:16. `pixels` is then its shorter side."""
     frames: Annotated[int | None, checked(Whole(2, 100_000)), _FILM, _UNTIMED] = None
     """The most frames: by default 60 of growth, or 600 of a loop. Of `slices` it is the exact

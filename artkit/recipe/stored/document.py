@@ -15,6 +15,7 @@ from artkit.recipe.stored.limits import needs_full_size
 from artkit.recipe.stored.packing import pack
 
 FILES = "files"
+_MADE = "# Made as: "
 _TABLES = ("look", "solid")
 _ONLY_IF_ANY = ("layers", "marks", "params")
 
@@ -81,9 +82,16 @@ def to_toml(recipe: Recipe, keys: dict[str, Any] | None = None) -> Document:
         return name
 
     text = tomli_w.dumps(detach(plain(recipe) if keys is None else keys))
+    text = f"{_MADE}{made}\n{text}" if (made := recipe.provenance.made) else text
     table = "".join(_file_table(name, source) for name, source in files.items())
     data = sum(source.data.nbytes for source in files.values())
     return Document(text, table, not needs_full_size(len((text + table).encode()), data))
+
+
+def made_as(text: str) -> str:
+    """What a stored recipe says was made of it, if anything."""
+    first = text.partition("\n")[0]
+    return first.removeprefix(_MADE).strip() if first.startswith(_MADE) else ""
 
 
 def _file_table(name: str, source: Source) -> str:

@@ -12,16 +12,18 @@ from artkit.solid.view.camera import way
 
 
 def cut_open(
-    built: Built, section: str, azimuth: float, bounds: np.ndarray
+    built: Built, section: str | float, azimuth: float, bounds: np.ndarray
 ) -> tuple[Built, np.ndarray | None]:
-    """Without the half or the quarter of its `bounds` that is nearest to the camera; and which of
-    the faces of its parts, joined, lie in the cut."""
-    if section == "none" or not built.closed:
+    """Without the half, the quarter or that share of its `bounds` that is nearest to the camera;
+    and which of the faces of its parts, joined, lie in the cut."""
+    if section in ("none", 0) or not built.closed:
         return built, None
     toward = way(azimuth, 0)[:2]
     middle, box = bounds.mean(axis=0), bounds + np.array([[-1], [1]])
     axes = [0, 1] if section == "quarter" else [int(np.abs(toward).argmax())]
     for axis in axes:
+        if isinstance(section, float):
+            middle[axis] += np.sign(toward[axis]) * (0.5 - section) * np.ptp(bounds[:, axis])
         box[int(toward[axis] < 0), axis] = middle[axis]
     away = Manifold.cube(tuple(box[1] - box[0])).translate(tuple(box[0]))
     parts = tuple(from_manifold(to_manifold(part) - away) for part in built.parts)

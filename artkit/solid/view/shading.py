@@ -35,6 +35,20 @@ _STEPS = 8192  # Of linear light.
 _SRGB, _LINEAR = from_linear(np.linspace(0, 1, _STEPS + 1)), to_linear(np.arange(256)).astype("f4")
 
 
+def _lies_flat(built: Built) -> bool:
+    size = np.ptp(built.bounds, axis=0)
+    return bool(size[2] < 0.2 * size[:2].max())
+
+
+def seen_from(built: Built, look: Look) -> tuple[float, float]:
+    """The camera's turn and tilt, in degrees."""
+    turn, tilt = (18, 52) if _lies_flat(built) else built.shape.seen_from
+    if look.photo and look.is_lit:  # Low enough to see the wall.
+        tilt = min(tilt, 16)
+    turn = turn if look.turn is None else look.turn
+    return turn, tilt if look.tilt is None else min(max(look.tilt, -89.9), 89.9)
+
+
 class View:
     """What stays the same from whichever side a solid is seen. Paint is dear to read, so for
     one that `turns` it is read once, at the vertices. `draw` stands in for `shaded`."""
@@ -43,13 +57,8 @@ class View:
         self, built: Built, look: Look, pixels: int | None = None, turns: bool = False,
         draw: "Drawer | None" = None,
     ) -> None:  # fmt: skip
-        size = np.ptp(built.bounds, axis=0)
-        self._lying = bool(size[2] < 0.2 * size[:2].max())
-        seen_from: tuple[float, float] = (18, 52) if self._lying else built.shape.seen_from
-        if look.photo and look.is_lit:  # Low enough to see the wall.
-            seen_from = seen_from[0], min(seen_from[1], 16)
-        self.azimuth = seen_from[0] if look.turn is None else look.turn
-        self.elevation = seen_from[1] if look.tilt is None else min(max(look.tilt, -89.9), 89.9)
+        self._lying = _lies_flat(built)
+        self.azimuth, self.elevation = seen_from(built, look)
         self.draw = draw or shaded
         self.look, self.side = look, pixels or look.pixels or SIDE
         self.fine = 2 if self.side <= 1600 else 1

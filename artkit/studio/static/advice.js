@@ -13,11 +13,21 @@ function leadTo(key) {
   all("dialog[open]")[0]?.close();
   $("every").open ||= $("every").contains(control);
   control.hidden = false;
-  control.querySelector("input, select, button").focus();
+  control.querySelector("input, select, textarea, button").focus();
 }
 
+// An error in a formula ends with a line of it, and a line of carets under the mistake.
+export function mistakeIn(text) {
+  const [whole, line, before, carets] = text.match(/\n {2}(.*)\n {2}( *)(\^+)$/) ?? [];
+  return whole && { message: text.slice(0, -whole.length), line, start: before.length, end: before.length + carets.length };
+}
+
+export const marked = (line, start, end) => [line.slice(0, start), make("mark", {}, line.slice(start, end) || " "), line.slice(end)];
+
 export function withAdvice(text) {
-  const parts = [];
+  const mistake = mistakeIn(text), parts = [];
+  if (mistake) return make("span", {}, withAdvice(mistake.message), " ", make("code", {}, ...marked(mistake.line, mistake.start, mistake.end)));
+  text = text.replace("under [params], or with -s ", "with ");
   let done = 0;
   for (const found of text.matchAll(ADVICE)) {
     const [whole, toSet, value] = found, key = toSet ?? whole;
@@ -26,6 +36,8 @@ export function withAdvice(text) {
       if (!toSet) return leadTo(key);
       all("dialog[open]")[0]?.close();
       link.type(key, value);
+      // A formula that lacked this name is tried again.
+      if (key.startsWith("params.")) for (const field of all("[aria-invalid]")) field.dispatchEvent(new Event("retry"));
     };
     parts.push(text.slice(done, found.index), make("button", { className: "advice", onclick }, whole));
     done = found.index + whole.length;

@@ -1,4 +1,4 @@
-// The map of patterns, to pick a kind and a size from; and the picture of the kernel.
+// The map of patterns, to pick a kind and a size from.
 
 import { $, ARROWS, clamp, showPng } from "./dom.js";
 import * as link from "./link.js";
@@ -30,14 +30,12 @@ export function setUpAtlas() {
     pick(place[0] + ARROWS[event.key][0] / 20, place[1] + ARROWS[event.key][1] / 10, true);
   };
 
-  link.on("checked", ({ id, picker, has_kernel }) => {
+  link.on("checked", ({ id, picker }) => {
     $("atlas").hidden = !picker;
-    $("kernel").hidden = !has_kernel;
     if (!picker || id < link.asked) return;
     map.setAttribute("aria-label", `Map of patterns. ${picker.label}`);
     $("pin").hidden = !picker.place;
     if (picker.place) pin(...picker.place);
   });
   link.on("map", (_, png) => showPng($("map-picture"), png));
-  link.on("kernel", (_, png) => showPng($("kernel-picture"), png));
 }

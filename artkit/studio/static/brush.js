@@ -82,11 +82,11 @@ function extend(pressure) {
   if (count && on.live) send(false);
 }
 
-const send = (done) => link.change(key, { tool, with: paint, radius: on.radius(size()), points: stroke.points }, done);
+const send = (done) => link.change(key, { tool, with: paint, radius: on.radius(size()), points: stroke.points, step: link.view.step }, done);
 const pressureOf = (event) => (event.pointerType === "pen" ? event.pressure : 1);
 
 function lower(pressure) {
-  if (tool === "move" || !on.at(...tip)) return false;
+  if (tool === "move" || !on.covers(...tip)) return false;
   [key, stroke] = [`@paint ${Date.now()}`, { points: [], last: null }];
   extend(pressure);
   draw();
@@ -139,7 +139,7 @@ link.on("checked", ({ brushes, grid, is_painted }) => {
   if (tool !== "move" && !brushes.includes(tool)) choose("move");
   if (on !== before || !brushes.includes(paint)) paint = brushes[0] ?? paint;
 });
-for (const kind of ["coat", "object", "refused", "error"]) {
+for (const kind of ["coat", "object", "error"]) {
   link.on(kind, ({ id }) => {
     if (stroke || id < link.asked) return;
     trail = [];

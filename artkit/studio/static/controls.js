@@ -5,6 +5,7 @@ import { chooseFile } from "./files.js";
 import * as link from "./link.js";
 
 let count = 0, built, plainly = {}, updaters = new Map();
+const ALWAYS_SET = ["model", "domain", "@flow", "solid.mesh", "look.pen", "look.motion"];
 
 function helpOf(text = "") {
   return text.split("`").map((part, n) => (n % 2 ? make("code", {}, part) : part));
@@ -31,14 +32,33 @@ const KINDS = {
   choice({ key, options: usual, label }) {
     const field = make("select", { onchange: () => link.change(key, field.value || null) });
     const show = (text = "", head) => {
-      const options = head.options[key] ?? usual;
+      const options = (label !== key && head.options[key]) || usual;
       const listed = options.includes(text) ? options : [text, ...options];
-      const optional = text && !["model", "domain", "@flow", "solid.mesh", "look.pen"].includes(key) ? [""] : [];
-      const named = (value) => (label !== key && plainly[value]) || value.replace(/^[0-9a-f]{20}-/, "") || "default";
+      const optional = text && !ALWAYS_SET.includes(key) ? [""] : [];
+      const named = (value) => (label !== key && plainly[key]?.[value]) || value.replace(/^[0-9a-f]{20}-/, "") || "default";
       field.replaceChildren(...[...listed, ...optional].map((value) => make("option", { value }, named(value))));
       field.value = text;
     };
     return [field, "", show];
+  },
+  segments({ key, options }) {
+    const buttons = options.map((name) => make("button", { name, onclick: () => link.change(key, name) }, plainly[key][name]));
+    const field = make("div", { className: "segments", role: "group", "aria-label": "Where it grows" }, ...buttons);
+    return [field, "", (text) => buttons.forEach((each) => press(each, each.name === text))];
+  },
+  // A named number. Its range is twice its value, and is widened when the value reaches its end.
+  param({ key }) {
+    const [field, output, place] = KINDS.slider({ key, range: [0, 0, "any"] });
+    const show = (text, head) => {
+      const value = Number(text), top = Number((2 * Math.abs(value) || 1).toPrecision(1));
+      if (!isHeld && !(value > field.min && value < field.max)) {
+        Object.assign(field, { min: value > 0 ? 0 : -top, max: top, step: 10 ** Math.floor(Math.log10(top / 100)) });
+      }
+      place(text, head);
+    };
+    let isHeld = false;
+    field.onpointerdown = field.onpointerup = ({ type }) => (isHeld = type === "pointerdown");
+    return [field, make("span", {}, output, iconButton("close", `Remove ${key.slice(7)}`, () => link.change(key, null))), show];
   },
   pictures({ key, label, options, pictures }) {
     const picture = (option) => make("img", { alt: "", loading: "lazy", src: `/static/${pictures}/${option}.webp` });
@@ -47,7 +67,7 @@ const KINDS = {
         $("choices").close();
         link.change(key, option);
       };
-      return make("button", { className: "card", name: option, onclick }, picture(option), option);
+      return make("button", { className: "card", name: option, title: option, onclick }, picture(option), plainly[key][option]);
     });
     const onclick = () => {
       $("choices-title").textContent = label;
@@ -56,7 +76,7 @@ const KINDS = {
     };
     const field = make("button", { className: "pictured", onclick });
     const show = (text) => {
-      field.replaceChildren(picture(text), text);
+      field.replaceChildren(picture(text), plainly[key][text]);
       for (const choice of choices) press(choice, choice.name === text);
     };
     return [field, "", show];
@@ -68,6 +88,7 @@ const KINDS = {
   text({ key, hint }) {
     const field = make("input", { type: "text", placeholder: hint ?? "default", spellcheck: false });
     field.onchange = () => link.type(key, field.value);
+    field.addEventListener("retry", field.onchange);
     field.oninput = () => (field.dataset.typing = "yes");
     field.addEventListener("change", () => delete field.dataset.typing);
     return [field, "", (text = "") => field.dataset.typing || (field.value = text)];
@@ -93,9 +114,10 @@ function control(spec, withHelp = false) {
   const help = withHelp ? make("small", {}, ...helpOf(spec.help)) : "";
   const element = make("div", { className: "control", "data-key": spec.key }, label, field, beside, note, help);
   let shown = null;
-  updaters.set(element, (head, again) => {
-    const now = `${head.values[spec.key]} ${head.sliders[spec.key]} ${head.options[spec.key]}`;
-    if (again || now !== shown) show(head.values[spec.key], head);
+  updaters.set(element, (head) => {
+    const refusal = head.refusals[spec.key], value = head.values[spec.key];
+    const now = `${value} ${head.sliders[spec.key]} ${head.options[spec.key]} ${refusal?.text}`;
+    if (now !== shown && !refusal?.typed) show(value, head); // Refused text stays, to be mended.
     if (!withHelp) element.hidden = head.idle.includes(spec.key);
     shown = now;
   });
@@ -116,16 +138,17 @@ export function setUpControls(schema) {
       each.hidden = !each.textContent.toLowerCase().includes(target.value.toLowerCase());
     }
   };
-  let wasRefused = false;
-  link.on("refused", () => (wasRefused = true));
   link.on("checked", (head) => {
-    const { model, thing } = head, specs = schema.models[model];
+    const { model, thing, params } = head, specs = schema.models[model];
+    if (model === built?.model && head.id < link.asked && !head.opened) return; // The artist has moved on since.
+    const focused = /** @type {any} */ (document.activeElement), panel = focused.closest("[id$=-controls]");
+    const named = Object.entries(params).map(([label, value]) => ({ key: `params.${label}`, label, kind: value.cycle ? "text" : "param" }));
     if (model !== built?.model) build(specs);
-    else if (head.id < link.asked && !head.opened) return; // The artist has moved on since.
     if (model !== built?.model || thing !== built?.thing) $("thing-controls").replaceChildren(...specs[thing].map((spec) => control(spec)));
-    built = { model, thing };
+    if (JSON.stringify(named) !== built?.named || head.opened) $("params").replaceChildren(...named.map((spec) => control(spec)));
+    built = { model, thing, named: JSON.stringify(named) };
     updaters = new Map([...updaters].filter(([element]) => element.isConnected));
-    for (const update of updaters.values()) update(head, wasRefused);
-    wasRefused = false;
+    for (const update of updaters.values()) update(head);
+    if (!focused.isConnected) panel?.querySelector(`[name="${focused.name}"]`)?.focus();
   });
 }

@@ -41,6 +41,17 @@ function offerTheOtherUse({ opened, values }) {
   notify("offer", asPhoto ? "Engraved as a photograph." : "Filled as a logo.", "", other, close);
 }
 
+// A model keeps its own size. If that is unlikely, its file may be in another unit.
+function offerUnits({ units, asks_unit, values }) {
+  const choices = Object.entries(units);
+  $("turn").hidden = $("unit").hidden = !choices.length;
+  const options = choices.map(([value, text]) => make("option", { value }, text));
+  $("unit").replaceChildren(make("option", { value: "" }, "Unit…"), ...options);
+  $("unit").value = values["solid.unit"] in units ? values["solid.unit"] : "";
+  const buttons = choices.map(([unit, text]) => make("button", { onclick: () => link.change("@unit", unit) }, text));
+  notify("unit", asks_unit && "Which unit is this model in? It would be this long:", "", ...buttons);
+}
+
 export function setUpFiles(mostUpload) {
   most = mostUpload;
   $("open").onclick = () => chooseFile(open);
@@ -55,4 +66,7 @@ export function setUpFiles(mostUpload) {
     take(event.dataTransfer.files[0], open);
   };
   link.on("checked", offerTheOtherUse);
+  link.on("checked", offerUnits);
+  $("turn").onclick = () => link.change(`@turn ${Date.now()}`, true);
+  $("unit").onchange = () => link.change("@unit", $("unit").value || null);
 }

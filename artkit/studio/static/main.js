@@ -8,6 +8,7 @@ import { setUpControls } from "./controls.js";
 import { $, all, setIcon } from "./dom.js";
 import { setUpExport } from "./export.js";
 import { setUpFiles } from "./files.js";
+import "./kernel.js";
 import * as link from "./link.js";
 import "./player.js";
 import * as solid from "./solid.js";
@@ -18,7 +19,7 @@ history.replaceState(null, "", "/"); // The cookie holds the token from here on.
 for (const button of all("[data-icon]")) setIcon(button, button.dataset.icon);
 for (const button of all(".close")) button.onclick = () => button.closest("dialog").close();
 
-const stage = () => (link.view.thing === "object" ? solid : tile);
+const stage = () => ($("solid").hidden ? tile : solid);
 $("zoom-in").onclick = () => stage().zoomBy(1.4);
 $("zoom-out").onclick = () => stage().zoomBy(1 / 1.4);
 $("fit").onclick = () => stage().fit();
@@ -32,7 +33,7 @@ $("theme").onclick = () => {
   root.dataset.theme = localStorage.theme = dark ? "light" : "dark";
 };
 
-for (const kind of ["checked", "refused"]) {
+for (const kind of ["checked", "broken"]) {
   link.on(kind, ({ undo, redo }) => {
     $("undo").disabled = !undo;
     $("redo").disabled = !redo;
@@ -45,8 +46,11 @@ link.on("checked", ({ name }) => {
 
 const SHORTCUTS = { "+": "zoom-in", "=": "zoom-in", "-": "zoom-out", 0: "fit", r: "repeat", ".": "step", " ": "play" };
 document.onkeydown = (event) => {
-  const { key } = event, target = /** @type {Element} */ (event.target);
-  if (target.matches("input[type=text], input[type=search]") || document.querySelector("dialog[open]")) return;
+  const { key } = event, target = /** @type {HTMLElement} */ (event.target);
+  if (document.querySelector("dialog[open]")) return;
+  // A field keeps its keys, and its own undo while it holds text that has not been sent.
+  const isField = target.matches("input[type=text], input[type=search], textarea");
+  if (isField && (target.dataset.typing || target.id === "search" || !(event.ctrlKey || event.metaKey))) return;
   if (event.ctrlKey || event.metaKey) {
     const name = { z: event.shiftKey ? "redo" : "undo", y: "redo" }[key.toLowerCase()];
     if (!name) return;
@@ -63,7 +67,7 @@ setUpControls(schema);
 setUpThings(schema.things);
 setUpColors(schema.palettes);
 setUpAtlas();
-setUpBrowsing();
+setUpBrowsing(schema.things);
 setUpExport(schema);
 setUpFiles(schema.most_upload);
 link.connect();

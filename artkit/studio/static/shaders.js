@@ -7,9 +7,10 @@ uniform float markSize, perspective, lift;
 layout(location = 0) in vec3 place;
 layout(location = 1) in vec4 normal;
 layout(location = 2) in float tone;
-out vec3 seen, smoothNormal;
+out vec3 where, seen, smoothNormal;
 out float share;
 void main() {
+  where = place;
   seen = turn * (place - middle);
   smoothNormal = turn * normal.xyz;
   share = tone;
@@ -20,8 +21,8 @@ void main() {
 
 const SURFACE = `#version 300 es
 precision highp float;
-uniform vec3 off, on;
-in vec3 seen, smoothNormal;
+uniform vec3 off, on, cap, cutCorner, cutWay;
+in vec3 where, seen, smoothNormal;
 in float share;
 out vec4 color;
 void main() {
@@ -29,6 +30,13 @@ void main() {
   normal = normalize(mix(facet, normal, smoothstep(0.5, 0.8, dot(facet, normal))));
   float edge = fwidth(share) + 1e-4;
   vec3 base = mix(off, on, gl_FrontFacing ? smoothstep(0.5 - edge, 0.5 + edge, share) : 1.0);
+  if (cutWay != vec3(0)) { // Through the cut one sees backs of faces, which are painted as the cut itself.
+    if (all(greaterThanEqual((where - cutCorner) * cutWay, vec3(0)))) discard;
+    if (!gl_FrontFacing) {
+      color = vec4(0.9 * (cap.x < 0.0 ? mix(off, on, step(0.5, share)) : cap), 1);
+      return;
+    }
+  }
   vec3 key = normalize(vec3(-0.55, 0.7, 0.55));
   float light = 0.13 + 0.09 * normal.y + 0.85 * max(dot(normal, key), 0.0);
   light += 0.16 * max(dot(normal, normalize(vec3(0.8, -0.1, 0.5))), 0.0);

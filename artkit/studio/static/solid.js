@@ -1,17 +1,28 @@
 // The object on the stage: bare, with its pattern as color, or as the finished solid.
 
+import { $ } from "./dom.js";
 import * as link from "./link.js";
 import { notify } from "./notices.js";
 import { picker } from "./picking.js";
-import { camera, canvas, draw, drawPoints, fill, gl, loaded, moved, PERSPECTIVE, shaders, start, view } from "./viewer.js";
+import { camera, canvas, cutAway, drawPoints, fill, gl, loaded, moved, PERSPECTIVE, shaders, start, view } from "./viewer.js";
 
 export { zoomBy } from "./viewer.js";
 export const MARKS = { islands: [1, 0.17, 0.17], necks: [1, 0.77, 0], hollows: [0.17, 0.55, 1] };
 const KEPT = [0.1, 0.72, 0.42], PAINTED = [1, 0.24, 0.63], USUAL_VIEW = [32, 24];
 // `view.base` is the object that the brush paints on, and `built` the solid. One of them is shown.
 let built, faults = {}, fits = null, painted = null;
+// The camera that the recipe gives, for as long as the artist has not moved it.
+let given = { zoom: 1, section: "none" }, waiting;
+
+function drawPlane({ way, corner }) {
+  const [low, high] = view.shown.bounds, axis = way[0] ? 0 : 1, gap = 0.06 * camera().radius;
+  const ends = (n) => [low[n] - gap, high[n] + gap], [[a, b], [foot, top]] = [ends(1 - axis), ends(2)];
+  const points = [[a, foot], [b, foot], [b, top], [a, top]].flatMap(([n, z]) => (axis ? [n, corner[1], z] : [corner[0], n, z]));
+  drawPoints(shaders.flat, gl.LINE_LOOP, new Float32Array(points), 0, [1, 0.54, 0.36, 0.9]);
+}
 
 view.overlay = () => {
+  if (view.section > 0) return drawPlane(cutAway());
   for (const [dots, tint] of [[fits, KEPT], [painted, PAINTED]]) {
     if (dots) drawPoints(shaders.flat, gl.POINTS, dots.points, Math.max(1.5, 1.3 * dots.across * camera().pixels), [...tint, 0.45]);
   }
@@ -23,11 +34,38 @@ view.overlay = () => {
   }
 };
 
-export function fit() {
-  if (!view.shown) return;
-  const [x, y, z] = view.shown.bounds[1].map((each, axis) => each - view.shown.bounds[0][axis]);
-  [view.turn, view.zoom, view.turned] = [z < 0.2 * Math.max(x, y) ? [18, 52] : view.shown.from ?? USUAL_VIEW, 1, false];
+function aim() {
+  const own = { ...given, ...link.view.camera };
+  if ("turn" in own) view.turn = [own.turn, own.tilt];
+  else if (!view.turned) view.turn = view.shown?.from ?? USUAL_VIEW;
+  Object.assign(view, { zoom: own.zoom, section: own.section });
+  $("section").value = { none: 0, half: 0.5, quarter: 0.25 }[own.section] ?? own.section;
   moved();
+}
+
+// A view or a photograph is exported from where the camera now is.
+function keepCamera(camera) {
+  link.view.camera = camera;
+  $("photo").hidden = true;
+  clearTimeout(waiting);
+  if (link.view.thing === "photo") document.body.dataset.busy = "true";
+  waiting = setTimeout(() => (link.view.thing === "photo" ? link.ask() : link.send({ do: "remember" })), 300);
+}
+
+view.onmove = () => {
+  const [turn, tilt, zoom] = [((view.turn[0] % 360) + 360) % 360, view.turn[1], view.zoom].map((each) => Number(each.toFixed(2)));
+  keepCamera({ ...link.view.camera, turn, tilt, zoom });
+};
+$("section").oninput = () => {
+  keepCamera({ ...link.view.camera, section: $("section").valueAsNumber || "none" });
+  aim();
+};
+link.on("changing", ({ key }) => /^look\.(turn|tilt|zoom|section)$/.test(key) && delete link.view.camera);
+
+export function fit() {
+  view.turned = false;
+  keepCamera({ section: link.view.camera?.section ?? given.section });
+  aim();
 }
 
 // For the brush: the point of the object under a pixel of the canvas, and the brush's radius.
@@ -46,16 +84,16 @@ export const surface = {
     view.turned = true;
     return view.pick(left, top);
   },
+  covers: (left, top) => surface.at(left, top),
   radius: (size) => (0.9 * surface.pixels(size)) / camera().pixels,
   pixels: (size) => 0.6 * size * Math.min(canvas.width, canvas.height),
 };
 
 function show(mesh, head) {
-  const isFirst = !view.shown;
-  view.shown = mesh;
-  if (isFirst || (!view.turned && mesh?.from && `${mesh.from}` !== `${view.turn}`)) fit();
+  if (!view.shown) view.turned = false;
+  view.shown = mesh && Object.assign(mesh, { from: head.from ?? view.shown?.from });
+  aim();
   Object.assign(canvas.dataset, { id: head.id, cells: head.cells ?? "", faces: mesh?.faces ?? 0, shows: head.is });
-  draw();
 }
 
 function isReady() {
@@ -72,12 +110,12 @@ canvas.addEventListener("webglcontextrestored", () => {
 });
 
 link.on("checked", (head) => {
-  const looksOtherwise = head.opened || painted || `${view.tones}` !== `${head.tones}`;
-  view.tones = head.tones;
+  const looksOtherwise = head.moved || painted || `${view.tones}` !== `${head.tones}`;
+  [view.tones, view.mainTone, given] = [head.tones, head.main_tone, head.camera];
   if (head.opened) view.shown = fits = view.base = link.view.mesh = undefined;
   if (!head.on_surface) view.base = link.view.object = undefined;
   if (!head.is_painted || !link.view.painting) painted = null;
-  if (looksOtherwise) draw(); // Without a graphics card, a frame would slow the pattern's growth.
+  if (looksOtherwise) aim(); // Without a graphics card, a frame would slow the pattern's growth.
 });
 link.on("object", (head, body) => {
   if (!isReady()) return;

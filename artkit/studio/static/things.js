@@ -1,14 +1,21 @@
 // What is being made: its tabs, what the stage shows of it, and what its check has found.
 
 import { withAdvice } from "./advice.js";
-import { $, make, press } from "./dom.js";
+import { $, make, press, showPng } from "./dom.js";
 import * as link from "./link.js";
 import { MARKS } from "./solid.js";
 
-const STAGES = { object: "solid", film: "film" };
+const IN_THE_ROUND = ["object", "photo"];
+let isRefused = false;
 const verdict = (textContent, className = "") => Object.assign($("verdict"), { textContent, className });
 const badge = (textContent = "") => Object.assign($("badge"), { textContent, hidden: !textContent });
-const sizeOf = ([low, high]) => `${high.map((each, axis) => Number((each - low[axis]).toPrecision(3))).join(" × ")} mm`;
+
+function forget() {
+  $("findings").replaceChildren();
+  $("photo").hidden = true;
+  verdict("");
+  badge();
+}
 
 function report({ check = [], warnings, faults }) {
   const counts = Object.entries(faults ? MARKS : {}).map(([kind, color]) => {
@@ -24,46 +31,48 @@ function report({ check = [], warnings, faults }) {
     ...lines,
     ...figures,
   );
-  verdict(warnings.length ? "Needs attention" : faults ? "Ready to print" : "Ready", warnings.length ? "warning" : "good");
+  if (!isRefused) verdict(warnings.length ? "Needs attention" : faults ? "Ready to print" : "Ready", warnings.length ? "warning" : "good");
 }
 
 export function setUpThings(things) {
   const tabs = Object.entries(things).map(([name, { title, about }]) => {
     const onclick = () => {
       link.view.thing = name;
-      if (name in STAGES) link.ask();
-      else link.change("@thing", name);
+      link.ask();
     };
     return make("button", { name, title: about, onclick }, title);
   });
   $("things").append(...tabs);
-  link.view.thing = sessionStorage.thing;
 
   let shown;
-  link.on("checked", ({ id, thing, things: offered, opened }) => {
+  link.on("checked", ({ id, thing, things: offered, opened, refusals }) => {
     if (id < link.asked && !opened && shown) return;
     if (thing !== shown || opened) {
-      $("findings").replaceChildren();
+      forget();
       $("film").removeAttribute("src");
       $("film").load();
-      verdict("");
-      badge();
     }
-    link.view.thing = sessionStorage.thing = shown = thing;
+    isRefused = Object.values(refusals).some(({ typed }) => typed);
+    verdict(isRefused ? "Mend a setting" : "", "error");
+    shown = thing;
     for (const tab of tabs) {
       press(tab, tab.name === thing);
       tab.disabled = !offered.includes(tab.name);
     }
     $("thing-title").textContent = things[thing].about;
-    $("solid").hidden = thing !== "object";
-    $("tile").hidden = thing === "object";
+    $("tile").hidden = IN_THE_ROUND.includes(thing);
+    $("solid").hidden = $("bed").hidden = !$("tile").hidden;
     $("film").hidden = thing !== "film";
     $("repeat").hidden = thing !== "print";
     $("stage").dataset.thing = thing;
-    if (thing !== "object") $("bed").hidden = true;
   });
-  link.on("progress", ({ of, text, share }) => of === shown && verdict(share ? `${text}: ${Math.round(100 * share)}%` : `${text}…`, "hint"));
-  link.on("error", ({ of }) => of === shown && verdict("Not made", "error"));
+  link.on("progress", ({ of, text, share }) => of === shown && !isRefused && verdict(share ? `${text}: ${Math.round(100 * share)}%` : `${text}…`, "hint"));
+  link.on("error", ({ of }) => {
+    if (link.ASIDES.includes(of)) return;
+    forget();
+    $("film").hidden = true;
+    verdict("Not made", "error");
+  });
   link.on("picture", (head) => {
     badge(head.finished ? [head.size, head.reduced && "reduced to fit"].filter(Boolean).join(" · ") : shown === "print" ? $("badge").textContent : "Rough preview");
     if (head.check) report(head);
@@ -75,20 +84,17 @@ export function setUpThings(things) {
     badge(head.size);
     report(head);
   });
-  let size = "";
   link.on("mesh", (head) => {
-    if (head.bounds) size = sizeOf(head.bounds);
-    badge(head.check ? size : "Rough preview");
+    if (shown !== "object") return;
+    badge(head.size ?? "Rough preview");
     if (head.check) report(head);
   });
-  link.on("object", ({ bounds, units }) => {
-    badge(sizeOf(bounds));
-    if (!units) return;
-    $("bed").hidden = !Object.keys(units).length;
-    const options = Object.entries(units).map(([value, text]) => make("option", { value }, text));
-    $("unit").replaceChildren(make("option", { value: "" }, "Unit…"), ...options);
+  link.on("object", () => badge("Rough preview"));
+  link.on("changing", () => ($("photo").hidden = true));
+  link.on("photo", (head, png) => {
+    if (head.id < link.asked) return;
+    showPng($("photo"), png).hidden = false;
+    badge(head.size);
+    report(head);
   });
-  link.on("checked", ({ grid }) => grid.length && ($("bed").hidden = true));
-  $("turn").onclick = () => link.change(`@turn ${Date.now()}`, true);
-  $("unit").onchange = () => $("unit").value && link.change("solid.unit", $("unit").value);
 }

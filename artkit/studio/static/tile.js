@@ -107,6 +107,7 @@ export const surface = {
     const { x, y, width, height } = frame();
     return [(left - x) / width, (top - y) / height];
   },
+  covers: (left, top) => isPressed($("repeat")) || surface.at(left, top).every((each, axis) => each >= 0 && each <= repeat[axis]),
   radius: (size) => size,
   pixels: (size) => size * Math.min(frame().width, frame().height),
 };

@@ -6,9 +6,10 @@ import { programs } from "./shaders.js";
 
 export const canvas = $("solid"), PERSPECTIVE = 0.196;
 export let gl, shaders;
-// The mesh that is `shown` is framed as its `base` is, if it has one. `overlay` draws over it.
+// The mesh that is `shown` is framed as its `base` is, if it has one. `overlay` draws over it, and
+// `onmove` is told when it is turned or zoomed by hand. `section` is as in the key look.section.
 /** @type {any} */
-export const view = { turn: [32, 24], zoom: 1, turned: false, overlay() {} };
+export const view = { turn: [32, 24], zoom: 1, section: "none", turned: false, overlay() {}, onmove() {} };
 let spare, queued = false;
 
 // Whether there is WebGL2. It must be called again once a lost context is restored.
@@ -57,11 +58,22 @@ function use(program, markSize = 0) {
   return at;
 }
 
+// What lies that `way` from the `corner` is not drawn. It is the side that is nearest to the camera.
+export function cutAway() {
+  const { section } = view, [low, high] = view.shown.bounds, toward = camera().axes.slice(0, 2);
+  const [x, y] = [toward[1], -toward[0]], share = { none: 0, half: 0.5, quarter: 0.5 }[section] ?? section;
+  const cuts = [Math.abs(x) >= Math.abs(y), Math.abs(y) > Math.abs(x)].map((isNearer) => share && (isNearer || section === "quarter"));
+  const way = [cuts[0] ? Math.sign(x) : 0, cuts[1] ? Math.sign(y) : 0, 0];
+  return { way, corner: low.map((each, axis) => each + (0.5 + way[axis] * (0.5 - share)) * (high[axis] - each)) };
+}
+
 function drawSurface() {
   const at = use(shaders.surface);
   const [off, on] = view.tones.map((tone) => tone.slice(0, 3).map((each) => each / 255));
-  const murk = (tone) => Math.abs((tone[0] + tone[1] + tone[2]) / 3 - 0.7);
-  const plain = murk(on) < murk(off) ? on : off; // One material takes the tone that shows form better.
+  const plain = view.mainTone ? on : off, { corner, way } = cutAway();
+  gl.uniform3fv(at("cap"), view.shown.two_tones ? [-1, 0, 0] : view.mainTone ? off : on);
+  gl.uniform3fv(at("cutCorner"), corner);
+  gl.uniform3fv(at("cutWay"), way);
   gl.uniform3fv(at("off"), view.shown.two_tones ? off : plain);
   gl.uniform3fv(at("on"), view.shown.two_tones ? on : plain);
   gl.bindBuffer(gl.ARRAY_BUFFER, view.shown.buffers[0]);
@@ -122,11 +134,13 @@ export function moved() {
 export function turnBy(across, down) {
   [view.turn, view.turned] = [[view.turn[0] - across / 2.5, clamp(view.turn[1] + down / 2.5, -90, 90)], true];
   moved();
+  view.onmove();
 }
 
 export function zoomBy(factor) {
   view.zoom = clamp(view.zoom * factor, 0.4, 12);
   moved();
+  view.onmove();
 }
 
 fitToScreen(canvas, moved);

@@ -12,7 +12,7 @@ from pathlib import Path
 from artkit.errors import ArtkitError
 from artkit.machine import tune_process
 from artkit.studio.messages import Head, packed
-from artkit.studio.work import about, exports, live, pictures, sheets, solids, variations
+from artkit.studio.work import about, exports, films, live, pictures, sheets, solids, variations
 from artkit.studio.work.file_store import FileStore
 from artkit.studio.work.worker import Stopped, Worker
 
@@ -21,8 +21,9 @@ _JOBS = {
     "show": live.show,
     "cut": sheets.show,
     "plot": sheets.show,
-    "film": pictures.show_film,
+    "film": films.show,
     "object": solids.show,
+    "photo": solids.photograph,
     "about": about.describe,
     "variations": variations.offer,
     "export": exports.export,

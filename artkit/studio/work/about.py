@@ -13,6 +13,7 @@ from artkit.recipe.schema.look import Look
 from artkit.studio.messages import Head
 from artkit.studio.things import THINGS
 from artkit.studio.work.exports import commands
+from artkit.studio.work.kernels import curves
 from artkit.studio.work.worker import Worker
 
 _ACTIVATOR, _INHIBITOR = (240, 120, 70), (70, 130, 220)
@@ -25,12 +26,12 @@ def as_png(image: Image.Image) -> bytes:
 
 
 def describe(worker: Worker, job: Head) -> None:
-    recipe, endings = worker.recipe(job), THINGS[job["thing"]].endings()
-    worker.send(
-        {"is": "commands", "id": job["id"]} | commands(worker.current(job), recipe, endings)
-    )
+    state = worker.edited(job).state
+    recipe, endings = state.recipe, THINGS[state.thing].endings()
+    worker.send({"is": "commands", "id": job["id"]} | commands(state, job["view"], endings))
     model = models.model_of(recipe)
     if model.kernel:
+        worker.send(curves(recipe))
         worker.send({"is": "kernel"}, as_png(kernel_picture(model.kernel(recipe)[0])))
     worker.go_on()
     if model.picker is None:

@@ -1,19 +1,17 @@
 """A stroke of the brush, from the page's points to what a model paints with."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from artkit.errors import ArtkitError
 from artkit.geometry.mesh import eased
-from artkit.keys.values import Choice, Number, Several
+from artkit.keys.values import Choice, Number, Several, Whole
 from artkit.models import model_of
-from artkit.models.painting import Stroke, grid_for
+from artkit.models.painting import Stroke, copies, grid_for
 from artkit.recipe.loading.load import recipe_of
 from artkit.recipe.loading.overlay import overlay
 from artkit.recipe.loading.reading import Keys
-from artkit.recipe.schema.groups import GROUPS, HEXAGONAL
 
 _LIGHTEST = 0.25  # Of the radius, under a pen that barely touches.
 
@@ -34,34 +32,12 @@ def painted(keys: Keys, stroke: Any) -> Keys:
         radius = Number(0.01, 1e5)(stroke["radius"])
         return overlay(keys, model.painted(recipe, stroke | {"points": points, "radius": radius}))
     shape = grid_for(recipe)
+    step = Whole(0, 10**15)(stroke["step"]) if "step" in stroke else None
     radii = Number(0.004, 0.5)(stroke["radius"]) * min(shape) * points[:, 2]
     cover, ways = np.zeros(shape, np.float32), np.zeros(shape, np.complex64)
-    for copy in _copies(points[:, :2].clip(-99, 99), getattr(recipe, "symmetry", "p1")):
+    for copy in copies(points[:, :2].clip(-99, 99), getattr(recipe, "symmetry", "p1")):
         _stamp(cover, ways, copy * shape[::-1], np.maximum(radii, 1))
-    return overlay(keys, model.painted(recipe, Stroke(tool, cover, ways)))
-
-
-def _copies(points: np.ndarray, group: str) -> list[np.ndarray]:
-    """The stroke wherever the symmetry repeats it, so that folding keeps it."""
-    found = [np.vstack([(0.113, 0.271), points])]  # A point in no special place tells copies apart.
-    for copy in found:
-        for moved in _moved(copy, group):
-            if not any(np.allclose((moved[0] - each[0] + 0.5) % 1, 0.5) for each in found):
-                found.append(moved)
-    return [each[1:] for each in found]
-
-
-def _moved(points: np.ndarray, group: str) -> Iterator[np.ndarray]:
-    """By each of the group's generators."""
-    for move in GROUPS.get(group, ()):
-        moved = points[:, ::-1] if move.swap else points
-        moved = np.where((move.flip_x, move.flip_y), 1 - moved, moved)
-        yield moved + np.array([move.half_x, move.half_y]) / 2
-    if group in HEXAGONAL:
-        (folds, mirror), places = HEXAGONAL[group], (points - 0.5) @ (1, 1j * 3**0.5)
-        copies = [places * np.exp(2j * np.pi / folds), places + np.exp(1j * np.pi / 3)]
-        copies += [] if mirror is None else [places.conj() * np.exp(2j * np.radians(mirror))]
-        yield from (np.column_stack([each.real, each.imag / 3**0.5]) + 0.5 for each in copies)
+    return overlay(keys, model.painted(recipe, Stroke(tool, cover, ways, step)))
 
 
 def _stamp(cover: np.ndarray, ways: np.ndarray, points: np.ndarray, radii: np.ndarray) -> None:

@@ -1,117 +1,142 @@
-"""Lay the page's changes over a recipe. Most set one key; those that begin with @ set several."""
+"""The page's actions. Most set one key; those that begin with @ work out several.
+
+An action changes only the keys that it names. Where others must give way, the page is told which.
+"""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pydantic import ValidationError
 
-from artkit.errors import ArtkitError
+from artkit.errors import ArtkitError, listed
 from artkit.fields import Map
-from artkit.keys.values import Number
+from artkit.keys.values import Millimeters, Number
 from artkit.models import model_of
-from artkit.recipe.loading.load import recipe_of
-from artkit.recipe.loading.overlay import overlay
-from artkit.recipe.loading.reading import Keys
+from artkit.picture.outlines import piece_size
 from artkit.recipe.loading.text import parse_value
 from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.models import LeftBehind
-from artkit.recipe.stored.document import plain
 from artkit.studio.history import Entry
 from artkit.studio.messages import Head
-from artkit.studio.things import THINGS
+from artkit.studio.work import kernels, opening, switching
 from artkit.studio.work.brush import painted
 from artkit.studio.work.colors import with_colors
 from artkit.studio.work.file_store import FileStore, preset_keys
-from artkit.studio.work.opening import opened_file
 from artkit.studio.work.sliders import slid
+from artkit.studio.work.state import TABLES, State, changed_keys, flat
 
-_TABLES = ("look", "solid", "plain")
 _NO_FLOW = "straight"
 _UPS = ("z", "y", "x", "-z", "-y", "-x")
+_OPENINGS = ("@preset", "@open")
+_AS_TYPED = ("@words", "@formula")
 
 
-@dataclass(frozen=True)
-class OpenRecipe:
-    """An entry with its files in their places."""
+@dataclass
+class Edited:
+    """The last good `state`. `refusals` has, for each change that was left out, its error and
+    whether it was typed. `also` are the keys that changed without being named."""
 
-    name: str
-    preset: str | None
-    keys: Keys
+    state: State
+    opened: bool = False
+    refusals: dict[str, Head] = field(default_factory=dict)
+    also: list[str] = field(default_factory=list)
 
-    def with_keys(self, changes: Keys) -> "OpenRecipe":
-        """The page shows which keys a new domain has, so those left behind need no warning."""
-        keys = overlay(self.keys, changes).items()
-        return replace(self, keys={k: v for k, v in keys if not isinstance(v, LeftBehind)})
-
-
-def edited(entry: Entry, changes: list[Head], store: FileStore) -> OpenRecipe:
-    opened = [n for n, change in enumerate(changes) if change["key"] in ("@preset", "@open")]
-    if opened:  # Only the colors of what came before matter, and not whether it still loads.
-        look = {"look": entry["keys"].get("look", {})} if entry["keys"] else {}
-        current, changes = OpenRecipe("", entry["preset"], look), changes[opened[-1] :]
-    else:
-        given = entry["keys"]
-        keys = preset_keys(entry["preset"]) if given is None else store.loader.keys(given)
-        current = OpenRecipe(entry["name"], entry["preset"], keys)
-    for change in changes:
-        key, value = str(change["key"]), change.get("value")
-        if "text" in change:
-            text = str(change["text"]).strip()
-            value = text if key == "@words" else parse_value(text, key) if text else None
-        try:
-            if edit := _EDITS.get(key.partition(" ")[0]):
-                current = edit(current, value, store)
-            else:
-                current = _set_one(current, key, value, "text" in change, store)
-        except ArtkitError:
-            raise
-        except (ValueError, TypeError, LookupError) as error:
-            cause = (
-                error.errors()[0].get("ctx", {}).get("error")
-                if isinstance(error, ValidationError)
-                else error
-            )
-            raise ArtkitError(f"{key.partition(' ')[0].lstrip('@')}: {cause}") from error
-    return current
+    @property
+    def remark(self) -> str:
+        keys = [*dict.fromkeys(self.also)]
+        return f"That also changed {listed(keys)}." if keys else ""
 
 
-def _set(current: OpenRecipe, changes: Any, store: FileStore) -> OpenRecipe:
-    for key, value in dict(
-        changes
-    ).items():  # A field holds all of a map, so what it lacks is gone.
-        if isinstance(value, dict) and key not in _TABLES and "." not in key:
-            current = current.with_keys({key: None})
-    return current.with_keys(store.loader.changes(dict(changes)))
-
-
-def _set_one(
-    current: OpenRecipe, key: str, value: Any, typed: bool, store: FileStore
-) -> OpenRecipe:
-    if key == "mask" and isinstance(value, str) and value not in store and "." not in value:
-        return _words(current, value, store)
+def edited(entry: Entry, changes: list[Head], store: FileStore, thing: Any = None) -> Edited:
+    """The changes are made to that `thing`, one at a time."""
     try:
-        recipe = recipe_of(current.keys)
-    except ArtkitError:  # This change may be the one that mends it.
-        return _set(current, {key: value}, store)
-    current = current.with_keys(model_of(recipe).following(recipe, key, value))
+        state = State.stored(entry, store).making(str(thing))
+    except ArtkitError:  # One can still begin again.
+        if not any(change["key"] in _OPENINGS for change in changes):
+            raise
+        state = State("", None, {}, "print")
+    found = Edited(state)
+    for change in changes:
+        before, name = found.state, str(change["key"]).partition(" ")[0]
+        try:
+            after = _changed(before, change, store).following(before)
+        except ArtkitError as error:
+            found.refusals[change["key"]] = {"text": str(error), "typed": "text" in change}
+            continue
+        if name in _OPENINGS:
+            found = Edited(after, opened=True)
+            continue
+        found.state = after
+        if change.get("done", True):
+            named = _named(name, change.get("value"))
+            found.also += [
+                key
+                for key in changed_keys(before, after)
+                if not any(f"{key}.".startswith(f"{each}.") for each in named)
+            ]
+    return found
+
+
+def _changed(state: State, change: Head, store: FileStore) -> State:
+    key, value = str(change["key"]), change.get("value")
+    if "text" in change:
+        text = str(change["text"]).strip()
+        value = text if key in _AS_TYPED else parse_value(text, key) if text else None
+    try:
+        if action := _ACTIONS.get(key.partition(" ")[0]):
+            return action[0](state, value, store)
+        return _set_one(state, key, value, store, "text" in change)
+    except ArtkitError:
+        raise
+    except (ValueError, TypeError, LookupError) as error:
+        cause = error
+        if isinstance(error, ValidationError):
+            cause = error.errors()[0].get("ctx", {}).get("error", error)
+        raise ArtkitError(f"{key.partition(' ')[0].lstrip('@')}: {cause}") from error
+
+
+def _named(name: str, value: Any) -> list[str]:
+    """With the keys that say the same thing in another way, and what is painted, which follows."""
+    keys = [*flat(value)] if name == "@set" else [name.partition("[")[0].split(".")[0], name]
+    keys = _ACTIONS[name][1].split() + keys if name in _ACTIONS else keys
+    keys = [key for key in keys if key not in TABLES or key == name]
+    follow = [] if name in ("model", "domain") else ["painted", "marks"]
+    return [*keys, *(other for key in keys for other in _WITH.get(key, "").split()), *follow]
+
+
+def _set(state: State, changes: Any, store: FileStore) -> State:
+    for key, value in flat(dict(changes)).items():
+        state = _set_one(state, key, value, store)
+    return state
+
+
+def _set_one(state: State, key: str, value: Any, store: FileStore, typed: bool = False) -> State:
+    recipe = state.recipe
+    if key == "mask" and isinstance(value, str) and value not in store and value.isalnum():
+        value = {"text": value}
+    changes = model_of(recipe).following(recipe, key, value)
+    if key == "solid.shape" and value == "mesh" and recipe.solid.mesh is None:
+        changes = {"solid": {"mesh": "egg"}}
+    state = state.with_keys(changes) if changes else state
     if not typed and (moved := slid(recipe, {key: value})) != {key: value}:
-        return current.with_keys({key: None}).with_keys(moved)
-    return _set(current, {key: value}, store)
+        return state.with_keys({key: None}).with_keys(moved)
+    if isinstance(value, dict) and key not in TABLES and "." not in key:
+        state = state.with_keys({key: None})  # A field holds all of a map.
+    return state.with_keys(store.loader.changes({key: value}))
 
 
-def dotted(recipe: Recipe) -> Keys:
-    """Its keys as `-s` names them."""
-    keys = plain(recipe)
-    for table in _TABLES:
-        keys |= {f"{table}.{key}": item for key, item in keys.pop(table, {}).items()}
-    return keys
-
-
-def _size(current: OpenRecipe, size: Any, store: FileStore) -> OpenRecipe:
-    if (resized := model_of(recipe := recipe_of(current.keys)).resized) is None:
+def _size(state: State, size: Any, store: FileStore) -> State:
+    if (resized := model_of(state.recipe).resized) is None:
         raise ValueError("this model has no size of feature.")
-    return current.with_keys(resized(recipe, Number(0.5, 1000)(size)))
+    return state.with_keys(resized(state.recipe, Number(0.5, 1000)(size)))
+
+
+def _width(state: State, width: Any, store: FileStore) -> State:
+    """Of the piece, which may be several tiles or a part of one."""
+    if width is not None:
+        look = state.recipe.look.model_copy(update={"width": 1.0})
+        width = round(Millimeters()(width) / piece_size(look, state.recipe.size)[0], 6)
+    return state.with_keys({"look": {"width": width}})
 
 
 def flow_of(recipe: Recipe) -> str:
@@ -119,92 +144,90 @@ def flow_of(recipe: Recipe) -> str:
     return str(getattr(angle, "flow", "a map")) if isinstance(angle, Map) else _NO_FLOW
 
 
-def _flow(current: OpenRecipe, flow: Any, store: FileStore) -> OpenRecipe:
-    current = current.with_keys({"angle": None})
+def _flow(state: State, flow: Any, store: FileStore) -> State:
+    state = state.with_keys({"angle": None})
     if flow == _NO_FLOW:
-        return current
-    recipe = recipe_of(current.keys)
-    return current.with_keys({"angle": {"flow": flow}} | model_of(recipe).with_map(recipe, "angle"))
+        return state
+    shown = model_of(state.recipe).with_map(state.recipe, "angle")
+    return _set(state, shown | {"angle": {"flow": flow}}, store)
 
 
-def _pick(current: OpenRecipe, place: Any, store: FileStore) -> OpenRecipe:
-    if (picker := model_of(recipe := recipe_of(current.keys)).picker) is None:
+def _pick(state: State, place: Any, store: FileStore) -> State:
+    if (picker := model_of(state.recipe).picker) is None:
         raise ValueError("this model has no map of patterns.")
-    for key, value in picker.pick(recipe, *map(Number(0, 1), place)).items():
-        current = _set_one(current, key, value, False, store)
-    return current
+    changes = picker.pick(state.recipe, *map(Number(0, 1), place))
+    radii: dict[str, Any] = {key: changes.pop(key) for key in ("r1", "r2") if key in changes}
+    return _set(state.with_keys(radii), changes, store)
 
 
-def _model(current: OpenRecipe, model: Any, store: FileStore) -> OpenRecipe:
-    keys = {"model": str(model)} if model else {}
-    return OpenRecipe(current.name, None, keys | {"look": current.keys.get("look", {})})
-
-
-def _preset(current: OpenRecipe, name: Any, store: FileStore) -> OpenRecipe:
-    return OpenRecipe(str(name), str(name), preset_keys(str(name)))
-
-
-def _open(current: OpenRecipe, given: Any, store: FileStore) -> OpenRecipe:
-    stem, keys, is_recipe = opened_file(str(given["tag"]), given.get("as"), store)
-    fresh = OpenRecipe(stem, None, keys)
-    return fresh if is_recipe else fresh.with_keys({"look": _chosen_colors(current)})
-
-
-def _chosen_colors(current: OpenRecipe) -> Keys:
-    """Nothing, if they are still those of its preset."""
-    look = current.keys.get("look", {})
-    usual = preset_keys(current.preset or "skin").get("look", {})
-    if not look or all(look.get(key) == usual.get(key) for key in ("palette", "colors")):
-        return {}
-    chosen = {key: look[key] for key in ("palette", "colors") if key in look}
-    if look.get("colors"):
-        chosen |= {key: look[key] for key in ("invert", "style", "bands") if key in look}
-    return chosen
-
-
-def words_of(recipe: Recipe) -> str:
-    lettered = [getattr(recipe, "mask", None), *getattr(recipe, "marks", ())]
-    return ["", *filter(None, (getattr(each, "text", "") for each in lettered))][-1]
-
-
-def _words(current: OpenRecipe, words: Any, store: FileStore) -> OpenRecipe:
-    if (lettered := model_of(recipe := recipe_of(current.keys)).lettered) is None:
+def _words(state: State, words: Any, store: FileStore) -> State:
+    if (lettered := model_of(state.recipe).lettered) is None:
         raise ValueError("this model takes none.")
-    return current.with_keys(lettered(recipe, str(words or "").replace("\\n", "\n")))
+    return state.with_keys(lettered(state.recipe, str(words or "").replace("\\n", "\n")))
 
 
-def _thing(current: OpenRecipe, name: Any, store: FileStore) -> OpenRecipe:
-    thing, look = THINGS[name], recipe_of(current.keys).look
-    starts = {k: v for k, v in thing.starts.items() if getattr(look, k) in (None, 0, "none")}
-    current = current.with_keys({"look": starts | thing.sets})
-    if len(look.colors or ()) > 2:  # Its bands come and go with the lines.
-        return _colors(current, list(look.stops()), store)
-    return current
+def _clear(state: State, _: Any, store: FileStore) -> State:
+    """Words and logos stay."""
+    marks = [each for each in getattr(state.recipe, "marks", ()) if each.is_stamp]
+    stamps = [each.model_dump(exclude_none=True, warnings=False) for each in marks]
+    return state.with_keys({"painted": None, "marks": stamps or None})
 
 
-def _colors(current: OpenRecipe, colors: Any, store: FileStore) -> OpenRecipe:
-    return current.with_keys(with_colors(recipe_of(current.keys).look, colors))
-
-
-def _turn(current: OpenRecipe, _: Any, store: FileStore) -> OpenRecipe:
+def _turn(state: State, _: Any, store: FileStore) -> State:
     """To the next of the ways that can be up."""
-    solid = recipe_of(current.keys).solid
+    solid = state.recipe.solid
     up = _UPS.index(solid.up or getattr(solid.mesh, "about", {}).get("up", "z"))
-    return _set_one(current, "solid.up", _UPS[(up + 1) % len(_UPS)], False, store)
+    return _set_one(state, "solid.up", _UPS[(up + 1) % len(_UPS)], store)
 
 
-_EDITS: dict[str, Callable[[OpenRecipe, Any, FileStore], OpenRecipe]] = {
-    "@set": _set,
-    "@size": _size,
-    "@flow": _flow,
-    "@pick": _pick,
-    "@preset": _preset,
-    "@open": _open,
-    "@paint": lambda current, stroke, _: replace(current, keys=painted(current.keys, stroke)),
-    "@clear": lambda current, _, __: current.with_keys({"painted": None, "marks": None}),
-    "@words": _words,
-    "@thing": _thing,
-    "@colors": _colors,
-    "@turn": _turn,
-    "model": _model,
+def _unit(state: State, unit: Any, store: FileStore) -> State:
+    return opening.with_a_feature_that_suits(_set_one(state, "solid.unit", unit, store))
+
+
+def _preset(state: State, name: Any, store: FileStore) -> State:
+    return State.fresh(str(name), str(name), preset_keys(str(name)))
+
+
+_RADII = "r1 r2 scale scales feature"
+# What each does, and the keys that it names.
+_ACTIONS: dict[str, tuple[Callable[[State, Any, FileStore], State], str]] = {
+    "@preset": (_preset, ""),
+    "@open": (opening.opened, ""),
+    "@set": (_set, ""),
+    "@size": (_size, _RADII),
+    "@width": (_width, "look.width"),
+    "@flow": (_flow, "angle stretch steps"),
+    "@pick": (_pick, f"{_RADII} balance density feed kill"),
+    "@paint": (lambda at, stroke, _: replace(at, keys=painted(at.keys, stroke)), "painted_at"),
+    "@clear": (_clear, ""),
+    "@words": (_words, "mask threshold start"),
+    "@colors": (
+        lambda at, colors, _: at.with_keys(with_colors(at.recipe, colors)),
+        "look.colors look.invert look.style look.bands look.outline_color layers",
+    ),
+    "@formula": (kernels.typed, "kernel r1 r2 w1 w2 density"),
+    "@point": (kernels.dragged, "kernel r1 r2 w1 w2 density"),
+    "@turn": (_turn, "solid.up solid.width"),
+    "@unit": (_unit, "solid.unit solid.width feature"),
+    "model": (lambda at, model, store: switching.switched(at, "model", model, store), "domain"),
+    "domain": (lambda at, domain, store: switching.switched(at, "domain", domain, store), "model"),
+}
+_WITH = {
+    "balance": "w2",
+    "w2": "balance",
+    "r1": "r2",
+    "r2": "r1",
+    "start": "density",
+    "density": "start",
+    "seed": "layers",
+    "size": "layers",
+    "symmetry": "size layers",
+    "look.palette": "look.colors look.invert",
+    "look.width": "look.pixels",
+    "look.frames": "look.seconds",
+    "look.cut": "look.pen",
+    "look.pen": "look.cut",
+    "solid.shape": "solid.mesh",
+    "solid.finish": "solid.two_color",
+    "solid.inner_diameter": "solid.width",
 }

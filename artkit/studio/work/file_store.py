@@ -16,7 +16,6 @@ from artkit.recipe.loading.presets import find_preset
 from artkit.recipe.loading.reading import Keys
 from artkit.recipe.stored.limits import Allowance
 from artkit.recipe.stored.packing import pack, unpack
-from artkit.studio.history import Entry
 from artkit.studio.tags import parts_of, tag_for
 
 _LACKS = "the studio has no file {}. Choose one with the button beside this field."
@@ -82,13 +81,14 @@ class FileStore(Mapping[str, Source]):
 
 
 def preset_keys(name: str) -> Keys:
-    """As they are written, but with a picture as the recipe takes it."""
     if (path := find_preset(name)) is None:
         raise ArtkitError(f"{name}: there is no such preset. See `artkit presets`.")
-    return _settled(Loader().keys(path))
+    return settled(Loader().keys(path))
 
 
-def _settled(keys: Keys) -> Keys:
+def settled(keys: Keys) -> Keys:
+    """With each picture as the recipe takes it."""
+
     def swapped(given: Any, taken: Any) -> Any:
         if isinstance(given, Source) and isinstance(taken, dict):
             return taken
@@ -98,10 +98,3 @@ def _settled(keys: Keys) -> Keys:
 
     found: Keys = swapped(keys, recipe_of(keys).model_dump(exclude_none=True, warnings=False))
     return found
-
-
-def entry_from(origin: str, store: FileStore) -> Entry:
-    """For the command line, which may name any file."""
-    preset = find_preset(origin)
-    keys = store.tagged(_settled(Loader().keys(origin)))
-    return {"name": (preset or Path(origin)).stem, "preset": preset and preset.stem, "keys": keys}

@@ -7,20 +7,23 @@ import numpy as np
 from PIL import Image
 
 from artkit import models
-from artkit.errors import ArtkitError
+from artkit.errors import ArtkitError, figure
+from artkit.models.lettering import words_of
 from artkit.models.painting import amounts
-from artkit.picture.palettes import two_tones
-from artkit.recipe.loading.load import recipe_of
+from artkit.picture.outlines import piece_size
+from artkit.picture.video import SECONDS
 from artkit.recipe.loading.settings import as_text
 from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.solid import SHAPES
+from artkit.solid.materials import coats_of, main_tone
 from artkit.studio.messages import Head
-from artkit.studio.things import idle_settings, thing_of, things_for
-from artkit.studio.work import objects, pictures
+from artkit.studio.things import IN_THE_ROUND, choices, idle_settings, things_for
+from artkit.studio.work import kernels, objects, pictures
 from artkit.studio.work.about import as_png
 from artkit.studio.work.colors import unseen, wells
-from artkit.studio.work.edits import dotted, flow_of, words_of
+from artkit.studio.work.edits import flow_of
+from artkit.studio.work.opening import units_of
 from artkit.studio.work.sliders import positions
+from artkit.studio.work.state import dotted
 from artkit.studio.work.worker import Worker
 
 # Of the painting's layers, in their order.
@@ -37,62 +40,76 @@ _TINTS = (
 def show(worker: Worker, job: Head) -> None:
     began, view = time.perf_counter(), job["view"]
     try:
-        current = worker.current(job)
-        recipe = recipe_of(current.keys)
+        edited = worker.edited(job)
+        state, recipe, thing = edited.state, edited.state.recipe, edited.state.thing
     except ArtkitError as error:
-        worker.send({"is": "refused", "id": job["id"], "text": str(error)})
+        text = f"This work could not be opened: {error} Undo, or start from a preset."
+        worker.send({"is": "broken", "id": job["id"], "text": text})
         return
-    thing = thing_of(recipe, None if job["opened"] else view.get("thing"))
-    done = all(change.get("done", True) for change in job["changes"])
-    head = {"is": "checked", "id": job["id"], "name": current.name, "opened": job["opened"]}
-    if done:
-        keys = worker.store.tagged(current.keys)
-        head["entry"] = {"name": current.name, "preset": current.preset, "keys": keys}
-    if job["opened"]:  # The page lets go of what it had.
+    place = {key: view[key] for key in ("step", "time", "camera") if key in view}
+    if edited.opened:
+        view = job["view"] = {key: item for key, item in view.items() if key not in place}
+        place = {}
+    if opened := edited.opened or job["is_new"]:  # The page lets go of what it had.
         view.pop("object", None)
+    taken = [change for change in job["changes"] if change["key"] not in edited.refusals]
+    done = all(change.get("done", True) for change in taken)
+    head = {"is": "checked", "id": job["id"], "name": state.name, "opened": opened}
+    head |= {"view": place | {"thing": thing}, "refusals": edited.refusals, "remark": edited.remark}
+    if taken and done:
+        head["entry"] = state.entry(worker.store)
     worker.send(head | _described(recipe, thing) | {"values": _values(worker, recipe, done)})
+    if getattr(recipe, "typed", None) and not view.get("playing"):
+        worker.send(kernels.curves(recipe))
     if thing == "print" and view.get("painting") and (painted := getattr(recipe, "painted", None)):
         worker.send({"is": "painting"}, as_png(_tinted(amounts(painted))))
     if recipe.domain == "surface" and thing == "object":
         objects.show(worker, job, recipe)
-    elif recipe.grid and thing != "object":
-        pictures.show(worker, job, recipe, began, thing == "print")
+    elif recipe.grid and thing not in IN_THE_ROUND:
+        pictures.show(worker, job, recipe, began, thing == "print", opened)
     worker.send({"is": "shown", "id": job["id"], "thing": thing, "more": thing != "print"})
 
 
 def _described(recipe: Recipe, thing: str) -> Head:
-    model, options = models.model_of(recipe), {}
-    if thing == "object" and recipe.grid:
-        from artkit.solid.shapes import shape_named
-
-        options["solid.shape"] = [n for n in SHAPES if shape_named(n).axes == len(recipe.grid)]
+    model, look = models.model_of(recipe), recipe.look
     can_paint = thing == ("print" if recipe.grid else "object")
-    return {
+    strokes = [mark for mark in getattr(recipe, "marks", ()) if not mark.is_stamp]
+    return units_of(recipe.solid) | {
         "model": f"{recipe.rule} {recipe.domain}",
         "grid": recipe.grid,
         "on_surface": recipe.domain == "surface",
         "thing": thing,
         "things": things_for(recipe),
         "idle": idle_settings(recipe),
-        "options": options,
+        "options": choices(recipe, thing),
         "sliders": positions(recipe),
+        "params": recipe.params,
         "picker": model.picker
         and {"label": model.picker.label, "place": model.picker.place(recipe)},
         "has_kernel": bool(model.kernel),
+        "loop": recipe.morphs and {"from": look.time, "seconds": look.seconds or SECONDS},
         "brushes": model.brushes(recipe) if can_paint else (),
-        "is_painted": bool(getattr(recipe, "painted", None) or getattr(recipe, "marks", None)),
-        "tones": two_tones(recipe.look).tolist(),
-        "wells": wells(recipe.look, thing),
+        "is_painted": bool(getattr(recipe, "painted", None) or strokes),
+        "tones": [coat.color.tolist() for coat in coats_of(look)],
+        "main_tone": main_tone(look),
+        "camera": {"zoom": look.zoom, "section": look.section},
+        "wells": wells(recipe, thing),
         "unseen": unseen(recipe, thing),
     }
 
 
 def _values(worker: Worker, recipe: Recipe, keep: bool) -> dict[str, Any]:
     """Each key as its field shows it, with a tag for a file."""
-    shown = {key: as_text(worker.store.tagged(item, keep)) for key, item in dotted(recipe).items()}
-    size, words = models.model_of(recipe).size(recipe), words_of(recipe).replace("\n", "\\n")
-    shown["look.repeat"] = "{}x{}".format(*recipe.look.repeat)
-    return shown | {"@size": f"{size or 0:.3g}", "@flow": flow_of(recipe), "@words": words}
+    keys = dotted(recipe) | {"model": recipe.rule, "params": recipe.params}
+    shown = {key: as_text(worker.store.tagged(item, keep)) for key, item in keys.items()}
+    return shown | {
+        "look.repeat": "{}x{}".format(*recipe.look.repeat),
+        "@size": f"{models.model_of(recipe).size(recipe) or 0:.3g}",
+        "@width": figure(piece_size(recipe.look, recipe.size)[0], 4) + "mm",
+        "@flow": flow_of(recipe),
+        "@words": words_of(recipe).replace("\n", "\\n"),
+        "@formula": kernels.formula_of(recipe),
+    }
 
 
 def _tinted(layers: np.ndarray) -> Image.Image:

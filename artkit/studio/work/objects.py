@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from artkit.errors import figure
 from artkit.geometry.booleans import from_manifold
 from artkit.geometry.mesh import Mesh
 from artkit.keys.sources import Source
 from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.solid import UNITS, Solid
+from artkit.recipe.schema.solid import Solid
 from artkit.solid.page import as_bytes
 from artkit.studio.messages import Head
 from artkit.studio.work.meshes import mesh_message, sharp
@@ -27,16 +26,12 @@ def show(worker: Worker, job: Head, recipe: Recipe) -> None:
     name = str(hash(keys))
     head = {"id": job["id"], "of": name}
     if str(view.get("object")).partition(" ")[0] != name:
-        bare, units = _bare(keys)
-        worker.send(
-            *mesh_message(head | {"is": "object", "name": name, "units": units}, bare, None)
-        )
+        worker.send(*mesh_message(head | {"is": "object", "name": name}, _bare(keys), None))
     growth = worker.grown(recipe)
     head |= course(worker, recipe, growth, view) | {"cells": digest(growth.cells)}
     head["grown"] = grown_name(recipe)
-    head |= {"warnings": growth.warnings, "finished": view.get("step") is not None}
-    if view.get("step") is not None:
-        growth = worker.at_step(recipe, int(view["step"]))
+    head |= {"warnings": growth.warnings, "finished": head["step"] is not None}
+    growth = worker.as_seen(recipe, view)[1]
     assert growth.surface is not None
     cells, name = growth.surface, f"{name} {growth.surface.pitch} {hash(growth.surface.sites.keys)}"
     if worker.kept.get("object", [None])[0] != name:
@@ -70,16 +65,12 @@ def _patterned(cells: "Cells") -> np.ndarray:
     return np.asarray(shown)
 
 
-def _bare(keys: Solid) -> tuple[Mesh, dict[str, str]]:
-    """Before it is mended; with how long it would be in each unit."""
+def _bare(keys: Solid) -> Mesh:
+    """Before it is mended."""
     from artkit.domains.objects import own_object, scale_of, upright_corners
 
     if not isinstance(keys.mesh, Source):
-        return sharp(own_object(keys).mesh)[0], {}
+        return sharp(own_object(keys).mesh)[0]
     corners = upright_corners(keys)
-    longest = float(np.ptp(corners, axis=0).max())
-    units = {
-        unit: f"{unit}: {figure(longest * UNITS[unit])} mm long" for unit in ("mm", "cm", "in", "m")
-    }
     corners = (corners - corners.min(axis=0)) * scale_of(keys)
-    return Mesh(corners, np.arange(len(corners)).reshape(-1, 3)), units
+    return Mesh(corners, np.arange(len(corners)).reshape(-1, 3))

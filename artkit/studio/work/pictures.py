@@ -11,15 +11,14 @@ from artkit import models, words
 from artkit.errors import ArtkitError
 from artkit.growth import Growth
 from artkit.models.run import Run
-from artkit.outputs.formats import turns
 from artkit.outputs.products import Products
-from artkit.outputs.writing import to_bytes
 from artkit.pattern import Pattern
 from artkit.picture.raster import Raster, draw
 from artkit.picture.scene import Canvas, Overlay, Scene, canvas_for
 from artkit.recipe.loading.load import load
 from artkit.recipe.schema.base import Recipe
 from artkit.studio.messages import Head
+from artkit.studio.work.views import at_its_moment
 from artkit.studio.work.worker import Worker
 
 _FIRST_GLIMPSE, _BETWEEN_GLIMPSES = 0.03, 0.12  # Seconds.
@@ -37,11 +36,14 @@ def digest(cells: np.ndarray) -> str:
     return hashlib.sha256(np.packbits(cells).tobytes()).hexdigest()[:16]
 
 
-def show(worker: Worker, job: Head, recipe: Recipe, began: float, is_final: bool) -> None:
+def show(
+    worker: Worker, job: Head, recipe: Recipe, began: float, is_final: bool, opened: bool
+) -> None:
     """If it is not final, it stands in for a thing that takes longer."""
     view = job["view"]
     side, due = min(max(int(view.get("pixels", 1024)), 64), _MOST_SIDE), began + _FIRST_GLIMPSE
     shown, runs, is_lively = False, worker.runs, models.model_of(recipe).is_lively
+    is_paused = view.get("step") is not None
 
     def plainly(growth: Growth, fate: str, **facts: Any) -> None:
         tile = growth.slice_at(recipe.look.slice)
@@ -54,9 +56,9 @@ def show(worker: Worker, job: Head, recipe: Recipe, began: float, is_final: bool
     def glimpse(run: Run) -> None:
         """A job is dropped only once it has shown something, so a drag always has a picture."""
         nonlocal due, shown
-        if shown:
+        if shown or is_paused:
             worker.go_on()
-        if (start := time.perf_counter()) > due:
+        if (start := time.perf_counter()) > due and not is_paused:
             plainly(run.look(), f"Growing: step {run.now:,}")
             now, shown = time.perf_counter(), True
             due = now + (now - start if is_lively else max(_BETWEEN_GLIMPSES, 6 * (now - start)))
@@ -65,15 +67,14 @@ def show(worker: Worker, job: Head, recipe: Recipe, began: float, is_final: bool
     facts = course(worker, recipe, growth, view)
     if not is_final:
         worker.send({"is": "course", "id": job["id"]} | facts)
-        is_new = worker.runs > runs or job["opened"] or view.get("thing") == "film"
+        is_new = worker.runs > runs or opened or view.get("thing") == "film"
         return plainly(growth, facts["fate"]) if is_new else None
-    if worker.runs > runs and not shown and view.get("step") is None:  # Its curves take a moment.
+    if worker.runs > runs and not shown and facts["step"] is None:  # Its curves take a moment.
         plainly(growth, facts["fate"])
         worker.go_on()
-    if view.get("step") is not None:
-        growth = worker.at_step(recipe, int(view["step"]))
-        if is_lively and view.get("playing"):
-            return plainly(growth, **facts, finished=True, warnings=[])
+    recipe, growth = worker.as_seen(recipe, view)
+    if is_lively and view.get("playing"):
+        return plainly(growth, **facts, finished=True, warnings=[])
     products = Products(recipe, growth, kept=worker.kept)
     raster = _drawn(products.scene(), side)
     facts |= {
@@ -93,32 +94,12 @@ def _size_words(canvas: Canvas) -> str:
     return f"{on_paper} mm · " * bool(on_paper) + "{:,} × {:,} pixels".format(*pixels)
 
 
-def show_film(worker: Worker, job: Head) -> None:
-    """The film itself, at a size for the screen."""
-    recipe = worker.recipe(job)
-    growth, side = worker.grown(recipe), _GLIMPSE_SIDE
-    if not turns(recipe, None):
-        side = max(side * recipe.size[0] // max(recipe.size[:2]) // max(recipe.look.repeat), 1)
-    small = load(recipe, look={"pixels": side})
-    products = Products(small, growth, worker.progress(job), worker.kept)
-    data = to_bytes(products, ".mp4")
-    frames = products.facts["frames"]
-    head = {"is": "film", "id": job["id"], "finished": True, "warnings": products.facts["warnings"]}
-    worker.send(
-        head
-        | {
-            "size": f"{frames:,} frames · {frames / recipe.look.fps:.1f} s",
-            "cells": digest(growth.cells),
-        },
-        data,
-    )
-
-
 def course(worker: Worker, recipe: Recipe, growth: Growth, view: dict[str, Any]) -> Head:
     report = Pattern(recipe, growth).report
     fate = f"{words.outcome_words(report)} · {report.active / growth.cells.size:.0%} on"
-    if (step := view.get("step")) is not None:
-        fate = f"Step {int(step):,} of {report.steps:,} · {fate.partition(' · ')[0]}"
+    step = None if recipe.morphs or at_its_moment(recipe, view) is recipe else view["step"]
+    if step is not None:
+        fate = f"Step {step:,} of {report.steps:,} · {fate.partition(' · ')[0]}"
     return {"fate": fate, "steps": report.steps, "step": step, "runs": worker.runs}
 
 

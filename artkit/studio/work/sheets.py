@@ -7,10 +7,12 @@ import shapely
 from PIL import Image, ImageDraw
 
 from artkit import words
+from artkit.errors import figure
 from artkit.geometry.curves.areas import polygons
 from artkit.outputs.products import Products
 from artkit.picture.cut_report import thin_webs
 from artkit.picture.drawing import Drawing, loops
+from artkit.picture.outlines import piece_size
 from artkit.picture.palettes import two_tones
 from artkit.studio.messages import Head
 from artkit.studio.work.pictures import digest
@@ -21,8 +23,8 @@ _LOOSE, _THIN = (255, 45, 45, 255), (255, 196, 0, 255)
 
 
 def show(worker: Worker, job: Head) -> None:
-    recipe = worker.recipe(job)
-    products = Products(recipe, worker.grown(recipe), worker.progress(job), worker.kept)
+    recipe, growth = worker.as_seen(worker.edited(job).state.recipe, job["view"])
+    products = Products(recipe, growth, worker.progress(job), worker.kept)
     drawing = products.lines(with_ground=True)
     side = min(max(int(job["view"].get("pixels", 1024)), 64), _MOST_SIDE)
     paper, ink = (tuple(each) for each in two_tones(recipe.look).tolist())
@@ -48,7 +50,8 @@ def show(worker: Worker, job: Head) -> None:
     head = {"is": "picture", "id": job["id"], "width": image.width, "height": image.height}
     head |= {"finished": True, "warnings": products.facts["warnings"], "check": check}
     head |= {
-        "size": "{:.0f} × {:.0f} mm".format(*drawing.size),
+        "size": " × ".join(figure(side, 4) for side in piece_size(recipe.look, recipe.size))
+        + " mm",
         "cells": digest(products.growth.cells),
     }
     head["step"] = job["view"].get("step")

@@ -1,48 +1,73 @@
-"""The solid: a rough mesh at once, and then the real one with its print check."""
+"""The solid: a rough mesh at once, then the real one with its print check, or its photograph."""
 
 import numpy as np
 
 from artkit import words
-from artkit.errors import ArtkitError
+from artkit.errors import ArtkitError, figure
 from artkit.geometry.mesh import Mesh, joined
 from artkit.growth import Growth
 from artkit.outputs.products import Products
-from artkit.recipe.loading.load import recipe_of
+from artkit.outputs.writing import check_format
 from artkit.recipe.schema.base import Recipe
+from artkit.solid.printing.check import SolidReport
 from artkit.solid.shapes import plan_for
+from artkit.solid.view.shading import SIDE, seen_from
 from artkit.studio.messages import Head
+from artkit.studio.work.about import as_png
 from artkit.studio.work.meshes import mesh_message, sharp
 from artkit.studio.work.objects import grown_name
 from artkit.studio.work.pictures import course, digest
+from artkit.studio.work.views import at_its_moment, from_its_side
 from artkit.studio.work.worker import Worker
 
 _ROUGH_CELLS, _ROUGH_FACES = 150_000, 80_000
 _ROUGH_FEATURE = 3.5  # Cells.
+_PREVIEW = 560  # Pixels, of a photograph.
+
+
+def photograph(worker: Worker, job: Head) -> None:
+    """Small, after the solid itself, which the artist turns to aim it."""
+    recipe = worker.edited(job).state.recipe
+    check_format(recipe, ".png", True, "photo")
+    recipe, growth = worker.as_seen(recipe, job["view"])
+    products = Products(
+        from_its_side(recipe, job["view"]), growth, worker.progress(job), worker.kept
+    )
+    _show_built(worker, job, products, {"is": "mesh", "id": job["id"]})
+    side = products.view_side(SIDE)
+    if worker.kept.get("photo", [None])[0] != products.recipe:
+        image = products.view(min(side, _PREVIEW)).image()
+        worker.kept["photo"] = products.recipe, as_png(image)
+    head = {"is": "photo", "id": job["id"], "finished": True}
+    head |= {"size": f"{side:,} × {side:,} pixels", "warnings": products.facts["warnings"]}
+    worker.send(head, worker.kept["photo"][1])
 
 
 def show(worker: Worker, job: Head) -> None:
-    recipe, view, progress = recipe_of(worker.current(job).keys), job["view"], worker.progress(job)
-    if view.get("step") is not None and recipe.domain == "surface":
+    recipe, view, progress = worker.edited(job).state.recipe, job["view"], worker.progress(job)
+    is_paused = at_its_moment(recipe, view) is not recipe
+    if is_paused and recipe.domain == "surface":
         return  # Its color is on the screen already.
     plan = plan_for(recipe.solid, recipe.grid, recipe.domain)
     progress("Growing", 0, None)
-    growth = worker.grown(recipe)
     head = {"is": "mesh", "id": job["id"], "from": plan.shape.seen_from}
+    growth = worker.grown(recipe)
     head |= course(worker, recipe, growth, view)
+    recipe, growth = worker.as_seen(recipe, view)
     head |= {"cells": digest(growth.cells), "warnings": growth.warnings}
-    if view.get("step") is not None:
-        earlier = worker.at_step(recipe, int(view["step"]))
-        return _send(worker, head | {"finished": True}, _rough(recipe, earlier), None)
+    if is_paused and view.get("playing"):
+        return _send(worker, head | {"finished": True}, _rough(recipe, growth), None)
     if not growth.surface and worker.kept.get("solid", [None])[0] != (growth, recipe.solid):
         _send(worker, head, _rough(recipe, growth), None)
     products = Products(recipe, growth, progress, worker.kept)
-    built = products.solid().on_the_floor()
-    head |= {
-        "finished": True,
-        "warnings": products.facts["warnings"],
-        "faults": built.report.faults,
-    }
-    head |= {"check": words.solid_words(built.report), "from": built.shape.seen_from}
+    return _show_built(worker, job, products, head | {"finished": True})
+
+
+def _show_built(worker: Worker, job: Head, products: Products, head: Head) -> None:
+    recipe, view, built = products.recipe, job["view"], products.solid().on_the_floor()
+    head |= {"warnings": products.facts["warnings"], "faults": built.report.faults}
+    head |= {"check": words.solid_words(built.report), "from": seen_from(built, recipe.look)}
+    head |= {"size": _size_words(built.report), "cells": digest(products.growth.cells)}
     head["grown"] = grown_name(recipe)
     head["name"] = f"{head['cells']} {head['grown']} {hash(recipe.solid)}"
     if view.get("mesh") == head["name"]:
@@ -59,6 +84,11 @@ def show(worker: Worker, job: Head) -> None:
     elif built.paint and built.shape.shows_paint:
         shares = built.paint(mesh.vertices)
     return _send(worker, head, mesh, shares)
+
+
+def _size_words(report: SolidReport) -> str:
+    size, plain = (" × ".join(map(figure, n or ())) for n in (report.size_mm, report.plain_size_mm))
+    return f"{size} mm" + f"; {plain} without its pattern" * (plain not in ("", size))
 
 
 def _rough(recipe: Recipe, growth: Growth) -> Mesh | None:

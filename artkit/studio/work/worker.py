@@ -3,17 +3,17 @@
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from artkit import models
 from artkit.growth import Growth, Progress
 from artkit.models.run import Run
-from artkit.recipe.loading.load import load, recipe_of
 from artkit.recipe.schema.base import Recipe
 from artkit.studio.messages import Head
-from artkit.studio.work.edits import OpenRecipe, edited
+from artkit.studio.work.edits import Edited, edited
 from artkit.studio.work.file_store import FileStore
+from artkit.studio.work.views import at_its_moment
 
 
 class Stopped(Exception):
@@ -48,13 +48,8 @@ class Worker:
 
         return tell
 
-    def current(self, job: Head) -> OpenRecipe:
-        return edited(job["entry"], job["changes"], self.store)
-
-    def recipe(self, job: Head) -> Recipe:
-        """As it is on the screen, which may be at an earlier step."""
-        step, recipe = job["view"].get("step"), recipe_of(self.current(job).keys)
-        return recipe if step is None else load(recipe, steps=int(step))
+    def edited(self, job: Head) -> Edited:
+        return edited(job["entry"], job["changes"], self.store, job["view"].get("thing"))
 
     def grown(self, recipe: Recipe, watch: Callable[[Run], None] | None = None) -> Growth:
         same = recipe.what_grows()
@@ -68,7 +63,20 @@ class Worker:
             self._grown = same, models.with_recipe_warnings(run.look(), recipe), run
         return self._grown[1]
 
-    def at_step(self, recipe: Recipe, step: int) -> Growth:
+    def as_seen(self, recipe: Recipe, view: Head) -> tuple[Recipe, Growth]:
+        """At the step or the moment on the screen. The finished pattern is kept meanwhile."""
+        whole, seen = self.grown(recipe), at_its_moment(recipe, view)
+        if seen is recipe:
+            return recipe, whole
+        if whole.at_time:
+            frame = whole.at_time(seen.look.time)
+            return seen, replace(frame, facts=whole.facts, warnings=whole.warnings)
+        is_retouched = getattr(recipe, "painted", None) and not models.model_of(recipe).is_lively
+        if is_retouched and not view.get("playing"):
+            return seen, models.grow(seen, progress=self.go_on)
+        return seen, self._at_step(recipe, int(view["step"]))
+
+    def _at_step(self, recipe: Recipe, step: int) -> Growth:
         same = recipe.what_grows()
         if self._watched is None or self._watched[0] != same or self._watched[1].now > step:
             self._watched = same, models.start(recipe)
