@@ -154,6 +154,8 @@ class Session:
                 message = packed(head | {"refusals": self._refusals})
             elif head["is"] == "shown":
                 return self._go_on(page, head)
+            elif head["is"] == "error":
+                self._go_on(page, {"id": job["id"], "more": False})
             return await page.tell(head, message)
 
         return job, listen

@@ -67,7 +67,7 @@ _SHAPE = Control("look.piece", "Outline")
 THINGS = {
     "print": Thing(
         "Print",
-        "A picture, a print or a fabric repeat",
+        "A print or a fabric repeat",
         ("pixels", "areas", "cells"),
         (
             Control("look.width", "Tile width"),
@@ -79,7 +79,7 @@ THINGS = {
     ),
     "cut": Thing(
         "Cut",
-        "Lines for a laser or a knife",
+        "For a laser or a knife",
         ("areas", "outlines"),
         (
             _WIDTH,
@@ -94,7 +94,7 @@ THINGS = {
     ),
     "plot": Thing(
         "Plot",
-        "Lines for a pen plotter",
+        "For a pen plotter",
         ("areas", "outlines"),
         (
             _WIDTH,
@@ -109,7 +109,7 @@ THINGS = {
     ),
     "film": Thing(
         "Film",
-        "Its growth, a loop or a turn",
+        "Growth, a loop or a turn",
         ("video", "film"),
         (
             Control("look.motion", "Shows"),
@@ -123,7 +123,7 @@ THINGS = {
     ),
     "object": Thing(
         "Object",
-        "A solid, for a 3D printer",
+        "For a 3D printer",
         ("solid", "colored", "model", "page"),
         (
             Control("domain", "Grows", options=ON_OBJECTS),
@@ -146,7 +146,7 @@ THINGS = {
     ),
     "photo": Thing(
         "Photo",
-        "The finished piece, as you turn it",
+        "The finished piece",
         ("view",),
         (
             Control("look.material", "Material"),

@@ -188,6 +188,7 @@ class Studio:
 
     def preset(self, name):
         self.page.click("#show-presets")
+        self.page.fill("#find", name)
         self.page.click(f'#cards [name="{name}"]')
         return self.settle()
 

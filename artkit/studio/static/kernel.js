@@ -22,6 +22,7 @@ function send() {
 
 field.oninput = send;
 field.addEventListener("retry", send);
+field.onfocus = () => $("typed").scrollIntoView({ block: "nearest" });
 field.onblur = () => (burst = 0);
 field.onkeydown = (event) => {
   if (event.key !== "Enter") return;

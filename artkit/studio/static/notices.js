@@ -6,8 +6,8 @@ import * as link from "./link.js";
 
 export const STOPPED = "The studio has stopped. Your work is kept: run artkit studio again, and open the address that it prints.";
 const lasting = new Map();
-// `errors` are pairs of the key that was being changed, and the text.
-let errors = [], warnings = [], lastKey = "";
+// `errors` are pairs of the key that was refused, if any, and the text.
+let errors = [], warnings = [], asksUnit = false;
 
 export function notify(slot, text, kind = "", ...buttons) {
   lasting.get(slot)?.remove();
@@ -47,11 +47,9 @@ function show() {
   }
 }
 
-link.on("changing", (request) => {
-  lastKey = request.key ?? "";
-  notify("offer");
-});
-link.on("checked", ({ id, thing, refusals, remark }) => {
+link.on("changing", () => notify("offer"));
+link.on("checked", ({ id, thing, refusals, remark, asks_unit }) => {
+  asksUnit = asks_unit;
   if (remark && id >= link.asked) notify("offer", remark, "", make("button", { onclick: () => link.ask({ do: "undo" }) }, "Undo that"));
   const refused = Object.entries(refusals).map(([key, { text }]) => [key, text]);
   if (!errors.length && !refused.length && (thing === "print" || !warnings.length)) return;
@@ -60,8 +58,8 @@ link.on("checked", ({ id, thing, refusals, remark }) => {
 });
 for (const kind of ["broken", "error"]) {
   link.on(kind, ({ text, of }) => {
-    if (link.ASIDES.includes(of)) return;
-    [errors, warnings] = [[...errors.filter(([, each]) => each !== text), [lastKey, text]], []];
+    if (link.ASIDES.includes(of) || (asksUnit && /^(solid\.unit|feature):/.test(text))) return;
+    [errors, warnings] = [[...errors.filter(([, each]) => each !== text), ["", text]], []];
     show();
   });
 }

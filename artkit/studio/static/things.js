@@ -49,6 +49,7 @@ export function setUpThings(things) {
     if (id < link.asked && !opened && shown) return;
     if (thing !== shown || opened) {
       forget();
+      document.querySelector("aside").scrollTop = 0;
       $("film").removeAttribute("src");
       $("film").load();
     }

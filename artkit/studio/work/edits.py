@@ -100,7 +100,7 @@ def _named(name: str, value: Any) -> list[str]:
     keys = [*flat(value)] if name == "@set" else [name.partition("[")[0].split(".")[0], name]
     keys = _ACTIONS[name][1].split() + keys if name in _ACTIONS else keys
     keys = [key for key in keys if key not in TABLES or key == name]
-    follow = [] if name in ("model", "domain") else ["painted", "marks"]
+    follow = ["description"] if name in ("model", "domain") else ["painted", "marks"]
     return [*keys, *(other for key in keys for other in _WITH.get(key, "").split()), *follow]
 
 
@@ -181,7 +181,13 @@ def _turn(state: State, _: Any, store: FileStore) -> State:
 
 
 def _unit(state: State, unit: Any, store: FileStore) -> State:
-    return opening.with_a_feature_that_suits(_set_one(state, "solid.unit", unit, store))
+    is_none = unit == opening.NO_UNIT
+    change = (
+        ("solid.width", opening.usual_width(state.recipe.solid))
+        if is_none
+        else ("solid.unit", unit)
+    )
+    return opening.with_a_feature_that_suits(_set_one(state, *change, store))
 
 
 def _preset(state: State, name: Any, store: FileStore) -> State:

@@ -24,7 +24,8 @@ from artkit.studio.things import IN_THE_ROUND, THINGS, as_the_look_says
 from artkit.studio.work.file_store import FileStore, preset_keys, settled
 from artkit.studio.work.state import State
 
-_PLAUSIBLE = (10, 400)  # Millimeters along an object's longest side.
+NO_UNIT = "none"
+_PLAUSIBLE, _USUAL_LENGTH = (10, 400), 70  # Millimeters along an object's longest side.
 _OF_ONE_MODEL = ("width", "height", "inner_diameter", "shape", "unit", "up", "objects", "fitter")
 
 
@@ -122,7 +123,8 @@ def _on_a_model(state: State, name: str, model: Source) -> State:
     marks = [{"text": words}] if (words := words_of(state.recipe)) else None
     solid = dict.fromkeys(_OF_ONE_MODEL) | {"mesh": model}
     state = state.making("object").with_keys({"solid": solid, "marks": marks})
-    return with_a_feature_that_suits(replace(state, name=name, preset=None))
+    state = replace(state, name=name, preset=None)
+    return state if units_of(state.recipe.solid)["asks_unit"] else with_a_feature_that_suits(state)
 
 
 def with_a_feature_that_suits(state: State) -> State:
@@ -140,12 +142,19 @@ def units_of(solid: Solid) -> dict[str, Any]:
     """For the artist's own model: how long it is in each unit, and whether to ask which."""
     if not isinstance(solid.mesh, Source):
         return {"units": {}, "asks_unit": False}
-    longest = _own_size(solid.mesh, solid.up)[0]
+    longest = max(_own_size(solid.mesh, solid.up)[0])
     units = {
         unit: f"{unit}: {figure(longest * UNITS[unit])} mm" for unit in ("mm", "cm", "in", "m")
     }
+    units[NO_UNIT] = f"none: make it {_USUAL_LENGTH} mm"
     is_plausible = _PLAUSIBLE[0] <= longest * _scale(solid) <= _PLAUSIBLE[1]
     return {"units": units, "asks_unit": not (is_plausible or solid.unit or solid.width)}
+
+
+def usual_width(solid: Solid) -> float:
+    """For a model that was made in no unit."""
+    sides = _own_size(solid.mesh, solid.up)[0]
+    return float(f"{_USUAL_LENGTH * sides[0] / max(sides):.3g}")
 
 
 def _scale(solid: Solid) -> float:
@@ -155,11 +164,11 @@ def _scale(solid: Solid) -> float:
 
 
 @lru_cache(maxsize=2)
-def _own_size(model: Source, up: str | None) -> tuple[float, float]:
-    """In the file's unit: its longest side, and the root of its area."""
+def _own_size(model: Source, up: str | None) -> tuple[list[float], float]:
+    """In the file's unit: its sides, and the root of its area."""
     from artkit.domains.objects import upright_corners
 
     corners = upright_corners(Solid().model_copy(update={"mesh": model, "up": up}))
     a, b, c = corners.reshape(-1, 3, 3).transpose(1, 0, 2)
     area = np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2
-    return float(np.ptp(corners, axis=0).max()), float(area) ** 0.5
+    return np.ptp(corners, axis=0).tolist(), float(area) ** 0.5
