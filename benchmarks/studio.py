@@ -2,7 +2,8 @@
 
 At 512² in headless Chromium, from a control's event to the picture; the median of 5 to 15 changes.
 On an object, the first picture is the trail of the stroke, and it is finished when the pattern has
-regrown as color.
+regrown as color. A formula is typed, and so is timed from the key press. Inside a form, the export
+is that of a 3MF, from a worker that has made one before.
 """
 
 import shutil
@@ -19,6 +20,7 @@ from benchmarks.surfaces import lumpy
 from benchmarks.timing import row, say, table, timed
 from tests.studio.driver import Server, Studio
 
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-headless-shell")
 # Gives the seconds from the last event to the first new picture, and to the finished one.
 MOVE = """async ([selector, values, gap]) => {
     const link = await import("/static/link.js"), field = document.querySelector(selector);
@@ -36,7 +38,7 @@ MOVE = """async ([selector, values, gap]) => {
     }
     field.value = values.at(-1);
     began = performance.now();
-    field.dispatchEvent(new Event("change"));
+    field.dispatchEvent(new Event(field.tagName === "TEXTAREA" ? "input" : "change"));
     return done;
 }"""
 BALANCE, PALETTE = "#pattern-controls [name=balance]", '#every [name="look.palette"]'
@@ -86,12 +88,48 @@ def on_an_object(studio, folder):
     row("A stroke on a 60 mm object", growing, *map(statistics.median, zip(*times, strict=True)))
 
 
+def a_formula(studio):
+    studio.preset("maze")
+    for formula in ("cos(r / {}) * exp(-r / 12)", "gauss(r, 2 * {0}) - gauss(r, 4 * {0}) / 4"):
+        texts = [formula.format(round(2 + n / 20, 2)) for n in range(12)]
+        times = median_of(studio.page, "#formula", texts)
+        growing = [timed(lambda t=n: artkit.grow(artkit.load("maze", kernel=t)))[0] for n in texts]
+        row(f"`{formula.format('k')}`", statistics.median(growing), *times)
+
+
+# Gives the seconds from a request to the first message of some kind.
+ANSWER = """async ([request, kind]) => {
+    const link = await import("/static/link.js"), began = performance.now();
+    await new Promise((resolve) => {
+        link.on(kind, (head) => (head.id ?? link.asked) >= link.asked && resolve());
+        (request.do === "change" ? link.ask : link.send)(request);
+    });
+    return (performance.now() - began) / 1000;
+}"""
+EXPORT = {"do": "export", "format": ".3mf"}
+
+
+def inside_a_form(studio):
+    say("")
+    table("Inside a form: balance", "Rough solid, s", "Export, s", "Share")
+    for preset in ("reef-head", "bone"):
+        studio.preset(preset)
+        rough, whole = [], []
+        for n in range(6):  # The first of each loads its kernels.
+            change = {"do": "change", "key": "balance", "value": 1.01 + n / 100}
+            rough.append(studio.page.evaluate(ANSWER, [change, "mesh"]))
+            studio.settle()
+            whole.append(studio.page.evaluate(ANSWER, [EXPORT, "exported"]))
+        rough, whole = (statistics.median(each[1:]) for each in (rough, whole))
+        row(f"`{preset}`", rough, whole, rough / whole)
+
+
 def main():
     values = [round(1 + n / 100, 2) for n in range(1, 16)]
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         server = Server(folder, "maze")
         try:
-            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+            browser = playwright.chromium.launch(executable_path=CHROMIUM)
             studio = Studio(browser, server)
             page = studio.page
             table("Change", "`artkit.grow`, s", "First picture, s", "Finished, s")
@@ -117,7 +155,9 @@ def main():
             after = memory()
             studio.set("neighborhood", "half")
             row("A run of 1,000 busy steps", "", *median_of(page, BALANCE, values[:5]))
+            a_formula(studio)
             on_an_object(studio, folder)
+            inside_a_form(studio)
             say(f"\nThe server and its picture worker hold {before:.0f} MB, and after")
             say(f"300 more changes {after:.0f} MB.")
         finally:

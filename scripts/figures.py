@@ -100,7 +100,9 @@ def studio():
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         server = Server(folder, "angelfish")
         try:
-            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+            browser = playwright.chromium.launch(
+                executable_path=shutil.which("chromium-headless-shell")
+            )
             driven = Studio(
                 browser, server, color_scheme="dark", viewport={"width": 1440, "height": 860}
             )

@@ -8,6 +8,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 from urllib.parse import quote, urlsplit
 
@@ -76,8 +77,10 @@ class Line:
     def __init__(self, server):
         self._server, self.view, self._asked, self.shown = server, {}, 0, {}
         address = f"ws://127.0.0.1:{server.port}/socket?token={server.token}"
-        self._socket = connect(address, max_size=None, proxy=None)
-        self.close = self._socket.close
+        self._socket = (stack := ExitStack()).enter_context(
+            connect(address, max_size=None, proxy=None)
+        )
+        self.close = stack.close
 
     def _heads(self, request):
         self._socket.send(json.dumps(request | {"view": self.view}))

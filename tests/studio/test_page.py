@@ -97,7 +97,7 @@ def test_picking_watching_and_the_keyboard(serve, visit_studio):
     expect(page.locator("#fate")).to_contain_text("% on")
     assert studio.settle() == whole
 
-    page.locator("#map").click(position={"x": 200, "y": 100})
+    page.locator("#map").click(position={"x": 270, "y": 100})
     studio.settle()
     assert float(page.get_by_label("Holes to spots", exact=True).input_value()) > 1.3
     page.wait_for_selector("#kernel-picture[src]")

@@ -12,6 +12,7 @@ from manifold3d import Manifold
 
 from artkit.errors import ArtkitError, counted
 from artkit.geometry.booleans import to_manifold
+from artkit.geometry.marching import march_band
 from artkit.geometry.merging import without_short_edges
 from artkit.geometry.mesh import Mesh
 from artkit.growth import Growth
@@ -102,8 +103,18 @@ def _lettering(block: Block, depth: float) -> Manifold:
     return cut
 
 
-def rough(growth: Growth, plan: Plan) -> Mesh:
-    """Quickly, for a look: with no ties or drains, and nothing exact."""
+def rough(growth: Growth, keys: Solid) -> Mesh:
+    """Quickly, for a look: the pattern cut off at the skin, with nothing rounded, kept or tied."""
     assert growth.interior is not None
-    block = Block(growth.interior, plan)
-    return block.surface(material_of(block, growth))
+    strips, feature = growth.interior.form.strips, float(growth.interior.features.min())
+    field = growth.field * np.float32(0.3 * feature / (growth.field.std() or 1))
+    depths = strips.blurred(np.where(strips.inside, strips.depths, -strips.pitch / 2), 1)
+    values = strips.smoothed(-field if keys.phase == "off" else field, 1, 0) + keys.thicken
+    if keys.layer:
+        core = depths - keys.layer
+        values = np.maximum(values, core) if keys.core == "solid" else np.minimum(values, -core)
+    if keys.skin == "closed":
+        values = np.maximum(values, (keys.skin_thickness or feature / 2) - depths)
+    near = strips.blurred(strips.inside, 2) > 0
+    mesh = march_band(strips.numbers(near), np.minimum(values, depths)[near], strips.shape)
+    return Mesh(mesh.vertices * strips.pitch + strips.origin, mesh.faces)

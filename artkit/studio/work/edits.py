@@ -181,13 +181,10 @@ def _turn(state: State, _: Any, store: FileStore) -> State:
 
 
 def _unit(state: State, unit: Any, store: FileStore) -> State:
-    is_none = unit == opening.NO_UNIT
-    change = (
-        ("solid.width", opening.usual_width(state.recipe.solid))
-        if is_none
-        else ("solid.unit", unit)
-    )
-    return opening.with_a_feature_that_suits(_set_one(state, *change, store))
+    key = "solid.unit"
+    if unit == opening.NO_UNIT:
+        key, unit = "solid.width", opening.usual_width(state.recipe.solid)
+    return opening.with_a_feature_that_suits(_set_one(state, key, unit, store))
 
 
 def _preset(state: State, name: Any, store: FileStore) -> State:

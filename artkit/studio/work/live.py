@@ -17,7 +17,7 @@ from artkit.recipe.schema.base import Recipe
 from artkit.solid.materials import coats_of, main_tone
 from artkit.studio.messages import Head
 from artkit.studio.things import IN_THE_ROUND, choices, idle_settings, things_for
-from artkit.studio.work import kernels, objects, pictures
+from artkit.studio.work import kernels, objects, pictures, solids
 from artkit.studio.work.about import as_png
 from artkit.studio.work.colors import unseen, wells
 from artkit.studio.work.edits import flow_of
@@ -51,7 +51,7 @@ def show(worker: Worker, job: Head) -> None:
         view = job["view"] = {key: item for key, item in view.items() if key not in place}
         place = {}
     if opened := edited.opened or job["is_new"]:  # The page lets go of what it had.
-        view.pop("object", None)
+        view |= {"object": None, "mesh": None}
     taken = [change for change in job["changes"] if change["key"] not in edited.refusals]
     done = all(change.get("done", True) for change in taken)
     head = {"is": "checked", "id": job["id"], "name": state.name, "opened": opened}
@@ -65,6 +65,8 @@ def show(worker: Worker, job: Head) -> None:
         worker.send({"is": "painting"}, as_png(_tinted(amounts(painted))))
     if recipe.domain == "surface" and thing == "object":
         objects.show(worker, job, recipe)
+    elif recipe.domain == "interior" and thing == "object":
+        solids.show_a_sculpture_roughly(worker, job, recipe)
     elif recipe.grid and thing not in IN_THE_ROUND:
         pictures.show(worker, job, recipe, began, thing == "print", opened)
     worker.send({"is": "shown", "id": job["id"], "thing": thing, "more": thing != "print"})

@@ -43,21 +43,33 @@ def photograph(worker: Worker, job: Head) -> None:
     worker.send(head, worker.kept["photo"][1])
 
 
+def show_a_sculpture_roughly(worker: Worker, job: Head, recipe: Recipe) -> None:
+    """In the quick worker, which is never held up by the building of the one before."""
+    view, runs = job["view"], worker.runs
+    head = {"is": "mesh", "id": job["id"]} | course(worker, recipe, worker.grown(recipe), view)
+    if worker.runs > runs or head["step"] is not None or not view.get("mesh"):
+        from artkit.solid.sculpture import rough
+
+        mesh = rough(worker.as_seen(recipe, view)[1], recipe.solid)
+        head["finished"] = bool(view.get("playing"))
+        worker.send(*mesh_message(head, mesh, None) if len(mesh.faces) else (head,))
+
+
 def show(worker: Worker, job: Head) -> None:
     recipe, view, progress = worker.edited(job).state.recipe, job["view"], worker.progress(job)
     is_paused = at_its_moment(recipe, view) is not recipe
-    if is_paused and recipe.domain == "surface":
-        return  # Its color is on the screen already.
+    is_playing = is_paused and view.get("playing")
+    if (is_paused and recipe.domain == "surface") or (is_playing and not recipe.grid):
+        return  # It is on the screen already.
     plan = plan_for(recipe.solid, recipe.grid, recipe.domain)
     progress("Growing", 0, None)
     head = {"is": "mesh", "id": job["id"], "from": plan.shape.seen_from}
-    growth = worker.grown(recipe)
-    head |= course(worker, recipe, growth, view)
+    head |= course(worker, recipe, worker.grown(recipe), view)
     recipe, growth = worker.as_seen(recipe, view)
     head |= {"cells": digest(growth.cells), "warnings": growth.warnings}
-    if is_paused and view.get("playing"):
+    if is_playing:
         return _send(worker, head | {"finished": True}, _rough(recipe, growth), None)
-    if not growth.surface and worker.kept.get("solid", [None])[0] != (growth, recipe.solid):
+    if recipe.grid and worker.kept.get("solid", [None])[0] != (growth, recipe.solid):
         _send(worker, head, _rough(recipe, growth), None)
     products = Products(recipe, growth, progress, worker.kept)
     return _show_built(worker, job, products, head | {"finished": True})
@@ -93,10 +105,6 @@ def _size_words(report: SolidReport) -> str:
 
 def _rough(recipe: Recipe, growth: Growth) -> Mesh | None:
     """From fewer cells, with no remedy and no check."""
-    if growth.interior:
-        from artkit.solid.sculpture import rough
-
-        return rough(growth, plan_for(recipe.solid, (), recipe.domain))
     fewer = (growth.cells.size / _ROUGH_CELLS) ** (1 / growth.cells.ndim)
     stride = max(1, min(int(np.ceil(fewer)), int(growth.feature / _ROUGH_FEATURE)))
     few = Growth(
