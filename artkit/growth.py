@@ -146,6 +146,8 @@ class Growth:
         stencil = plain.drawn.stencil  # The ground round a mask would pass for its deepest gap.
         if stencil is not None and (like[stencil > 0.5] < 0).any():
             like = like[stencil > 0.5]
+        if plain.values is None and like.max() > max(1.2 * plain.feature, -2 * like.min()) > 0:
+            like = like.clip(max=max(-like.min(), 1))  # And a solid letter for its widest stripe.
         return to_unit_range(depths, None if like is depths else like)
 
     def _depths(self) -> np.ndarray:

@@ -122,6 +122,15 @@ def names_in(text: str) -> Iterator[str]:
         yield from (spelled(found[0]), found[0].lower()) if found["name"] else ()
 
 
+def unknown_names(text: str, names: Collection[str]) -> Iterator[str]:
+    """Those that stand for a value, and not for a function."""
+    known = {*names, *FUNCTIONS, *OTHER_NAMES, *_WORDS}
+    for found in _TOKEN.finditer(plain := "".join(map(_plain_letter, text))):
+        is_called = plain[found.end() :].lstrip().startswith("(")
+        if found["name"] and not (is_called or known & {spelled(found[0]), found[0].lower()}):
+            yield spelled(found[0])
+
+
 def _plain_letter(letter: str) -> str:
     """Italic and wide letters come with text that is pasted from a paper."""
     if letter.isspace() or unicodedata.category(letter) == "Cf":

@@ -35,8 +35,8 @@ MADE_OF = {
     "silver": ("graded-lattice", "molecule"),
     "bronze": ("seed-pod", "knot", "census"),
     "porcelain": ("ribbed-lamp", "pufferfish-urn", "portrait-pot", "dunes"),
-    "wood": ("screen", "sunburst", "roller"),
-    "resin": ("foam", "column"),
+    "wood": ("screen", "sunburst"),
+    "resin": ("foam",),
     "glaze": (
         *("bowl", "vase", "coral-vase", "name-pot", "river-stone", "wall-tile", "netted-egg"),
         *("reef-head", "labyrinth", "beads", "areas", "dc-pipes", "scallops", "palmadusta"),

@@ -38,8 +38,8 @@ _TYPES = {".webp": "image/webp", ".svg": "image/svg+xml"}
 # Files to open in a slicer or a browser without installing anything.
 _SAMPLES: dict[str, tuple[str, str, dict[str, Any]]] = {
     "knot.stl": ("mesh", "knot", {"solid.faces": 20_000}),
-    "sliding.gif": ("render", "sliding", {"look.pixels": 320}),
-    "metamorphosis.gif": ("render", "metamorphosis", {"look.pixels": 480, "look.fps": 10}),
+    "sliding.gif": ("render", "sliding", {"look.pixels": 200}),
+    "metamorphosis.gif": ("render", "metamorphosis", {"look.pixels": 420, "look.fps": 10}),
 }
 
 

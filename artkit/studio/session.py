@@ -95,7 +95,9 @@ class Session:
             case "withdraw":
                 self._pending.pop(str(asked["key"]), None)
             case "undo" | "redo":
-                if asked["do"] == "redo" or not (self._pending or self._refusals):
+                # What is under way is undone first, unless it goes on from the last step.
+                unfinished = [n for n in self._pending.values() if n.get("burst", 0) != self._burst]
+                if asked["do"] == "redo" or not (unfinished or self._refusals):
                     self.history.move(1 if asked["do"] == "redo" else -1)
                 self._pending, self._refusals, self._burst = {}, {}, None
                 self._tell_the_others(page)

@@ -60,8 +60,8 @@ class Thing:
 
 LINES, IN_THE_ROUND = ("cut", "plot"), ("object", "photo")
 STYLE = ("style", "bands")  # A cut and a plot have their own. The other things share theirs.
-_ON_PAPER = ("width", "repeat", "border", "piece", "cut", "pen")
-_IN_A_VIEW = ("pixels", "photo", "lamp", "clear")
+_ON_PAPER = ("width", "repeat", "border", "piece", "cut", "pen", "motion")
+_IN_A_VIEW = ("pixels", "photo", "lamp", "clear", "motion")
 _WIDTH = Control("@width", "Width", help="Of the whole piece. It sets look.width.")
 _SHAPE = Control("look.piece", "Outline")
 THINGS = {

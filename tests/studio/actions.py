@@ -20,7 +20,8 @@ KERNEL = {"kernel", "r1", "r2", "w1", "w2", "balance", "density"}
 # Beside its own key. Rivals say the same thing in another way.
 OWN = {
     "@size": SIZES, "@width": {"look.width", "look.pixels"}, "@flow": {"angle", "stretch", "steps"},
-    "@words": {"mask", "threshold", "start", "marks"}, "@formula": KERNEL, "@point": KERNEL,
+    "@words": {"mask", "threshold", "start", "marks"},
+    "@formula": KERNEL | {"params"}, "@point": KERNEL,
     "@pick": SIZES | {"balance", "w2", "density", "feed", "kill"}, "@paint": {"painted_at"},
     "@colors": {f"look.{n}" for n in ("colors", "invert", "style", "bands", "outline_color")}
     | {"layers"}, "balance": {"w2"}, "symmetry": {"size", "layers"}, "seed": {"layers"},
@@ -29,7 +30,7 @@ OWN = {
     "solid.inner_diameter": {"solid.width"}, "model": {"domain"}, "domain": {"model"},
 }  # fmt: skip
 # These may cost other keys, which the page must then be told.
-MAY_COST = ("model", "domain", "@words", "@formula", "@point", "solid.mesh")
+MAY_COST = ("model", "domain", "@words", "@formula", "@point", "@colors", "solid.mesh")
 # What is painted keeps its meaning under these.
 PAINT_FOLLOWS = {"@paint", "@clear", "@flow", "@pick", "@set", "stretch", "symmetry", "balance"}
 PAINT_FOLLOWS |= {"feature", "solid.width"}

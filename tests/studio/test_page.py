@@ -252,7 +252,7 @@ def test_files_models_and_solids(serve, visit_studio):
     studio.click("Undo")
 
     studio.open("block.stl")
-    expect(page.locator("#verdict")).to_have_text("Ready to print")
+    expect(page.locator("#verdict")).to_have_text("Ready to print in filament")
     assert len(trimesh.load(studio.export(".stl")).faces) == int(
         page.get_attribute("#solid", "data-faces")
     )

@@ -22,7 +22,7 @@ def test_a_kernel_a_loop_and_a_pause(serve, visit_studio):
     page.fill("#formula", text)
     assert studio.settle() == first
     expect(page.locator("#mistake mark")).to_have_text("k")
-    page.click("#formula-note .advice")
+    page.keyboard.press("Enter")
     studio.settle()
     page.locator('#params [name="params.k"]').fill("1.5")
     assert studio.settle() == cells_of("small.toml", kernel=text, params={"k": 1.5})
@@ -50,8 +50,9 @@ def test_a_kernel_a_loop_and_a_pause(serve, visit_studio):
     assert (studio.settle(), page.get_by_label("Seed", exact=True).input_value()) == (paused, "0")
 
     studio.click("Film")
-    for label, value in (("Seconds", "1"), ("Shape", "tall"), ("Shows", "morph")):
+    for label, value in (("Seconds", "1"), ("Shape", "tall")):
         studio.fill(label, value)
+    studio.set("balance", "{ cycle = [1, 1.2] }")
     expect(page.locator("#badge")).to_have_text("1.0 s · MP4 of 1,080 × 1,920 pixels")
     page.wait_for_function("() => document.getElementById('film').currentTime")
     page.fill("#timeline", "240")

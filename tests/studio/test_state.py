@@ -58,6 +58,8 @@ def test_a_new_symmetry_repeats_the_painting(group, copies, place):
     area = (~cells(desk)).sum()
     desk.set("symmetry", group)
     assert (~cells(desk)).sum() == pytest.approx(copies * area, rel=0.15)
+    desk.set("symmetry", "p1")
+    assert (~cells(desk)).sum() == area
 
 
 def test_a_combed_stroke_turns_with_its_copies():
@@ -76,6 +78,7 @@ def test_each_thing_keeps_its_own_settings_even_for_a_new_picture():
     for desk.thing, key, value in (
         ("cut", "look.bridges", "2mm"),
         ("film", "look.pixels", "256"),
+        ("film", "look.motion", "morph"),
         ("plot", "look.nib", "0.6mm"),
     ):
         desk.set(key, value)
@@ -96,6 +99,8 @@ def test_words_go_on_the_same_thing_at_the_same_size(name):
     maps = after.recipe.maps().values()
     turns = [each for value in maps for each in getattr(value, "cycle", [value])]
     assert [each.text for each in turns if hasattr(each, "text")] == ["Ida"]
+    desk.set("@words", "")
+    assert name in ("poster", "marquee") or desk.recipe == before.recipe
 
 
 def test_three_colors_leave_the_stripes_in_a_word():
@@ -226,6 +231,16 @@ def test_a_dragged_point_goes_where_it_is_put_and_the_others_stay(formula):
     assert formula in kernels.formula_of(desk.recipe)
     desk.set("@formula", "")
     assert desk.recipe == radii
+
+
+def test_names_become_sliders_and_go_with_their_formula():
+    desk = desk_with("size = 64\nbalance = '1 + lean * x'\nparams.lean = 0.1")
+    text = "2e-1 * amp * COS(r / λ) * exp(-r / 6)"
+    desk.do({"key": "@sliders", "value": text})
+    desk.set("@formula", text)
+    assert desk.recipe.params.keys() == {"lean", "amp", "lambda"}
+    desk.set("@formula", "")
+    assert desk.recipe.params == {"lean": 0.1}
 
 
 def test_the_spectrum_peaks_at_the_wavelength_that_grows():

@@ -40,7 +40,8 @@ def test_on_the_state(name):
         if edited.refusals:
             assert not changed
         elif change["key"] not in ("model", "domain"):  # Those bring keys and defaults with them.
-            assert changed <= own_keys(change) | {*edited.also}, change
+            own = own_keys(change) | {*edited.also}
+            assert all({key, key.partition(".")[0]} & own for key in changed), change
         for other in {*things_for(after.recipe)} & {*things_for(before.recipe)} - {before.thing}:
             old, new = (each.making(other).recipe.look for each in (before, after))
             assert all(getattr(old, n) == getattr(new, n) for n in THINGS[other].owns), change

@@ -91,7 +91,10 @@ def _lettered(recipe: GrayScottRecipe, words: str) -> Keys:
     if not words:
         return {}
     outside = is_a_piece(recipe)
-    return {"mask": {"text": words, "outside": outside}} | readable(recipe, 0 if outside else 560)
+    keys: Keys = {"mask": {"text": words, "outside": outside}}
+    if not outside and recipe.start is None and recipe.span("density")[1] < 0.25:
+        keys["density"] = 0.25  # Or else some letters would get no seed.
+    return keys | readable(recipe, 0 if outside else 560)
 
 
 _LIVING = {"kill": imported("artkit.models.gray_scott.living:living_kills")}

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from artkit.models.model import SEED, Control, Dice, Keys, Model, sized_by_feature
+from artkit.models.model import SEED, Control, Dice, Keys, Model, imported, sized_by_feature
 
 _CONTROLS = (
     Control("feature", "Feature size, mm", (1.5, 10, 0.1)),
@@ -19,4 +19,11 @@ def flow_ideas(dice: Dice) -> list[Keys]:
 
 def inside_a_form(run: str, controls: tuple[Control, ...], **own: Any) -> Model:
     """The descriptor of a model there, given the path of its run and its own controls."""
-    return sized_by_feature("Sculpture", run, controls + _CONTROLS, **own)
+    return sized_by_feature(
+        "Sculpture",
+        run,
+        controls + _CONTROLS,
+        following=imported("artkit.models.surfaces.brushes:following"),
+        lettered=imported("artkit.models.surfaces.brushes:lettered"),
+        **own,
+    )

@@ -77,14 +77,16 @@ def _lettered(recipe: YoungRecipe, words: str) -> Keys:
         return reworded(recipe, key, words)
     if not words:
         return {}
-    must_stay = is_a_piece(recipe) or recipe.mask is not None or recipe.tone is not None
+    must_stay = is_a_piece(recipe) or recipe.tone is not None
     if must_stay and not isinstance(recipe.threshold, Map):
         fill = 0.86 if recipe.look.piece == "rectangle" else 0.7
         solid = {"text": words, "fill": fill, "white": recipe.threshold}
         return {"threshold": solid} | readable(recipe)
-    keys = {"mask": {"text": words}, "steps": min(recipe.steps, _MAPPED_STEPS)}
+    keys: Keys = {"mask": {"text": words}, "steps": min(recipe.steps, _MAPPED_STEPS)}
     if _size(recipe) > 4 and recipe.kernel is None:
         keys |= _resized(recipe, 4)
+        if outline := recipe.look.outline:
+            keys["look"] = {"outline": round(outline * 4 / _size(recipe), 2)}
     return keys | readable(recipe, 1000)
 
 

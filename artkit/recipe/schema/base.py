@@ -87,10 +87,10 @@ def _names_in(formula: Any) -> set[str]:
     return set(getattr(getattr(formula, "formula", formula), "names", ()))
 
 
-def _formulas_in(value: Any) -> Iterator[str]:
+def formulas_in(value: Any) -> Iterator[str]:
     if isinstance(value, dict | list | tuple):
         for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from [item] if key == "formula" and isinstance(item, str) else _formulas_in(item)
+            yield from [item] if key == "formula" and isinstance(item, str) else formulas_in(item)
 
 
 @dataclass(frozen=True)
@@ -266,7 +266,7 @@ class Recipe(Table):
         for prefix in sorted(tables.keys() - {"look.", "solid."}):
             unused |= unused_keys(tables[prefix], situation, prefix)
         if self.params:
-            used = {*names_in(" ".join(_formulas_in(self.model_dump(warnings=False))))}
+            used = {*names_in(" ".join(formulas_in(self.model_dump(warnings=False))))}
             unused |= {
                 f"params.{n}": "a formula that names it" for n in self.params if n not in used
             }

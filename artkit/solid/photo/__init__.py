@@ -65,7 +65,7 @@ def job_for(view: View, azimuth: float, framed: np.ndarray) -> tuple[dict[str, A
         lens = stage.Lens.on(points, view.elevation, 0.5 * look.zoom, 3.8)
         is_wall, shade = lens.sees_wall(view.side, -_BEHIND), np.full(3, stage.PLASTER)
     else:
-        is_pale = main.light.min() > 0.42 and not look.clear
+        is_pale = main.light.min() > 0.42 and not (look.clear or main.substance.is_metal)
         backdrop = _DARK_FLOOR if is_pale else _PALE_FLOOR
         entries = stage.studio(backdrop, view.elevation)
         lens = stage.Lens.on(points, view.elevation, (0.7 if look.clear else 0.78) * look.zoom)

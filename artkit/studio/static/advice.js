@@ -27,7 +27,7 @@ export const marked = (line, start, end) => [line.slice(0, start), make("mark", 
 export function withAdvice(text) {
   const mistake = mistakeIn(text), parts = [];
   if (mistake) return make("span", {}, withAdvice(mistake.message), " ", make("code", {}, ...marked(mistake.line, mistake.start, mistake.end)));
-  text = text.replace("under [params], or with -s ", "with ");
+  text = text.replace("Give it a value under [params], or with -s ", "Press Enter to make it a slider, or set ");
   let done = 0;
   for (const found of text.matchAll(ADVICE)) {
     const [whole, toSet, value] = found, key = toSet ?? whole;

@@ -5,7 +5,7 @@ import * as link from "./link.js";
 import { notify } from "./notices.js";
 
 const VARIATIONS = 8;
-let batch = 0, makes = "";
+let batch = 0, makes = "", loading;
 
 function card({ name, description, makes }, heading) {
   const onclick = () => {
@@ -36,7 +36,7 @@ function find() {
 
 function walkTheCards(event) {
   const [right, down] = ARROWS[event.key] ?? [], cards = shownCards(), at = cards.indexOf(event.target);
-  if (event.target === $("find") && event.key === "Enter") find()?.click();
+  if (event.target === $("find") && event.key === "Enter") loading.then(() => find()?.click());
   else if (event.target === $("find") && down > 0) find()?.focus();
   else if (at < 0 || right === undefined) return;
   else if (right) cards[at + right]?.focus();
@@ -67,11 +67,14 @@ async function showWork() {
   return cards.length;
 }
 
-async function showPresets() {
+function showPresets() {
   $("presets").showModal();
   showWork();
   $("find").select();
-  if ($("cards").children.length) return;
+  loading ??= loadCards();
+}
+
+async function loadCards() {
   const sections = await (await fetch("/presets")).json();
   const section = ([heading, each]) => make("section", {}, make("h3", {}, heading), make("div", { className: "cards" }, ...each.map((one) => card(one, heading))));
   $("cards").replaceChildren(...sections.map(section));

@@ -27,6 +27,8 @@ field.onblur = () => (burst = 0);
 field.onkeydown = (event) => {
   if (event.key !== "Enter") return;
   event.preventDefault();
+  link.ask({ do: "change", key: "@sliders", value: field.value, burst: (burst ||= Date.now()) });
+  send();
   burst = 0;
 };
 

@@ -17,7 +17,7 @@ function forget() {
   badge();
 }
 
-function report({ check = [], warnings, faults }) {
+function report({ check = [], warnings, faults, process }) {
   const counts = Object.entries(faults ? MARKS : {}).map(([kind, color]) => {
     const name = make("dt", {}, kind[0].toUpperCase() + kind.slice(1));
     name.style.setProperty("--mark", `rgb(${color.map((each) => 255 * each)})`);
@@ -31,7 +31,7 @@ function report({ check = [], warnings, faults }) {
     ...lines,
     ...figures,
   );
-  if (!isRefused) verdict(warnings.length ? "Needs attention" : faults ? "Ready to print" : "Ready", warnings.length ? "warning" : "good");
+  if (!isRefused) verdict(warnings.length ? "Needs attention" : process ? `Ready to print in ${process}` : "Ready", warnings.length ? "warning" : "good");
 }
 
 export function setUpThings(things) {

@@ -13,6 +13,7 @@ from artkit.errors import ArtkitError, listed
 from artkit.fields import Map
 from artkit.keys.values import Millimeters, Number
 from artkit.models import model_of
+from artkit.models.lettering import words_of
 from artkit.picture.outlines import piece_size
 from artkit.recipe.loading.text import parse_value
 from artkit.recipe.schema.base import Recipe
@@ -23,7 +24,7 @@ from artkit.studio.work.brush import painted
 from artkit.studio.work.colors import with_colors
 from artkit.studio.work.file_store import FileStore, preset_keys
 from artkit.studio.work.sliders import slid
-from artkit.studio.work.state import TABLES, State, changed_keys, flat
+from artkit.studio.work.state import TABLES, State, changed_keys, dotted, flat
 
 _NO_FLOW = "straight"
 _UPS = ("z", "y", "x", "-z", "-y", "-x")
@@ -66,6 +67,8 @@ def edited(entry: Entry, changes: list[Head], store: FileStore, thing: Any = Non
         if name in _OPENINGS:
             found = Edited(after, opened=True)
             continue
+        if name != "symmetry" and after.keys.get("painted") != before.keys.get("painted"):
+            after = replace(after, aside={k: v for k, v in after.aside.items() if k != "painting"})
         found.state = after
         if change.get("done", True):
             named = _named(name, change.get("value"))
@@ -98,8 +101,8 @@ def _changed(state: State, change: Head, store: FileStore) -> State:
 def _named(name: str, value: Any) -> list[str]:
     """With the keys that say the same thing in another way, and what is painted, which follows."""
     keys = [*flat(value)] if name == "@set" else [name.partition("[")[0].split(".")[0], name]
-    keys = _ACTIONS[name][1].split() + keys if name in _ACTIONS else keys
     keys = [key for key in keys if key not in TABLES or key == name]
+    keys += _ACTIONS[name][1].split() if name in _ACTIONS else []
     follow = ["description"] if name in ("model", "domain") else ["painted", "marks"]
     return [*keys, *(other for key in keys for other in _WITH.get(key, "").split()), *follow]
 
@@ -163,7 +166,24 @@ def _pick(state: State, place: Any, store: FileStore) -> State:
 def _words(state: State, words: Any, store: FileStore) -> State:
     if (lettered := model_of(state.recipe).lettered) is None:
         raise ValueError("this model takes none.")
-    return state.with_keys(lettered(state.recipe, str(words or "").replace("\\n", "\n")))
+    changes = lettered(state.recipe, str(words or "").replace("\\n", "\n"))
+    if not words:  # What gave way to them comes back.
+        return switching.brought_back(state.with_keys(changes), "words", store)
+    if words_of(state.recipe):
+        return state.with_keys(changes)
+    old = dotted(state.recipe)
+    shaping = {key: old[key] for key in flat(changes) if key in old}
+    return replace(state.with_keys(changes), aside=state.aside | {"words": shaping})
+
+
+def _symmetry(state: State, group: Any, store: FileStore) -> State:
+    """Each new one repeats the painting as it was painted, and not as the last one repeated it."""
+    state = switching.brought_back(state, "painting", store)
+    after = _set_one(state, "symmetry", group, store)
+    if not state.keys.get("painted"):
+        return after
+    painting = {key: dotted(state.recipe)[key] for key in ("painted", "symmetry")}
+    return replace(after, aside=after.aside | {"painting": painting})
 
 
 def _clear(state: State, _: Any, store: FileStore) -> State:
@@ -203,12 +223,14 @@ _ACTIONS: dict[str, tuple[Callable[[State, Any, FileStore], State], str]] = {
     "@pick": (_pick, f"{_RADII} balance density feed kill"),
     "@paint": (lambda at, stroke, _: replace(at, keys=painted(at.keys, stroke)), "painted_at"),
     "@clear": (_clear, ""),
-    "@words": (_words, "mask threshold start"),
+    "@words": (_words, "mask threshold start marks"),
+    "symmetry": (_symmetry, ""),
+    "@sliders": (kernels.with_its_sliders, "params"),
     "@colors": (
         lambda at, colors, _: at.with_keys(with_colors(at.recipe, colors)),
-        "look.colors look.invert look.style look.bands look.outline_color layers",
+        "look.colors look.invert look.bands look.outline_color layers",
     ),
-    "@formula": (kernels.typed, "kernel r1 r2 w1 w2 density"),
+    "@formula": (kernels.typed, "kernel params r1 r2 w1 w2 density"),
     "@point": (kernels.dragged, "kernel r1 r2 w1 w2 density"),
     "@turn": (_turn, "solid.up solid.width"),
     "@unit": (_unit, "solid.unit solid.width feature"),

@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from artkit.formulas import INPUTS
+from artkit.formulas.functions import CONSTANTS
+from artkit.formulas.tokens import names_in, unknown_names
 from artkit.kernels.spectrum import by_rings, gains_of
 from artkit.kernels.typed import offsets
 from artkit.keys.values import Number, Whole
 from artkit.models import model_of
-from artkit.recipe.schema.base import Recipe
+from artkit.recipe.schema.base import Recipe, formulas_in
 from artkit.studio.messages import Head
 from artkit.studio.work.file_store import FileStore
 from artkit.studio.work.state import State
@@ -33,16 +36,30 @@ def typed(state: State, text: Any, store: FileStore) -> State:
     if model_of(state.recipe).kernel is None:
         raise ValueError("this model has no kernel.")
     was_typed = bool(formula_of(state.recipe))
+    if not text and was_typed:
+        plain = brought_back(state.with_keys({"kernel": None}), "kernel", store)
+        return with_its_sliders(plain, "", store)
     if not text:
-        return (
-            brought_back(state.with_keys({"kernel": None}), "kernel", store) if was_typed else state
-        )
+        return state
     if was_typed:
         return state.with_keys({"kernel": {"formula": str(text)}})
     bare = state.with_keys({"kernel": None})
     after = put_aside(state, bare.with_keys({"kernel": {"formula": str(text)}}), "kernel")
     own = {key: item for key, item in state.keys.items() if key == "kernel"}
     return replace(after, aside=after.aside | {"kernel": after.aside["kernel"] | own})
+
+
+def with_its_sliders(state: State, text: Any, store: FileStore) -> State:
+    """A param for each unknown name in a formula for its kernel, and none that no formula uses."""
+    others = " ".join(formulas_in({k: v for k, v in state.keys.items() if k != "kernel"}))
+    params, text = state.recipe.params, str(text)
+    used = {*names_in(f"{others} {text} {formula_of(state.recipe)}")}
+    new = {
+        name: 3 if re.search(rf"/\s*{name}\b", text) else 1  # What divides is likely a length.
+        for name in unknown_names(text, (*INPUTS, *CONSTANTS, *params))
+    }
+    changes = dict.fromkeys(params.keys() - used) | new
+    return state.with_keys({"params": changes}) if changes else state
 
 
 def dragged(state: State, point: Any, store: FileStore) -> State:

@@ -25,7 +25,7 @@ from artkit.studio.work.file_store import FileStore, preset_keys, settled
 from artkit.studio.work.state import State
 
 NO_UNIT = "none"
-_PLAUSIBLE, _USUAL_LENGTH = (10, 400), 70  # Millimeters along an object's longest side.
+_PLAUSIBLE, _USUAL_LENGTH = (15, 400), 70  # Millimeters along an object's longest side.
 _OF_ONE_MODEL = ("width", "height", "inner_diameter", "shape", "unit", "up", "objects", "fitter")
 
 
@@ -71,7 +71,8 @@ def _as_it_was_made(state: State, data: bytes, name: str) -> State:
     sets = dict(THINGS[thing].sets)
     if made.startswith("turning") and recipe.grid and not recipe.morphs:
         sets["motion"] = "turn"
-    aside = {state.thing: state.own_settings()[state.thing]} if thing != state.thing else {}
+    aside = state.aside | {state.thing: state.own_settings()[state.thing]}
+    aside.pop(thing, None)
     return replace(state.with_keys({"look": sets}), thing=thing, aside=aside)
 
 
@@ -92,7 +93,9 @@ def _from_a_picture(old: State, new: State) -> State:
     """The same flat thing as before, with its settings, and with any colors that were chosen."""
     aside = {name: keys for name, keys in old.own_settings().items() if name in THINGS}
     on_paper = aside.pop("print", {})
-    look: Keys = {key: on_paper[key] for key in ("width", "dpi") if key in on_paper}
+    look: Keys = {key: on_paper[key] for key in ("width", "dpi", "repeat") if key in on_paper}
+    if look.get("repeat") == preset_keys(old.preset or "skin").get("look", {}).get("repeat"):
+        look.pop("repeat", None)
     look |= {key: None for key in aside.get("plot", {}) if key not in THINGS["print"].owns}
     new = replace(new, aside=aside).with_keys({"look": look | _chosen_colors(old)})
     return new if old.thing in IN_THE_ROUND else new.making(old.thing)

@@ -29,11 +29,12 @@ def photograph(worker: Worker, job: Head) -> None:
     """Small, after the solid itself, which the artist turns to aim it."""
     recipe = worker.edited(job).state.recipe
     check_format(recipe, ".png", True, "photo")
+    head = {"id": job["id"]} | course(worker, recipe, worker.grown(recipe), job["view"])
     recipe, growth = worker.as_seen(recipe, job["view"])
     products = Products(
         from_its_side(recipe, job["view"]), growth, worker.progress(job), worker.kept
     )
-    _show_built(worker, job, products, {"is": "mesh", "id": job["id"]})
+    _show_built(worker, job, products, head | {"is": "mesh"})
     side = products.view_side(SIDE)
     if worker.kept.get("photo", [None])[0] != products.recipe:
         image = products.view(min(side, _PREVIEW)).image()
@@ -80,6 +81,7 @@ def _show_built(worker: Worker, job: Head, products: Products, head: Head) -> No
     head |= {"warnings": products.facts["warnings"], "faults": built.report.faults}
     head |= {"check": words.solid_words(built.report), "from": seen_from(built, recipe.look)}
     head |= {"size": _size_words(built.report), "cells": digest(products.growth.cells)}
+    head["process"] = built.report.process
     head["grown"] = grown_name(recipe)
     head["name"] = f"{head['cells']} {head['grown']} {hash(recipe.solid)}"
     if view.get("mesh") == head["name"]:

@@ -32,7 +32,11 @@ class State:
 
     @classmethod
     def fresh(cls, name: str, preset: str | None, keys: Keys) -> "State":
-        return cls(name, preset, keys, usual_thing(recipe_of(keys)))
+        """The motion that it comes with is its film's; and every thing's, if it is a loop."""
+        thing, motion = usual_thing(recipe := recipe_of(keys)), recipe.look.motion
+        heirs = {*THINGS} if motion == "morph" else {"film"} if motion != "auto" else set()
+        aside = {each: THINGS[each].starts | {"motion": motion} for each in sorted(heirs - {thing})}
+        return cls(name, preset, keys, thing, aside)
 
     @classmethod
     def stored(cls, entry: Entry, store: FileStore) -> "State":
@@ -63,10 +67,9 @@ class State:
         look, aside = dict(self.keys.get("look", {})), self.own_settings()
         for own in _shelves(self.thing).values():
             look = {key: item for key, item in look.items() if key not in own}
-        starts = dict(THINGS[thing].starts)
-        if "seconds" in starts and "frames" in look:
-            starts["seconds"] = look["frames"] / Look.model_validate(look).fps
-        aside = {thing: starts} | aside
+        aside = {thing: THINGS[thing].starts} | aside
+        if thing == "film" and "frames" in look:  # Every format then has that length.
+            look["seconds"] = look.get("seconds", look["frames"] / Look.model_validate(look).fps)
         for shelf in _shelves(thing):
             look = aside.pop(shelf, {}) | look
         keys = self.keys | {"look": merge(look, THINGS[thing].sets)}
