@@ -1,9 +1,9 @@
 """The studio
 
 At 512² in headless Chromium, from a control's event to the picture; the median of 5 to 15 changes.
-On an object, the first picture is the trail of the stroke, and it is finished when the pattern has
-regrown as color. A formula is typed, and so is timed from the key press. Inside a form, the export
-is that of a 3MF, from a worker that has made one before.
+The finished picture has its fair curves. A formula is timed from its key press. On an object, the
+first picture is the trail of the stroke, and the last is the pattern, regrown as color. Inside a
+form, the export is that of a 3MF, from a worker that has made one before.
 """
 
 import shutil
@@ -21,15 +21,18 @@ from benchmarks.timing import row, say, table, timed
 from tests.studio.driver import Server, Studio
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-headless-shell")
-# Gives the seconds from the last event to the first new picture, and to the finished one.
+# Gives the seconds from the last event to the first new picture, to the first of the grown pattern,
+# and to the finished one.
 MOVE = """async ([selector, values, gap]) => {
     const link = await import("/static/link.js"), field = document.querySelector(selector);
     if (!window.heard) link.on("picture", (head) => window.heard(head));
-    let first, began;
+    let first, grown, began;
     const done = new Promise((resolve) => (window.heard = (head) => {
         if (head.id < link.asked || !began) return;
         first ??= performance.now();
-        if (head.finished) resolve([(first - began) / 1000, (performance.now() - began) / 1000]);
+        if (!head.fate.startsWith("Growing")) grown ??= performance.now();
+        const times = [first, grown, performance.now()];
+        if (head.finished) resolve(times.map((each) => (each - began) / 1000));
     }));
     for (const value of values.slice(0, -1)) {
         field.value = value;
@@ -69,7 +72,7 @@ STROKE = """async (n) => {
     const done = new Promise((resolve) => (window.coated = resolve)), released = performance.now();
     brush.up();
     await done;
-    return [shown / 1000, (performance.now() - released) / 1000];
+    return [shown / 1000, ...Array(2).fill((performance.now() - released) / 1000)];
 }"""
 
 
@@ -110,12 +113,11 @@ EXPORT = {"do": "export", "format": ".3mf"}
 
 
 def inside_a_form(studio):
-    say("")
     table("Inside a form: balance", "Rough solid, s", "Export, s", "Share")
     for preset in ("reef-head", "bone"):
         studio.preset(preset)
         rough, whole = [], []
-        for n in range(6):  # The first of each loads its kernels.
+        for n in range(4):  # The first of each loads its kernels.
             change = {"do": "change", "key": "balance", "value": 1.01 + n / 100}
             rough.append(studio.page.evaluate(ANSWER, [change, "mesh"]))
             studio.settle()
@@ -132,7 +134,7 @@ def main():
             browser = playwright.chromium.launch(executable_path=CHROMIUM)
             studio = Studio(browser, server)
             page = studio.page
-            table("Change", "`artkit.grow`, s", "First picture, s", "Finished, s")
+            table("Change", "`artkit.grow`, s", "First picture, s", "Grown, s", "Finished, s")
             for preset in ("angelfish", "maze"):
                 studio.preset(preset)
                 page.wait_for_timeout(4000)

@@ -108,13 +108,13 @@ def rough(growth: Growth, keys: Solid) -> Mesh:
     assert growth.interior is not None
     strips, feature = growth.interior.form.strips, float(growth.interior.features.min())
     field = growth.field * np.float32(0.3 * feature / (growth.field.std() or 1))
-    depths = strips.blurred(np.where(strips.inside, strips.depths, -strips.pitch / 2), 1)
-    values = strips.smoothed(-field if keys.phase == "off" else field, 1, 0) + keys.thicken
+    depths = strips.blurred(np.where(strips.inside, strips.depths + strips.pitch / 2, 0), 1)
+    near, depths = depths > 0, depths - strips.pitch / 2
+    values = strips.laid(-field if keys.phase == "off" else field) + keys.thicken
     if keys.layer:
         core = depths - keys.layer
         values = np.maximum(values, core) if keys.core == "solid" else np.minimum(values, -core)
     if keys.skin == "closed":
         values = np.maximum(values, (keys.skin_thickness or feature / 2) - depths)
-    near = strips.blurred(strips.inside, 2) > 0
     mesh = march_band(strips.numbers(near), np.minimum(values, depths)[near], strips.shape)
     return Mesh(mesh.vertices * strips.pitch + strips.origin, mesh.faces)

@@ -44,6 +44,8 @@ def show(
     side, due = min(max(int(view.get("pixels", 1024)), 64), _MOST_SIDE), began + _FIRST_GLIMPSE
     shown, runs, is_lively = False, worker.runs, models.model_of(recipe).is_lively
     is_paused = view.get("step") is not None
+    if getattr(recipe, "typed", None):  # Its sparse start would only flash by.
+        due = began + _BETWEEN_GLIMPSES
 
     def plainly(growth: Growth, fate: str, **facts: Any) -> None:
         tile = growth.slice_at(recipe.look.slice)
@@ -69,7 +71,7 @@ def show(
         worker.send({"is": "course", "id": job["id"]} | facts)
         is_new = worker.runs > runs or opened or view.get("thing") == "film"
         return plainly(growth, facts["fate"]) if is_new else None
-    if worker.runs > runs and not shown and facts["step"] is None:  # Its curves take a moment.
+    if worker.runs > runs and facts["step"] is None:  # Its curves take a moment.
         plainly(growth, facts["fate"])
         worker.go_on()
     recipe, growth = worker.as_seen(recipe, view)
