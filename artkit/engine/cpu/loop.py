@@ -145,7 +145,8 @@ class StampedFrames:
         )
         gains, levels, one = _Shelf(np.int16), _Shelf(np.uint16), np.ones((1, 1, 1), int)
         kernels: list[tuple[np.ndarray, np.ndarray]] = []
-        plain, headers, limits, before = gains.add(one), [], [], None
+        plain, no_level = gains.add(one), levels.add(0 * one)
+        headers, limits, before = [], [], None
         for frame in range(count):
             if (rule := rule_of(frame) if frame else first) is not before:
                 own, before = [], rule
@@ -170,7 +171,7 @@ class StampedFrames:
         for frame in reversed(range(count)):
             self._excess[frame, :, :rows, :width] = -limits.pop()
         self._terms, self._flips = max(map(len, headers)), self._cells.copy()
-        idle = [0, 0, 0, len(kernels), *plain, 0, 0, 0, 0]  # For a frame with fewer terms.
+        idle = [0, 0, 0, len(kernels), *plain, *no_level]  # For a frame with fewer terms.
         offsets = np.ravel_multi_index((z, y, x), self._excess.shape[1:])
         self._tables = (
             np.array([[*n, idle][: self._terms] for n in headers], np.int32).ravel(),

@@ -29,5 +29,6 @@ _ON_A_GRID = Model(
     ),
     size=_size,
     resized=_resized,
+    ideas=lambda recipe, dice: [{"steps": round(dice.about(max(recipe.steps, 1), 1.5))}],
 )
 MODELS = {"grid": _ON_A_GRID}

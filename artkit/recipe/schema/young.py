@@ -54,9 +54,7 @@ _RANDOM = Only("a random start; start takes its place", lambda recipe, _: recipe
 _ROUND = Only(
     "a kernel made of radii; kernel takes its place", lambda recipe, _: recipe.kernel is None
 )
-_THRESHOLDS = Varying(
-    Number(-1e9, 1e9, four_places=True), {"image": {"black": -3000, "white": 0, "fit": "contain"}}
-)
+_THRESHOLDS = Varying(Number(-1e9, 1e9, four_places=True), {"image": {"black": -3000, "white": 0}})
 _RADII = Several(Number(0, MOST_RADIUS[2], above=True), 2, 3, alone=True)
 Radii = Annotated[float | tuple[float, ...], checked(_RADII), _ROUND]
 
