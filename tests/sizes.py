@@ -19,6 +19,11 @@ def seeds(few, many):
     return range(many if FULL else few)
 
 
+def one_in(count, cases, first=0):
+    """Every so many of some alike cases. In full, all of them."""
+    return [*cases] if FULL else [*cases][first % count :: count]
+
+
 def preset_keys(name):
     return tomllib.loads(presets()[name].read_text("utf-8"))
 
@@ -72,10 +77,17 @@ def tiny(keys):
         keys["steps"] = min(
             keys.get("steps", 10**4), 600 if keys.get("model") == "gray-scott" else 16
         )
+    elif size.dtype.kind == "i" and size.size == 3 and "cycle" in str(keys.get("balance")):
+        keys |= {"size": [20] * 3, "r1": 2, "r2": 4}
     elif size.dtype.kind == "i" and size.size < 3 and size.max() > 256:
         keys["size"] = (size * 192 // size.max() // 2 * 2).tolist()
     elif size.dtype.kind == "i" and size.size == 3 and size.max() > 72:
         keys["size"] = (size // 2).tolist()
+    if isinstance(look := keys.get("look"), dict):
+        most = {"pixels": 64 if look.get("photo") else 400, "seconds": 0.3, "frames": 4}
+        keys["look"] = look | {
+            k: min(look[k], n) for k, n in most.items() if type(look.get(k)) is int
+        }
     if solid.get("shape") == "seashell":
         keys["solid"] = solid | {"faces": 30_000}
     elif solid.get("shape") == "lampshade":

@@ -12,6 +12,7 @@ from PIL import Image
 
 import artkit
 from tests.picture.test_video import decoded
+from tests.sizes import one_in
 from tests.solid.helpers import sound
 from tests.solid.test_gltf import valid
 
@@ -68,7 +69,7 @@ def check_output(path, cells):
             image.load()
 
 
-@pytest.mark.parametrize("case", RECIPES)
+@pytest.mark.parametrize("case", one_in(2, RECIPES))
 def test_awkward_recipes(case, cli):
     Path("r.toml").write_text(RECIPES[case] + SMALL)
     cells = artkit.grow("r.toml").cells

@@ -14,6 +14,7 @@ from artkit.models.steering import pinned
 from artkit.recipe.schema.models import MODELS, PAIRS, recipe_class
 from artkit.recipe.stored.document import to_toml
 from tests.samples import SMALL
+from tests.sizes import one_in
 
 # Two values that each key may have, and that grow different patterns.
 ENDS = {
@@ -68,7 +69,8 @@ def unsteered(pair, is_stretched):
     ("pair", "key"), [(pair, key) for pair in PAIRS for key in steered_keys(pair)], ids=str
 )
 def test_every_kind_of_map_steers_every_key_and_is_stored_whole(pair, key):
-    for kind, table in KINDS.items():
+    turn = 1 if recipe_class(*pair).on_grid and pair[0] != "shell" else 3  # The keys take turns.
+    for kind, table in one_in(turn, KINDS.items(), steered_keys(pair).index(key)):
         keys = base(pair, key) | {key: map_of(kind, *ENDS[key])}
         if table.only_angles and key != "angle":
             with pytest.raises(artkit.ArtkitError, match=f"^{key}: `{kind}` gives directions"):

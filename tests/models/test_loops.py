@@ -12,6 +12,7 @@ from artkit import models
 from artkit.engine import loop as engine
 from artkit.engine.rule import Rule, Term
 from artkit.inputs.images.exact import feature_width
+from tests.sizes import only_in_full
 
 SMALL = {"size": 64, "r1": 3, "density": 0.1}
 MORPH = {"look": {"motion": "morph"}}
@@ -219,3 +220,11 @@ def test_a_new_word_keeps_the_cycle_and_a_crop_of_it_is_warned_of():
     look = {"aspect": "tall", "pixels": 18, "seconds": 0.1}
     [warning] = artkit.grow(artkit.load(recipe, look=look)).save("a.gif").warnings
     assert warning.startswith("look.aspect: it crops 68%")
+
+
+@only_in_full
+def test_the_kernels_stay_within_their_arrays(process):
+    """Taichi checks every index in its mode for debugging."""
+    test = f"{__file__}::test_the_engine_follows_the_rule"
+    result = process("-m", "pytest", test, TI_DEBUG=1, TI_OFFLINE_CACHE=0)
+    assert result.code == 0, result.out

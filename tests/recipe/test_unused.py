@@ -13,6 +13,7 @@ from artkit.recipe.schema.look import Look
 from artkit.recipe.schema.solid import Solid
 from artkit.survey.results import read_results
 from tests.samples import SMALL
+from tests.sizes import one_in
 
 TILE = {"size": [24, 20], "r1": 2, "density": 0.5, "steps": 9}
 VOLUME = TILE | {"size": [10, 10, 10], "r2": 3}
@@ -79,13 +80,16 @@ def test_each_key_of_the_look(keys, file, view):
 
 @pytest.mark.parametrize(
     ("keys", "solid"),
-    [(VOLUME, {"shape": shape}) for shape in ("cube", "sphere", "cylinder")]
+    [(VOLUME, {"shape": shape}) for shape in one_in(3, ("cube", "sphere", "cylinder"))]
     + [(VOLUME, {"mesh": "own.stl"})]
     + [
         (TILE, {"shape": shape})
-        for shape in ("relief", "screen", "lampshade", "roller", "seashell")
+        for shape in one_in(2, ("relief", "screen", "lampshade", "roller", "seashell"), 1)
     ]
-    + [(SURFACE, {"finish": finish, "width": 16}) for finish in ("emboss", "pierce", "paint")]
+    + [
+        (SURFACE, {"finish": finish, "width": 16})
+        for finish in one_in(3, ("emboss", "pierce", "paint"))
+    ]
     + [(SMALL["young", "interior"], {"width": 15, "height": 15})],
     ids=str,
 )

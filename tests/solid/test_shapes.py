@@ -16,7 +16,7 @@ from scipy.spatial import KDTree
 import artkit
 from artkit.recipe.schema.solid import SHAPES
 from artkit.solid.shapes import seashell, shape_named
-from tests.sizes import seeds
+from tests.sizes import one_in, seeds
 from tests.solid.helpers import admesh_repairs, centered, maze, side, solid, sound
 
 VOLUME_SHAPES, TILE_SHAPES = ([s for s in SHAPES if shape_named(s).axes == n] for n in (3, 2))
@@ -27,7 +27,7 @@ def own_mesh(name="own.stl"):
     return name
 
 
-@pytest.mark.parametrize("seed", seeds(3 * len(SHAPES), 6 * len(SHAPES)))
+@pytest.mark.parametrize("seed", sorted({*seeds(len(SHAPES), 6 * len(SHAPES)), 21}))
 def test_random_solids_are_sound(seed, program):
     random, shape = np.random.default_rng(seed), SHAPES[seed % len(SHAPES)]
     size = random.integers(9, 22, 3) if shape in VOLUME_SHAPES else random.integers(12, 50, 2)
@@ -65,7 +65,7 @@ def test_random_solids_are_sound(seed, program):
         assert report.bodies == 1
 
 
-@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("shape", one_in(3, SHAPES))
 def test_prusaslicer_slices_each_family(shape, program):
     keys = {"shape": shape, "width": 24, "keep": "largest", "faces": 20_000}
     keys |= {"base": 1.5} if shape in VOLUME_SHAPES else {}

@@ -13,6 +13,7 @@ from playwright.sync_api import expect
 
 import artkit
 from artkit.studio.work.pictures import digest
+from tests.sizes import only_in_full
 
 expect.set_options(timeout=60_000)  # A worker may have kernels to compile.
 
@@ -130,6 +131,7 @@ def test_picking_watching_and_the_keyboard(serve, visit_studio):
     assert studio.click("Undo") == before  # A drag is one step.
 
 
+@only_in_full
 def test_two_pages_two_studios_and_two_fingers(serve, visit_studio):
     server, second = serve("young-c"), serve("young-a")
     one, other = visit_studio(server, has_touch=True), visit_studio(server)
@@ -269,7 +271,11 @@ def test_files_models_and_solids(serve, visit_studio):
     studio.click("m: 30 mm")
     assert 30 <= float(page.text_content("#badge").split()[0]) < 33
 
-    studio.preset("coral-ring")
+
+@only_in_full
+def test_a_rings_size_a_knots_faults_and_a_canceled_export(serve, visit_studio):
+    studio = visit_studio(serve("coral-ring"))
+    page = studio.page
     studio.fill("Inner diameter", "15mm")
     expect(page.locator("#badge")).to_contain_text("22.9")
     assert studio.settle() == cells_of("coral-ring", solid={"inner_diameter": 15})

@@ -125,11 +125,9 @@ def figure(studio, cli):
 @pytest.mark.parametrize(
     ("kind", "tasks"),
     [
-        ("browser", [fabric, coaster, portrait]),
-        ("browser", [lampshade, figure]),
-        ("firefox", [name_in_stripes]),
-        pytest.param("browser", [name_in_stripes], marks=only_in_full),
-        pytest.param("firefox", [fabric, coaster, portrait], marks=only_in_full),
+        ("browser", [fabric, coaster, name_in_stripes, figure]),
+        pytest.param("browser", [portrait, lampshade], marks=only_in_full),
+        pytest.param("firefox", [fabric, coaster, portrait, name_in_stripes], marks=only_in_full),
     ],
 )
 def test_tasks(kind, tasks, serve, cli, request):

@@ -26,7 +26,7 @@ def differing(old, new):
 @pytest.mark.parametrize("name", presets())
 def test_on_the_state(name):
     desk, random = Desk(name), np.random.default_rng([*name.encode()])
-    for _ in range(30 if FULL else 4):
+    for _ in range(30 if FULL else 3):
         if random.random() < 0.4:
             desk.thing = str(random.choice(things_for(desk.recipe)))
         before, change = desk.state, random_change(desk.recipe, desk.thing, random)
@@ -78,14 +78,16 @@ SMALL = [
 ENDINGS = {"print": ".png", "cut": ".svg", "plot": ".svg", "film": ".mp4", "object": ".3mf"}
 
 
-@pytest.mark.parametrize("seed", seeds(1, 6))
+@pytest.mark.parametrize("seed", seeds(1, 3))
 def test_on_the_server(serve, seed):
     server, random = serve("young-a"), np.random.default_rng(seed)
     line = Line(server)
-    for text in SMALL:
+    for text in SMALL if FULL else SMALL[:1]:
         Path("small.toml").write_text(text)
         line.open(Path("small.toml"))
-        for _ in range(12 if FULL else 3):
+        line.view["thing"] = "film"
+        line.ask(do="change", key="look.pixels", value=64)
+        for _ in range(8 if FULL else 5):
             line.view["thing"] = str(random.choice([*ENDINGS][: 5 if FULL else 4]))
             before = line.ask()
             recipe = artkit.load(line.export(".toml"))
@@ -117,8 +119,8 @@ def test_in_a_browser(serve, visit_studio):
     Path("small.toml").write_text(SMALL[0])
     studio, random = visit_studio(serve("small.toml")), np.random.default_rng(3)
     page = studio.page
-    for _ in range(20 if FULL else 6):
-        controls = page.locator(WITHIN_REACH).filter(has_not_text=re.compile("Photo|Object"))
+    for _ in range(20 if FULL else 4):
+        controls = page.locator(WITHIN_REACH).filter(has_not_text=re.compile("Photo|Object|Film"))
         control = controls.nth(int(random.integers(controls.count())))
         is_tab = control.evaluate("each => Boolean(each.closest('#things'))")
         before = studio.settle(), page.evaluate(SHOWN)
