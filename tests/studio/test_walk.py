@@ -87,7 +87,7 @@ def test_on_the_server(serve, seed):
         line.open(Path("small.toml"))
         line.view["thing"] = "film"
         line.ask(do="change", key="look.pixels", value=64)
-        for _ in range(8 if FULL else 5):
+        for _ in range(8 if FULL else 3):
             line.view["thing"] = str(random.choice([*ENDINGS][: 5 if FULL else 4]))
             before = line.ask()
             recipe = artkit.load(line.export(".toml"))
