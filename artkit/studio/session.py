@@ -91,7 +91,7 @@ class Session:
             case "remember":
                 return self._side.order(page, lambda: (self._job(page, "about"), page.tell))
             case "change":
-                self._change(asked)
+                self._change(asked | {"thing": page.view.get("thing")})
             case "withdraw":
                 self._pending.pop(str(asked["key"]), None)
             case "undo" | "redo":
@@ -124,7 +124,9 @@ class Session:
         self._pending.pop(key, None)
         if len(self._pending) < _MOST_PENDING:
             self._pending[key] = {
-                k: asked[k] for k in ("key", "value", "text", "done", "burst") if k in asked
+                k: asked[k]
+                for k in ("key", "value", "text", "done", "burst", "thing")
+                if k in asked
             }
 
     def _job(self, page: Page, name: str, **more: Any) -> Head:

@@ -88,6 +88,14 @@ def test_each_thing_keeps_its_own_settings_even_for_a_new_picture():
     assert state.making("cut").recipe.look.bridges == 2
 
 
+def test_a_setting_stays_with_its_thing_though_the_artist_has_moved_on():
+    desk = Desk("young-a")
+    desk.thing = "cut"
+    state = desk.do({"key": "look.width", "text": "40mm", "thing": "print"}).state
+    assert (state.thing, state.recipe.look.width) == ("cut", 100)
+    assert state.making("print").recipe.look.width == 40
+
+
 @pytest.mark.parametrize("name", ["coaster", "poster", "marquee", "angelfish", "mitosis"])
 def test_words_go_on_the_same_thing_at_the_same_size(name):
     desk = Desk(name)

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from artkit.errors import ArtkitError, listed
 from artkit.fields import Map
+from artkit.formulas import looks_like_a_formula
 from artkit.keys.values import Millimeters, Number
 from artkit.models import model_of
 from artkit.models.lettering import words_of
@@ -49,7 +50,7 @@ class Edited:
 
 
 def edited(entry: Entry, changes: list[Head], store: FileStore, thing: Any = None) -> Edited:
-    """The changes are made to that `thing`, one at a time."""
+    """One change at a time, each to the thing that it names; and then on to that `thing`."""
     try:
         state = State.stored(entry, store).making(str(thing))
     except ArtkitError:  # One can still begin again.
@@ -59,6 +60,8 @@ def edited(entry: Entry, changes: list[Head], store: FileStore, thing: Any = Non
     found = Edited(state)
     for change in changes:
         before, name = found.state, str(change["key"]).partition(" ")[0]
+        if change.get("thing") not in (None, thing) and not found.opened:
+            before = before.making(str(change["thing"]))
         try:
             after = _changed(before, change, store).following(before)
         except ArtkitError as error:
@@ -68,8 +71,8 @@ def edited(entry: Entry, changes: list[Head], store: FileStore, thing: Any = Non
             found = Edited(after, opened=True)
             continue
         if name != "symmetry" and after.keys.get("painted") != before.keys.get("painted"):
-            after = replace(after, aside={k: v for k, v in after.aside.items() if k != "painting"})
-        found.state = after
+            after = after.forgetting("painting")
+        found.state = after if before is found.state else after.making(found.state.thing)
         if change.get("done", True):
             named = _named(name, change.get("value"))
             found.also += [
@@ -115,8 +118,8 @@ def _set(state: State, changes: Any, store: FileStore) -> State:
 
 def _set_one(state: State, key: str, value: Any, store: FileStore, typed: bool = False) -> State:
     recipe = state.recipe
-    if key == "mask" and isinstance(value, str) and value not in store and value.isalnum():
-        value = {"text": value}
+    if key == "mask" and isinstance(value, str) and value not in store and "." not in value:
+        value = value if looks_like_a_formula(value) else {"text": value}
     changes = model_of(recipe).following(recipe, key, value)
     if key == "solid.shape" and value == "mesh" and recipe.solid.mesh is None:
         changes = {"solid": {"mesh": "egg"}}

@@ -75,6 +75,9 @@ class State:
         keys = self.keys | {"look": merge(look, THINGS[thing].sets)}
         return replace(self, keys=keys, thing=thing, aside=aside)
 
+    def forgetting(self, *names: str) -> "State":
+        return replace(self, aside={k: v for k, v in self.aside.items() if k not in names})
+
     def own_settings(self) -> dict[str, Keys]:
         """What is aside, with the present thing's settings too."""
         look = self.keys.get("look", {})
@@ -87,10 +90,8 @@ class State:
         """Its keys may now describe another thing, as `look.cut` does. The old keeps its own."""
         if (thing := as_the_look_says(self.thing, self.recipe)) == self.thing:
             return self
-        aside = (before.own_settings() | self.aside).items()
-        return replace(
-            self, thing=thing, aside={k: v for k, v in aside if k not in _shelves(thing)}
-        )
+        aside = before.own_settings() | self.aside
+        return replace(self, thing=thing, aside=aside).forgetting(*_shelves(thing))
 
 
 def _shelves(thing: str) -> dict[str, tuple[str, ...]]:

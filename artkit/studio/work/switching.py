@@ -21,7 +21,7 @@ def switched(state: State, key: str, value: Any, store: FileStore) -> State:
     if old[0] != new[0]:
         after = after.with_keys(dict.fromkeys(_OF_ONE_RULE))
     after = _without_misfits(brought_back(after, " ".join(new), store))
-    return put_aside(state, after, " ".join(old))
+    return put_aside(state, after.forgetting("words", "painting"), " ".join(old))
 
 
 def put_aside(before: State, after: State, name: str) -> State:
@@ -32,9 +32,8 @@ def put_aside(before: State, after: State, name: str) -> State:
 
 
 def brought_back(state: State, name: str, store: FileStore) -> State:
-    aside = dict(state.aside)
-    keys = store.loader.changes(store.tagged(aside.pop(name, {})))
-    return replace(state.with_keys(keys), aside=aside)
+    keys = store.loader.changes(store.tagged(state.aside.get(name, {})))
+    return state.with_keys(keys).forgetting(name)
 
 
 def _without_misfits(state: State) -> State:
