@@ -245,8 +245,6 @@ _WITH = {
     "w2": "balance",
     "r1": "r2",
     "r2": "r1",
-    "start": "density",
-    "density": "start",
     "seed": "layers",
     "size": "layers",
     "symmetry": "size layers",
