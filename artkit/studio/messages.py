@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 Head = dict[str, Any]
+OPENINGS = ("@preset", "@open")  # The changes that begin another recipe.
 
 
 def packed(head: Head, *body: bytes | memoryview) -> bytes:

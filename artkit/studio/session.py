@@ -12,13 +12,12 @@ from pathlib import Path
 from typing import Any
 
 from artkit.studio.history import Entry, History
-from artkit.studio.messages import Head, packed
+from artkit.studio.messages import OPENINGS, Head, packed
 from artkit.studio.worker_process import Listener, WorkerProcess
 
 FIRST_PRESET = "angelfish"
 _MOST_PENDING = 200
 _PAUSE = 0.25  # Seconds.
-_OPENINGS = ("@preset", "@open")
 # The parts of a page's view that are stored with each step of the history.
 _PLACE = ("thing", "step", "time", "camera")
 
@@ -120,7 +119,7 @@ class Session:
     def _change(self, asked: Head) -> None:
         """Text that was refused stays in its field, with its error, until that is changed."""
         key, stay = str(asked["key"]), self._refusals.items()
-        self._refusals = {k: r for k, r in stay if r["typed"] and key not in (k, *_OPENINGS)}
+        self._refusals = {k: r for k, r in stay if r["typed"] and key not in (k, *OPENINGS)}
         self._pending.pop(key, None)
         if len(self._pending) < _MOST_PENDING:
             self._pending[key] = {

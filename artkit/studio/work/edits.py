@@ -19,7 +19,7 @@ from artkit.picture.outlines import piece_size
 from artkit.recipe.loading.text import parse_value
 from artkit.recipe.schema.base import Recipe
 from artkit.studio.history import Entry
-from artkit.studio.messages import Head
+from artkit.studio.messages import OPENINGS, Head
 from artkit.studio.work import kernels, opening, switching
 from artkit.studio.work.brush import painted
 from artkit.studio.work.colors import with_colors
@@ -29,7 +29,6 @@ from artkit.studio.work.state import TABLES, State, changed_keys, dotted, flat
 
 _NO_FLOW = "straight"
 _UPS = ("z", "y", "x", "-z", "-y", "-x")
-_OPENINGS = ("@preset", "@open")
 _AS_TYPED = ("@words", "@formula")
 
 
@@ -54,7 +53,7 @@ def edited(entry: Entry, changes: list[Head], store: FileStore, thing: Any = Non
     try:
         state = State.stored(entry, store).making(str(thing))
     except ArtkitError:  # One can still begin again.
-        if not any(change["key"] in _OPENINGS for change in changes):
+        if not any(change["key"] in OPENINGS for change in changes):
             raise
         state = State("", None, {}, "print")
     found = Edited(state)
@@ -67,7 +66,7 @@ def edited(entry: Entry, changes: list[Head], store: FileStore, thing: Any = Non
         except ArtkitError as error:
             found.refusals[change["key"]] = {"text": str(error), "typed": "text" in change}
             continue
-        if name in _OPENINGS:
+        if name in OPENINGS:
             found = Edited(after, opened=True)
             continue
         if name != "symmetry" and after.keys.get("painted") != before.keys.get("painted"):

@@ -72,8 +72,7 @@ def _as_it_was_made(state: State, data: bytes, name: str) -> State:
     if made.startswith("turning") and recipe.grid and not recipe.morphs:
         sets["motion"] = "turn"
     aside = state.aside | {state.thing: state.own_settings()[state.thing]}
-    aside.pop(thing, None)
-    return replace(state.with_keys({"look": sets}), thing=thing, aside=aside)
+    return replace(state.with_keys({"look": sets}), thing=thing, aside=aside).forgetting(thing)
 
 
 def _grown_from(source: Source, use: Any) -> Keys:
