@@ -52,9 +52,13 @@ def whole(value):
 
 def update(cells, sends, threshold=0, ties="keep", mask=True):
     """`sends` pairs each offset with its weight, or with each sender's weight."""
-    sums = np.zeros(cells.shape, np.int64)
+    sums, twice = np.zeros(cells.shape, np.int64), np.tile(cells, (2,) * cells.ndim)
     for offset, weight in sends:
-        sums += np.roll(cells * weight, offset[::-1], range(cells.ndim))
+        if np.ndim(weight):
+            sums += np.roll(cells * weight, offset[::-1], range(cells.ndim))
+        else:  # The same, as a slice.
+            moves = zip(offset[::-1], cells.shape, strict=True)
+            sums += weight * twice[tuple(slice(-n % side, -n % side + side) for n, side in moves)]
     return ((sums > threshold) | ((sums == threshold) & cells & (ties == "keep"))) & mask
 
 

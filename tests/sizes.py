@@ -73,7 +73,7 @@ def tiny(keys):
         is_sized = {"fitter", "inner_diameter"} & solid.keys()
         keys["solid"] = solid if is_sized else solid | {"width": 30}
         keys["solid"].pop("height", None)
-        keys["feature"] = keys["feature"] if "inner_diameter" in solid else 7 if is_sized else 3.5
+        keys["feature"] = keys["feature"] if "inner_diameter" in solid else 7 if is_sized else 5
         keys["steps"] = min(
             keys.get("steps", 10**4), 600 if keys.get("model") == "gray-scott" else 16
         )

@@ -1,6 +1,7 @@
 """Is one state another one, moved?"""
 
 import numpy as np
+import scipy
 
 Shift = tuple[int, ...]
 
@@ -42,10 +43,8 @@ def _rotations(before: bytes, after: bytes) -> list[int]:
 
 def _best_overlaps(before: np.ndarray, after: np.ndarray) -> np.ndarray:
     """Every shift at which the two share most cells. If any shift fits, all of these do."""
-    from scipy import fft
-
-    product = fft.rfftn(before.astype(float))
+    product = scipy.fft.rfftn(before.astype(float))
     np.conjugate(product, out=product)
-    product *= fft.rfftn(after.astype(float))
-    overlap = fft.irfftn(product, before.shape, overwrite_x=True)
+    product *= scipy.fft.rfftn(after.astype(float))
+    overlap = scipy.fft.irfftn(product, before.shape, overwrite_x=True)
     return np.argwhere(overlap > overlap.max() - 0.5)

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Annotated, Any, Self
 
 import numpy as np
+import scipy
 from pydantic import PlainSerializer
 
 from artkit.fields.base import Map, MapKey
@@ -87,8 +88,11 @@ def _depths(shares: np.ndarray, grid: Grid, most: float) -> np.ndarray:
 
 @lru_cache(maxsize=4)
 def _distances(bits: bytes, shape: tuple[int, ...], margin: int) -> np.ndarray:
-    from scipy.ndimage import distance_transform_edt
-
     inside = np.unpackbits(np.frombuffer(bits, np.uint8), count=int(np.prod(shape))).reshape(shape)
     wide, inner = np.pad(inside, margin, "wrap"), (slice(margin, -margin),) * len(shape)
-    return np.asarray((distance_transform_edt(wide) + distance_transform_edt(1 - wide))[inner])
+    return np.asarray(
+        (
+            scipy.ndimage.distance_transform_edt(wide)
+            + scipy.ndimage.distance_transform_edt(1 - wide)
+        )[inner]
+    )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, reduce
 
 import numpy as np
+import scipy
 
 Size = tuple[int, ...]
 # From points of an object to places on a flat sheet: millimeters to the right, plus 1j times down.
@@ -110,9 +111,9 @@ def read_array(
     values: np.ndarray, axes: list[np.ndarray], smooth: bool, tiles: bool = False
 ) -> np.ndarray:
     """Interpolate an array at fractions of its width, height and depth, or take the nearest."""
-    from scipy.ndimage import map_coordinates
-
     indices = [axis * side - 0.5 for axis, side in zip(axes, values.shape[::-1], strict=False)]
     mode = "grid-wrap" if tiles else "nearest"
     at = np.broadcast_arrays(*indices[::-1])
-    return np.asarray(map_coordinates(values, at, float, order=int(smooth), mode=mode))
+    return np.asarray(
+        scipy.ndimage.map_coordinates(values, at, float, order=int(smooth), mode=mode)
+    )

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from manifold3d import Manifold, OpType
 
 from artkit.errors import ArtkitError, counted
@@ -172,8 +173,6 @@ def _misses_much(solid: Manifold, patches: Mesh) -> bool:
 def _rebuilt(mesh: Mesh, share: float) -> Manifold:
     """The surface on which the winding number is a half, found in the blocks of a grid that it
     might pass through."""
-    from scipy import ndimage
-
     near, size = Nearness(mesh), np.ptp(mesh.bounds, axis=0)
     step = max(float(np.sqrt(mesh.sizes.sum() / (share * _REBUILT_AREA))), float(size.max()) / 600)
     step = max(step, float(np.cbrt(size.prod() / 6e7)))
@@ -187,7 +186,7 @@ def _rebuilt(mesh: Mesh, share: float) -> Manifold:
     middles = _BLOCK * np.indices(blocks).reshape(3, -1).T + (_BLOCK - 1) / 2
     excess, away = (each.reshape(blocks) for each in field(middles))
     inside = excess > 0
-    mixed = ndimage.maximum_filter(inside, 3) != ndimage.minimum_filter(inside, 3)
+    mixed = scipy.ndimage.maximum_filter(inside, 3) != scipy.ndimage.minimum_filter(inside, 3)
     # Across a hole there is no face to be near, but the winding number is far from whole.
     doubtful = (away < _BLOCK + 0.5) | (mixed & (np.abs(excess) < 0.35))
     doubtful[[0, -1]] = doubtful[:, [0, -1]] = doubtful[:, :, [0, -1]] = False
@@ -196,7 +195,7 @@ def _rebuilt(mesh: Mesh, share: float) -> Manifold:
     fine = np.nonzero(np.kron(doubtful, np.ones((_BLOCK,) * 3, bool)))
     excess, away = field(np.column_stack(fine))
     values[fine] = np.sign(excess) * np.minimum(away + 1e-6, 20 * np.abs(excess))
-    nodes = np.flatnonzero(ndimage.maximum_filter(values > 0, 3))
+    nodes = np.flatnonzero(scipy.ndimage.maximum_filter(values > 0, 3))
     made = march_band(nodes, values.ravel()[nodes], shape)
     if not len(made.faces):
         return Manifold()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy
 
 from artkit.machine import in_pieces
 
@@ -12,11 +13,8 @@ from artkit.machine import in_pieces
 def components(count: int, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
     """A label for each of `count` nodes, shared by those that the links join. Labels rise with
     their first nodes."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    links = coo_array((np.ones(len(tails), bool), (tails, heads)), (count, count))
-    return np.asarray(connected_components(links, directed=False)[1])
+    links = scipy.sparse.coo_array((np.ones(len(tails), bool), (tails, heads)), (count, count))
+    return np.asarray(scipy.sparse.csgraph.connected_components(links, directed=False)[1])
 
 
 def dot(one: np.ndarray, other: np.ndarray) -> np.ndarray:
@@ -104,14 +102,13 @@ class Mesh:
     @cached_property
     def shells(self) -> np.ndarray:
         """For each vertex, the number of the connected surface that it lies on."""
-        from scipy.sparse import csr_array
-        from scipy.sparse.csgraph import connected_components
-
         # Each face is a node after the vertices, so that its links need no sorting.
         count, corners = len(self.vertices), self.faces.ravel().astype(np.int32)
         starts = np.pad(np.arange(0, len(corners) + 1, 3, dtype=np.int32), (count, 0))
-        links = csr_array((np.ones(len(corners)), corners, starts), (len(starts) - 1,) * 2)
-        return np.array(connected_components(links, directed=False)[1][:count])
+        links = scipy.sparse.csr_array(
+            (np.ones(len(corners)), corners, starts), (len(starts) - 1,) * 2
+        )
+        return np.array(scipy.sparse.csgraph.connected_components(links, directed=False)[1][:count])
 
     @property
     def face_shells(self) -> np.ndarray:

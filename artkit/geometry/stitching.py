@@ -3,6 +3,7 @@
 from collections import Counter
 
 import numpy as np
+import scipy
 
 from artkit.geometry.mesh import Mesh, components, sorted_with_order
 from artkit.geometry.polygons import fill_loop
@@ -55,10 +56,8 @@ def welded(triangles: np.ndarray, mended: Counter[str]) -> Mesh:
     if not len(mesh.faces):
         return mesh
     if len(shore := np.unique(mesh.border())):
-        from scipy.spatial import KDTree
-
         points, reach = mesh.vertices[shore], _CRACK * float(np.ptp(mesh.bounds, axis=0).max())
-        near = KDTree(points).query(points, 8, distance_upper_bound=reach)[1]
+        near = scipy.spatial.KDTree(points).query(points, 8, distance_upper_bound=reach)[1]
         one, other = np.nonzero(near < len(points))
         groups = components(len(points), one, near[one, other])
         moved = np.arange(len(mesh.vertices), dtype=np.int32)

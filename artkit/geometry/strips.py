@@ -8,7 +8,7 @@ an entry for each strip of the box finds the others. Row 0 stands for every stri
 from functools import cached_property, partial
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
+import scipy
 
 from artkit.geometry.mesh import Mesh, components, expand_runs
 from artkit.geometry.slicing import slice_mesh
@@ -45,7 +45,7 @@ class Strips:
         stored[expand_runs(lines + low, high - low + 1)[1]] = 1
         stored = stored.reshape(z_side, y_side, -1)
         for axis in (0, 1):
-            stored = maximum_filter1d(stored, 2 * margin + 1, axis)
+            stored = scipy.ndimage.maximum_filter1d(stored, 2 * margin + 1, axis)
         homes = np.flatnonzero(stored)
         self.table = np.zeros(stored.size, np.int32)
         self.table[homes] = SPARE + np.arange(len(homes))

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+import scipy
 
 
 def shortest_ties(points: np.ndarray, pieces: np.ndarray) -> np.ndarray:
@@ -11,8 +12,6 @@ def shortest_ties(points: np.ndarray, pieces: np.ndarray) -> np.ndarray:
     Each round ties on the pieces that lie nearest to what is joined so far, so a far piece waits
     for its neighbor and is not tied straight across it.
     """
-    from scipy.spatial import KDTree
-
     ties = [np.empty((0, 2), int)]
     if not len(points):
         return ties[0]
@@ -21,7 +20,7 @@ def shortest_ties(points: np.ndarray, pieces: np.ndarray) -> np.ndarray:
     gaps, partners = np.full(len(points), np.inf), np.zeros(len(points), int)
     anchors = np.flatnonzero(newest)
     while loose.size:
-        tree = KDTree(points[anchors], balanced_tree=False, compact_nodes=False)
+        tree = scipy.spatial.KDTree(points[anchors], balanced_tree=False, compact_nodes=False)
         gap, partner = tree.query(points[loose], eps=0.1)
         closer = gap < gaps[loose]
         gaps[loose[closer]], partners[loose[closer]] = gap[closer], anchors[partner[closer]]
@@ -45,13 +44,11 @@ def symmetric_ties(
     `images` gives every place where a pair of points recurs. A tie comes with all of its images
     that land within `tolerance` of the points, and the ties that those make needless are left out.
     """
-    from scipy.spatial import KDTree
-
     pairs = shortest_ties(points, pieces)
     ties = [np.empty((0, 2, points.shape[1]))]
     if not len(pairs):
         return ties[0]
-    tree = KDTree(points, balanced_tree=False, compact_nodes=False)
+    tree = scipy.spatial.KDTree(points, balanced_tree=False, compact_nodes=False)
     groups = np.arange(pieces.max() + 1)
     lengths = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
     for pair in pairs[np.argsort(lengths, kind="stable")]:

@@ -1,5 +1,7 @@
 """The built-in objects that a pattern can grow on, each turned from an outline."""
 
+from functools import cache
+
 import numpy as np
 import shapely
 from manifold3d import CrossSection, Manifold
@@ -70,6 +72,7 @@ _OUTLINES = {
 }
 
 
+@cache
 def turned(name: str) -> Manifold:
     """At its usual size in millimeters, standing on z = 0."""
     outline = (_OUTLINES[name]() & shapely.box(0, 0, 999, 999)).simplify(0.002)

@@ -4,6 +4,7 @@ predicts the pattern."""
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 _LEAST_SIDE = {2: 512, 3: 96}
 _TOP = 0.97  # Of the highest peak: what counts as part of it.
@@ -32,11 +33,9 @@ def frequencies(shape: tuple[int, ...]) -> list[np.ndarray]:
 
 def gains_of(weights: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
     """How much centered weights amplify each wave, and the waves' `frequencies`."""
-    from scipy import fft
-
-    side = fft.next_fast_len(max(_LEAST_SIDE[weights.ndim], *weights.shape))
+    side = scipy.fft.next_fast_len(max(_LEAST_SIDE[weights.ndim], *weights.shape))
     shape = (side,) * weights.ndim
-    return np.abs(fft.rfftn(weights, shape)), frequencies(shape)
+    return np.abs(scipy.fft.rfftn(weights, shape)), frequencies(shape)
 
 
 def by_rings(gains: np.ndarray, rates: list[np.ndarray]) -> tuple[np.ndarray, ...]:

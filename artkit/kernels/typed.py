@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Annotated, Any, Self
 
 import numpy as np
+import scipy
 from pydantic import model_validator
 
 from artkit.errors import ArtkitError
@@ -73,12 +74,12 @@ class TypedKernel(Table):
                 return np.broadcast_to(self.formula(inputs)[0], np.broadcast(*steps).shape)
             except ValueError as error:
                 raise ArtkitError(f"kernel.formula: {error}") from None
-        from scipy.ndimage import map_coordinates
-
         weights = self.array.data if self.array else painted_weights(self.image)
         weights = weights.reshape((1,) * (len(steps) - weights.ndim) + weights.shape).astype(float)
         at = [step + (side - 1) / 2 for step, side in zip(steps[::-1], weights.shape, strict=True)]
-        found = map_coordinates(weights, np.broadcast_arrays(*at), order=1, mode="grid-constant")
+        found = scipy.ndimage.map_coordinates(
+            weights, np.broadcast_arrays(*at), order=1, mode="grid-constant"
+        )
         return np.asarray(found)
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 import shapely
 
 from artkit.errors import counted, figure
@@ -94,8 +95,6 @@ def _narrowest_web(material: Any, reach: float, most: float) -> float | None:
 
 def _webs(material: Any, reach: float) -> tuple[np.ndarray, np.ndarray]:
     """The middles and the widths of those that are under `reach` wide, the narrowest first."""
-    from scipy.spatial import KDTree
-
     spots, ways = [], []
     for loop in loops(material):
         lengths = np.append(0, np.cumsum(np.hypot(*np.diff(loop, axis=0).T)))
@@ -104,7 +103,11 @@ def _webs(material: Any, reach: float) -> tuple[np.ndarray, np.ndarray]:
         ways.append(np.roll(spots[-1], -1, axis=0) - np.roll(spots[-1], 1, axis=0))
     points, inward = np.concatenate(spots), np.concatenate(ways)[:, ::-1] * (-1, 1)
     inward /= np.maximum(np.hypot(*inward.T), 1e-12)[:, None]
-    one, other = KDTree(points, balanced_tree=False).query_pairs(reach, output_type="ndarray").T
+    one, other = (
+        scipy.spatial.KDTree(points, balanced_tree=False)
+        .query_pairs(reach, output_type="ndarray")
+        .T
+    )
     gap = points[other] - points[one]
     width = np.hypot(*gap.T)
     ahead, back = (gap * inward[one]).sum(axis=1), -(gap * inward[other]).sum(axis=1)

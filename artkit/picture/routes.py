@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
+import scipy
 
 _JOIN = 0.02  # Millimeters. Ends this near are drawn through without lifting the pen.
 _UNTANGLED = 300  # Moves. Each takes one pass over the lines.
@@ -20,8 +21,6 @@ def routed(lines: list[np.ndarray], join: bool = False) -> list[np.ndarray]:
     The tree of the ways in is rebuilt whenever searching past the used ones has cost about as
     much as that, so the whole takes time near n log n.
     """
-    from scipy.spatial import KDTree
-
     if not lines:
         return []
     doors = [_doors(line) for line in lines]
@@ -33,7 +32,7 @@ def routed(lines: list[np.ndarray], join: bool = False) -> list[np.ndarray]:
     for _ in lines:
         if wasted > len(open_):
             open_, wasted = open_[waiting[owners[open_]]], 0
-            tree = KDTree(places[open_], balanced_tree=False, compact_nodes=False)
+            tree = scipy.spatial.KDTree(places[open_], balanced_tree=False, compact_nodes=False)
         count = 2 * _DOORS
         while True:
             _, found = tree.query(pen, np.arange(min(count, len(open_))) + 1)

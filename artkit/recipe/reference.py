@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 from typing import get_args, get_origin
 
@@ -69,11 +70,16 @@ class Key:
     only_for: str = ""
 
 
+@cache
+def _classes_in(module: str) -> dict[str, ast.ClassDef]:
+    tree = ast.parse(inspect.getsource(sys.modules[module]))
+    return {each.name: each for each in tree.body if isinstance(each, ast.ClassDef)}
+
+
 def _docstrings(table: type[Table]) -> dict[str, str]:
-    [definition] = ast.parse(inspect.getsource(table)).body
     return {
         ast.unparse(field.target): " ".join(ast.literal_eval(after.value).split())
-        for field, after in pairwise(getattr(definition, "body", []))
+        for field, after in pairwise(_classes_in(table.__module__)[table.__name__].body)
         if isinstance(field, ast.AnnAssign) and isinstance(after, ast.Expr)
     }
 

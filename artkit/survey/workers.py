@@ -83,7 +83,7 @@ class LocalWorkers:
         self.count = min(count, 61) if sys.platform == "win32" else count  # All it can wait for.
         self._before = {name: os.environ.get(name) for name in _ONE_THREAD}
         os.environ.update(dict.fromkeys(_ONE_THREAD, "1"))
-        self._pool = self._new_pool()
+        self._others, self._pool = {*multiprocessing.active_children()}, self._new_pool()
 
     def _new_pool(self) -> ProcessPoolExecutor:
         return ProcessPoolExecutor(self.count, multiprocessing.get_context("spawn"), _serve_parent)
@@ -96,7 +96,7 @@ class LocalWorkers:
             return self._pool.submit(grow_batch, data, batch)
 
     def close(self) -> None:
-        for process in list((self._pool._processes or {}).values()):
+        for process in {*multiprocessing.active_children()} - self._others:
             process.kill()  # An interrupted sweep should not wait for its points.
         self._pool.shutdown(cancel_futures=True)
         for name, value in self._before.items():

@@ -38,8 +38,8 @@ def answer(server, method, path, headers, body=None):
     return response
 
 
-def test_every_route_and_socket_is_guarded(serve):
-    server = serve()
+def test_every_route_and_socket_is_guarded(server_with):
+    server = server_with("young-a")
     cookie = {"Cookie": f"artkit-{server.port}={server.token}"}
     strangers = [
         ("", {}),

@@ -3,7 +3,6 @@
 import io
 import shlex
 import shutil
-import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,6 @@ from playwright.sync_api import expect
 
 import artkit
 from artkit.studio.work.pictures import digest
-from tests.sizes import only_in_full
 
 expect.set_options(timeout=60_000)  # A worker may have kernels to compile.
 
@@ -86,9 +84,9 @@ def test_from_a_preset_to_a_painted_export(serve, visit_studio, cli):
     assert again.page.evaluate(clipped) == []
 
 
-def test_picking_watching_and_the_keyboard(serve, visit_studio):
+def test_picking_watching_and_the_keyboard(server_with, visit_studio):
     Path("small.toml").write_text("size = 128\nr1 = 4")
-    studio = visit_studio(serve("small.toml"), color_scheme="dark")
+    studio = visit_studio(server_with("small.toml"), color_scheme="dark")
     page, whole = studio.page, cells_of("small.toml")
     assert [studio.click("One step") for _ in range(3)] == [
         cells_of("small.toml", steps=n) for n in range(3)
@@ -131,7 +129,6 @@ def test_picking_watching_and_the_keyboard(serve, visit_studio):
     assert studio.click("Undo") == before  # A drag is one step.
 
 
-@only_in_full
 def test_two_pages_two_studios_and_two_fingers(serve, visit_studio):
     server, second = serve("young-c"), serve("young-a")
     one, other = visit_studio(server, has_touch=True), visit_studio(server)
@@ -160,13 +157,12 @@ def test_two_pages_two_studios_and_two_fingers(serve, visit_studio):
     assert again.settle() == mine
 
 
-def test_things_advice_and_messages(serve, visit_studio, cli, monkeypatch):
-    monkeypatch.setenv("TMPDIR", temporary := tempfile.mkdtemp(dir=Path.cwd()))
-    studio = visit_studio(serve("young-c"))
+def test_things_advice_and_messages(server_with, visit_studio, cli):
+    studio = visit_studio(server := server_with("young-c"))
     page = studio.page
     studio.click("Film")
     page.wait_for_function("() => document.getElementById('film').currentTime")
-    for folder in Path(temporary).iterdir():
+    for folder in (server.folder.parent / "temporary").iterdir():
         shutil.rmtree(folder)
     studio.fill("Pixels across", "120")
     studio.fill("Seconds", "1")
@@ -223,7 +219,7 @@ def test_things_advice_and_messages(serve, visit_studio, cli, monkeypatch):
     expect(old.locator("body")).to_contain_text("needs a browser from 2024")
 
 
-def test_files_models_and_solids(serve, visit_studio):
+def test_files_models_and_solids(server_with, visit_studio):
     logo = Image.new("RGB", (300, 100), "white")
     ImageDraw.Draw(logo).ellipse((20, 20, 280, 80), "yellow")
     logo.save("<img src=x onerror=alert(1)>.png")
@@ -234,7 +230,7 @@ def test_files_models_and_solids(serve, visit_studio):
     Path("junk.png").write_text("junk")
     for model, keys in (("multiscale", {"size": 64, "steps": 5}), ("shell", {"size": 48})):
         artkit.grow({"model": model} | keys).save(f"{model}.png")
-    studio = visit_studio(serve("young-a"))
+    studio = visit_studio(server_with("young-a"))
     page = studio.page
 
     studio.fill("Color 2", "#123456")
@@ -272,9 +268,8 @@ def test_files_models_and_solids(serve, visit_studio):
     assert 30 <= float(page.text_content("#badge").split()[0]) < 33
 
 
-@only_in_full
-def test_a_rings_size_a_knots_faults_and_a_canceled_export(serve, visit_studio):
-    studio = visit_studio(serve("coral-ring"))
+def test_a_rings_size_a_knots_faults_and_a_canceled_export(server_with, visit_studio):
+    studio = visit_studio(server_with("coral-ring"))
     page = studio.page
     studio.fill("Inner diameter", "15mm")
     expect(page.locator("#badge")).to_contain_text("22.9")

@@ -9,15 +9,16 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import artkit
+from artkit.recipe.stored.document import to_toml
 from tests.studio.test_page import cells_of
 
 _OVERLAP = """() => document.getElementById('notices').getBoundingClientRect().top
     < document.getElementById('stage').getBoundingClientRect().bottom"""
 
 
-def test_a_kernel_a_loop_and_a_pause(serve, visit_studio):
+def test_a_kernel_a_loop_and_a_pause(server_with, visit_studio):
     Path("small.toml").write_text("size = 64\nr1 = 3\nsteps = 30")
-    studio = visit_studio(serve("small.toml"))
+    studio = visit_studio(server_with("small.toml"))
     page, first, text = studio.page, studio.settle(), "cos(r / k) * exp(-r / 5)"
     page.fill("#formula", text)
     assert studio.settle() == first
@@ -76,10 +77,11 @@ def test_a_kernel_a_loop_and_a_pause(serve, visit_studio):
     expect(page.locator("#findings")).to_be_empty()
 
 
-def test_inside_a_model_and_its_photograph(serve, visit_studio):
+def test_inside_a_model_and_its_photograph(server_with, visit_studio):
     trimesh.creation.icosphere(2, 9).export("ball.stl")
-    Path("ball.toml").write_text("domain = 'surface'\nsteps = 20\nsolid.mesh = 'ball.stl'")
-    studio = visit_studio(serve("ball.toml"), viewport={"width": 1000, "height": 600})
+    ball = artkit.load({"domain": "surface", "steps": 20, "solid.mesh": "ball.stl"})
+    Path("ball.toml").write_text(to_toml(ball).text)
+    studio = visit_studio(server_with("ball.toml"), viewport={"width": 1000, "height": 600})
     page = studio.page
 
     def cut_share():

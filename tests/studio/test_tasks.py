@@ -16,6 +16,7 @@ from playwright.sync_api import expect
 import artkit
 from artkit.picture.palettes import two_tones
 from artkit.recipe.loading.presets import find_picture
+from artkit.studio.session import FIRST_PRESET
 from tests.sizes import only_in_full
 from tests.solid.helpers import sound
 from tests.studio.driver import Studio
@@ -125,13 +126,13 @@ def figure(studio, cli):
 @pytest.mark.parametrize(
     ("kind", "tasks"),
     [
-        ("browser", [fabric, coaster, name_in_stripes, figure]),
-        pytest.param("browser", [portrait, lampshade], marks=only_in_full),
+        ("browser", [fabric, coaster, name_in_stripes]),
+        ("browser", [portrait, lampshade, figure]),
         pytest.param("firefox", [fabric, coaster, portrait, name_in_stripes], marks=only_in_full),
     ],
 )
-def test_tasks(kind, tasks, serve, cli, request):
-    studio = Studio(request.getfixturevalue(kind), serve())
+def test_tasks(kind, tasks, server_with, cli, request):
+    studio = Studio(request.getfixturevalue(kind), server_with(FIRST_PRESET))
     try:
         for task in tasks:
             studio.actions = 0

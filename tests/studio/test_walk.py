@@ -79,8 +79,8 @@ ENDINGS = {"print": ".png", "cut": ".svg", "plot": ".svg", "film": ".mp4", "obje
 
 
 @pytest.mark.parametrize("seed", seeds(1, 3))
-def test_on_the_server(serve, seed):
-    server, random = serve("young-a"), np.random.default_rng(seed)
+def test_on_the_server(server_with, seed):
+    server, random = server_with("young-a"), np.random.default_rng(seed)
     line = Line(server)
     for text in SMALL if FULL else SMALL[:1]:
         Path("small.toml").write_text(text)
@@ -115,9 +115,9 @@ WITHIN_REACH = (
 )
 
 
-def test_in_a_browser(serve, visit_studio):
+def test_in_a_browser(server_with, visit_studio):
     Path("small.toml").write_text(SMALL[0])
-    studio, random = visit_studio(serve("small.toml")), np.random.default_rng(3)
+    studio, random = visit_studio(server_with("small.toml")), np.random.default_rng(3)
     page = studio.page
     for _ in range(20 if FULL else 4):
         controls = page.locator(WITHIN_REACH).filter(has_not_text=re.compile("Photo|Object|Film"))

@@ -3,6 +3,7 @@
 from math import prod
 
 import numpy as np
+import scipy
 
 from artkit.inputs.images.exact import feature_width
 from artkit.machine import in_parallel, require_memory
@@ -16,10 +17,8 @@ def blur(values: np.ndarray, sigma: float, wraps: tuple[bool, ...]) -> np.ndarra
     """A Gaussian blur, in pieces that stay in the cache. Only a wide one is left to SciPy."""
     reach = int(3 * sigma + 0.5)
     if reach > _WIDE:
-        from scipy import ndimage
-
         modes = ["wrap" if wrap else "reflect" for wrap in wraps]
-        return np.asarray(ndimage.gaussian_filter(values, sigma, mode=modes, radius=reach))
+        return np.asarray(scipy.ndimage.gaussian_filter(values, sigma, mode=modes, radius=reach))
     weights = np.exp(-0.5 * (np.arange(reach + 1) / sigma) ** 2)
     weights = (weights / (2 * weights.sum() - 1)).astype(np.float32)
     reads = [
@@ -121,23 +120,23 @@ def _beyond(distance: np.ndarray, wraps: tuple[bool, ...]) -> float:
 
 def _distance(field: np.ndarray, inside: tuple[slice, ...]) -> np.ndarray:
     """Each cell beside the edge finds a patch of it; every cell measures to the nearest patch."""
-    from scipy import ndimage
-
-    slopes = [ndimage.correlate1d(field, [-1, 0, 1], axis) for axis in range(field.ndim)]
+    slopes = [scipy.ndimage.correlate1d(field, [-1, 0, 1], axis) for axis in range(field.ndim)]
     steepness = np.sqrt(sum(slope**2 for slope in slopes)) + np.float32(1e-12)
     # Measure along the axis that crosses the edge most squarely, as marching cubes will.
     reach, squarest = np.zeros_like(field), np.zeros_like(field)
     for axis, slope in enumerate(slopes):
         cosine = np.maximum(np.abs(slope) / steepness, 0.3)
         for weights in ([1, 0, 0], [0, 0, 1]):
-            neighbor = ndimage.correlate1d(field, weights, axis, mode="nearest")
+            neighbor = scipy.ndimage.correlate1d(field, weights, axis, mode="nearest")
             better = np.nonzero(((field > 0) != (neighbor > 0)) & (cosine > squarest))
             squarest[better] = cosine[better]
             reach[better] = (
                 -field[better] / np.abs(field[better] - neighbor[better]) * cosine[better]
             )
     beside = squarest > 0
-    nearest = ndimage.distance_transform_edt(~beside, return_distances=False, return_indices=True)
+    nearest = scipy.ndimage.distance_transform_edt(
+        ~beside, return_distances=False, return_indices=True
+    )
     nearest = tuple(indices[inside] for indices in nearest)
     squared, along = (np.zeros(nearest[0].shape, np.float32) for _ in range(2))
     for slope, indices, here in zip(slopes, nearest, np.ogrid[inside], strict=True):

@@ -51,6 +51,8 @@ def nearly_walled_in(
 def _pockets(most_open: float, rings: list[shapely.LinearRing]) -> Iterator[shapely.Polygon]:
     walls = shapely.union_all([shapely.Polygon(ring).buffer(0) for ring in rings if ring.is_ccw])
     hull = walls.convex_hull
+    if hull.area - walls.area < _LEAST_AREA / 2 * hull.area:  # Only slivers lie between them.
+        return
     mouths = hull.boundary.buffer(1e-4) if hull.area else hull
     for pocket in shapely.get_parts((hull - walls).buffer(-0.05).buffer(0.05, join_style="mitre")):
         if pocket.area > _LEAST_AREA * hull.area > 0:

@@ -1,7 +1,7 @@
 """How far each cell's center lies inside the curves."""
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from artkit.geometry.curves import Curves
 from artkit.geometry.curves.fairing import Loops, cross
@@ -61,7 +61,9 @@ def _nearest(seeds: np.ndarray, wraps: tuple[bool, ...]) -> tuple[np.ndarray, np
     while True:
         down, across = np.minimum(margin, np.array(seeds.shape) // 2 + 2) * wraps
         empty = np.pad(seeds < 0, [(down, down), (across, across)], "wrap")
-        found = ndimage.distance_transform_edt(empty, return_distances=False, return_indices=True)
+        found = scipy.ndimage.distance_transform_edt(
+            empty, return_distances=False, return_indices=True
+        )
         y, x = found[:, down : down + height, across : across + width]
         y, x = y - np.int32(down), x - np.int32(across)
         rows, columns = np.ogrid[:height, :width]

@@ -8,7 +8,7 @@ is lowered wherever the line would stray too far.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import solveh_banded
+import scipy
 
 from artkit.geometry.curves.tracing import following
 
@@ -91,7 +91,9 @@ class _Spline:
             bands[entries] = sums if apart else sums + holds * self._weights
         pulls = self._gathered([each * self._thirds for each in stiff])
         wanted[self._order, 0], wanted[self._order, 1] = -pulls.real, -pulls.imag
-        found = solveh_banded(bands[:-1].reshape(-1, 7).T, wanted, True, True, True, False)
+        found = scipy.linalg.solveh_banded(
+            bands[:-1].reshape(-1, 7).T, wanted, True, True, True, False
+        )
         return np.asarray((found[:, 0] + 1j * found[:, 1])[self._order])
 
 

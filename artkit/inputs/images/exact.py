@@ -3,6 +3,7 @@
 from math import sqrt
 
 import numpy as np
+import scipy
 
 from artkit.machine import in_parallel
 
@@ -49,14 +50,12 @@ def slopes(values: np.ndarray, wraps: bool = True) -> list[np.ndarray]:
 def depths(cells: np.ndarray, most: int) -> np.ndarray:
     """How far each cell lies inside the on cells, or outside them if negative, across the seams.
     It is cut off at `most` cells."""
-    from scipy import ndimage
-
     if cells.all() or not cells.any():
         return np.where(cells, most * STEP, -most * STEP)
     margins = [min(most + 1, side // 2 + 1) * (side > 1) for side in cells.shape]
     wide = np.pad(cells, [(each, each) for each in margins], "wrap")
     inside = tuple(slice(m, m + side) for m, side in zip(margins, cells.shape, strict=True))
-    away = sum(ndimage.distance_transform_edt(each)[inside] for each in (wide, ~wide))
+    away = sum(scipy.ndimage.distance_transform_edt(each)[inside] for each in (wide, ~wide))
     steps = np.rint(STEP * np.minimum(away - 0.5, most)).astype(np.int64)
     return np.where(cells, steps, -steps)
 

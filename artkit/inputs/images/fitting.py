@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import scipy
 
 from artkit.inputs.images.picture import WHITE
 
@@ -27,8 +28,6 @@ def fit_image(gray: np.ndarray, shape: tuple[int, ...], fit: str) -> np.ndarray:
 
 def _weights(pixels: int, cells: int, scale: float) -> tuple[Any, np.ndarray]:
     """What each cell takes from each pixel: an average to shrink, a linear blend to enlarge."""
-    from scipy import sparse
-
     centers = pixels / 2 + (np.arange(cells) + 0.5 - cells / 2) * scale
     half = max(scale, 1) / 2
     taps = np.floor(centers - half).astype(int)[:, None] + np.arange(int(2 * half) + 2)
@@ -36,4 +35,6 @@ def _weights(pixels: int, cells: int, scale: float) -> tuple[Any, np.ndarray]:
     overlap = np.rint(np.maximum(ends - np.maximum(taps, centers[:, None] - half), 0) * 4096)
     rows = np.broadcast_to(np.arange(cells)[:, None], taps.shape)
     entries = (overlap.ravel(), (rows.ravel(), taps.clip(0, pixels - 1).ravel()))
-    return sparse.csr_array(entries, shape=(cells, pixels)), (centers > 0) & (centers < pixels)
+    return scipy.sparse.csr_array(entries, shape=(cells, pixels)), (centers > 0) & (
+        centers < pixels
+    )

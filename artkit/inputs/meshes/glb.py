@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy
 
 from artkit.errors import ArtkitError
 from artkit.inputs.meshes.layout import dropping
@@ -195,10 +196,11 @@ def _instancing(node: Json) -> dict[str, int]:
 
 
 def _matrices(shifts: np.ndarray, turns: np.ndarray, scales: np.ndarray) -> np.ndarray:
-    from scipy.spatial.transform import Rotation
-
     matrices = np.tile(np.eye(4), (max(map(len, (shifts, turns, scales))), 1, 1))
-    matrices[:, :3, :3] = Rotation.from_quat(np.array(turns, float)).as_matrix() * scales[:, None]
+    matrices[:, :3, :3] = (
+        scipy.spatial.transform.Rotation.from_quat(np.array(turns, float)).as_matrix()
+        * scales[:, None]
+    )
     matrices[:, :3, 3] = shifts
     return matrices
 

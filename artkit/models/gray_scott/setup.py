@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import ceil, prod
 
 import numpy as np
+import scipy
 
 from artkit.domains.grid.symmetry import TURNS, fold, fold_angles
 from artkit.domains.randomness import uniform
@@ -112,24 +113,23 @@ def _large_enough(seeds: np.ndarray, fields: Fields[GrayScottRecipe]) -> np.ndar
     then widened."""
     if not isinstance(fields.recipe.start, Regions) or not seeds.any():
         return seeds
-    from scipy import ndimage
-
     radius = round(_LIVING_RADIUS * float(np.median(fields.values("scale"))))
-    if ndimage.uniform_filter(seeds.astype(np.float32), 2 * radius - 1, mode="wrap").max() > 0.4:
+    if (
+        scipy.ndimage.uniform_filter(seeds.astype(np.float32), 2 * radius - 1, mode="wrap").max()
+        > 0.4
+    ):
         return seeds
-    near = ndimage.distance_transform_edt(~np.pad(seeds, radius, "wrap")) <= radius - 1
+    near = scipy.ndimage.distance_transform_edt(~np.pad(seeds, radius, "wrap")) <= radius - 1
     return np.asarray(near[(slice(radius, -radius),) * seeds.ndim])
 
 
 def scattered(ground: np.ndarray, scale: float) -> np.ndarray:
     """Seeds of a size that lives, strewn over some ground. A wide patch would starve itself."""
-    from scipy import ndimage
-
     radius = max(round(_LIVING_RADIUS * scale), 1)
-    depths = np.minimum(ndimage.distance_transform_edt(ground), radius)
+    depths = np.minimum(scipy.ndimage.distance_transform_edt(ground), radius)
     ranks = depths + 0.2 * uniform(0, ground.shape, 0)
-    middles = ground & (ranks == ndimage.maximum_filter(ranks, 6 * radius + 1, mode="wrap"))
-    away = ndimage.distance_transform_edt(~np.pad(middles, radius, "wrap"))
+    middles = ground & (ranks == scipy.ndimage.maximum_filter(ranks, 6 * radius + 1, mode="wrap"))
+    away = scipy.ndimage.distance_transform_edt(~np.pad(middles, radius, "wrap"))
     return np.asarray(middles.any() & (away[radius:-radius, radius:-radius] <= radius))
 
 

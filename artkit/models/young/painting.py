@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import maximum_filter
+import scipy
 
 from artkit.domains.grid.symmetry import fold
 from artkit.domains.randomness import random_cells
@@ -165,7 +165,9 @@ def retouch_of(recipe: YoungRecipe) -> Retouch:
         amount = np.maximum(amount, np.abs(layer))
     radius = float(np.min(recipe.r1)) * values_of(changed, "scale")
     margin = int(_MARGIN * np.min(recipe.r1) * np.median(values_of(recipe, "scale"))) + 1
-    free = maximum_filter((amount > 0.02) | (mask >= 0.5), 2 * margin + 1, mode="wrap")
+    free = scipy.ndimage.maximum_filter(
+        (amount > 0.02) | (mask >= 0.5), 2 * margin + 1, mode="wrap"
+    )
     # Spots come to life only from a start that is sparse for their size.
     is_even = np.abs(values_of(changed, "balance") - 1) < 0.12
     start = random_cells(recipe.seed, shape, np.round(np.where(is_even, 0.4, 0.4 / radius**2), 6))

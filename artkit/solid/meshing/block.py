@@ -4,7 +4,7 @@ import numpy as np
 
 from artkit.geometry.mesh import Mesh, joined
 from artkit.machine import require_memory
-from artkit.solid.meshing.caps import cap_box
+from artkit.solid.meshing.caps import capped_volume
 from artkit.solid.meshing.clip import clip_to_box
 from artkit.solid.meshing.smoothing import MOST_MOVE, smooth, uncrushed
 from artkit.solid.meshing.surface import TorusSurface, torus_surface
@@ -35,7 +35,7 @@ def open_surface(
     moves = smooth(surface, passes, smoother)
     clipped = clip_to_box(surface.displaced(moves), size)
     for _ in range(0 if volume is None else 3):
-        missing = (volume or 0) - cap_box(clipped, size, bool(cells.flat[0])).volume
+        missing = (volume or 0) - capped_volume(clipped, size, bool(cells.flat[0]))
         if abs(missing) < 0.005 * min(volume or 0, cells.size - (volume or 0)):
             break
         offset = np.clip(missing / max(clipped.sizes.sum(), 1e-9), -_MOST_OFFSET, _MOST_OFFSET)

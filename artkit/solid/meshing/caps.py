@@ -28,11 +28,27 @@ def cap_box(surface: Mesh, size: tuple[int, ...], corner_is_solid: bool) -> Mesh
 
     `corner_is_solid` settles it where there is no surface at all.
     """
+    vertices, sides = _cap_outlines(surface, size, corner_is_solid)
+    caps = [fill(vertices[:, across], edges) for across, edges in sides]
+    return Mesh(vertices, np.concatenate([surface.faces, *caps])).select()
+
+
+def capped_volume(surface: Mesh, size: tuple[int, ...], corner_is_solid: bool) -> float:
+    """That of `cap_box`. Each far side adds a pyramid whose tip is the origin."""
+    vertices, sides = _cap_outlines(surface, size, corner_is_solid)
+    areas = [_area(vertices[edges][..., across]) for across, edges in sides[1::2]]
+    return surface.volume + float(np.dot(areas, size)) / 3
+
+
+def _cap_outlines(
+    surface: Mesh, size: tuple[int, ...], corner_is_solid: bool
+) -> tuple[np.ndarray, list[tuple[list[int], np.ndarray]]]:
+    """The vertices, with the box's corners; and for each side, its two axes and its cap's edges."""
     corners = np.array(list(np.ndindex(2, 2, 2))) * size
     vertices = np.concatenate([surface.vertices, corners])
     on_side = ((vertices == 0) | (vertices == size)).any(axis=1)
-    near = on_side[surface.faces].sum(axis=1) >= 2
-    border = Mesh(vertices, surface.faces[near]).border()[:, ::-1]
+    a, b, c = on_side[surface.faces.T]
+    border = Mesh(vertices, surface.faces[a & b | b & c | c & a]).border()[:, ::-1]
 
     sides = []
     for axis in range(3):
@@ -49,11 +65,10 @@ def cap_box(surface: Mesh, size: tuple[int, ...], corner_is_solid: bool) -> Mesh
         solid = votes[0] if votes else areas[0] < 0
     else:  # A surface that touches no side is closed, and faces inward if the corners are solid.
         solid = surface.volume < 0 if len(surface.faces) else corner_is_solid
-    faces = [surface.faces]
-    for across, edges, rim, passed in sides:
-        used = edges if passed is None and not solid else np.concatenate([edges, rim])
-        faces.append(fill(vertices[:, across], used))
-    return Mesh(vertices, np.concatenate(faces)).select()
+    return vertices, [
+        (across, edges if passed is None and not solid else np.concatenate([edges, rim]))
+        for across, edges, rim, passed in sides
+    ]
 
 
 def _area(segments: np.ndarray) -> float:

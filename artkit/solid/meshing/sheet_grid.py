@@ -5,6 +5,7 @@ from functools import cached_property
 from math import ceil, pi, sqrt
 
 import numpy as np
+import scipy
 
 from artkit.errors import ArtkitError
 from artkit.geometry.mesh import grid_faces
@@ -72,14 +73,14 @@ def revolved(
 ) -> SheetGrid:
     """`knots` are relative radii from the bottom up. With an `axle` it is solid but for that hole.
     Rows are spaced in step with the radius, so that round spots stay round on a vase."""
-    from scipy.interpolate import CubicSpline
-
     # A pattern that does not wrap closes on its own mirror image.
     copies = plan.repeat[0] if growth.wraps[1] else 2 * ceil(plan.repeat[0] / 2)
     around, feature = growth.cells.shape[1] * copies, max(growth.feature, 2.0)
     radius = plan.width / 2 - plan.depth
     levels = np.linspace(0, height, 2001)
-    radii = CubicSpline(np.linspace(0, height, len(knots)), knots, bc_type="natural")(levels)
+    radii = scipy.interpolate.CubicSpline(
+        np.linspace(0, height, len(knots)), knots, bc_type="natural"
+    )(levels)
     radii *= radius / radii.max()
     slant = np.hypot(1, np.gradient(radii, levels))
     bore = np.full_like(radii, axle / 2) if axle else radii - plan.thickness * slant

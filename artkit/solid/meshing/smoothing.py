@@ -1,7 +1,7 @@
 """Laplacian smoothing on the torus: plain, or in Taubin's form (1995), which does not shrink."""
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from artkit.geometry.mesh import Mesh
 from artkit.solid.meshing.surface import MARGIN, TorusSurface
@@ -20,12 +20,12 @@ def smooth(surface: TorusSurface, passes: int, smoother: str) -> np.ndarray:
     heads, tails = heads[is_original[tails]], tails[is_original[tails]]
     rows = surface.twins.astype(np.int32)[tails]
     weights = (1 / np.bincount(rows, minlength=count)).astype(np.float32)[rows]
-    mean = sparse.csr_array((weights, (rows, heads)), shape=(count, len(surface.twins)))
+    mean = scipy.sparse.csr_array((weights, (rows, heads)), shape=(count, len(surface.twins)))
     start = surface.mesh.vertices
     # Neighbors across a seam are copies, so their offsets are right as they are.
     pull = mean @ start - start[surface.originals] * (mean @ np.ones(len(start)))[:, None]
     pull = pull.astype(np.float32)
-    mean = sparse.csr_array(
+    mean = scipy.sparse.csr_array(
         (mean.data, surface.twins.astype(np.int32)[mean.indices], mean.indptr), shape=(count, count)
     )
     moves = np.zeros((count, 3), np.float32)

@@ -9,8 +9,7 @@ import heapq
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+import scipy
 
 from artkit.geometry.mesh import Mesh, components
 from artkit.geometry.slicing import Runs
@@ -89,10 +88,12 @@ def _shares(mesh: Mesh, cores: np.ndarray) -> np.ndarray:
     open_ = owners[heads] < 0
     steps = mesh.vertices.take(tails[open_], axis=0) - mesh.vertices.take(heads[open_], axis=0)
     lengths = np.sqrt(np.einsum("ij,ij->i", steps, steps))
-    ways = csr_array((lengths + 1e-12, (tails[open_], heads[open_])), (count, count))
+    ways = scipy.sparse.csr_array((lengths + 1e-12, (tails[open_], heads[open_])), (count, count))
     shore = np.flatnonzero((np.diff(ways.indptr) > 0) & (owners >= 0))
     if shore.size:
-        nearest = dijkstra(ways, indices=shore, min_only=True, return_predecessors=True)[2]
+        nearest = scipy.sparse.csgraph.dijkstra(
+            ways, indices=shore, min_only=True, return_predecessors=True
+        )[2]
         owners = np.where(nearest >= 0, owners[nearest.clip(0)], owners)
     same = (owners[tails] == owners[heads]) & (tails < heads)
     return components(count, tails[same], heads[same])

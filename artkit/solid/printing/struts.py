@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+import scipy
 from manifold3d import CrossSection, Manifold, OpType
-from scipy.spatial import KDTree
 
 from artkit.errors import counted
 from artkit.geometry.booleans import from_manifold, to_manifold
@@ -103,11 +103,11 @@ def tie_islands(
     return mesh, struts_note(0, first, plan.struts)
 
 
-def _tree(points: np.ndarray) -> KDTree:
-    return KDTree(points, balanced_tree=False, compact_nodes=False)
+def _tree(points: np.ndarray) -> "scipy.spatial.KDTree":
+    return scipy.spatial.KDTree(points, balanced_tree=False, compact_nodes=False)
 
 
-def _facing_up(mesh: Mesh) -> KDTree:
+def _facing_up(mesh: Mesh) -> "scipy.spatial.KDTree":
     return _tree(mesh.vertices[mesh.vertex_normals()[:, 2] > 0.35])
 
 
@@ -127,7 +127,7 @@ def _along(ends: np.ndarray, step: float) -> np.ndarray:
 
 
 def _foot(
-    tip: np.ndarray, mesh: Mesh, solid: Manifold, upward: KDTree, radius: float
+    tip: np.ndarray, mesh: Mesh, solid: Manifold, upward: "scipy.spatial.KDTree", radius: float
 ) -> np.ndarray:
     """Where an island's strut stands: on the nearest surface that faces up, or on the bed. If it
     can, it stands where its end does not come out underneath, as an island of its own."""

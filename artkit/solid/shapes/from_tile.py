@@ -1,7 +1,7 @@
 """Solids from a tile: embossed on a sheet, or cut through it."""
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from artkit.geometry.mesh import Mesh, eased, grid_faces, walls
 from artkit.growth import Growth
@@ -58,7 +58,7 @@ def distance_at(growth: Growth, y: np.ndarray, x: np.ndarray, order: int = 3) ->
         if not wraps:
             along[...] = (side - np.abs((along + 0.5) % (2 * side) - side) - 0.5).clip(0, side - 1)
     return np.asarray(
-        ndimage.map_coordinates(growth.distance, spots, float, order=order, mode="grid-wrap")
+        scipy.ndimage.map_coordinates(growth.distance, spots, float, order=order, mode="grid-wrap")
     )
 
 

@@ -3,8 +3,8 @@
 from math import ceil, prod
 
 import numpy as np
+import scipy
 from manifold3d import Manifold, OpType
-from scipy import ndimage
 
 from artkit.errors import ArtkitError, figure
 from artkit.geometry.booleans import from_manifold, to_manifold
@@ -57,7 +57,9 @@ def from_volume(
         zoom = _zoom_for(thickness, cell, counts)
         field = laid_out(growth.distance)
         if zoom > 1:
-            field = zoom * ndimage.zoom(field, zoom, order=1, mode="grid-wrap", grid_mode=True)
+            field = zoom * scipy.ndimage.zoom(
+                field, zoom, order=1, mode="grid-wrap", grid_mode=True
+            )
         surface = wall_surface(
             field, zoom * thickness, max(keys.smoothing, 2), keys.smoother, zoom * sides
         )

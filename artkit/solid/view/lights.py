@@ -2,7 +2,7 @@
 indexed [axis, sample]."""
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from artkit.geometry.mesh import Mesh
 from artkit.geometry.zbuffer import rasterize
@@ -19,7 +19,7 @@ def blurred(values: np.ndarray, sigma: float) -> np.ndarray:
     """Three box filters: near enough a Gaussian, at a cost that ignores the width."""
     values = values.astype(np.float32)
     for _ in range(3):
-        values = ndimage.uniform_filter(values, 2 * round(sigma) + 1)
+        values = scipy.ndimage.uniform_filter(values, 2 * round(sigma) + 1)
     return values
 
 
