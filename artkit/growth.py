@@ -8,10 +8,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from artkit.domains.grid.found_symmetries import find_symmetries, images_of
+from artkit.domains.grid.smoothing import (
+    blur,
+    signed_distance,
+    smooth_field,
+    to_unit_range,
+    with_signs_of,
+)
+from artkit.geometry.curves import Curves, fair_curves
+from artkit.geometry.curves.distance import signed_distance as to_curves
+from artkit.inputs.images.exact import feature_width
+
 if TYPE_CHECKING:
     from artkit.domains.interior.form import Interior
     from artkit.domains.surface.cells import Cells
-    from artkit.geometry.curves import Curves
 
 # Told the stage of the work, how much of it is done, and its total if that is known.
 Progress = Callable[[str, int, int | None], None]
@@ -37,7 +48,7 @@ class History:
 @dataclass(frozen=True, eq=False)
 class Drawn:
     """What a tile's edge is drawn from: see `fair_curves`. An engraving's `cells` differ from those
-    that were grown."""
+    that were grown. `forced` marks those that a threshold holds on or off, as in solid letters."""
 
     cells: np.ndarray
     wraps: tuple[bool, ...]
@@ -46,6 +57,7 @@ class Drawn:
     roughness: float = 0.0
     angular: bool = False
     stepped: bool = False
+    forced: np.ndarray | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,17 +100,13 @@ class Growth:
         return Drawn(self.cells, self.wraps, None if self.values is None else self.field)
 
     @cached_property
-    def curves(self) -> "Curves":
+    def curves(self) -> Curves:
         """A tile's edge."""
-        from artkit.geometry.curves import fair_curves
-
-        return fair_curves(**vars(self.drawn))
+        return fair_curves(**{k: v for k, v in vars(self.drawn).items() if k != "forced"})
 
     @cached_property
     def field(self) -> np.ndarray:
         """Smooth, never zero, and positive exactly on the on cells."""
-        from artkit.domains.grid.smoothing import smooth_field, with_signs_of
-
         if self.values is None and self.surface:
             blurred = self.surface.blurred(2 * self.cells - 1, 0.8)
             return _read_only(with_signs_of(blurred, self.cells, 0.004))
@@ -110,19 +118,13 @@ class Growth:
     @cached_property
     def quick_field(self) -> np.ndarray:
         """For a frame that passes: `field`, but a few cells may be on the wrong side."""
-        from artkit.domains.grid.smoothing import smooth_field
-
         return smooth_field(self.cells, self.wraps, False) if self.values is None else self.values
 
     @cached_property
     def distance(self) -> np.ndarray:
         """Cells inside the edge: a tile's `curves`, or the zero level of a volume's `field`."""
-        from artkit.domains.grid.smoothing import blur, signed_distance
-
         if self.cells.ndim > 2:
             return signed_distance(self.field, self.wraps)
-        from artkit.geometry.curves.distance import signed_distance as to_curves
-
         exact = to_curves(self.curves, self.drawn.cells, self.drawn.wraps)
         # The blur softens the ridges, and is kept off the edge, which it would move.
         ridges = blur(exact, 0.6, self.drawn.wraps) - exact
@@ -131,28 +133,22 @@ class Growth:
     @cached_property
     def feature(self) -> float:
         """About how many cells a stripe or a spot is across."""
-        from artkit.inputs.images.exact import feature_width
-
         return self.unpainted.feature if self.unpainted else max(feature_width(self.cells), 1.0)
 
     @cached_property
     def tone(self) -> np.ndarray:
         """For ramps, bands and heights: 0 deep in the off cells, a half at the edges, 1 deep in
         the on cells."""
-        from artkit.domains.grid.smoothing import to_unit_range
-
         depths, plain = self._depths(), self.unpainted or self
         like = depths if plain is self else plain._depths()
-        stencil = plain.drawn.stencil  # The ground round a mask would pass for its deepest gap.
-        if stencil is not None and (like[stencil > 0.5] < 0).any():
-            like = like[stencil > 0.5]
-        if plain.values is None and like.max() > max(1.2 * plain.feature, -2 * like.min()) > 0:
-            like = like.clip(max=max(-like.min(), 1))  # And a solid letter for its widest stripe.
+        # The ground round a mask would pass for its deepest gap, and a letter for its widest line.
+        stencil, forced = plain.drawn.stencil, plain.drawn.forced
+        free = np.logical_and(stencil is None or stencil > 0.5, forced is None or ~forced)
+        if not free.all() and like[free].min(initial=0) < 0 < like[free].max(initial=0):
+            like = like[free]
         return to_unit_range(depths, None if like is depths else like)
 
     def _depths(self) -> np.ndarray:
-        from artkit.domains.grid.smoothing import blur
-
         if self.is_engraving and (values := self.drawn.values) is not None:
             share = 1 if self.drawn.stencil is None else self.drawn.stencil
             return np.asarray(values.min() + (values - values.min()) * share)
@@ -163,8 +159,6 @@ class Growth:
     @cached_property
     def symmetries(self) -> np.ndarray:
         """The mirrors, turns and slides that leave it as it is; in a volume, every layer alike."""
-        from artkit.domains.grid.found_symmetries import find_symmetries
-
         return find_symmetries(self.cells, self.wraps)
 
     @cached_property
@@ -180,8 +174,6 @@ class Growth:
     def images(self, ends: np.ndarray, extent: np.ndarray, mirror: bool = False) -> np.ndarray:
         """Every place where a line between two (x, y) recurs, among copies that cover `extent`.
         With `mirror`, every second copy is flipped."""
-        from artkit.domains.grid.found_symmetries import images_of
-
         tile, wraps = (
             np.array(self.cells.shape[:-3:-1]),
             np.array(self.wraps[:-3:-1]) & (not mirror),

@@ -6,14 +6,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from artkit import models
+from artkit.domains.measuring import measured
 from artkit.errors import ArtkitError
 from artkit.growth import Growth, Progress, silent
-from artkit.outputs.products import Products
+from artkit.outputs.products import Kept, Products
 from artkit.outputs.situation import unused_in
 from artkit.outputs.writing import check_format, check_outputs, made_by, write_files
 from artkit.picture.bitmaps import write_png
@@ -37,7 +38,7 @@ class Pattern:
     def __init__(self, recipe: Recipe, growth: Growth) -> None:
         growth.cells.flags.writeable = False  # Its pictures must stay true to its recipe.
         self._recipe, self._growth = recipe, growth
-        self._kept: dict[Any, Any] = {}
+        self._kept = Kept()
         self._made, self._unused = set[str](), tuple[str, ...]()
         self._report = Report(
             growth,
@@ -206,6 +207,4 @@ def _ready(origin: Origin) -> Recipe:
     recipe = origin if isinstance(origin, Recipe) else load(origin)
     if all(getattr(each, "typed", True) for each in recipe.maps().values()):
         return recipe
-    from artkit.domains.measuring import measured
-
     return load(measured(recipe))

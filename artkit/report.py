@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from artkit.analysis.stripes import Stripes, find_stripes
+from artkit.analysis.structure import Evidence, classify
 from artkit.growth import Growth
 
 if TYPE_CHECKING:
-    from artkit.analysis.stripes import Stripes
-    from artkit.analysis.structure import Evidence
     from artkit.picture.cut_report import CutReport
     from artkit.solid.printing.check import SolidReport
 
@@ -50,7 +50,7 @@ class Report:
         return self._volume[0]
 
     @property
-    def evidence(self) -> "Evidence | None":
+    def evidence(self) -> Evidence | None:
         return self._volume[1]
 
     @property
@@ -62,17 +62,13 @@ class Report:
         return self._tile[1]
 
     @cached_property
-    def stripes(self) -> "Stripes | None":
-        from artkit.analysis.stripes import find_stripes
-
+    def stripes(self) -> Stripes | None:
         return find_stripes(self._growth.history) if self._growth.history else None
 
     @cached_property
-    def _volume(self) -> "tuple[str | None, Evidence | None]":
+    def _volume(self) -> tuple[str | None, Evidence | None]:
         if len(self.size) != 3:
             return None, None
-        from artkit.analysis.structure import classify
-
         return classify(self._growth.cells)
 
     @cached_property

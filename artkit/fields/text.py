@@ -10,6 +10,7 @@ from artkit.errors import ArtkitError
 from artkit.fields.base import MapKey, Point, Value
 from artkit.fields.image import Inked
 from artkit.fields.places import Grid
+from artkit.geometry.curves.filling import cover_of
 from artkit.keys.sources import Source, Takes, source_of
 from artkit.keys.values import (
     PERCENT,
@@ -111,8 +112,6 @@ class Text(Inked):
         return self.black if self.outside else self.white
 
     def values_on(self, grid: Grid, key: MapKey) -> np.ndarray:
-        from artkit.geometry.curves.filling import cover_of
-
         assert self.letters is not None
         points, rings = self.letters.data[:, :2].astype(float), self.letters.data[:, 2]
         size, low, high = np.array(grid.size[:2]), points.min(axis=0), points.max(axis=0)

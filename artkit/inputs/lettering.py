@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import uharfbuzz as hb
 from bidi import algorithm
+from fontTools.pens.recordingPen import RecordingPen
 from fontTools.unicodedata import script
 
 from artkit.errors import ArtkitError, listed
@@ -246,8 +247,6 @@ def _line(line: str, first: Any, chosen: dict[str, Any]) -> tuple[list[np.ndarra
 
 def _glyph(font: Any, glyph: int) -> list[np.ndarray]:
     """Its rings, wound so that the inside lies to the left, whichever kind of font it is."""
-    from fontTools.pens.recordingPen import RecordingPen
-
     font.draw_glyph_with_pen(glyph, pen := RecordingPen())
     rings: list[list[complex]] = []
     t = np.arange(1, _CHORDS + 1) / _CHORDS

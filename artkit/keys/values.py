@@ -265,7 +265,6 @@ def text(value: Any) -> str:
 
 
 IN_MM = PlainSerializer(lambda mm: mm if mm is None else f"{mm!r}".removesuffix(".0") + "mm")
-Length = Annotated[float, checked(Millimeters()), IN_MM]
 LengthOrNone = Annotated[float | None, checked(Millimeters()), IN_MM]
 LengthOrZero = Annotated[float, checked(Millimeters(0)), IN_MM]
 Switch = Annotated[bool, checked(switch), Accepts("`true`, `false`")]

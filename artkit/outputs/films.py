@@ -19,6 +19,7 @@ from artkit.picture.raster import has_alpha
 from artkit.picture.scene import Canvas
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.look import MOST_VIEW_PIXELS, Look
+from artkit.solid.placing import Placing
 
 _SHAPES = {"wide": (16, 9), "square": (1, 1), "tall": (9, 16)}
 
@@ -81,12 +82,16 @@ def frame_size(look: Look, usual: int) -> tuple[int, int] | None:
     return int(width), int(height)
 
 
+def solid_frame_size(look: Look, usual: int, multiple: int = 1) -> tuple[int, int]:
+    side = min(look.pixels or usual, MOST_VIEW_PIXELS)
+    side += -side % multiple
+    return frame_size(look.model_copy(update={"pixels": side}), side) or (side, side)
+
+
 def video_size(recipe: Recipe, is_solid: bool) -> tuple[int, int]:
     look = recipe.look
     if is_solid:
-        side = min(look.pixels or video.SIDE, MOST_VIEW_PIXELS)
-        side += side % 2
-        return frame_size(look.model_copy(update={"pixels": side}), side) or (side, side)
+        return solid_frame_size(look, video.SIDE, 2)
     canvas = video.canvas_for(look, recipe.size)
     return frame_size(look, video.SIDE) or (canvas.width, canvas.height)
 
@@ -150,13 +155,9 @@ def of_the_solid(of: Products, usual: int, multiple: int = 1) -> Animation:
     """With an `aspect`, it is seen from further off in a larger square, which is cropped."""
     from artkit.solid.view.turntable import Turntable, lightened
 
-    recipe, side = of.recipe, of.view_side(usual)
-    side += -side % multiple
-    size, count = (
-        frame_size(recipe.look.model_copy(update={"pixels": side}), side),
-        _usual_count(recipe.look),
-    )
-    side, zoom = (max(size), min(size) / max(size)) if size else (side, 1)
+    recipe, count = of.recipe, _usual_count(of.recipe.look)
+    size = solid_frame_size(recipe.look, of.view_side(usual), multiple)
+    side, zoom = max(size), min(size) / max(size)
     if recipe.look.motion == "growth":
         animation = _of_the_growing_solid(of, side, zoom, multiple > 1)
     elif morphs(recipe):
@@ -177,7 +178,6 @@ def of_the_solid(of: Products, usual: int, multiple: int = 1) -> Animation:
 
 
 def _of_the_growing_solid(of: Products, side: int, zoom: float, is_video: bool) -> Animation:
-    from artkit.solid.placing import Placing
     from artkit.solid.sculpture import sculpture_plan
     from artkit.solid.sculpture.block import Block
     from artkit.solid.view.growing import Growing

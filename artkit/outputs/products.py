@@ -14,6 +14,7 @@ from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.groups import HEXAGONAL
 from artkit.recipe.schema.look import MOST_VIEW_PIXELS
 from artkit.recipe.schema.solid import Solid
+from artkit.solid.gltf.plate import plate_of
 
 if TYPE_CHECKING:
     from artkit.picture.cutting import CutSheet
@@ -25,6 +26,19 @@ if TYPE_CHECKING:
 _Product = TypeVar("_Product")
 
 
+class Kept(dict[Any, tuple[Any, Any]]):
+    """For each name, the last thing that was made under it, and what that depends on."""
+
+    def has(self, name: Any, depends_on: Any) -> bool:
+        return name in self and self[name][0] == depends_on
+
+    def once(self, name: Any, depends_on: Any, make: Callable[[], _Product]) -> _Product:
+        if not self.has(name, depends_on):
+            self[name] = depends_on, make()
+        product: _Product = self[name][1]
+        return product
+
+
 @dataclass
 class Products:
     """One request's view of a pattern. `facts` gathers the report's entries for whatever that
@@ -33,7 +47,7 @@ class Products:
     recipe: Recipe
     growth: Growth
     progress: Progress = silent
-    kept: dict[Any, Any] = field(default_factory=dict)
+    kept: Kept = field(default_factory=Kept)
     facts: dict[str, Any] = field(init=False)
     _notes: tuple[str, ...] = field(init=False, default=())
 
@@ -50,26 +64,20 @@ class Products:
             report, notes=tuple(dict.fromkeys(report.notes + self._notes))
         )
 
-    def _once(self, name: Any, depends_on: Any, make: Callable[[], _Product]) -> _Product:
-        if name not in self.kept or self.kept[name][0] != depends_on:
-            self.kept[name] = (depends_on, make())
-        product: _Product = self.kept[name][1]
-        return product
-
     def scene(self) -> Scene:
         recipe, device = self.recipe, self.growth.facts["device"]
 
         def flat(number: int, growth: Growth, at: float) -> Growth:
-            return self._once(("slice", number), (growth, at), lambda: growth.slice_at(at))
+            return self.kept.once(("slice", number), (growth, at), lambda: growth.slice_at(at))
 
         def grown(number: int, keys: Recipe) -> Growth:
             same = keys.what_grows()
-            return self._once(
+            return self.kept.once(
                 ("layer", number), same, lambda: models.grow(keys, device, self.progress)
             )
 
         scene = [Overlay(flat(0, self.growth, recipe.look.slice), recipe.look)]
-        layers = self._once("layers", recipe, lambda: layer_recipes(recipe))
+        layers = self.kept.once("layers", recipe, lambda: layer_recipes(recipe))
         for number, (layer, keys) in enumerate(zip(recipe.layers, layers, strict=True), 1):
             if recipe.morphs and keys.can_morph:  # It moves along.
                 moment = {"motion": "morph", "time": recipe.look.time}
@@ -110,7 +118,7 @@ class Products:
         self.warn(*warnings)
         self._check_hexagon(self.recipe.look.piece, scene[0].growth)
         self.progress("Tracing outlines", 0, None)
-        return self._once("drawing", scene, lambda: trace(scene))
+        return self.kept.once("drawing", scene, lambda: trace(scene))
 
     def _check_hexagon(self, piece: str | None, tile: Growth) -> None:
         if piece == "hexagon" and not tile.joins_as_hexagons:
@@ -120,7 +128,7 @@ class Products:
         from artkit.picture.cutting import cut_sheet
 
         drawing = self.drawing()
-        return self._once("sheet", drawing, lambda: cut_sheet(drawing, self.scene()[0]))
+        return self.kept.once("sheet", drawing, lambda: cut_sheet(drawing, self.scene()[0]))
 
     def lines(self, with_ground: bool) -> "Drawing":
         """What a vector file holds. Of files with and without a ground, the report tells of the
@@ -130,12 +138,14 @@ class Products:
         drawing = self.drawing()
         if self.recipe.look.cut:
             sheet = self.cut_sheet()
-            self.facts["cutting"] = self._once("cutting", sheet, lambda: sheet_report(sheet))
+            self.facts["cutting"] = self.kept.once("cutting", sheet, lambda: sheet_report(sheet))
             self.warn(*cut_warnings(self.facts["cutting"]))
             return sheet.lines()
         shown = bool(with_ground and not drawing.stroke and drawing.ground.color[3])
         if self.recipe.look.pen == "none" and (shown or "cutting" not in self.facts):
-            report = self._once("cutting", (drawing, shown), lambda: drawing_report(drawing, shown))
+            report = self.kept.once(
+                "cutting", (drawing, shown), lambda: drawing_report(drawing, shown)
+            )
             self.facts["cutting"] = report
         return drawing
 
@@ -156,7 +166,7 @@ class Products:
         is_flat &= keys.shape in (None, "relief", "screen") and keys.mesh is None
         if is_flat and keys.piece is None and self.recipe.look.piece == "hexagon":
             keys = keys.model_copy(update={"piece": "hexagon"})
-        built = self._once(name, (growth, keys), lambda: build(growth, keys, self.progress))
+        built = self.kept.once(name, (growth, keys), lambda: build(growth, keys, self.progress))
         self._check_hexagon(keys.piece, growth)
         self.facts["solid"] = built.report
         self.note()
@@ -219,8 +229,6 @@ class Products:
         return made.objects
 
     def material(self) -> "Objects":
-        from artkit.solid.gltf.plate import plate_of
-
         scene = self.scene()
         if not (self.recipe.look.mirror or all(scene[0].growth.drawn.wraps)):
             self.warn(

@@ -9,6 +9,7 @@ from artkit.keys.sources import Source
 from artkit.keys.uses import Situation, unused_keys, unused_warnings
 from artkit.outputs.formats import OF_SOLIDS
 from artkit.recipe.schema.base import Recipe
+from artkit.solid.shapes import name_of
 
 # Each word stands for some contents of files, by their names in `formats.CONTENTS`.
 _GROUPS = {
@@ -31,8 +32,6 @@ def situation_of(recipe: Recipe, made: Collection[str]) -> Situation:
     if words & {"raster", "vector", "shaded", "colored", "model", "painted model", "page", ".3mf"}:
         words.add("in color")
     if "built" in words:
-        from artkit.solid.shapes import name_of
-
         words.add(shape := name_of(keys := recipe.solid, len(recipe.grid), recipe.domain))
         if shape == "mesh" or not recipe.grid:
             words.add("own mesh" if isinstance(keys.mesh, Source) else "built-in")

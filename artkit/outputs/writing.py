@@ -12,7 +12,8 @@ from artkit.outputs.products import Products
 from artkit.picture import animation, video
 from artkit.picture.scene import canvas_for
 from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.look import MOST_VIEW_PIXELS
+from artkit.solid.gltf import plate
+from artkit.solid.shapes import plan_for
 
 
 def check_outputs(
@@ -57,8 +58,6 @@ def check_format(recipe: Recipe, ending: str, view: bool | None, name: str) -> N
     if ending == ".mp4":
         video.encoder()
     if content in OF_SOLIDS:
-        from artkit.solid.shapes import plan_for
-
         plan_for(recipe.solid, recipe.grid, recipe.domain)
     elif content == "pixels":
         canvas_for(recipe.look, recipe.size)
@@ -69,18 +68,14 @@ def check_format(recipe: Recipe, ending: str, view: bool | None, name: str) -> N
             size or (canvas.width, canvas.height), films.expected_count(recipe, False)
         )
     elif content == "material":
-        from artkit.solid.gltf import plate
-
         plate.canvas_for(recipe)
     elif content == "video":
         video.check_size(films.video_size(recipe, False))
     if content == "turning film":
-        side = min(recipe.look.pixels or animation.LEAST_SIDE, MOST_VIEW_PIXELS)
-        animation.check_size((side, side), films.expected_count(recipe, True))
+        size = films.solid_frame_size(recipe.look, animation.LEAST_SIDE)
+        animation.check_size(size, films.expected_count(recipe, True))
     if content == "painted model" and recipe.look.pixels:
-        from artkit.solid.gltf.plate import check_size
-
-        check_size(recipe.look.pixels, recipe.look.pixels)
+        plate.check_size(recipe.look.pixels, recipe.look.pixels)
     if content == "solid" and recipe.solid.phase == "surface" and "open surface" not in takes:
         raise ArtkitError(f"{name}: an open surface cannot be printed. Write .glb, .obj or .ply.")
     if ending == ".3mf" and recipe.solid.finish == "paint":

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from artkit.errors import ArtkitError
+from artkit.geometry.curves.filling import Filler
 from artkit.machine import in_parallel, threads
 from artkit.picture.palettes import stops, two_tones
 from artkit.picture.sampling import Window, places
@@ -139,8 +140,6 @@ def _filler(overlay: Overlay, pixels: int, size: tuple[int, int]) -> Callable[[]
     is_a_pixel_a_cell = pixels == overlay.growth.cells.shape[1] and not overlay.growth.is_engraving
     if overlay.look.edges == "crisp" or is_a_pixel_a_cell:
         return None
-    from artkit.geometry.curves.filling import Filler
-
     return cache(lambda: Filler(overlay.growth.curves, size))
 
 

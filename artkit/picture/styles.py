@@ -6,18 +6,15 @@ already multiplied by the alpha, so that mixing never bleeds a clear color into 
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from artkit.errors import ArtkitError
+from artkit.geometry.curves.filling import Filler
 from artkit.picture.palettes import outline_color, ramp, two_tones
 from artkit.picture.sampling import Window
 from artkit.picture.scene import Overlay
 from artkit.recipe.schema.look import Look
-
-if TYPE_CHECKING:
-    from artkit.geometry.curves.filling import Filler
 
 _RAMP_STEPS = 4096
 _INNER = np.s_[1:-1, 1:-1]
@@ -62,7 +59,7 @@ class Brush:
     """`zoom` is pixels to a cell. Without a `filler` of its curves, it paints the cells."""
 
     def __init__(
-        self, overlay: Overlay, window: Window, zoom: float, filler: Callable[[], "Filler"] | None
+        self, overlay: Overlay, window: Window, zoom: float, filler: Callable[[], Filler] | None
     ) -> None:
         self._overlay, self._growth, self._look = overlay, overlay.growth, overlay.look
         self._window, self._zoom = window, zoom

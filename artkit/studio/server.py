@@ -3,6 +3,7 @@
 import asyncio
 import hashlib
 import json
+import logging
 import secrets
 import socket
 import tempfile
@@ -169,10 +170,13 @@ async def _serve(
         ws_per_message_deflate=False,
         timeout_graceful_shutdown=1,
     )
+    server = uvicorn.Server(config)
+    # A request that Ctrl-C cuts short is no error.
+    logging.getLogger("uvicorn.error").addFilter(lambda record: not server.should_exit)
     try:
         session.warm_up()
         announce(f"http://127.0.0.1:{port}/?token={token}")
-        await uvicorn.Server(config).serve([listener])
+        await server.serve([listener])
     finally:
         with suppress(asyncio.CancelledError):  # Uvicorn raises Ctrl-C again as it ends.
             await asyncio.sleep(0)

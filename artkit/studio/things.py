@@ -12,6 +12,7 @@ from artkit.picture.video import SECONDS
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.models import MODELS, ON_OBJECTS
 from artkit.recipe.schema.solid import OBJECTS, PROFILES, SHAPES
+from artkit.solid.shapes import shape_named
 
 VIEW, PHOTO, MATERIAL, RECIPE = "-view.png", "-photo.png", "-material.glb", ".toml"
 _LABELS = {
@@ -243,7 +244,5 @@ def choices(recipe: Recipe, thing: str) -> dict[str, list[str]]:
         "model": [name for name in MODELS if axes or recipe.domain in MODELS[name]],
     }
     if thing == "object" and axes:
-        from artkit.solid.shapes import shape_named
-
         found["solid.shape"] = [name for name in SHAPES if shape_named(name).axes == axes]
     return found

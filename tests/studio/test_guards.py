@@ -117,6 +117,16 @@ def test_a_busy_port_is_no_error_and_a_bad_recipe_is(serve, cli):
     assert "no such preset" in cli("studio", "leoprad", "--no-browser", code=2).err
 
 
+def test_ctrl_c_during_an_upload_is_quiet_and_keeps_no_part(serve):
+    server = serve()
+    connection = http.client.HTTPConnection("127.0.0.1", server.port, timeout=60)
+    connection.request("POST", f"/upload?token={server.token}", b"a", {"Content-Length": "9"})
+    while not any(server.folder.glob("files/*.part")):
+        assert answer(server, "GET", f"/work?token={server.token}", {}).status == 200
+    code, errors = server.stop()
+    assert (code, errors.splitlines()[1:], [*server.folder.glob("files/*")]) == (0, [], [])
+
+
 def test_every_preset_has_its_picture():
     pictures = Path(routes.__file__).parent.glob("static/presets/*")
     assert {path.stem for path in pictures} == presets().keys()

@@ -12,6 +12,7 @@ from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from artkit.domains.objects import OwnObject, own_object
+from artkit.domains.surface.inside import walled_in
 from artkit.domains.surface.marks import Marks
 from artkit.domains.surface.places import on_object
 from artkit.domains.surface.points import Points
@@ -298,7 +299,5 @@ def _plain(
     for facing in keys.facing:
         plain |= normals @ FACINGS[facing] > np.cos(np.radians(keys.within))
     if keys.inside:
-        from artkit.domains.surface.inside import walled_in
-
         plain |= walled_in(solid, places + 3 * pitch * normals, 2 * pitch)
     return np.asarray(plain)

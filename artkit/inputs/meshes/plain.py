@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from artkit.geometry.polygons import triangulated
 from artkit.inputs.meshes.layout import dropping
 from artkit.inputs.meshes.texture import with_uv
 
@@ -54,8 +55,6 @@ def _triangles(
     vertices: np.ndarray, corners: np.ndarray, counts: np.ndarray, uv: np.ndarray | None
 ) -> np.ndarray:
     """`uv` has a row for each of the `corners`."""
-    from artkit.geometry.polygons import triangulated
-
     if corners.min(initial=0) < 0 or counts.min(initial=0) < 0:
         raise IndexError("a face names a vertex before the first")
     rows = triangulated(vertices, corners, counts)

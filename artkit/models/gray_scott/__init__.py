@@ -20,6 +20,7 @@ from artkit.models.model import (
     imported,
     ramp,
 )
+from artkit.models.painting import as_source, layers_of, repeated
 from artkit.models.steering import fields_of
 from artkit.models.surfaces import on_a_surface
 from artkit.recipe.schema.gray_scott import GrayScottRecipe
@@ -66,7 +67,6 @@ def _painted(recipe: GrayScottRecipe, stroke: Any) -> Keys:
     their own place."""
     from artkit.models.gray_scott.run import SEEDS_GROW
     from artkit.models.gray_scott.setup import scattered
-    from artkit.models.painting import as_source, layers_of
 
     [layer], cover = layers_of(recipe.painted, 1, stroke.cover.shape), stroke.cover
     if stroke.brush == "seeds":
@@ -79,8 +79,6 @@ def _painted(recipe: GrayScottRecipe, stroke: Any) -> Keys:
 
 
 def _following(recipe: GrayScottRecipe, key: str, value: Any) -> Keys:
-    from artkit.models.painting import repeated
-
     return repeated(recipe, value) if key == "symmetry" else {}
 
 

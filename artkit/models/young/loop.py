@@ -22,7 +22,7 @@ from artkit.machine import require_memory
 from artkit.models.between import Blend
 from artkit.models.run import Run
 from artkit.models.steering import fields_of
-from artkit.models.tile_edges import drawn
+from artkit.models.tile_edges import drawn, forced_cells
 from artkit.models.young.painting import retouch_of
 from artkit.models.young.run import YoungRun
 from artkit.models.young.setup import Setup, set_up, start_cells
@@ -146,7 +146,10 @@ class LoopRun(Run):
             exact = toning.engraved(self._within(values, self._stencil(self._time_of(key))) > 0)[0]
             values = exact * np.float32(round(recipe.period) / 6)
         shown = self._within(values, self._stencil(self._time_of(key)))
-        return values, Growth(shown > 0, wraps, to_draw=lambda: Drawn(shown > 0, wraps, shown))
+        edge = partial(Drawn, shown > 0, wraps, shown)
+        return values, Growth(
+            shown > 0, wraps, to_draw=lambda: edge(forced=forced_cells(fields_of(recipe)))
+        )
 
     def _stencil(self, time: float) -> np.ndarray | None:
         """Positive where cells may be on."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from artkit.domains.objects import OwnObject
 from artkit.domains.surface.cells import Cells, Sites, is_foot
+from artkit.domains.surface.inside import nearly_walled_in, walled_in
 from artkit.domains.surface.points import Points
 from artkit.errors import counted, figure, listed
 from artkit.geometry.mesh import Mesh, unit
@@ -106,8 +107,6 @@ def _about(doubtful: list[Patch]) -> list[str]:
 
 def inside_of(sites: Sites) -> np.ndarray:
     """A vessel that lies on its side has its inside too."""
-    from artkit.domains.surface.inside import nearly_walled_in, walled_in
-
     own, layer = sites.own, min(2 * sites.pitch, 0.7)
     points = sites.places + 1.5 * layer * sites.normals
     inside = walled_in(own.solid, points, layer)

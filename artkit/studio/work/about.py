@@ -31,17 +31,16 @@ def describe(worker: Worker, job: Head) -> None:
     worker.send({"is": "commands", "id": job["id"]} | commands(state, job["view"], endings))
     model = models.model_of(recipe)
     if model.kernel:
-        worker.send(curves(recipe))
+        if not getattr(recipe, "typed", None):  # The quick worker sends those.
+            worker.send(curves(recipe))
         worker.send({"is": "kernel"}, as_png(kernel_picture(model.kernel(recipe)[0])))
     worker.go_on()
-    if model.picker is None:
-        return
-    look = Look().model_copy(
-        update={key: getattr(recipe.look, key) for key in ("palette", "colors", "invert")}
-    )
-    if (name := ("map", recipe.rule)) not in worker.kept:
-        worker.kept[name] = models.grow(load(model.picker.picture))
-    worker.send({"is": "map"}, as_png(thumbnail([Overlay(worker.kept[name], look)], 640).image()))
+    if picker := model.picker:
+        colors = {key: getattr(recipe.look, key) for key in ("palette", "colors", "invert")}
+        growth = worker.kept.once(picker.label, None, lambda: models.grow(load(picker.picture)))
+        scene = [Overlay(growth, Look().model_copy(update=colors))]
+        image = worker.kept.once("map", scene, lambda: as_png(thumbnail(scene, 640).image()))
+        worker.send({"is": "map"}, image)
 
 
 def kernel_picture(weights: np.ndarray) -> Image.Image:

@@ -16,9 +16,7 @@ _SIDE = 512
 
 def show(worker: Worker, job: Head) -> None:
     recipe = worker.edited(job).state.recipe
-    if worker.kept.get("film", [None])[0] != recipe:
-        worker.kept["film"] = recipe, *_made(worker, job, recipe)
-    _, head, data = worker.kept["film"]
+    head, data = worker.kept.once("film", recipe, lambda: _made(worker, job, recipe))
     worker.send(head | {"id": job["id"]}, data)
 
 

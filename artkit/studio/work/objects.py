@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from artkit.domains.objects import own_object, scale_of, upright_corners
 from artkit.geometry.booleans import from_manifold
 from artkit.geometry.mesh import Mesh
 from artkit.keys.sources import Source
@@ -34,14 +35,10 @@ def show(worker: Worker, job: Head, recipe: Recipe) -> None:
     growth = worker.as_seen(recipe, view)[1]
     assert growth.surface is not None
     cells, name = growth.surface, f"{name} {growth.surface.pitch} {hash(growth.surface.sites.keys)}"
-    if worker.kept.get("object", [None])[0] != name:
-        fine = sharp(from_manifold(cells.solid.refine_to_length(2.2 * cells.pitch)))[0]
-        worker.kept["object"] = (
-            name,
-            fine,
-            cells.close_by.means_at(fine.vertices, fine.vertex_normals()),
-        )
-    _, mesh, means = worker.kept["object"]
+    mesh = worker.kept.once("object", name, lambda: _refined(cells))
+    means = worker.kept.once(
+        "means", name, lambda: cells.close_by.means_at(mesh.vertices, mesh.vertex_normals())
+    )
     shares = means(cells.areas, growth.cells & _patterned(cells))
     if view.get("painting") and cells.marks:
         rows = np.flatnonzero(cells.marks.touched)[::3]
@@ -58,6 +55,10 @@ def grown_name(recipe: Recipe) -> str:
     return hashlib.sha256(repr(recipe.what_grows()).encode()).hexdigest()[:16]
 
 
+def _refined(cells: "Cells") -> Mesh:
+    return sharp(from_manifold(cells.solid.refine_to_length(2.2 * cells.pitch)))[0]
+
+
 def _patterned(cells: "Cells") -> np.ndarray:
     shown = cells.clear > 0
     if marks := cells.marks:
@@ -67,8 +68,6 @@ def _patterned(cells: "Cells") -> np.ndarray:
 
 def _bare(keys: Solid) -> Mesh:
     """Before it is mended."""
-    from artkit.domains.objects import own_object, scale_of, upright_corners
-
     if not isinstance(keys.mesh, Source):
         return sharp(own_object(keys).mesh)[0]
     corners = upright_corners(keys)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from artkit.domains.objects import scale_of, upright_corners
 from artkit.errors import figure
 from artkit.inputs.meshes import MESH_ENDINGS
 from artkit.keys.sources import Source
@@ -26,6 +27,7 @@ from artkit.studio.work.state import State
 
 NO_UNIT = "none"
 _PLAUSIBLE, _USUAL_LENGTH = (15, 400), 70  # Millimeters along an object's longest side.
+_RECIPES = (".toml", ".txt", ".mp4")  # Files that can be nothing else.
 _OF_ONE_MODEL = ("width", "height", "inner_diameter", "shape", "unit", "up", "objects", "fitter")
 
 
@@ -34,7 +36,7 @@ def first_entry(origin: str, store: FileStore) -> Entry:
     keys, preset = settled(Loader().keys(origin)), find_preset(origin)
     state = State.fresh((preset or Path(origin)).stem, preset.stem if preset else None, keys)
     if not preset and (path := Path(origin)).is_file():
-        state = _as_it_was_made(state, path.read_bytes(), path.name)
+        state = _as_it_was_made(state, _recipe_text(path.read_bytes(), path.name), path.suffix)
     return state.entry(store)
 
 
@@ -43,22 +45,24 @@ def opened(state: State, given: Any, store: FileStore) -> State:
     tag, use = str(given["tag"]), given.get("as")
     data, name = store.upload(tag)
     stem, suffix = Path(name).stem, Path(name).suffix.lower()
-    is_text = suffix in (".toml", ".txt")
-    if not use and (
-        is_text or suffix == ".mp4" or (suffix != ".stl" and carriers.extract(data, name))
-    ):
+    if not use and suffix != ".stl" and ((text := _recipe_text(data, name)) or suffix in _RECIPES):
         keys = resolved(read_bytes(data, name, Home(None)))
-        return _as_it_was_made(State.fresh(stem, None, keys), data, name)
+        return _as_it_was_made(State.fresh(stem, None, keys), text, suffix)
     if suffix in MESH_ENDINGS:
         return _on_a_model(state, stem, store[tag])
     return _from_a_picture(state, State.fresh(stem, None, _grown_from(store[tag], use)))
 
 
-def _as_it_was_made(state: State, data: bytes, name: str) -> State:
+def _recipe_text(data: bytes, name: str) -> str:
+    """The recipe that an output carries, or the beginning of a recipe's own file."""
+    if Path(name).suffix.lower() in (".toml", ".txt"):
+        return data[:100].decode(errors="replace")
+    return found[0] if (found := carriers.extract(data, name)) else ""
+
+
+def _as_it_was_made(state: State, text: str, suffix: str) -> State:
     """An output says what it holds. For an older one, its format must tell."""
-    suffix, recipe = Path(name).suffix.lower(), state.recipe
-    found = suffix not in (".toml", ".txt") and carriers.extract(data, name)
-    made = made_as(found[0] if found else data[:100].decode(errors="replace"))
+    made, suffix, recipe = made_as(text), suffix.lower(), state.recipe
     if not made and suffix in FORMATS and suffix != ".glb":
         made = FORMATS[suffix].holds
         made = "view" if made == "pixels" and state.thing in IN_THE_ROUND else made
@@ -160,16 +164,12 @@ def usual_width(solid: Solid) -> float:
 
 
 def _scale(solid: Solid) -> float:
-    from artkit.domains.objects import scale_of
-
     return scale_of(solid)
 
 
 @lru_cache(maxsize=2)
 def _own_size(model: Source, up: str | None) -> tuple[list[float], float]:
     """In the file's unit: its sides, and the root of its area."""
-    from artkit.domains.objects import upright_corners
-
     corners = upright_corners(Solid().model_copy(update={"mesh": model, "up": up}))
     a, b, c = corners.reshape(-1, 3, 3).transpose(1, 0, 2)
     area = np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2

@@ -36,12 +36,12 @@ def photograph(worker: Worker, job: Head) -> None:
     )
     _show_built(worker, job, products, head | {"is": "mesh"})
     side = products.view_side(SIDE)
-    if worker.kept.get("photo", [None])[0] != products.recipe:
-        image = products.view(min(side, _PREVIEW)).image()
-        worker.kept["photo"] = products.recipe, as_png(image)
+    image = worker.kept.once(
+        "photo", products.recipe, lambda: as_png(products.view(min(side, _PREVIEW)).image())
+    )
     head = {"is": "photo", "id": job["id"], "finished": True}
     head |= {"size": f"{side:,} × {side:,} pixels", "warnings": products.facts["warnings"]}
-    worker.send(head, worker.kept["photo"][1])
+    worker.send(head, image)
 
 
 def show_a_sculpture_roughly(worker: Worker, job: Head, recipe: Recipe) -> None:
@@ -70,7 +70,7 @@ def show(worker: Worker, job: Head) -> None:
     head |= {"cells": digest(growth.cells), "warnings": growth.warnings}
     if is_playing:
         return _send(worker, head | {"finished": True}, _rough(recipe, growth), None)
-    if recipe.grid and worker.kept.get("solid", [None])[0] != (growth, recipe.solid):
+    if recipe.grid and not worker.kept.has("solid", (growth, recipe.solid)):
         _send(worker, head, _rough(recipe, growth), None)
     products = Products(recipe, growth, progress, worker.kept)
     return _show_built(worker, job, products, head | {"finished": True})

@@ -4,11 +4,11 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from artkit import models
 from artkit.growth import Growth, Progress
 from artkit.models.run import Run
+from artkit.outputs.products import Kept
 from artkit.recipe.schema.base import Recipe
 from artkit.studio.messages import Head
 from artkit.studio.work.edits import Edited, edited
@@ -25,7 +25,7 @@ class Worker:
     store: FileStore
     send: Callable[..., None]
     stop: threading.Event = field(default_factory=threading.Event)
-    kept: dict[Any, Any] = field(default_factory=dict)
+    kept: Kept = field(default_factory=Kept)
     runs: int = 0  # How many it has started.
     _grown: tuple[Recipe, Growth, Run] | None = None
     _watched: tuple[Recipe, Run] | None = None
