@@ -114,6 +114,4 @@ def read_array(
     indices = [axis * side - 0.5 for axis, side in zip(axes, values.shape[::-1], strict=False)]
     mode = "grid-wrap" if tiles else "nearest"
     at = np.broadcast_arrays(*indices[::-1])
-    return np.asarray(
-        scipy.ndimage.map_coordinates(values, at, float, order=int(smooth), mode=mode)
-    )
+    return scipy.ndimage.map_coordinates(values, at, float, order=int(smooth), mode=mode)

@@ -77,10 +77,8 @@ class TypedKernel(Table):
         weights = self.array.data if self.array else painted_weights(self.image)
         weights = weights.reshape((1,) * (len(steps) - weights.ndim) + weights.shape).astype(float)
         at = [step + (side - 1) / 2 for step, side in zip(steps[::-1], weights.shape, strict=True)]
-        found = scipy.ndimage.map_coordinates(
-            weights, np.broadcast_arrays(*at), order=1, mode="grid-constant"
-        )
-        return np.asarray(found)
+        at = [*np.broadcast_arrays(*at)]
+        return scipy.ndimage.map_coordinates(weights, at, order=1, mode="grid-constant")
 
 
 def painted_weights(image: Any) -> np.ndarray:

@@ -107,7 +107,6 @@ def painting(layers: int) -> Any:
         data = source_of("array")(value).data
         if data.dtype != np.uint16 or data.ndim != 3 or len(data) != layers:
             raise ValueError("it is not a painting from the studio. Remove it.")
-        found: Source = value
-        return found
+        return value
 
     return check

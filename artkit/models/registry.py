@@ -9,8 +9,7 @@ from artkit.recipe.schema.base import Recipe
 
 def model_named(name: str, domain: str) -> Model:
     package = importlib.import_module(f"artkit.models.{name.replace('-', '_')}")
-    model: Model = package.MODELS[domain]
-    return model
+    return package.MODELS[domain]
 
 
 def model_of(recipe: Recipe) -> Model:

@@ -35,8 +35,7 @@ class Kept(dict[Any, tuple[Any, Any]]):
     def once(self, name: Any, depends_on: Any, make: Callable[[], _Product]) -> _Product:
         if not self.has(name, depends_on):
             self[name] = depends_on, make()
-        product: _Product = self[name][1]
-        return product
+        return self[name][1]
 
 
 @dataclass

@@ -103,11 +103,8 @@ def _webs(material: Any, reach: float) -> tuple[np.ndarray, np.ndarray]:
         ways.append(np.roll(spots[-1], -1, axis=0) - np.roll(spots[-1], 1, axis=0))
     points, inward = np.concatenate(spots), np.concatenate(ways)[:, ::-1] * (-1, 1)
     inward /= np.maximum(np.hypot(*inward.T), 1e-12)[:, None]
-    one, other = (
-        scipy.spatial.KDTree(points, balanced_tree=False)
-        .query_pairs(reach, output_type="ndarray")
-        .T
-    )
+    tree = scipy.spatial.KDTree(points, balanced_tree=False)
+    one, other = tree.query_pairs(reach, output_type="ndarray").T
     gap = points[other] - points[one]
     width = np.hypot(*gap.T)
     ahead, back = (gap * inward[one]).sum(axis=1), -(gap * inward[other]).sum(axis=1)

@@ -15,5 +15,4 @@ def packed(head: Head, *body: bytes | memoryview) -> bytes:
 
 
 def head_of(message: bytes) -> Head:
-    head: Head = json.loads(message[4 : 4 + int.from_bytes(message[:4], "little")])
-    return head
+    return json.loads(message[4 : 4 + int.from_bytes(message[:4], "little")])

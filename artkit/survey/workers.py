@@ -147,8 +147,7 @@ class ClusterWorkers:
             raise ArtkitError(
                 f"--scheduler: the one at {self._address} has gone. The same command resumes."
             )
-        future: Future[list[Row]] = self._executor.submit(_grow_on_cluster, data, batch)
-        return future
+        return self._executor.submit(_grow_on_cluster, data, batch)
 
     def close(self) -> None:
         self._client.close()

@@ -165,3 +165,13 @@ def test_an_edition_has_a_file_for_each_seed_and_a_sheet(cli):
     assert Path("one.png").read_bytes() == Path("maze-10.png").read_bytes()
     assert cli("render", *words, "--seed", "10,3").out.startswith("maze-2-10.png to maze-2-03.png")
     assert "1:20" in cli("render", *words, "--seed", "1:2:3", code=2).err
+
+
+def test_a_cube_loads_only_the_parts_of_scipy_that_it_uses(process):
+    """And those after Taichi, whose import takes the longer the more modules there are."""
+    words = "-X importtime -m artkit mesh labyrinth --size 24 -s r1=3 -s r2=5 -s balance=1 -s density=0.5 -o a.stl"
+    result = process(*words.split())
+    loaded = [line.rpartition("|")[2].strip() for line in result.err.splitlines()]
+    assert result.code == 0
+    assert not [name for name in loaded if name.startswith(("scipy.ndimage", "scipy.spatial"))]
+    assert loaded.index("taichi.lang") < loaded.index("scipy._lib._util")

@@ -117,6 +117,18 @@ def test_bands_outlines_and_light():
     assert lit[64, 30] > lit[64, 98] + 30
 
 
+@pytest.mark.parametrize("look", [{}, {"motion": "morph"}], ids=["still", "loop"])
+def test_solid_letters_leave_the_pattern_its_whole_ramp(look):
+    look |= {"style": "ramp", "palette": "gray", "pixels": 128}
+    keys = {"size": 128, "r1": 3, "balance": 1.2, "density": 0.05, "look": look}
+    word = {"text": "I", "fill": 0.5}
+    plain, lettered = (
+        np.quantile(np.array(artkit.grow(keys | more).image().convert("L"))[:, :32], (0.05, 0.95))
+        for more in ({}, {"threshold": word})
+    )
+    assert np.ptp(lettered) > 0.8 * np.ptp(plain)
+
+
 @pytest.mark.parametrize("name", PALETTES)
 def test_palettes_have_contrast_at_their_ends(name):
     ends = np.unique(picture(palette=name, pixels=60).reshape(-1, 3), axis=0)

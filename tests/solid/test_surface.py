@@ -4,12 +4,14 @@ import itertools
 
 import numpy as np
 import pytest
+import trimesh
 from scipy.spatial import KDTree
 
 import artkit
 from artkit.geometry.mesh import Mesh
 from artkit.solid.meshing import float32
 from artkit.solid.meshing.block import open_surface
+from artkit.solid.meshing.caps import cap_box, capped_volume
 from artkit.solid.meshing.surface import torus_surface
 from tests.sizes import seeds
 from tests.solid.helpers import admesh_repairs, centered, maze, side, solid, sound
@@ -137,3 +139,13 @@ def test_only_two_faces_to_an_edge_that_oppose_each_other_are_closed():
     cases = [faces, faces[:2], [*faces[:3], [0, 2, 3]], [*faces, *on_one_edge], [[0, 0, 1]] * 2]
     closed = [float32.is_closed(Mesh(np.zeros((6, 3)), np.array(each))) for each in cases]
     assert closed == [True, False, False, False, False]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_volume_under_the_caps_is_known_without_them(seed):
+    field = np.random.default_rng(seed).normal(seed / 2 - 1.2, 1, (7, 5, 6)).astype(np.float32)
+    given = open_surface(field, 4, "taubin"), field.shape[::-1], bool(field.flat[0] > 0)
+    closed = cap_box(*given)
+    assert capped_volume(*given) == pytest.approx(
+        trimesh.Trimesh(closed.vertices, closed.faces).volume
+    )

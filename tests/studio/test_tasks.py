@@ -109,7 +109,7 @@ def figure(studio, cli):
     [mark] = recipe.marks
     face = np.mean(mark.path, axis=0)
     assert np.linalg.norm(face - (0, 14, 0)) == pytest.approx(9, abs=0.4)
-    parts = trimesh.load(name).to_mesh().split(only_watertight=False)
+    parts = trimesh.load(name).to_mesh().split(only_watertight=False, repair=False)
     assert len(parts) > 1
     at = np.array([face[0] + 11, 11 - face[2], face[1] + 11])
     body = max(parts, key=lambda part: part.area)

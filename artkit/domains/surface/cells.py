@@ -216,8 +216,7 @@ def find_cells(fields: Fields[ObjectRecipe]) -> Cells:
     known = _kept[:]
     if not known or known[0] != keys:
         _kept[:] = known = [keys, _cells_of(fields, finest)]
-    cells: Cells = known[1]
-    return cells
+    return known[1]
 
 
 def _cells_of(fields: Fields[ObjectRecipe], finest: float) -> Cells:

@@ -35,6 +35,5 @@ def _weights(pixels: int, cells: int, scale: float) -> tuple[Any, np.ndarray]:
     overlap = np.rint(np.maximum(ends - np.maximum(taps, centers[:, None] - half), 0) * 4096)
     rows = np.broadcast_to(np.arange(cells)[:, None], taps.shape)
     entries = (overlap.ravel(), (rows.ravel(), taps.clip(0, pixels - 1).ravel()))
-    return scipy.sparse.csr_array(entries, shape=(cells, pixels)), (centers > 0) & (
-        centers < pixels
-    )
+    is_inside = (centers > 0) & (centers < pixels)
+    return scipy.sparse.csr_array(entries, shape=(cells, pixels)), is_inside

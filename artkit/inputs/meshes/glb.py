@@ -197,10 +197,8 @@ def _instancing(node: Json) -> dict[str, int]:
 
 def _matrices(shifts: np.ndarray, turns: np.ndarray, scales: np.ndarray) -> np.ndarray:
     matrices = np.tile(np.eye(4), (max(map(len, (shifts, turns, scales))), 1, 1))
-    matrices[:, :3, :3] = (
-        scipy.spatial.transform.Rotation.from_quat(np.array(turns, float)).as_matrix()
-        * scales[:, None]
-    )
+    rotations = scipy.spatial.transform.Rotation.from_quat(np.array(turns, float))
+    matrices[:, :3, :3] = rotations.as_matrix() * scales[:, None]
     matrices[:, :3, 3] = shifts
     return matrices
 

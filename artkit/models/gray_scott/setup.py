@@ -114,10 +114,8 @@ def _large_enough(seeds: np.ndarray, fields: Fields[GrayScottRecipe]) -> np.ndar
     if not isinstance(fields.recipe.start, Regions) or not seeds.any():
         return seeds
     radius = round(_LIVING_RADIUS * float(np.median(fields.values("scale"))))
-    if (
-        scipy.ndimage.uniform_filter(seeds.astype(np.float32), 2 * radius - 1, mode="wrap").max()
-        > 0.4
-    ):
+    shares = scipy.ndimage.uniform_filter(seeds.astype(np.float32), 2 * radius - 1, mode="wrap")
+    if shares.max() > 0.4:
         return seeds
     near = scipy.ndimage.distance_transform_edt(~np.pad(seeds, radius, "wrap")) <= radius - 1
     return np.asarray(near[(slice(radius, -radius),) * seeds.ndim])

@@ -79,24 +79,20 @@ class Loader:
         return resolved(read(changes, self._home))
 
 
-def resolved(keys: Keys) -> Keys:
-    found: Keys = _resolved(keys)
-    return found
-
-
-def _resolved(value: Any, within: int = 0) -> Any:
-    """`within` counts the named recipes that this lies in."""
+def resolved(value: Any, within: int = 0) -> Any:
+    """With each file and recipe in the place of its name. `within` counts the named recipes that
+    this lies in."""
     if isinstance(value, Named):
         return value.source()
     if isinstance(value, list):
         if is_numbers(value):
             return value.copy()
-        return [_resolved(item, within) for item in value]
+        return [resolved(item, within) for item in value]
     if not isinstance(value, dict):
         return value
     if isinstance(named := value.get("recipe"), Named):
         return _in_place_of(named, value, within)
-    return {key: _resolved(item, within) for key, item in value.items()}
+    return {key: resolved(item, within) for key, item in value.items()}
 
 
 def _in_place_of(named: Named, table: Keys, within: int) -> Keys:
@@ -118,6 +114,6 @@ def _in_place_of(named: Named, table: Keys, within: int) -> Keys:
             keys = {key: item for key, item in keys.items() if key not in SHOWN_KEYS}
         elif within or keys.get("layers") or keys.get("after"):
             raise ArtkitError(f"{path} builds on other recipes itself. Name one that stands alone.")
-        return plain(validate(_resolved(overlay(keys, changes), within + 1))) | own
+        return plain(validate(resolved(overlay(keys, changes), within + 1))) | own
     except ArtkitError as error:
         raise ArtkitError(f"{named.key}: {error}") from error

@@ -59,8 +59,7 @@ def spelled_out(recipe: Recipe) -> Recipe:
 def _in_full(given: dict[str, Any], inner: Recipe, outer: Recipe) -> dict[str, Any]:
     """Changes stay changes, so that they go on following the recipe that holds them."""
     alone = "model" in given or _removes(given)
-    found: dict[str, Any] = _filled(given, plain(inner), None if alone else plain(outer))
-    return found
+    return _filled(given, plain(inner), None if alone else plain(outer))
 
 
 def _removes(value: Any) -> bool:

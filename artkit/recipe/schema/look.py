@@ -92,8 +92,7 @@ def color(value: Any) -> str:
 def _colors(value: Any) -> tuple[str, ...]:
     if isinstance(value, str):
         value = re.split(r",(?![^()]*\))", value.strip("[]"))
-    found: tuple[str, ...] = Several(color, 1, 64)(value)
-    return found
+    return Several(color, 1, 64)(value)
 
 
 def _section(value: Any) -> str | float:

@@ -85,8 +85,7 @@ def pair_of(keys: dict[str, Any]) -> tuple[str, str]:
 
 def recipe_class(model: str, domain: str) -> type[Recipe]:
     module = importlib.import_module(f"artkit.recipe.schema.{model.replace('-', '_')}")
-    found: type[Recipe] = getattr(module, MODELS[model][domain])
-    return found
+    return getattr(module, MODELS[model][domain])
 
 
 def takes(pair: tuple[str, str], key: str) -> bool:

@@ -65,8 +65,7 @@ class Flows(Choice):
 
 def _facings(value: Any) -> tuple[str, ...]:
     words = value.strip("[]").replace(",", " ").split() if isinstance(value, str) else value
-    found: tuple[str, ...] = Several(Choice(*FACINGS), 0, 6)(words)
-    return found
+    return Several(Choice(*FACINGS), 0, 6)(words)
 
 
 class Plain(Table):

@@ -80,20 +80,17 @@ _RAISED = only_in("a raised, sunk or inlaid pattern", "with depth", "material", 
 def _profile(value: Any) -> str | tuple[float, ...]:
     if isinstance(value, str):
         return Choice(*PROFILES)(value)
-    radii: tuple[float, ...] = Several(Number(0, 10_000, above=True), 2, 100)(value)
-    return radii
+    return Several(Number(0, 10_000, above=True), 2, 100)(value)
 
 
 def _mesh(value: Any) -> Source | str:
-    found: Source | str = value if value in OBJECTS else source_of("mesh")(value)
-    return found
+    return value if value in OBJECTS else source_of("mesh")(value)
 
 
 def _names(value: Any) -> tuple[str, ...]:
     if isinstance(value, str):
         value = [name.strip().strip("'\"") for name in value.strip("[]").split(",") if name.strip()]
-    found: tuple[str, ...] = Several(text, 0, 1000)([value] if isinstance(value, int) else value)
-    return found
+    return Several(text, 0, 1000)([value] if isinstance(value, int) else value)
 
 
 def _up(value: Any) -> str:

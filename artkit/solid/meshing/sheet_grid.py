@@ -78,9 +78,8 @@ def revolved(
     around, feature = growth.cells.shape[1] * copies, max(growth.feature, 2.0)
     radius = plan.width / 2 - plan.depth
     levels = np.linspace(0, height, 2001)
-    radii = scipy.interpolate.CubicSpline(
-        np.linspace(0, height, len(knots)), knots, bc_type="natural"
-    )(levels)
+    heights = np.linspace(0, height, len(knots))
+    radii = scipy.interpolate.CubicSpline(heights, knots, bc_type="natural")(levels)
     radii *= radius / radii.max()
     slant = np.hypot(1, np.gradient(radii, levels))
     bore = np.full_like(radii, axle / 2) if axle else radii - plan.thickness * slant

@@ -11,8 +11,7 @@ from artkit.solid.plan import Plan, Shape, make_plan
 
 
 def shape_named(name: str) -> Shape:
-    found: Shape = importlib.import_module(f"artkit.solid.shapes.{name}").SHAPE
-    return found
+    return importlib.import_module(f"artkit.solid.shapes.{name}").SHAPE
 
 
 def name_of(solid: Solid, axes: int, domain: str) -> str:

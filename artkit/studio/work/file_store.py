@@ -96,5 +96,4 @@ def settled(keys: Keys) -> Keys:
             return {key: swapped(item, taken.get(key)) for key, item in given.items()}
         return taken if isinstance(given, Source) and isinstance(taken, Source) else given
 
-    found: Keys = swapped(keys, recipe_of(keys).model_dump(exclude_none=True, warnings=False))
-    return found
+    return swapped(keys, recipe_of(keys).model_dump(exclude_none=True, warnings=False))

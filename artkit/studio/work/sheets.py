@@ -68,8 +68,7 @@ class _Sheet:
         self._pen = ImageDraw.Draw(self.image)
 
     def _pixels(self, points: Any) -> list[float]:
-        found: list[float] = (np.asarray(points) * self.zoom).ravel().tolist()
-        return found
+        return (np.asarray(points) * self.zoom).ravel().tolist()
 
     def fill(self, area: Any, color: tuple[int, ...]) -> None:
         for part in polygons(area):
