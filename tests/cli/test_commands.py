@@ -169,8 +169,8 @@ def test_an_edition_has_a_file_for_each_seed_and_a_sheet(cli):
 
 def test_a_cube_loads_only_the_parts_of_scipy_that_it_uses(process):
     """And those after Taichi, whose import takes the longer the more modules there are."""
-    words = "-X importtime -m artkit mesh labyrinth --size 24 -s r1=3 -s r2=5 -s balance=1 -s density=0.5 -o a.stl"
-    result = process(*words.split())
+    Path("cube.toml").write_text("size = [48, 48, 48]\nr1 = 5\nr2 = 7\nsteps = 9\ndensity = 0.5")
+    result = process("-X", "importtime", "-m", "artkit", "mesh", "cube.toml", "-o", "a.stl")
     loaded = [line.rpartition("|")[2].strip() for line in result.err.splitlines()]
     assert result.code == 0
     assert not [name for name in loaded if name.startswith(("scipy.ndimage", "scipy.spatial"))]

@@ -120,13 +120,13 @@ def test_bands_outlines_and_light():
 @pytest.mark.parametrize("look", [{}, {"motion": "morph"}], ids=["still", "loop"])
 def test_solid_letters_leave_the_pattern_its_whole_ramp(look):
     look |= {"style": "ramp", "palette": "gray", "pixels": 128}
-    keys = {"size": 128, "r1": 3, "balance": 1.2, "density": 0.05, "look": look}
-    word = {"text": "I", "fill": 0.5}
+    keys = {"size": 160, "r1": 4, "balance": 1.2, "density": 0.03, "look": look}
+    word = {"text": "H", "fill": 0.5}
     plain, lettered = (
-        np.quantile(np.array(artkit.grow(keys | more).image().convert("L"))[:, :32], (0.05, 0.95))
+        np.quantile(np.array(artkit.grow(keys | more).image().convert("L"))[:, :24], (0.05, 0.95))
         for more in ({}, {"threshold": word})
     )
-    assert np.ptp(lettered) > 0.8 * np.ptp(plain)
+    assert np.ptp(lettered) > 0.85 * np.ptp(plain)
 
 
 @pytest.mark.parametrize("name", PALETTES)
