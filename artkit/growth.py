@@ -48,7 +48,7 @@ class History:
 @dataclass(frozen=True, eq=False)
 class Drawn:
     """What a tile's edge is drawn from: see `fair_curves`. An engraving's `cells` differ from those
-    that were grown. `forced` marks those that a threshold holds on or off, as in solid letters."""
+    that were grown."""
 
     cells: np.ndarray
     wraps: tuple[bool, ...]
@@ -57,7 +57,6 @@ class Drawn:
     roughness: float = 0.0
     angular: bool = False
     stepped: bool = False
-    forced: np.ndarray | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +82,8 @@ class Growth:
         None  # If the model knows more of its edge than its cells.
     )
     chemicals: Callable[[], tuple[np.ndarray, ...]] | None = None  # Each shaped like the cells.
+    # The cells in and round solid letters, and wherever else a threshold overrules the pattern.
+    forced: Callable[[], np.ndarray] = lambda: np.zeros((), bool)
     is_engraving: bool = False
     is_passing: bool = False  # It shows for a moment only, so its `values` give its edge.
     seen_from: tuple[float, float] | None = None  # The azimuth and elevation that show it best.
@@ -102,7 +103,7 @@ class Growth:
     @cached_property
     def curves(self) -> Curves:
         """A tile's edge."""
-        return fair_curves(**{k: v for k, v in vars(self.drawn).items() if k != "forced"})
+        return fair_curves(**vars(self.drawn))
 
     @cached_property
     def field(self) -> np.ndarray:
@@ -142,8 +143,8 @@ class Growth:
         depths, plain = self._depths(), self.unpainted or self
         like = depths if plain is self else plain._depths()
         # The ground round a mask would pass for its deepest gap, and a letter for its widest line.
-        stencil, forced = plain.drawn.stencil, plain.drawn.forced
-        free = np.logical_and(stencil is None or stencil > 0.5, forced is None or ~forced)
+        stencil = plain.drawn.stencil
+        free = ~plain.forced() & (stencil is None or stencil > 0.5)
         if not free.all() and like[free].min(initial=0) < 0 < like[free].max(initial=0):
             like = like[free]
         return to_unit_range(depths, None if like is depths else like)

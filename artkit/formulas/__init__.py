@@ -83,13 +83,13 @@ class Formula:
         given = {name: np.asarray(inputs[name], float) for name in sorted(needed & inputs.keys())}
         shape = np.broadcast_shapes((1,), *(each.shape for each in given.values()))
         self.check_work(int(np.prod(shape)))
-        full = {name: np.broadcast_to(each, shape).ravel() for name, each in given.items()}
+        full = {name: np.broadcast_to(each, shape) for name, each in given.items()}
         with np.errstate(all="ignore"):
             return [self._values(tree, full, shape) for tree in self.trees]
 
     def _values(self, tree: Node, inputs: Inputs, shape: tuple[int, ...]) -> np.ndarray:
         def at(rows: Any) -> Inputs:
-            return {name: each[rows] for name, each in inputs.items()}
+            return {name: each.flat[rows] for name, each in inputs.items()}
 
         values = np.empty(shape).ravel()
         for first in range(0, len(values), _PIECE):

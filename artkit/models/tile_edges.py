@@ -1,7 +1,6 @@
 """What a recipe knows of a tile's edge, beyond its cells."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -49,18 +48,9 @@ def drawn(
         cells = _without_specks((values > 0) & (True if stencil is None else stencil > 0.5))
     if recipe.is_hexagonal:
         roughness = max(roughness, 0.6)
-    found = Drawn(cells, (wraps, wraps), values, stencil, roughness, forced=forced_cells(fields))
-    if values is None and recipe.is_hexagonal:
-        return replace(found, values=between, stepped=True)
-    return replace(found, angular=has_corners and values is None)
-
-
-def forced_cells(fields: Fields[TiledRecipe]) -> np.ndarray | None:
-    """Where a map of `threshold` leaves the pattern next to no say."""
-    if "threshold" not in (recipe := fields.recipe).maps():
-        return None
-    forced = np.abs(fields.values("threshold")) > recipe.decisive_threshold / 2
-    return np.asarray(fold_tile(np.broadcast_to(forced, recipe.shape) * 1.0, recipe) > 0.5)
+        if values is None:
+            return Drawn(cells, (True, True), between, stencil, roughness, stepped=True)
+    return Drawn(cells, (wraps, wraps), values, stencil, roughness, has_corners and values is None)
 
 
 def _without_specks(cells: np.ndarray) -> np.ndarray:

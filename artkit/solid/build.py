@@ -83,7 +83,9 @@ def _middle(draft: Draft, parts: list[Mesh]) -> float:
 def build(growth: Growth, solid: Solid, progress: Progress) -> Built:
     plan = plan_for(solid, growth.cells.shape[::-1], growth.domain)
     if growth.seen_from:
-        plan = replace(plan, shape=replace(plan.shape, seen_from=growth.seen_from))
+        turn, tilt = growth.seen_from
+        seen_from = (-turn if solid.mirror else turn, tilt)
+        plan = replace(plan, shape=replace(plan.shape, seen_from=seen_from))
     full, empty = bool(growth.cells.all()), not growth.cells.any()
     if (empty and solid.phase != "off") or (full and solid.phase == "wall"):
         raise _empty(growth, plan)

@@ -1,5 +1,6 @@
 """Flat maps on objects, against the geometry of tubes, cones and boxes."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -144,3 +145,37 @@ def test_a_picture_on_a_vase_from_a_tile_faces_the_view_and_says_how_to_place_it
     assert "domain=surface" in pattern.save("a.stl").solid.notes[-1]
     placed = artkit.load(pattern.recipe, domain="surface", solid={"shape": "vase"}, feature=9)
     assert artkit.grow(placed).cells.any()
+
+
+@pytest.mark.parametrize(
+    ("mesh", "placing", "words"),
+    [
+        (TUBE, {"facing": "down"}, "mask: most of it lies on a plain part.*plain.foot=false"),
+        (trimesh.creation.box((40, 40, 2)), {"project": "wrap"}, "mask: it covers only"),
+        (TUBE, {"size": 200}, r"mask.size: it was cut to 94\.\d mm"),
+    ],
+)
+def test_a_word_that_cannot_show_as_asked_is_named(mesh, placing, words):
+    warnings = run_on(mesh, mask={"text": "Ada"} | placing).look().warnings
+    assert re.match(words, warnings[0])
+
+
+@pytest.mark.parametrize(("facing", "mirror"), [("left", False), ("left", True), ("down", False)])
+def test_the_view_faces_a_word_and_shows_it_upright(facing, mirror):
+    trimesh.creation.box((24, 24, 24)).export("box.stl")
+    keys = {"domain": "surface", "feature": 3, "steps": 0, "plain": {"foot": False}}
+    keys["solid"] = {"mesh": "box.stl", "finish": "paint", "mirror": mirror}
+    keys["look"] = {"colors": ["white", "red"], "pixels": 120}
+    pattern = artkit.grow(keys | {"start": {"text": "L", "facing": facing}})
+    red, green, _ = np.array(pattern.image().convert("RGB"), int).transpose(2, 0, 1)
+    y, x = np.nonzero(red > green + 60)
+    assert len(x) > 300
+    assert y.mean() > (y.min() + y.max()) / 2 + 2
+    assert (x.mean() > (x.min() + x.max()) / 2) == mirror
+    assert any("backward" in each for each in pattern.report.warnings) == mirror
+
+
+@pytest.mark.parametrize(("key", "other"), [("threshold", "marks.text"), ("scale", "feature")])
+def test_a_key_of_a_grid_names_what_stands_for_it_on_an_object(key, other):
+    with pytest.raises(artkit.ArtkitError, match=f"{key}: .*On an object, use {other}"):
+        artkit.load("skin", **{key: 2})

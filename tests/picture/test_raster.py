@@ -129,6 +129,14 @@ def test_solid_letters_leave_the_pattern_its_whole_ramp(look):
     assert np.ptp(lettered) > 0.85 * np.ptp(plain)
 
 
+def test_a_loops_ramp_holds_still_while_a_word_comes_and_goes():
+    keys = {"size": 128, "r1": 2, "threshold": {"cycle": [{"text": "H", "fill": 0.6}, 0]}}
+    look = {"style": "ramp", "palette": "gray", "pixels": 128, "frames": 8}
+    artkit.grow(keys | {"look": look}).save("frame-##.png")
+    contrasts = [pixels(f"frame-{n:02}.png", "L")[:, :16].std() for n in range(1, 9)]
+    assert min(contrasts) > 0.8 * max(contrasts)
+
+
 @pytest.mark.parametrize("name", PALETTES)
 def test_palettes_have_contrast_at_their_ends(name):
     ends = np.unique(picture(palette=name, pixels=60).reshape(-1, 3), axis=0)

@@ -105,6 +105,10 @@ def test_a_warning_says_whether_the_plain_part_had_the_fault():
             - Manifold.cylinder(9, 18, quality=48).translate((0, 0, 2)),
             "up to 35.9 mm",
         ),
+        (
+            Manifold.cylinder(14, 21, quality=48) - Manifold.cylinder(14, 17, quality=48),
+            "up to 33.9 mm",
+        ),
         (block((-12, -12, 0), (12, 12, 3)) + Manifold.cylinder(12, 2.6, quality=32), "round pin"),
         (
             block((0, 0, 0), (20, 20, 13))
@@ -113,10 +117,18 @@ def test_a_warning_says_whether_the_plain_part_had_the_fault():
             "suits a slot",
         ),
     ],
-    ids=["bearing", "pin", "slider"],
+    ids=["bearing", "bore", "pin", "slider"],
 )
 def test_what_looks_functional_and_is_covered_is_named(part, words):
     assert words in " ".join(patterned(part)[0].solid.notes)
+
+
+@pytest.mark.parametrize("floor", [-1, 3], ids=["through", "blind"])
+def test_a_row_of_holes_is_not_a_rack(floor):
+    part = block((0, 0, 0), (42, 9, 10))
+    for x in (6, 16, 26, 36):
+        part -= Manifold.cylinder(12, 2.6, quality=32).translate((x, 4.5, floor))
+    assert kinds(patterned(part)[0]) == ["hole"] * 4
 
 
 def test_a_flush_lid_with_room_for_a_gasket_is_kept():

@@ -145,7 +145,8 @@ class Server:
 
 class Studio:
     """`faults` gathers the page's errors, and whatever it asks of any other address. `actions`
-    counts the artist's clicks, entries and strokes."""
+    counts the artist's clicks, entries and strokes. Without `wait`, the next action comes while the
+    last one is still being made."""
 
     def __init__(self, browser, server, **options):
         options = {"viewport": {"width": 1366, "height": 768}} | options
@@ -170,15 +171,15 @@ class Studio:
     def stage(self):
         return self.page.locator("#tile:visible, #solid:visible")
 
-    def click(self, name):
+    def click(self, name, wait=True):
         self.actions += 1
         text = json.dumps(name)  # To search by role takes half a second, among so many keys.
         self.page.locator(
             f"button:text-is({text}):visible, button[aria-label={text}]:visible"
         ).click()
-        return self.settle()
+        return wait and self.settle()
 
-    def fill(self, label, text):
+    def fill(self, label, text, wait=True):
         """A control of the panel, by its label."""
         self.actions += 1
         field = self.page.get_by_label(label, exact=True).locator("visible=true")
@@ -187,7 +188,7 @@ class Studio:
         else:
             field.fill(text)
             field.press("Enter")
-        return self.settle()
+        return wait and self.settle()
 
     def preset(self, name):
         self.page.click("#show-presets")

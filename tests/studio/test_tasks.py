@@ -50,8 +50,8 @@ def name_in_stripes(studio, cli):
 
 
 def coaster(studio, cli):
-    studio.click("Cut")
-    studio.fill("Outline", "disc")
+    studio.click("Cut", wait=False)
+    studio.fill("Outline", "disc", wait=False)
     studio.fill("Width", "95mm")
     expect(studio.page.locator("#findings")).to_contain_text("0 pieces of the sheet would fall")
     # A screenshot would put a style of Playwright's into the page, which its policy forbids.
@@ -89,8 +89,8 @@ def portrait(studio, cli):
 
 
 def lampshade(studio, cli):
-    studio.click("Object")
-    studio.fill("Shape", "lampshade")
+    studio.click("Object", wait=False)
+    studio.fill("Shape", "lampshade", wait=False)
     studio.fill("Height", "24mm")
     assert sound(studio.export(".stl")).extents[2] == pytest.approx(24, abs=0.1)
 
@@ -102,7 +102,7 @@ def figure(studio, cli):
     ]
     trimesh.boolean.union(balls).export("snowman.ply")
     studio.open("snowman.ply")
-    studio.click("Turn upright")
+    studio.click("Turn upright", wait=False)
     studio.fill("Finish", "inlay")
     studio.stroke("Plain", (0.47, 0.36), (0.53, 0.36))
     recipe = artkit.load(name := studio.export(".3mf"))

@@ -23,6 +23,8 @@ def best_side(
         way, aside = facing_of(first, places()), (4, 12)
     else:
         return None
+    if way[2] < -0.9:  # As when it is turned over sideways, which is how a word there reads.
+        return 180.0 - aside[0], -60.0
     azimuth = np.degrees(np.arctan2(way[0], -way[1])) if abs(way[2]) < 0.9 else 0
     elevation = np.clip(0.6 * np.degrees(np.arcsin(way[2])) + aside[1], 8, 60)
     return float(azimuth + aside[0]), float(elevation)

@@ -7,6 +7,7 @@ import numpy as np
 from artkit.compute.devices import cpu_only
 from artkit.domains.surface.best_side import best_side
 from artkit.domains.surface.cells import find_cells
+from artkit.domains.surface.lost_pictures import lost_pictures
 from artkit.domains.surface.marks.laying import lay_marks
 from artkit.domains.surface.places import on_object
 from artkit.domains.surface.toning import toned
@@ -35,6 +36,7 @@ class SurfaceRun(Run):
             self.held = np.where(fields.dark("mask") | (marks.held != 0), marks.held, -1)
         self.tone = None if recipe.tone is None else fields.values("tone")
         self._seen_from = best_side(recipe, marks, lambda: on)
+        self._warnings += tuple(lost_pictures(fields, cells))
 
     def result(
         self, on: np.ndarray, values: np.ndarray | None, facts: dict[str, Any], advice: str

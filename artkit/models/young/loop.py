@@ -3,7 +3,7 @@ from the four nearest."""
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from math import floor, prod
 from typing import Any, cast
 
@@ -22,9 +22,9 @@ from artkit.machine import require_memory
 from artkit.models.between import Blend
 from artkit.models.run import Run
 from artkit.models.steering import fields_of
-from artkit.models.tile_edges import drawn, forced_cells
+from artkit.models.tile_edges import drawn
 from artkit.models.young.painting import retouch_of
-from artkit.models.young.run import YoungRun
+from artkit.models.young.run import YoungRun, forced_cells
 from artkit.models.young.setup import Setup, set_up, start_cells
 from artkit.recipe.loading.nesting import at_time
 from artkit.recipe.schema.young import YoungRecipe
@@ -46,6 +46,8 @@ class LoopRun(Run):
         self._at = lru_cache(maxsize=2 * KEYS)(self._recipe_at)
         self._set_up, self._noise = lru_cache(maxsize=1)(self._rule_at), lru_cache(1)(self._words)
         self._warnings: dict[str, None] = {}
+        # At any time, so that the tones elsewhere hold still while letters come and go.
+        self._forced = cache(lambda: forced_cells(self._at(self._time_of(n)) for n in range(KEYS)))
         each = 5 + 2 * len({"angle", "scale", "stretch", "balance", "w2"} & recipe.maps().keys())
         fix = "A loop holds all of its frames at once. Use a smaller size."
         require_memory(
@@ -146,10 +148,8 @@ class LoopRun(Run):
             exact = toning.engraved(self._within(values, self._stencil(self._time_of(key))) > 0)[0]
             values = exact * np.float32(round(recipe.period) / 6)
         shown = self._within(values, self._stencil(self._time_of(key)))
-        edge = partial(Drawn, shown > 0, wraps, shown)
-        return values, Growth(
-            shown > 0, wraps, to_draw=lambda: edge(forced=forced_cells(fields_of(recipe)))
-        )
+        to_draw = partial(Drawn, shown > 0, wraps, shown)
+        return values, Growth(shown > 0, wraps, to_draw=to_draw, forced=self._forced)
 
     def _stencil(self, time: float) -> np.ndarray | None:
         """Positive where cells may be on."""

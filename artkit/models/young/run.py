@@ -1,15 +1,18 @@
 """A run of Young's automaton, and what it reports."""
 
 import time
+from collections.abc import Iterable
 from copy import copy
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, cast
 
 import numpy as np
+import scipy
 
 from artkit.compute.devices import KERNEL_LOCK
 from artkit.domains.grid.hexagonal import tile_values
+from artkit.domains.grid.symmetry import fold_tile
 from artkit.domains.grid.toning import Toning
 from artkit.engine.choose import open_engine
 from artkit.engine.run import Automaton, Ending
@@ -112,7 +115,8 @@ class YoungRun(Run):
             growth = replace(growth, cells=values > 0, values=values, slid=None, is_engraving=True)
         if growth.cells.ndim > 2:
             return growth
-        return replace(growth, to_draw=partial(_drawn, recipe, growth.cells, engraved, between))
+        to_draw = partial(_drawn, recipe, growth.cells, engraved, between)
+        return replace(growth, to_draw=to_draw, forced=partial(forced_cells, [recipe]))
 
     def as_grown(self) -> Growth:
         """The automaton's own cells, on its lattice and before `tone`."""
@@ -135,6 +139,16 @@ def _drawn(recipe: YoungRecipe, cells: np.ndarray, engraved: Any, between: Any) 
     is_round |= bool(recipe.typed and (recipe.kernel.is_round or recipe.kernel.array))
     has_corners = not is_round or (recipe.start is not None and recipe.steps < 2)
     return drawn(fields_of(recipe), cells, engraved, between, erased(recipe), has_corners)
+
+
+def forced_cells(recipes: Iterable[YoungRecipe]) -> np.ndarray:
+    """Within a stripe of where a map of `threshold`, in any of these, has most of the say."""
+    forced, reach = np.zeros((), bool), 0
+    for recipe in (each for each in recipes if "threshold" in each.maps()):
+        is_high = np.abs(fields_of(recipe).values("threshold")) > recipe.decisive_threshold / 2
+        forced = forced | (fold_tile(np.broadcast_to(is_high, recipe.shape) * 1.0, recipe) > 0.5)
+        reach = round(recipe.period)
+    return scipy.ndimage.maximum_filter(forced, reach, mode="wrap") if reach else forced
 
 
 def growth_of(

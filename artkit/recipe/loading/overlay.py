@@ -138,7 +138,7 @@ def _switched(data: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     }
     # One model's steps are no measure of another's. Keys that suit both models are all kept.
     if "steps" in given and before[0] != after[0] and (homes or before[1] in ON_OBJECTS):
-        homes["steps"] = f'model = "{before[0]}"'
+        homes["steps"] = f'model = "{before[0]}", so give this model its own'
     for key, home in homes.items():
         table, _, name = key.rpartition(".")
         data = merge(data, {table: {name: None}} if table else {key: None})

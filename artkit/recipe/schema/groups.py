@@ -3,6 +3,8 @@
 from math import sqrt
 from typing import NamedTuple
 
+from artkit.errors import dimensions
+
 
 class Move(NamedTuple):
     """Swap x and y, then mirror each about the tile's middle, then slide by half the tile."""
@@ -56,6 +58,7 @@ def hexagonal_size(size: tuple[int, ...]) -> tuple[int, ...]:
 def check_grid(group: str, size: tuple[int, ...]) -> None:
     for move in GROUPS.get(group, ()):
         if move.swap and size[0] != size[1]:
-            raise ValueError(f"symmetry: {group} turns by a quarter. Make size square.")
+            square = dimensions((max(size[:2]),) * 2 + size[2:])
+            raise ValueError(f"symmetry: {group} turns by a quarter. Make size square: {square}.")
         if (move.half_x and size[0] % 2) or (move.half_y and size[1] % 2):
             raise ValueError(f"symmetry: {group} slides by half the tile. Make size even.")

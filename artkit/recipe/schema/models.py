@@ -41,23 +41,20 @@ MODELS = {
 PAIRS = [(model, domain) for model, domains in MODELS.items() for domain in domains]
 ON_OBJECTS = ("surface", "interior")
 MODEL_NAMES = (*MODELS, "surface")
-_LAY_A_TILE = "To lay such a tile on an object, give its name as start.pattern, and set steps=0."
+_LAY_A_TILE = (
+    "To lay such a tile on an object, start from the preset skin, give the tile's name as "
+    "start.pattern, and set steps=0."
+)
+# What stands on an object for a key of a grid.
+_ON_AN_OBJECT = {"threshold": "marks.text, marks.image or mask", "w2": "balance"}
+_ON_AN_OBJECT |= dict.fromkeys(("r1", "r2", "scale", "scales"), "feature")
 _NO_LOOP = {"surface": "on a surface", "interior": "inside a form"}
 _WHY_NOT = {
-    (
-        "multiscale",
-        "interior",
-    ): "its widest scales are summed by FFT, which takes a whole grid. For "
+    "multiscale interior": "its widest scales are summed by FFT, which takes a whole grid. For "
     "several sizes in a form, give young a feature that varies by depth.",
-    ("shell", "interior"): "its pigment lies on a shell's outside. Use solid.shape=seashell.",
-    (
-        "multiscale",
-        "surface",
-    ): f"its widest scales are summed by FFT, which takes a grid. {_LAY_A_TILE}",
-    (
-        "shell",
-        "surface",
-    ): f"its steps are solved line by line. Use solid.shape=seashell. {_LAY_A_TILE}",
+    "shell interior": "its pigment lies on a shell's outside. Use solid.shape=seashell.",
+    "multiscale surface": f"its widest scales are summed by FFT, which takes a grid. {_LAY_A_TILE}",
+    "shell surface": f"its steps are solved line by line. Use solid.shape=seashell. {_LAY_A_TILE}",
 }
 
 
@@ -78,7 +75,7 @@ def pair_of(keys: dict[str, Any]) -> tuple[str, str]:
     except ValueError as error:
         raise ArtkitError(f"{key}: {error}") from None
     if domain not in domains:
-        why = _WHY_NOT.get((model, domain), f"it has no {domain}. Use {listed(domains, 'or')}.")
+        why = _WHY_NOT.get(f"{model} {domain}", f"it has no {domain}. Use {listed(domains, 'or')}.")
         raise ArtkitError(f"domain: {domain} does not suit model = {model}, since {why}")
     return DEFAULT_MODEL if model == "surface" else model, domain
 
@@ -245,6 +242,8 @@ def _explain(problem: Any, data: dict[str, Any]) -> str:
             message += f" By itself it is for {home}." if home else ""
         elif not path and cause.key == "symmetry" and data["domain"] in ON_OBJECTS:
             message = f"a wallpaper group repeats a flat tile, which no object is. {_LAY_A_TILE}"
+        elif not path and cause.key in _ON_AN_OBJECT and data["domain"] in ON_OBJECTS:
+            message = f'it is for domain = "grid". On an object, use {_ON_AN_OBJECT[cause.key]}.'
         elif not path and cause.key == "flow" and data["domain"] == "grid":
             message = f"on a tile, the flow is in angle. Move it there, or set {home}."
         elif home:

@@ -64,5 +64,6 @@ class MultiscaleRecipe(SteeredRecipe):
         if any(int(scale.r1**2) >= int(scale.r2**2) for scale in self.scales):
             raise ValueError("scales: each r2 must reach further than its r1. Raise it.")
         if self.size[0] != self.size[1] and max(map(self.folds, self.scales)) > 2:
-            raise ValueError("symmetry: more than two folds need a square. Make size square.")
+            side = max(self.size)
+            raise ValueError(f"symmetry: over two folds need a square. Set size={side}x{side}.")
         return self

@@ -162,7 +162,8 @@ class ObjectRecipe(SteeredRecipe):
 
     def warnings(self) -> tuple[str, ...]:
         found = [text for mark in self.marks for text in mark.remarks()]
-        if self.solid.mirror and any(mark.text for mark in self.marks):
+        worded = (getattr(each, "text", None) for each in (*self.marks, *self.maps().values()))
+        if self.solid.mirror and any(worded):
             found.append("solid.mirror: its words will read backward. Remove them from this one.")
         return (*super().warnings(), *found)
 

@@ -176,13 +176,14 @@ def _seat(own: Prism, others: list[Prism], height: float) -> Patch:
 
 
 def lone_parts(prisms: list[Prism], widest: float) -> list[Patch]:
-    """What looks made for something that the file lacks: a wide and shallow round `hole`, as for a
-    bearing; a round `pin`; and a `step` on an even shoulder, as a lid has."""
+    """What looks made for something that the file lacks: a wide round `hole`, as for a bearing,
+    but not a cup's; a round `pin`; and a `step` on an even shoulder, as a lid has."""
     found = []
     for each in prisms:
         width, length = each.sides[0], each.high - each.low
         if each.is_hole:
-            if width > 2.5 * widest and each.is_round and 2 < length < width / 3:
+            longest = width if each.is_round and len(each.free_ends) == 2 else width / 3
+            if width > 2.5 * widest and each.is_round and 2 < length < longest:
                 found.append(each.patch("hole"))
         elif len(each.free_ends) != 1:
             continue

@@ -30,8 +30,10 @@ def find_teeth(stack: Stack, widest: float) -> list[Patch]:
             continue
         # A bevel gear, or a slanting rack, is not the same at every height.
         others = [n for at in cuts[::2] for n in _toothed(stack.section(at), widest)]
-        for band, width in middle:
-            area = shapely.union_all([band, *(n for n, _ in others if n.intersects(band))])
+        for band, width, spots in middle:
+            if not others and _are_holes(stack, spots, cuts[1], width):
+                continue
+            area = shapely.union_all([band, *(n for n, *_ in others if n.intersects(band))])
             # The teeth's ends are kept too, since they have room for nothing but crumbs.
             rows = stack.within(area.buffer(0.3), low - 0.01, high + 0.01, (-2, 2))
             walls = stack.within(area.buffer(0.3), low - 0.01, high + 0.01, (-0.97, 0.97))
@@ -39,8 +41,15 @@ def find_teeth(stack: Stack, widest: float) -> list[Patch]:
     return found
 
 
-def _toothed(section: Any, widest: float) -> list[tuple[Any, float]]:
-    """Each band of teeth with their notches, and the width of one of those."""
+def _are_holes(stack: Stack, spots: np.ndarray, height: float, width: float) -> bool:
+    """A cut along a row of holes shows notches too, but those close just above and below it."""
+    starts = np.column_stack([spots, np.full(len(spots), height)]) @ stack.frame
+    ways = (np.tile(sign * stack.frame[2], (len(starts), 1)) for sign in (1, -1))
+    return bool(np.median(sum(stack.samples.cast(starts, n).lengths for n in ways)) < 1.5 * width)
+
+
+def _toothed(section: Any, widest: float) -> list[tuple[Any, float, np.ndarray]]:
+    """Each band of teeth with their notches; the width of one of those; and a point in each."""
     section = section.simplify(0.02)
     closed = section.buffer(widest, quad_segs=12).buffer(-widest, quad_segs=12)
     notches = shapely.get_parts((closed - section).buffer(-0.1).buffer(0.1, quad_segs=2))
@@ -60,5 +69,6 @@ def _toothed(section: Any, widest: float) -> list[tuple[Any, float]]:
             width = float(np.median(mouths[row]))
             # The teeth at the ends of a rack, and the tips of all, lie beside a notch.
             band = shapely.union_all(shapely.buffer(notches[row], 0.7 * width, quad_segs=3))
-            found.append((band, width))
+            spots = shapely.get_coordinates(shapely.point_on_surface(notches[row]))
+            found.append((band, width, spots))
     return found

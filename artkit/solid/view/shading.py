@@ -42,7 +42,9 @@ def _lies_flat(built: Built) -> bool:
 
 def seen_from(built: Built, look: Look) -> tuple[float, float]:
     """The camera's turn and tilt, in degrees."""
-    turn, tilt = (18, 52) if _lies_flat(built) else built.shape.seen_from
+    turn, tilt = built.shape.seen_from
+    if _lies_flat(built) and tilt > 0:
+        turn, tilt = 18, 52
     if look.photo and look.is_lit:  # Low enough to see the wall.
         tilt = min(tilt, 16)
     turn = turn if look.turn is None else look.turn
