@@ -90,4 +90,4 @@ def _depths(shares: np.ndarray, grid: Grid, most: float) -> np.ndarray:
 def _distances(bits: bytes, shape: tuple[int, ...], margin: int) -> np.ndarray:
     inside = np.unpackbits(np.frombuffer(bits, np.uint8), count=int(np.prod(shape))).reshape(shape)
     wide, inner = np.pad(inside, margin, "wrap"), (slice(margin, -margin),) * len(shape)
-    return sum(map(scipy.ndimage.distance_transform_edt, (wide, 1 - wide)))[inner]
+    return np.add(*map(scipy.ndimage.distance_transform_edt, (wide, 1 - wide)))[inner]

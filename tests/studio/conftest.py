@@ -59,9 +59,11 @@ def server_with(_shared_server):
 
 @pytest.fixture
 def visit_studio(browser, serve):
+    """Zoomed out, which draws a quarter of the pixels; unless the test `counts_pixels`."""
     pages = []
 
-    def go(server, **options):
+    def go(server, counts_pixels=False, **options):
+        options["device_scale_factor"] = 1 if counts_pixels else 0.5
         pages.append(Studio(browser, server, **options))
         return pages[-1]
 

@@ -158,7 +158,7 @@ def test_two_pages_two_studios_and_two_fingers(serve, visit_studio):
 
 
 def test_things_advice_and_messages(server_with, visit_studio, cli):
-    studio = visit_studio(server := server_with("young-c"))
+    studio = visit_studio(server := server_with("young-c"), counts_pixels=True)
     page = studio.page
     studio.click("Film")
     page.wait_for_function("() => document.getElementById('film').currentTime")
@@ -230,7 +230,7 @@ def test_files_models_and_solids(server_with, visit_studio):
     Path("junk.png").write_text("junk")
     for model, keys in (("multiscale", {"size": 64, "steps": 5}), ("shell", {"size": 48})):
         artkit.grow({"model": model} | keys).save(f"{model}.png")
-    studio = visit_studio(server_with("young-a"))
+    studio = visit_studio(server_with("young-a"), counts_pixels=True)
     page = studio.page
 
     studio.fill("Color 2", "#123456")
@@ -269,7 +269,7 @@ def test_files_models_and_solids(server_with, visit_studio):
 
 
 def test_a_rings_size_a_knots_faults_and_a_canceled_export(server_with, visit_studio):
-    studio = visit_studio(server_with("coral-ring"))
+    studio = visit_studio(server_with("coral-ring"), counts_pixels=True)
     page = studio.page
     studio.fill("Inner diameter", "15mm")
     expect(page.locator("#badge")).to_contain_text("22.9")

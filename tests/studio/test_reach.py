@@ -81,7 +81,8 @@ def test_inside_a_model_and_its_photograph(server_with, visit_studio):
     trimesh.creation.icosphere(2, 9).export("ball.stl")
     ball = artkit.load({"domain": "surface", "steps": 20, "solid.mesh": "ball.stl"})
     Path("ball.toml").write_text(to_toml(ball).text)
-    studio = visit_studio(server_with("ball.toml"), viewport={"width": 1000, "height": 600})
+    window = {"width": 1000, "height": 600}
+    studio = visit_studio(server_with("ball.toml"), counts_pixels=True, viewport=window)
     page = studio.page
 
     def cut_share():
