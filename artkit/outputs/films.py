@@ -18,7 +18,7 @@ from artkit.picture.animation import Animation, Cropped, TileAnimation
 from artkit.picture.raster import has_alpha
 from artkit.picture.scene import Canvas
 from artkit.recipe.schema.base import Recipe
-from artkit.recipe.schema.look import MOST_VIEW_PIXELS, Look
+from artkit.recipe.schema.look import Look, view_side
 from artkit.solid.placing import Placing
 
 _SHAPES = {"wide": (16, 9), "square": (1, 1), "tall": (9, 16)}
@@ -83,7 +83,7 @@ def frame_size(look: Look, usual: int) -> tuple[int, int] | None:
 
 
 def solid_frame_size(look: Look, usual: int, multiple: int = 1) -> tuple[int, int]:
-    side = min(look.pixels or usual, MOST_VIEW_PIXELS)
+    side = view_side(look, usual)
     side += -side % multiple
     return frame_size(look.model_copy(update={"pixels": side}), side) or (side, side)
 

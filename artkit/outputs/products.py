@@ -12,7 +12,7 @@ from artkit.picture.scene import Canvas, Overlay, Scene, canvas_for
 from artkit.recipe.loading.nesting import layer_recipes
 from artkit.recipe.schema.base import Recipe
 from artkit.recipe.schema.groups import HEXAGONAL
-from artkit.recipe.schema.look import MOST_VIEW_PIXELS
+from artkit.recipe.schema.look import view_side
 from artkit.recipe.schema.solid import Solid
 from artkit.solid.gltf.plate import plate_of
 
@@ -183,9 +183,10 @@ class Products:
 
     def view_side(self, usual: int) -> int:
         """In pixels, of a view or a film of the solid."""
-        if (side := self.recipe.look.pixels or usual) > MOST_VIEW_PIXELS:
-            self.warn(f"look.pixels: a view of a solid is at most {MOST_VIEW_PIXELS}, not {side}.")
-        return min(side, MOST_VIEW_PIXELS)
+        side = view_side(look := self.recipe.look, usual)
+        if look.pixels and look.pixels > side:
+            self.warn(f"look.pixels: a view of a solid is at most {side}, not {look.pixels}.")
+        return side
 
     def seen(self, built: "Built", side: int, turns: bool = False, zoom: float = 1) -> "View":
         """Shaded, or photographed."""

@@ -94,7 +94,7 @@ def test_a_film_too_large_is_refused_before_it_grows(cli, monkeypatch):
 
 
 def test_a_view_that_is_made_smaller_says_so(monkeypatch):
-    monkeypatch.setattr("artkit.outputs.products.MOST_VIEW_PIXELS", 32)
+    monkeypatch.setattr("artkit.recipe.schema.look.MOST_VIEW_PIXELS", 32)
     recipe = artkit.load("knot", size=[16] * 3, look={"pixels": 40, "frames": 2, "motion": "turn"})
     report = artkit.grow(recipe).save("a.gif")
     assert (report.pixels, "at most 32, not 40" in " ".join(report.warnings)) == ([32, 32], True)

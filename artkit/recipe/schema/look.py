@@ -255,3 +255,8 @@ class Look(Table):
         if self.cut and self.pen != "none":
             raise ValueError("`cut` is for a laser and `pen` for a plotter. Keep one.")
         return self
+
+
+def view_side(look: Look, usual: int) -> int:
+    """The pixels along a side of a view of a solid."""
+    return min(look.pixels or usual, MOST_VIEW_PIXELS)
