@@ -10,8 +10,8 @@ import pytest
 
 from artkit.compute.compiler import can_compile
 from artkit.machine import tune_process
-from tests.sizes import _smaller_files, small_presets, tiny_recipes  # noqa: F401
 
+pytest_plugins = ["tests.sizes"]
 os.environ["TI_SKIP_VERSION_CHECK"] = "ON"
 # As the command line does, which makes the tests quicker.
 gc.set_threshold(200_000)

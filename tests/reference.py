@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import defaultdict
 from fractions import Fraction
 
 import numpy as np
@@ -52,13 +53,19 @@ def whole(value):
 
 def update(cells, sends, threshold=0, ties="keep", mask=True):
     """`sends` pairs each offset with its weight, or with each sender's weight."""
-    sums, twice = np.zeros(cells.shape, np.int64), np.tile(cells, (2,) * cells.ndim)
+    sums, twice = (
+        np.zeros(cells.shape, np.int64),
+        np.tile(cells.astype(np.int32), (2,) * cells.ndim),
+    )
+    counts = defaultdict(lambda: np.zeros(cells.shape, np.int32))  # Of the senders of each weight.
     for offset, weight in sends:
         if np.ndim(weight):
             sums += np.roll(cells * weight, offset[::-1], range(cells.ndim))
         else:  # The same, as a slice.
             moves = zip(offset[::-1], cells.shape, strict=True)
-            sums += weight * twice[tuple(slice(-n % side, -n % side + side) for n, side in moves)]
+            counts[weight] += twice[tuple(slice(-n % side, -n % side + side) for n, side in moves)]
+    for weight, count in counts.items():
+        sums += weight * count.astype(np.int64)
     return ((sums > threshold) | ((sums == threshold) & cells & (ties == "keep"))) & mask
 
 

@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+from concurrent.futures import Future
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ import tomli_w
 
 from artkit.recipe.loading.presets import presets
 from artkit.recipe.schema.models import validate
+from artkit.survey.workers import grow_batch
 
 FULL = bool(os.environ.get("FULL_SIZE"))
 only_in_full = pytest.mark.skipif(not FULL, reason="`make full` runs it")
@@ -73,21 +75,23 @@ def tiny(keys):
         is_sized = {"fitter", "inner_diameter"} & solid.keys()
         keys["solid"] = solid if is_sized else solid | {"width": 30}
         keys["solid"].pop("height", None)
-        keys["feature"] = keys["feature"] if "inner_diameter" in solid else 7 if is_sized else 5
+        keys["feature"] = 1.8 if "inner_diameter" in solid else 7 if is_sized else 5
         keys["steps"] = min(
             keys.get("steps", 10**4), 600 if keys.get("model") == "gray-scott" else 16
         )
     elif size.dtype.kind == "i" and size.size == 3 and "cycle" in str(keys.get("balance")):
-        keys |= {"size": [20] * 3, "r1": 2, "r2": 4}
+        keys |= {"size": [12] * 3, "r1": 2, "r2": 4}
     elif size.dtype.kind == "i" and size.size < 3 and size.max() > 256:
         keys["size"] = (size * 192 // size.max() // 2 * 2).tolist()
     elif size.dtype.kind == "i" and size.size == 3 and size.max() > 72:
         keys["size"] = (size // 2).tolist()
     if isinstance(look := keys.get("look"), dict):
-        most = {"pixels": 64 if look.get("photo") else 400, "seconds": 0.3, "frames": 4}
+        most = {"pixels": 32 if look.get("photo") else 200, "seconds": 0.3, "frames": 3}
         keys["look"] = look | {
             k: min(look[k], n) for k, n in most.items() if type(look.get(k)) is int
         }
+        if "width" in look and not look.get("cut"):
+            keys["look"] |= {"width": _times(look["width"], 0.25)}
     if solid.get("shape") == "seashell":
         keys["solid"] = solid | {"faces": 30_000}
     elif solid.get("shape") == "lampshade":
@@ -120,3 +124,33 @@ def small_presets(_smaller_files, monkeypatch):
 def tiny_recipes(monkeypatch):
     if not FULL:
         monkeypatch.setattr("artkit.recipe.loading.load.validate", lambda k: validate(tiny(k)))
+
+
+@pytest.fixture
+def rough_checks(monkeypatch):
+    """For the tests that read neither a solid's walls and necks, nor its shadows."""
+    if not FULL:
+        monkeypatch.setattr("artkit.solid.printing.lattice._MOST_LINES", 20)
+        monkeypatch.setattr("artkit.solid.printing.walls._RAYS", 100)
+        monkeypatch.setattr("artkit.solid.view.lights._SHADOW_SIDE", 100)
+
+
+class _NoWorkers:
+    """A sweep's points are grown in this process, which has its kernels already."""
+
+    def __init__(self, count):
+        self.count = count
+
+    def submit(self, data, batch):
+        (future := Future()).set_result(grow_batch(data, batch))
+        return future
+
+    def close(self):
+        pass
+
+
+@pytest.fixture
+def quick_sweeps(monkeypatch):
+    """For the tests of what a sweep finds, and not of where it runs."""
+    if not FULL:
+        monkeypatch.setattr("artkit.survey.sweep.LocalWorkers", _NoWorkers)

@@ -21,7 +21,7 @@ COMMANDS = {each.callback.__name__: each.callback.__doc__ for each in app.regist
 
 
 @pytest.fixture(autouse=True)
-def _an_artists_files(_in_an_empty_folder, tiny_recipes, monkeypatch):
+def _an_artists_files(_in_an_empty_folder, tiny_recipes, quick_sweeps, rough_checks, monkeypatch):
     Image.radial_gradient("L").resize((300, 200)).save("photo.jpg")
     Image.fromarray((np.indices((96, 96)).sum(axis=0) // 9 % 2 * 255).astype("u1")).save(
         "stripes.jpg"
@@ -37,8 +37,6 @@ def _an_artists_files(_in_an_empty_folder, tiny_recipes, monkeypatch):
         monkeypatch.setattr("artkit.picture.video.SIDE", 96)
         monkeypatch.setattr("artkit.picture.video.SECONDS", 0.5)
         monkeypatch.setattr("artkit.solid.view.shading.SIDE", 96)
-        monkeypatch.setattr("artkit.solid.view.lights._SHADOW_SIDE", 100)
-        monkeypatch.setattr("artkit.solid.printing.lattice._MOST_LINES", 40)
         monkeypatch.setattr("artkit.showcase.likeness._TRIAL", 96)
         monkeypatch.setattr("artkit.models.young.living._HALVINGS", 2)
     Path("recipes").mkdir()

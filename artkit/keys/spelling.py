@@ -91,6 +91,7 @@ _WORDS = {
 }
 
 
+@lru_cache(maxsize=256)
 def _plain(word: str) -> str:
     return re.sub(r"[\s_-]+", "_", word.strip().lower())
 

@@ -46,9 +46,8 @@ SMALL = "\n[look]\npixels = 24\n"
 
 
 @pytest.fixture(autouse=True)
-def _small_views(monkeypatch):
+def _small_work(rough_checks, quick_sweeps, monkeypatch):
     monkeypatch.setattr("artkit.showcase.gallery._SIDE", 32)
-    monkeypatch.setattr("artkit.solid.view.lights._SHADOW_SIDE", 100)
 
 
 def check_output(path, cells):

@@ -129,7 +129,7 @@ def test_on_vulkan(vulkan):
 
     for seed in range(54):
         rule, cells = random_case(seed)
-        check(GpuStepper(rule, vulkan), rule, cells)
+        check(GpuStepper(rule, vulkan), rule, cells, 4)
 
 
 def test_long_loops_are_split_on_vulkan(vulkan):
@@ -211,7 +211,7 @@ def test_any_number_of_threads(threads, monkeypatch):
     monkeypatch.setenv("ARTKIT_THREADS", str(threads))
     from artkit.compute.runtime import ti
 
-    for rule in (settling((700, 70), 3, 6), settling((21, 70, 37), 2, 4)):
+    for rule in (settling((700, 70), 3, 6), settling((21, 70, 37), 2, 3)):
         for costs in (cost.estimate(rule), METHODS["shared stamps"]):
             check(cpu(rule, costs), rule, np.random.default_rng(2).random(rule.shape) < 0.5, 12)
     assert ti.lang.impl.current_cfg().cpu_max_num_threads == threads

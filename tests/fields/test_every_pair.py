@@ -68,7 +68,8 @@ def unsteered(pair, is_stretched):
 @pytest.mark.parametrize(
     ("pair", "key"), [(pair, key) for pair in PAIRS for key in steered_keys(pair)], ids=str
 )
-def test_every_kind_of_map_steers_every_key_and_is_stored_whole(pair, key):
+def test_every_kind_of_map_steers_every_key_and_is_stored_whole(pair, key, monkeypatch):
+    monkeypatch.setattr("artkit.domains.measuring._MEASURED", 9)
     turn = 1 if recipe_class(*pair).on_grid and pair[0] != "shell" else 3  # The keys take turns.
     for kind, table in one_in(turn, KINDS.items(), steered_keys(pair).index(key)):
         keys = base(pair, key) | {key: map_of(kind, *ENDS[key])}

@@ -9,6 +9,7 @@ import artkit
 from artkit.models.young.kernel import build_kernel
 from artkit.recipe.schema.groups import GROUPS
 from tests import reference
+from tests.sizes import seeds
 
 
 def random_recipe(seed):
@@ -57,7 +58,7 @@ def test_random_recipes_on_the_cpu(seed):
 
 
 def test_random_recipes_on_vulkan(vulkan):
-    assert [seed for seed in range(45) if not agrees(seed, vulkan)] == []
+    assert [seed for seed in seeds(24, 45) if not agrees(seed, vulkan)] == []
 
 
 def kernel(**keys):

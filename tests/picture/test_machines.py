@@ -1,5 +1,6 @@
 """Vector files as a laser and a plotter take them."""
 
+import copy
 import subprocess
 from itertools import pairwise
 from pathlib import Path
@@ -131,7 +132,8 @@ def test_pen_up_travel_is_near_what_vpype_leaves(seed):
 
     look = {"pen": ["hatch", "concentric"][seed % 2], "outline": 0.5 * (seed > 3), "spacing": 1.1}
     grown(MAZE | {"size": 70, "seed": seed}, border=seed % 3, **look).save("a.svg")
-    ours, theirs = (vpype_cli.execute(f"read a.svg {more}") for more in ("", "linemerge linesort"))
+    ours = vpype_cli.execute("read a.svg")
+    theirs = vpype_cli.execute("linemerge linesort", copy.deepcopy(ours))
     assert ours.pen_up_length() <= 1.2 * theirs.pen_up_length()
     assert list(ours.layers) == list(range(1, 2 + (seed > 3) + (seed % 3 > 0)))
 

@@ -26,7 +26,7 @@ from artkit.recipe.schema.models import PAIRS, recipe_class
 from artkit.recipe.schema.solid import Solid
 from artkit.recipe.stored import limits
 from artkit.recipe.stored.document import to_toml
-from tests.sizes import FULL
+from tests.sizes import FULL, seeds
 
 DATA = Path(__file__).parent.parent / "data/format-1"
 
@@ -220,7 +220,7 @@ def test_any_keys_give_a_recipe_or_our_error(pair, cli):
     random, loaded = np.random.default_rng(1), 0
     keys = sorted({each["key"].rpartition(".")[2] for each in cli("keys", "--json").json})
     keys += ["recipe", "files", *KINDS, *KINDS]
-    for _ in range(1500):
+    for _ in seeds(800, 1500):
         key = str(random.choice(recipe_class(*pair).key_names()))
         text = tomli_w.dumps(keys_for(pair) | {key: any_value(random, keys)})
         with suppress(artkit.ArtkitError):

@@ -39,12 +39,9 @@ def unused(report):
 
 
 @pytest.fixture(autouse=True)
-def _without_their_recipes(monkeypatch):
+def _without_their_recipes(rough_checks, quick_sweeps, monkeypatch):
     """So that two files differ only if a key has done something."""
     monkeypatch.setattr("artkit.outputs.formats.pinned", lambda recipe: artkit.load({}))
-    monkeypatch.setattr("artkit.solid.view.lights._SHADOW_SIDE", 100)
-    monkeypatch.setattr("artkit.solid.printing.lattice._MOST_LINES", 12)
-    monkeypatch.setattr("artkit.solid.printing.walls._RAYS", 100)
 
 
 def works_or_warns(keys, table, changes, file, view=None):

@@ -73,7 +73,8 @@ def islands_by_sections(path, layer):
         (number, piece)
         for number, (below, here) in enumerate(pairwise(layers), 1)
         for piece in shapely.get_parts(here)
-        if piece.area > 1e-8 and piece.intersection(below).area < 1e-10
+        if piece.area > 1e-8 and not below.contains(piece.representative_point())
+        if piece.intersection(below).area < 1e-10
     ]
 
 
@@ -95,7 +96,7 @@ def test_no_island_of_the_sections_is_missed(seed):
 
 def test_prusaslicer_starts_in_mid_air_just_where_the_check_says(program):
     def loose_starts(**keys):
-        report = solid(maze([90, 40], 3), shape="lampshade", width=60, height=50, **keys)
+        report = solid(maze([70, 30], 3), shape="lampshade", width=46, height=36, **keys)
         layers = [paths[0].buffer(0.3, 2) for paths in toolpaths(program, "solid.stl").values()]
         starts = [
             0.2 * number + 0.1

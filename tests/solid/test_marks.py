@@ -15,7 +15,7 @@ from artkit.domains.surface.marks import flooding
 from artkit.geometry.nearness import Nearness
 from tests.models.test_surface import stripe_width
 from tests.solid.helpers import as_manifold, crossing_faces, sound
-from tests.solid.test_skin import box, heights_over
+from tests.solid.test_skin import box, distances_to
 
 PLATE = box(60, 44, 3)
 TUBE = trimesh.creation.annulus(15, 16, 30, 96).apply_translation((100, 50, 15))
@@ -166,7 +166,7 @@ def test_a_face_is_filled_up_to_its_edges(bend, sides):
 def test_a_plain_stroke_keeps_the_surface_exactly():
     mesh, _ = made(PLATE, {"path": [[10, 22, 3], [50, 22, 3]], "radius": 6, "plain": True})
     points = np.random.default_rng(0).uniform((10, 16.2, 3), (50, 27.8, 3), (500, 3))
-    assert np.abs(heights_over(mesh, points)).max() < 1e-4
+    assert distances_to(mesh, points).max() < 1e-4
     assert mesh.bounds[1, 2] > 3.8
 
 

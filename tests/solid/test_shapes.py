@@ -28,7 +28,7 @@ def own_mesh(name="own.stl"):
 
 
 @pytest.mark.parametrize("seed", sorted({*seeds(len(SHAPES), 6 * len(SHAPES)), 21}))
-def test_random_solids_are_sound(seed, program):
+def test_random_solids_are_sound(seed, program, rough_checks):
     random, shape = np.random.default_rng(seed), SHAPES[seed % len(SHAPES)]
     size = random.integers(9, 22, 3) if shape in VOLUME_SHAPES else random.integers(12, 50, 2)
     cells = random.random(size) < 0.5 if seed % 5 == 0 else maze(size.tolist(), seed)
@@ -66,7 +66,7 @@ def test_random_solids_are_sound(seed, program):
 
 
 @pytest.mark.parametrize("shape", one_in(3, SHAPES))
-def test_prusaslicer_slices_each_family(shape, program):
+def test_prusaslicer_slices_each_family(shape, program, rough_checks):
     keys = {"shape": shape, "width": 24, "keep": "largest", "faces": 20_000}
     keys |= {"base": 1.5} if shape in VOLUME_SHAPES else {}
     keys |= {"mesh": own_mesh()} if shape == "mesh" else {"height": 14} if shape != "relief" else {}

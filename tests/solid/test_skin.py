@@ -24,6 +24,11 @@ def made(mesh, path="skin.stl", solid=None, **keys):
     return artkit.grow({"model": "surface", "solid": solid} | keys).save(path).solid
 
 
+def distances_to(mesh, points):
+    points = np.ascontiguousarray(points)
+    return np.sqrt(igl.point_mesh_squared_distance(points, mesh.vertices, mesh.faces)[0])
+
+
 def heights_over(mesh, points):
     return igl.signed_distance(np.ascontiguousarray(points), mesh.vertices, mesh.faces)[0]
 
@@ -64,9 +69,8 @@ def test_plain_parts_keep_their_shape_and_their_sharp_edges(finish):
     made(block, solid={"finish": finish}, plain={"below": 8, "facing": ["up", "left"]})
     mesh, points = sound("skin.stl"), trimesh.sample.sample_surface(block, 9000, seed=0)[0]
     plain = (points[:, 2] < 8) | (points[:, 2] > 29.99) | (points[:, 0] < 0.01)
-    away = np.abs(heights_over(mesh, np.vstack([points[plain], block.vertices])))
-    assert away.max() < 1e-3
-    assert (np.abs(heights_over(mesh, points[~plain])) > 0.2).mean() > 0.15
+    assert distances_to(mesh, np.vstack([points[plain], block.vertices])).max() < 1e-3
+    assert (distances_to(mesh, points[~plain]) > 0.2).mean() > 0.15
     assert mesh.bounds[:, 2] == pytest.approx([0, 30], abs=1e-4)
     assert crossing_faces(mesh) == 0
 

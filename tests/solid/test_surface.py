@@ -18,7 +18,7 @@ from tests.solid.helpers import admesh_repairs, centered, maze, side, solid, sou
 
 
 @pytest.mark.parametrize("seed", seeds(20, 40))
-def test_noise_is_watertight(seed, program):
+def test_noise_is_watertight(seed, program, rough_checks):
     random = np.random.default_rng(seed)
     cells = random.random(random.choice([1, 2, 3, 5, 8, 13], 3)) < random.choice(
         [0.1, 0.5, 0.5, 0.9]

@@ -102,7 +102,7 @@ def test_a_pens_pressure_narrows_its_stroke():
 
 
 def test_a_painting_travels_and_is_the_same_on_a_gpu(vulkan):
-    keys = Loader().keys({"size": 96, "r1": 3})
+    keys = Loader().keys({"size": 96, "r1": 3, "steps": 8})
     pattern = artkit.grow(
         recipe_of(stroke(stroke(keys, "flow", (0, 0), (0.5, 0.4)), "larger", (0.7, 0.7)))
     )

@@ -73,11 +73,12 @@ def test_every_route_and_socket_is_guarded(server_with):
     assert {each.laddr.ip for each in listening} == {"127.0.0.1"}
 
 
-def test_no_request_names_a_file_of_its_own(serve):
+def test_no_request_names_a_file_of_its_own(server_with, monkeypatch):
+    server = server_with("young-a")
+    monkeypatch.chdir(server.folder.parent)  # Where it was started.
     secret = Path("secret.npy").resolve()
     np.save(secret, np.ones((8, 8)))
     Path("secret.toml").write_text("r1 = 3")
-    server = serve("young-a")
     cookie = {"Cookie": f"artkit-{server.port}={server.token}"}
     sent = answer(server, "POST", "/upload?name=../../escaped.toml", cookie, f"mask = '{secret}'")
     assert not list(Path().rglob("escaped*"))

@@ -20,9 +20,8 @@ def cells_of(recipe, **changes):
     return digest(artkit.grow(artkit.load(recipe, **changes)).cells)
 
 
-def test_from_a_preset_to_a_painted_export(serve, visit_studio, cli):
-    server = serve("maze")
-    studio = visit_studio(server)
+def test_from_a_preset_to_a_painted_export(server_with, visit_studio, cli):
+    studio = visit_studio(server_with("maze"))
     page = studio.page
     assert studio.settle() == cells_of("maze")
 
@@ -65,23 +64,14 @@ def test_from_a_preset_to_a_painted_export(serve, visit_studio, cli):
 
     page.reload()
     assert studio.settle() == seen[4]
-    for worker in server.workers():
-        worker.kill()
-    assert studio.click("Undo") == seen[3]
-    assert server.stop()[0] == 0
-    expect(page.get_by_role("alert")).to_contain_text("has stopped")
-    page.click("#show-export")
-    page.click('#formats [name=".png"]')
-    expect(page.locator("#outcome")).to_contain_text("run artkit studio again")
-    again = visit_studio(serve(), viewport={"width": 700, "height": 600})
-    assert (again.settle(), again.click("Redo")) == (seen[3], seen[4])
+    page.set_viewport_size({"width": 700, "height": 600})
     clipped = """[...document.querySelectorAll('header button, main button')].filter(each => {
         const { x, y, width, height } = each.getBoundingClientRect();
         return width && [[x + 3, y + height / 2], [x + width - 3, y + height / 2]].some(
             at => !each.contains(document.elementFromPoint(...at)));
         }).map(each => each.outerHTML)"""
-    again.click("Spots")
-    assert again.page.evaluate(clipped) == []
+    studio.click("Spots")
+    assert page.evaluate(clipped) == []
 
 
 def test_picking_watching_and_the_keyboard(server_with, visit_studio):
@@ -129,8 +119,8 @@ def test_picking_watching_and_the_keyboard(server_with, visit_studio):
     assert studio.click("Undo") == before  # A drag is one step.
 
 
-def test_two_pages_two_studios_and_two_fingers(serve, visit_studio):
-    server, second = serve("young-c"), serve("young-a")
+def test_two_pages_and_two_fingers(server_with, visit_studio):
+    server = server_with("young-c")
     one, other = visit_studio(server, has_touch=True), visit_studio(server)
     other.page.get_by_role("button", name="Object", exact=True).click()
     assert one.fill("Seed", "5") == cells_of("young-c", seed=5)
@@ -147,11 +137,23 @@ def test_two_pages_two_studios_and_two_fingers(serve, visit_studio):
     assert one.settle() == before
     assert one.stage.screenshot() != small
 
-    mine, theirs = one.stroke("Erase", (0.5, 0.5), (0.6, 0.5)), visit_studio(second)
-    painted = theirs.stroke("Erase", (0.4, 0.4), (0.6, 0.6))
+
+def test_work_outlives_its_workers_and_two_studios_at_once(serve, visit_studio):
+    server, second = serve("young-c"), serve("young-a")
+    one, other = visit_studio(server), visit_studio(second)
+    mine = one.stroke("Erase", (0.5, 0.5), (0.6, 0.5))
+    undone, painted = other.settle(), other.stroke("Erase", (0.4, 0.4), (0.6, 0.6))
+    for worker in second.workers():
+        worker.kill()
+    assert other.click("Undo") == undone != painted
     assert (server.stop()[0], second.stop()[0]) == (0, 0)
+    expect(other.page.get_by_role("alert")).to_contain_text("has stopped")
+    other.page.click("#show-export")
+    other.page.click('#formats [name=".png"]')
+    expect(other.page.locator("#outcome")).to_contain_text("run artkit studio again")
+
     again = visit_studio(serve())
-    assert again.settle() == painted
+    assert (again.settle(), again.click("Redo")) == (undone, painted)
     again.page.get_by_role("button", name="Show it", exact=True).click()
     again.page.locator("#work button", has_text="young-c").click()
     assert again.settle() == mine

@@ -109,18 +109,13 @@ def figure(studio, cli):
     [mark] = recipe.marks
     face = np.mean(mark.path, axis=0)
     assert np.linalg.norm(face - (0, 14, 0)) == pytest.approx(9, abs=0.4)
-    parts = trimesh.load(name).to_mesh().split(only_watertight=False, repair=False)
-    assert len(parts) > 1
+    mesh = trimesh.load(name).to_mesh()
+    parts = trimesh.graph.connected_component_labels(mesh.face_adjacency, len(mesh.faces))
+    assert parts.max() > 0
     at = np.array([face[0] + 11, 11 - face[2], face[1] + 11])
-    body = max(parts, key=lambda part: part.area)
-    assert (
-        min(
-            np.linalg.norm(n.vertices - body.bounds[0] - at, axis=1).min()
-            for n in parts
-            if n is not body
-        )
-        > 0.9 * mark.radius
-    )
+    is_body = parts == np.bincount(parts, mesh.area_faces).argmax()
+    inlay = mesh.triangles[~is_body] - mesh.triangles[is_body].min(axis=(0, 1))
+    assert np.linalg.norm(inlay - at, axis=2).min() > 0.9 * mark.radius
 
 
 @pytest.mark.parametrize(

@@ -129,7 +129,7 @@ def test_other_files_are_left_alone(cli):
         assert Path(name).read_bytes() == before
 
 
-def test_a_failing_point_is_recorded_and_text_stays_text(cli):
+def test_a_failing_point_is_recorded_and_text_stays_text(cli, quick_sweeps):
     texts = ["=cmd()", "'); DROP TABLE points; --"]
     varied = (
         "--vary",
@@ -292,7 +292,7 @@ def test_the_atlas_page(cli, swept, visit):
     assert page.evaluate("document.querySelector('#charts').naturalWidth") > 1000
 
 
-def test_a_sweep_of_tiles_draws_as_a_heat_map(cli):
+def test_a_sweep_of_tiles_draws_as_a_heat_map(cli, quick_sweeps):
     cli("sweep", "maze", "--size", 64, "--vary", "r1=3,4", "--workers", 1)
     assert (
         cli(
@@ -335,7 +335,7 @@ def test_the_shortcut_steps_aside_for_a_key_that_it_does_not_know():
     assert SharedStart().first_step(Later.model_validate(keys | {"novelty": 1})) is None
 
 
-def test_a_changed_file_among_the_values_is_refused(cli):
+def test_a_changed_file_among_the_values_is_refused(cli, quick_sweeps):
     for number, name in enumerate("abc"):
         np.save(f"{name}.npy", np.eye(8, k=number))
     words = ("sweep", "maze", "--vary", "start=a.npy,b.npy,c.npy", "-o", "s.sqlite", "--json")
@@ -344,7 +344,7 @@ def test_a_changed_file_among_the_values_is_refused(cli):
     assert "another file for start=b.npy" in cli(*words, code=2).err
 
 
-def test_a_reader_does_not_stop_a_sweep_and_a_writer_is_named(cli, monkeypatch):
+def test_a_reader_does_not_stop_a_sweep_and_a_writer_is_named(cli, quick_sweeps, monkeypatch):
     monkeypatch.setattr("artkit.survey.store._PATIENCE", 0.1)
     words = (*BASE, "--vary", "r1=1:3", "-o", "s.sqlite", "--workers", 1, "--json")
     cli(*words)

@@ -39,6 +39,8 @@ def ball(
     if p == math.inf and angle % 90 == 0:
         return inside  # One division each, which is never rounded to the wrong side of 1.
     rim = (norm > 1 - _DOUBT) & (norm < 1 + _DOUBT)
+    if not rim.any():
+        return inside
     doubtful = np.argwhere(rim)[:, ::-1] - np.array(rim.shape[::-1]) // 2
     distinct, which = np.unique(
         doubtful if angle % 90 else np.abs(doubtful), axis=0, return_inverse=True
