@@ -4,11 +4,14 @@ import os
 import re
 import tomllib
 from concurrent.futures import Future
+from functools import cache
 
 import numpy as np
 import pytest
 import tomli_w
 
+from artkit.domains.interior import form
+from artkit.geometry.turned import turned
 from artkit.recipe.loading.presets import presets
 from artkit.recipe.schema.models import validate
 from artkit.survey.workers import grow_batch
@@ -133,6 +136,20 @@ def rough_checks(monkeypatch):
         monkeypatch.setattr("artkit.solid.printing.lattice._MOST_LINES", 20)
         monkeypatch.setattr("artkit.solid.printing.walls._RAYS", 100)
         monkeypatch.setattr("artkit.solid.view.lights._SHADOW_SIDE", 100)
+
+
+@cache
+def _coarse(name):
+    return turned(name).simplify(0.15)
+
+
+@pytest.fixture
+def coarse_objects(monkeypatch):
+    """The built-in objects with a tenth of their faces. What is found on them is kept apart."""
+    if not FULL:
+        monkeypatch.setattr("artkit.geometry.turned.turned", _coarse)
+        monkeypatch.setattr("artkit.domains.surface.cells._kept", [])
+        monkeypatch.setattr(form, "_form", cache(form._form.__wrapped__))
 
 
 class _NoWorkers:

@@ -108,7 +108,7 @@ def test_every_heading_has_presets():
 
 
 @pytest.mark.parametrize("pair", PAIRS, ids=" ".join)
-def test_a_model_gets_every_output_that_it_can_have(pair, rough_checks):
+def test_a_model_gets_every_output_that_it_can_have(pair, coarse_objects, rough_checks):
     keys = {"pixels": 64, "frames": 3}
     pattern = artkit.grow(artkit.load(SMALL[pair], look=keys))
     for ending in FORMATS:

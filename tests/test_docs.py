@@ -15,13 +15,16 @@ from artkit.cli import app
 from artkit.recipe.loading.presets import presets
 from tests.sizes import FULL
 
+pytestmark = pytest.mark.usefixtures(
+    "tiny_recipes", "coarse_objects", "rough_checks", "quick_sweeps"
+)
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 COMMANDS = {each.callback.__name__: each.callback.__doc__ for each in app.registered_commands}
 
 
 @pytest.fixture(autouse=True)
-def _an_artists_files(_in_an_empty_folder, tiny_recipes, quick_sweeps, rough_checks, monkeypatch):
+def _an_artists_files(_in_an_empty_folder, monkeypatch):
     Image.radial_gradient("L").resize((300, 200)).save("photo.jpg")
     Image.fromarray((np.indices((96, 96)).sum(axis=0) // 9 % 2 * 255).astype("u1")).save(
         "stripes.jpg"

@@ -7,6 +7,7 @@ import artkit
 from artkit.engine import timeline
 from artkit.engine.shifts import find_shift
 from tests import reference
+from tests.sizes import seeds
 
 
 def lopsided(seed):
@@ -24,9 +25,9 @@ def lopsided(seed):
     return random.random(shape) < 0.4, keys
 
 
-def compare(seeds, device, steps=150):
+def compare(cases, device, steps=150):
     outcomes = set()
-    for seed in seeds:
+    for seed in cases:
         start, keys = lopsided(seed)
         found = reference.states(start, steps, **keys)
         fate = reference.fate(found, may_slide=np.ndim(keys["w2"]) == 0)
@@ -69,7 +70,7 @@ def test_endings_with_few_checkpoints(monkeypatch):
 
 
 def test_endings_on_vulkan(vulkan):
-    assert len(compare(range(14), vulkan, 60)) > 2
+    assert len(compare(seeds(8, 14), vulkan, 60)) > 2
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -16,6 +16,7 @@ from artkit.recipe.stored.document import to_toml
 from tests.samples import SMALL
 from tests.sizes import one_in
 
+pytestmark = pytest.mark.usefixtures("coarse_objects")
 # Two values that each key may have, and that grow different patterns.
 ENDS = {
     "start": (1, 0), "mask": (1, 0), "tone": (0.8, 0.2), "density": (0.6, 0.05), "angle": (60, 0),

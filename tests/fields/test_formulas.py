@@ -209,7 +209,7 @@ def test_params_are_keys_like_any_other(cli):
 
 
 @pytest.mark.parametrize("pair", [("young", n) for n in ("grid", "surface", "interior")], ids=str)
-def test_a_function_is_a_map_and_its_values_are_stored(pair):
+def test_a_function_is_a_map_and_its_values_are_stored(pair, coarse_objects):
     keys = SMALL[pair] | {"steps": 2, "look": {"pixels": 40}}
     typed = artkit.grow(keys | {"balance": "1.1 + 0.3 * x * y + 0.1 * r"})
     named = artkit.grow(keys | {"balance": lambda r, y, x: 1.1 + 0.3 * x * y + 0.1 * r})

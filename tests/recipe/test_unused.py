@@ -39,7 +39,7 @@ def unused(report):
 
 
 @pytest.fixture(autouse=True)
-def _without_their_recipes(rough_checks, quick_sweeps, monkeypatch):
+def _without_their_recipes(coarse_objects, rough_checks, quick_sweeps, monkeypatch):
     """So that two files differ only if a key has done something."""
     monkeypatch.setattr("artkit.outputs.formats.pinned", lambda recipe: artkit.load({}))
 

@@ -56,7 +56,7 @@ def light(srgb):
         },
     ],
 )
-def test_a_solid_has_its_size_its_way_up_and_its_colors(keys):
+def test_a_solid_has_its_size_its_way_up_and_its_colors(keys, coarse_objects, rough_checks):
     pattern = artkit.grow(keys | {"look": LOOK})
     pattern.save("a.glb")
     meshes, built = valid(), pattern.mesh()
@@ -196,7 +196,7 @@ def write_torus(name, uv_of=lambda u, v: (u, v)):
         (lambda u, v: (0 * u + 0.3, v), "too few pixels"),
     ],
 )
-def test_paint_is_baked_onto_the_artists_triangles_without_a_seam(uv_of, said):
+def test_paint_is_baked_onto_the_artists_triangles_without_a_seam(uv_of, said, rough_checks):
     came = write_torus("torus.obj", uv_of)
     pattern, report, made = painted("torus.obj")
     assert said in report.notes[-1]
@@ -270,7 +270,7 @@ def test_texture_coordinates_are_read(ending):
     assert texture.restored({"uv": about["uv"][:-40]}, len(triangles)) is None
 
 
-def test_a_word_beside_a_rim_has_no_pinholes():
+def test_a_word_beside_a_rim_has_no_pinholes(rough_checks):
     keys = {"solid": {"finish": "paint", "two_color": False, "width": 45}, "feature": 4}
     artkit.grow(artkit.load("name-pot", **keys, look=LOOK)).save("a.glb")
     [made] = valid()

@@ -6,18 +6,24 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+import tomli_w
 import trimesh
 from PIL import Image, ImageDraw
 from playwright.sync_api import expect
 
 import artkit
 from artkit.studio.work.pictures import digest
+from tests.sizes import preset_keys
 
 expect.set_options(timeout=60_000)  # A worker may have kernels to compile.
 
 
 def cells_of(recipe, **changes):
     return digest(artkit.grow(artkit.load(recipe, **changes)).cells)
+
+
+def write_preset(path, name, **changes):
+    Path(path).write_text(tomli_w.dumps(preset_keys(name) | changes), "utf-8")
 
 
 def test_from_a_preset_to_a_painted_export(server_with, visit_studio, cli):
@@ -153,8 +159,12 @@ def test_work_outlives_its_workers_and_two_studios_at_once(serve, visit_studio):
     expect(other.page.locator("#outcome")).to_contain_text("run artkit studio again")
 
     again = visit_studio(serve())
-    assert (again.settle(), again.click("Redo")) == (undone, painted)
+    assert again.settle() == undone
     again.page.get_by_role("button", name="Show it", exact=True).click()
+    expect(again.page.locator("#work button", has_text="young-c")).to_be_visible()
+    again.page.keyboard.press("Escape")
+    assert again.click("Redo") == painted
+    again.page.click("#show-presets")
     again.page.locator("#work button", has_text="young-c").click()
     assert again.settle() == mine
 
@@ -232,6 +242,7 @@ def test_files_models_and_solids(server_with, visit_studio):
     Path("junk.png").write_text("junk")
     for model, keys in (("multiscale", {"size": 64, "steps": 5}), ("shell", {"size": 48})):
         artkit.grow({"model": model} | keys).save(f"{model}.png")
+    write_preset("word.toml", "growing-word", size=[270, 120], steps=600)
     studio = visit_studio(server_with("young-a"), counts_pixels=True)
     page = studio.page
 
@@ -243,9 +254,9 @@ def test_files_models_and_solids(server_with, visit_studio):
     assert studio.open("photo.jpg") == cells_of("engraving", tone="photo.jpg")
     for model in ("multiscale", "shell"):
         assert studio.open(f"{model}.png") == cells_of(f"{model}.png")
-    assert studio.preset("growing-word") == cells_of("growing-word")
+    assert studio.open("word.toml") == (word := cells_of("word.toml"))
     seeded = studio.stroke("Seeds", (0.5, 0.3), (0.52, 0.3))
-    assert cells_of("growing-word") != seeded == cells_of(studio.export(".png"))
+    assert word != seeded == cells_of(studio.export(".png"))
     studio.open("junk.png")
     expect(page.get_by_role("alert")).to_contain_text("not an image")
     assert "@" not in page.get_by_role("alert").text_content()
@@ -262,8 +273,8 @@ def test_files_models_and_solids(server_with, visit_studio):
     studio.fill("Words", "A")
     studio.stroke("Word", (0.6, 0.55))
     studio.fill("Width", "20mm")
-    face, word = artkit.load(studio.export(".toml")).marks
-    assert (face.face[1], face.plain, word.path[0][0]) == (-8, True, 8)
+    face, letter = artkit.load(studio.export(".toml")).marks
+    assert (face.face[1], face.plain, letter.path[0][0]) == (-8, True, 8)
     studio.open("tiny.ply")
     expect(page.get_by_role("alert")).to_contain_text("Which unit")
     studio.click("m: 30 mm")
@@ -271,11 +282,12 @@ def test_files_models_and_solids(server_with, visit_studio):
 
 
 def test_a_rings_size_a_knots_faults_and_a_canceled_export(server_with, visit_studio):
-    studio = visit_studio(server_with("coral-ring"), counts_pixels=True)
+    write_preset("ring.toml", "coral-ring", feature="1.8mm", steps=12)
+    studio = visit_studio(server_with("ring.toml"), counts_pixels=True)
     page = studio.page
     studio.fill("Inner diameter", "15mm")
     expect(page.locator("#badge")).to_contain_text("22.9")
-    assert studio.settle() == cells_of("coral-ring", solid={"inner_diameter": 15})
+    assert studio.settle() == cells_of("ring.toml", solid={"inner_diameter": 15})
 
     studio.preset("knot")
     page.get_by_label("Printed in").select_option("filament")

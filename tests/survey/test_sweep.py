@@ -36,7 +36,7 @@ GRID = (
     "--where",
     "r1<r2",
 )
-LONG = ("sweep", "maze", "--size", "200", "--vary", "seed=1:120", "-o", "long.sqlite")
+LONG = ("sweep", "maze", "--size", "128", "--vary", "seed=1:120", "-o", "long.sqlite")
 
 
 def stored(path):
@@ -186,7 +186,7 @@ def test_a_point_that_kills_its_worker_is_singled_out():
 @pytest.fixture(scope="module")
 def long_reports():
     return [
-        artkit.grow(artkit.load("maze", size=200, seed=seed)).report.active
+        artkit.grow(artkit.load("maze", size=128, seed=seed)).report.active
         for seed in range(1, 121)
     ]
 
