@@ -231,19 +231,16 @@ def test_things_advice_and_messages(server_with, visit_studio, cli):
     expect(old.locator("body")).to_contain_text("needs a browser from 2024")
 
 
-def test_files_models_and_solids(server_with, visit_studio):
+def test_pictures_and_recipes_open(server_with, visit_studio):
     logo = Image.new("RGB", (300, 100), "white")
     ImageDraw.Draw(logo).ellipse((20, 20, 280, 80), "yellow")
     logo.save("<img src=x onerror=alert(1)>.png")
     Image.radial_gradient("L").crop((0, 100, 256, 130)).save("photo.jpg")
-    drill = trimesh.creation.cylinder(2, 40)
-    trimesh.creation.box((16, 16, 16)).difference(drill).export("block.stl")
-    trimesh.creation.box((0.03, 0.01, 0.01)).export("tiny.ply")
     Path("junk.png").write_text("junk")
     for model, keys in (("multiscale", {"size": 64, "steps": 5}), ("shell", {"size": 48})):
         artkit.grow({"model": model} | keys).save(f"{model}.png")
     write_preset("word.toml", "growing-word", size=[270, 120], steps=600)
-    studio = visit_studio(server_with("young-a"), counts_pixels=True)
+    studio = visit_studio(server_with("young-a"))
     page = studio.page
 
     studio.fill("Color 2", "#123456")
@@ -260,8 +257,15 @@ def test_files_models_and_solids(server_with, visit_studio):
     studio.open("junk.png")
     expect(page.get_by_role("alert")).to_contain_text("not an image")
     assert "@" not in page.get_by_role("alert").text_content()
-    studio.click("Undo")
+    assert studio.click("Undo") == seeded  # It takes back the refusal alone.
 
+
+def test_models_open_and_take_marks(server_with, visit_studio):
+    drill = trimesh.creation.cylinder(2, 40)
+    trimesh.creation.box((16, 16, 16)).difference(drill).export("block.stl")
+    trimesh.creation.box((0.03, 0.01, 0.01)).export("tiny.ply")
+    studio = visit_studio(server_with("young-a"), counts_pixels=True)
+    page = studio.page
     studio.open("block.stl")
     expect(page.locator("#verdict")).to_have_text("Ready to print in filament")
     assert len(trimesh.load(studio.export(".stl")).faces) == int(
@@ -273,8 +277,8 @@ def test_files_models_and_solids(server_with, visit_studio):
     studio.fill("Words", "A")
     studio.stroke("Word", (0.6, 0.55))
     studio.fill("Width", "20mm")
-    face, letter = artkit.load(studio.export(".toml")).marks
-    assert (face.face[1], face.plain, letter.path[0][0]) == (-8, True, 8)
+    face, word = artkit.load(studio.export(".toml")).marks
+    assert (face.face[1], face.plain, word.path[0][0]) == (-8, True, 8)
     studio.open("tiny.ply")
     expect(page.get_by_role("alert")).to_contain_text("Which unit")
     studio.click("m: 30 mm")
