@@ -121,7 +121,7 @@ def test_a_model_gets_every_output_that_it_can_have(pair, coarse_objects, rough_
 
 
 @pytest.mark.parametrize("name", SHAPES)
-def test_a_shape_is_a_closed_solid_of_the_width_asked(name):
+def test_a_shape_is_a_closed_solid_of_the_width_asked(name, rough_checks):
     size = [16] * 3 if shape_named(name).axes == 3 else [40, 40]
     solid = {"shape": name, "width": 50} | ({"mesh": "sphere"} if name == "mesh" else {})
     mesh = artkit.grow({"size": size, "r1": 2, "r2": 4, "density": 0.5, "solid": solid}).mesh()

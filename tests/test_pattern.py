@@ -61,7 +61,7 @@ def test_a_notebook_gets_a_picture(recipe):
 
 
 @pytest.mark.parametrize("ending", FORMATS)
-def test_every_format_goes_to_memory(ending):
+def test_every_format_goes_to_memory(ending, rough_checks):
     recipe = artkit.load(TILE)
     data = to_bytes(Products(recipe, models.grow(recipe)), ending)
     assert os.listdir() == []

@@ -68,7 +68,7 @@ def works_or_warns(keys, table, changes, file, view=None):
     + [(VOLUME, "a.png", False), (VOLUME, "a.png", True), (SURFACE, "a.png", True)],
     ids=str,
 )
-def test_each_key_of_the_look(keys, file, view):
+def test_each_key_of_the_look(keys, file, view, rough_checks):
     small = {"look": {"pixels": 60}, "solid": keys.get("solid", {}) | {"faces": 20_000}}
     # A width takes the place of the pixels that keep a view small.
     changes = {key: value for key, value in LOOKS.items() if not (view and key == "width")}
@@ -90,7 +90,7 @@ def test_each_key_of_the_look(keys, file, view):
     + [(SMALL["young", "interior"], {"width": 15, "height": 15})],
     ids=str,
 )
-def test_each_key_of_the_solid(keys, solid):
+def test_each_key_of_the_solid(keys, solid, rough_checks):
     trimesh.creation.box((30, 20, 10)).export("own.stl")
     small = {"width": 30, "faces": 8000 if keys is TILE else 10**5, "struts": 0}
     works_or_warns(keys | {"solid": small | solid}, "solid", SOLIDS, "a.stl")

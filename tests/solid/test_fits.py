@@ -29,7 +29,7 @@ def least_gap(solid):
 
 
 @pytest.mark.parametrize("seed", seeds(4, 8))
-def test_every_gauge_still_fits_a_random_part(seed):
+def test_every_gauge_still_fits_a_random_part(seed, rough_checks):
     part, gauges, lining = random_part(seed)
     report, made = patterned(part, keys=FINISHES[seed % 4], feature=3 + seed % 3, seed=seed)
     assert [(gauge ^ made).volume() for gauge in gauges] == pytest.approx([0, 0], abs=1e-3)
@@ -140,7 +140,7 @@ def test_a_strut_stands_outside_only_where_no_fit_needs_the_room():
     assert [round(x) for x, *_ in report.solid.faults["islands"] if x > 15] == [22]
 
 
-def test_a_volume_fills_each_of_several_bodies_and_leaves_them_apart():
+def test_a_volume_fills_each_of_several_bodies_and_leaves_them_apart(rough_checks):
     pair = block((50, 0, 0), (70, 20, 20)) + block((70.5, 0, 0), (90, 20, 20))
     keys = {"mesh": export(pair, "pair.stl"), "struts": 1.5, "keep": "largest", "feature": 3}
     recipe = {"size": [24] * 3, "r1": 3, "r2": 5, "density": 0.5, "steps": 10, "solid": keys}

@@ -45,7 +45,7 @@ def test_an_engraved_cup_has_a_whole_rim_and_a_clean_wall(edges, feature):
 
 
 @pytest.mark.parametrize("wall", [0.9, 1.3, 4.2])
-def test_each_fix_that_pierce_offers_works(wall):
+def test_each_fix_that_pierce_offers_works(wall, rough_checks):
     with pytest.raises(artkit.ArtkitError, match="nowhere thick enough") as refusal:
         patterned(cup(wall), finish="pierce", plain={"below": 5})
     fixes = re.findall(r"solid\.(\w+)=([\w.]*\w)", str(refusal.value))

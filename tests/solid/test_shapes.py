@@ -111,7 +111,7 @@ def test_a_frame_round_a_thin_block():
     assert solid(cells, width=20, frame=2).volume_mm3 == pytest.approx(20**2 - 16**2, rel=0.01)
 
 
-def test_phases_walls_and_repeats():
+def test_phases_walls_and_repeats(rough_checks):
     cells = maze([24, 24, 24])
     on, off = (solid(cells, phase=phase).volume_mm3 for phase in ("on", "off"))
     assert on + off == pytest.approx(60**3, rel=0.005)
@@ -178,7 +178,7 @@ def test_the_defaults_of_tile_shapes_print(shape, preset):
 
 
 @pytest.mark.parametrize("shape", ["cube", "sphere", "relief", "lampshade"])
-def test_two_colors_fit_together(shape):
+def test_two_colors_fit_together(shape, rough_checks):
     cells = maze([20, 20, 20] if shape in VOLUME_SHAPES else [40, 40])
     report = solid(cells, "two.3mf", shape=shape, two_color=True, slicer="cura")
     parts = list(trimesh.load_scene("two.3mf").geometry.values())
@@ -226,7 +226,7 @@ def test_decimation_keeps_topology_and_loads_pymeshlab_only_when_needed(compiled
 
 
 @pytest.mark.parametrize("shape", [shape for shape in SHAPES if shape != "mesh"])
-def test_every_shape_meets_its_budget(shape):
+def test_every_shape_meets_its_budget(shape, rough_checks):
     cells = maze([20, 20, 20] if shape in VOLUME_SHAPES else [40, 40])
     budget = 2500 if shape == "screen" else 8000
     assert solid(cells, shape=shape, faces=budget).faces == len(sound("solid.stl").faces) <= budget
