@@ -118,6 +118,7 @@ def start(device: str) -> None:
             offline_cache=cache is not None,
             offline_cache_file_path=STARTED.cache,
         )
+        ti.sync()  # Else the first kernel ends the start, which fails on any thread but this one.
     _device, _threads = device, threads()
 
 

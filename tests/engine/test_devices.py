@@ -104,6 +104,16 @@ def test_threads_take_turns():
     assert together == [artkit.grow(recipe).report.active for recipe in recipes]
 
 
+def test_the_first_kernel_may_run_on_another_thread_than_the_start(process):
+    """As the print check's does, after a growth that started Taichi and then needed no kernel."""
+    script = (
+        "import artkit, threading; from artkit.compute import runtime; runtime.start('cpu')\n"
+        f"threading.Thread(target=lambda: artkit.grow({SMALL}).save('cells.npy')).start()"
+    )
+    assert process("-c", script).err == ""
+    assert np.array_equal(np.load("cells.npy"), artkit.grow(SMALL).cells)
+
+
 def test_it_opens_no_connection(process, tmp_path):
     script = (
         "import sys, threading\n"
