@@ -8,8 +8,8 @@ import io
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
+import zipfile
 from functools import partial
 from pathlib import Path
 
@@ -23,9 +23,9 @@ print(min(timeit.repeat(lambda: artkit.grow({!r}, "cpu"), number=1, repeat=4)))"
 
 def compare(commit, commands, folder):
     """`commands` has a command and a number of rounds for each row. They run in the folder."""
-    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(Path(folder, "other"), filter="data")
+    archive = subprocess.check_output(["git", "archive", "--format=zip", commit], cwd=ROOT)
+    with zipfile.ZipFile(io.BytesIO(archive)) as files:
+        files.extractall(Path(folder, "other"))
     for root in (ROOT, Path(folder, "other")):  # As an installed package is.
         compileall.compile_dir(root / "artkit", quiet=1)
     runs = [
