@@ -22,13 +22,20 @@ VOLUME = {"size": [20] * 3, "r1": 3, "r2": 5, "density": 0.5, "steps": 8}
 COLORS = ["#e4002b", "#00a86b"]
 
 
-def decoded(path):
-    """Its frames, by BT.709's own formulas from the bare planes; and what ffmpeg says of it."""
+def bare_planes(path):
+    """Each frame's bytes, its chroma below its luma; their size; and what ffmpeg says of it."""
     words = [imageio_ffmpeg.get_ffmpeg_exe(), "-i", path, "-f", "rawvideo", "-"]
     done = subprocess.run(words, capture_output=True, check=True)
     about = re.search(r"Video: h264.*", done.stderr.decode())[0]
     width, height = map(int, re.search(r", (\d+)x(\d+)", about).groups())
-    planes = np.frombuffer(done.stdout, np.uint8).reshape(-1, height * 3 // 2, width) * 1.0
+    planes = np.frombuffer(done.stdout, np.uint8).reshape(-1, height * 3 // 2, width)
+    return planes, (width, height), about
+
+
+def decoded(path):
+    """Its frames, by BT.709's own formulas, as floats; and what ffmpeg says of it."""
+    planes, (width, height), about = bare_planes(path)
+    planes = planes.astype(float)
     luma = (planes[:, :height] - 16) / 219
     chroma = (planes[:, height:].reshape(-1, 2, height // 2, width // 2) - 128) / 224
     blue, red = chroma.repeat(2, axis=2).repeat(2, axis=3).transpose(1, 0, 2, 3)

@@ -12,7 +12,7 @@ from artkit.recipe.loading.presets import presets
 from artkit.studio.things import THINGS, things_for
 from artkit.studio.work.pictures import digest
 from artkit.studio.work.state import dotted
-from tests.picture.test_video import decoded
+from tests.picture.test_video import bare_planes
 from tests.sizes import FULL, seeds
 from tests.solid.helpers import sound
 from tests.studio.actions import MAY_COST, own_keys, random_change
@@ -59,8 +59,8 @@ def check_figures(path, shown):
     if path.suffix == ".png":
         assert [*Image.open(path).size] == figures[-2:]
     elif path.suffix == ".mp4":
-        frames = decoded(path)[0]
-        assert [len(frames) / shown["fps"], *frames[0].shape[1::-1]] == pytest.approx(
+        frames, size, _ = bare_planes(path)
+        assert [len(frames) / shown["fps"], *size] == pytest.approx(
             [figures[0], *figures[-2:]], abs=0.05
         )
     elif path.suffix == ".svg":
